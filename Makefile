@@ -1,0 +1,59 @@
+# `make` builds ./galsim, with only a C++17 compiler and pthreads. The other targets are in mk/.
+
+CXXFLAGS ?= -O3
+BUILD ?= build/release
+# A prefix for the programs, so that other configurations do not overwrite ./galsim.
+BIN ?=
+
+WARNINGS := -Wall -Wextra -Wconversion
+PROJECT_FLAGS = -std=c++17 -pthread -Iinclude -Isrc -fno-math-errno $(WARNINGS) $(WERROR)
+
+# Every *_kernel.cpp is compiled once per instruction set, and the program picks one at start-up.
+# The baseline comes first: of several copies of an inline function, the linker keeps the first.
+ISAS := baseline
+ifneq ($(filter x86_64% amd64%,$(shell $(CXX) -dumpmachine)),)
+  ISAS += avx2 avx512
+endif
+ISA_FLAGS_avx2 := -mavx2 -mfma -mbmi -mbmi2 -mpopcnt
+ISA_FLAGS_avx512 := $(ISA_FLAGS_avx2) -mavx512f -mavx512dq -mavx512vl -mavx512bw
+
+# The kernels interleave several long dependency chains, which g++ does only when asked.
+KERNEL_FLAGS := -ffp-contract=fast
+ifeq ($(findstring clang,$(shell $(CXX) --version)),)
+  KERNEL_FLAGS += -fno-tree-ter -fno-tree-slp-vectorize
+endif
+
+# $(call objects,SOURCES): the object files of those sources, in a safe order for linking.
+objects = $(patsubst %.cpp,$(BUILD)/%.o,$(filter-out %_kernel.cpp,$1)) \
+          $(foreach isa,$(ISAS),$(patsubst %.cpp,$(BUILD)/%.$(isa).o,$(filter %_kernel.cpp,$1)))
+
+GALSIM_SOURCES := galsim.cpp $(wildcard src/uppsala/*.cpp src/console/*.cpp src/parallel/*.cpp src/simd/*.cpp) \
+  $(wildcard src/tree/*.cpp) \
+  $(addprefix src/forces/,barnes_hut.cpp direct_sum.cpp walk_kernel.cpp group_kernel.cpp pair_kernel.cpp \
+                          pull_kernel.cpp masses.cpp) \
+  src/simulation/update.cpp src/simulation/particles.cpp \
+  src/formats/files.cpp src/formats/gal.cpp
+
+$(BIN)galsim: $(call objects,$(GALSIM_SOURCES))
+	$(CXX) $(CXXFLAGS) -pthread $(LDFLAGS) $^ -o $@ $(LDLIBS)
+
+COMPILE = $(CXX) $(PROJECT_FLAGS) $(CPPFLAGS) $(CXXFLAGS) -MMD -MP -c $< -o $@
+
+$(BUILD)/%.o: %.cpp
+	@mkdir -p $(@D)
+	$(COMPILE)
+
+define KERNEL_RULE
+$(BUILD)/%.$1.o: %.cpp
+	@mkdir -p $$(@D)
+	$$(COMPILE) $$(KERNEL_FLAGS) $(ISA_FLAGS_$1) -DGALSIM_KERNEL_ISA=$1
+endef
+$(foreach isa,$(ISAS),$(eval $(call KERNEL_RULE,$(isa))))
+
+.PHONY: clean
+clean:
+	rm -rf build galsim $(CLEAN)
+
+.DELETE_ON_ERROR:
+-include $(sort $(wildcard mk/*.mk))
+-include $(shell find $(BUILD) -name '*.d' 2>/dev/null)

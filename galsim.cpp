@@ -1,0 +1,56 @@
+// galsim N file nsteps dt theta graphics n_threads: simulates a 2D galaxy and writes result.gal.
+#include <memory>
+
+#include "console/program.h"
+#include "console/progress.h"
+#include "forces/barnes_hut.h"
+#include "forces/direct_sum.h"
+#include "formats/files.h"
+#include "formats/gal.h"
+#include "simulation/update.h"
+#include "uppsala/arguments.h"
+
+namespace galsim::uppsala {
+namespace {
+
+constexpr const char* result_file = "result.gal";
+
+std::unique_ptr<ForceMethod> choose_method(Processor& processor, const Arguments& arguments) {
+  const Physics physics = uppsala_physics(arguments.particles);
+  if (arguments.theta == 0 || arguments.particles <= handful) {
+    return make_direct_sum(processor, 2, physics);
+  }
+  BarnesHutOptions options;
+  options.theta = arguments.theta;
+  options.unit_root = true;
+  return make_barnes_hut(processor, 2, physics, options);
+}
+
+int simulate(const Arguments& arguments) {
+  Particles particles = read_gal(arguments.file, arguments.particles);
+  OutputFile::require_writable(result_file);
+
+  Processor processor(arguments.threads);
+  const std::unique_ptr<ForceMethod> method = choose_method(processor, arguments);
+  Accelerations accelerations;
+  const Field field = accelerations.field(2, particles.size());
+  Progress progress(0, arguments.steps);
+  for (std::uint64_t step = 1; step <= arguments.steps; ++step) {
+    method->evaluate(particles.bodies(), field);
+    advance(processor.pool, particles, field, Update::symplectic_euler(arguments.dt), step);
+    progress.reached(step);
+  }
+
+  write_gal(result_file, particles);
+  return 0;
+}
+
+}  // namespace
+}  // namespace galsim::uppsala
+
+int main(int argc, char** argv) {
+  using namespace galsim;
+  return run_program("galsim", [&] {
+    return uppsala::simulate(uppsala::parse_arguments({argv + 1, argv + argc}));
+  });
+}

@@ -1,0 +1,50 @@
+// Particles, one array per field, and views of such arrays that the caller owns.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+namespace galsim {
+
+// Particles are numbered with 32 bits inside the engine.
+constexpr std::size_t max_particles = 2'000'000'000;
+
+// A view of `count` positions. Only the first `dim` axes are read.
+struct Points {
+  int dim = 3;
+  std::size_t count = 0;
+  std::array<const double*, 3> position{};
+};
+
+// A view of positions with masses.
+struct Bodies : Points {
+  const double* mass = nullptr;
+};
+
+// A view of where results go, one value a point. Potentials are computed only if given a place.
+struct Field {
+  std::array<double*, 3> acceleration{};
+  double* potential = nullptr;
+};
+
+struct Particles {
+  Particles() = default;
+  // `count` massless particles at rest at the origin.
+  Particles(int dimensions, std::size_t count);
+
+  std::size_t size() const { return mass.size(); }
+  Bodies bodies() const;
+
+  int dim = 3;
+  std::array<std::vector<double>, 3> position, velocity;  // the axes from `dim` on are empty
+  std::vector<double> mass;
+  std::vector<double> brightness;  // empty if the particles have none
+  std::vector<std::int64_t> id;    // empty if the particles are known by their place alone
+};
+
+// Throws an Error that names the first particle with a NaN or an infinity, counting from 0.
+void require_finite(const Particles& particles);
+
+}  // namespace galsim

@@ -1,0 +1,58 @@
+# Tests and linters.
+
+# The tests' own code is compiled once, plainly, and linked with each build of the library.
+TEST_BUILD ?= build/tests
+TEST_SOURCES := $(wildcard tests/*/*.cpp)
+TEST_OBJECTS := $(TEST_SOURCES:tests/%.cpp=$(TEST_BUILD)/%.o)
+TEST_COMPILE = $(CXX) $(PROJECT_FLAGS) $(CPPFLAGS) -Itests -MMD -MP
+TEST_OPTIMISE := -O0
+$(TEST_BUILD)/support/reference.o: TEST_OPTIMISE := -O2
+
+$(TEST_BUILD)/%.o: tests/%.cpp
+	@mkdir -p $(@D)
+	$(TEST_COMPILE) $(TEST_OPTIMISE) -c $< -o $@
+-include $(TEST_OBJECTS:.o=.d)
+
+# The library's objects come first, so that its optimised copies of inline functions are kept.
+$(BUILD)/galsim_tests: $(call objects,$(LIBRARY_SOURCES)) $(TEST_OBJECTS)
+	$(LINK) -lgmock -lgtest -lgtest_main
+
+# Other makefiles add the programs that their tests start, as prerequisites of test-programs.
+.PHONY: test test-programs run-tests test-asan test-tsan lint format
+test-programs: $(BUILD)/galsim_tests $(BIN)galsim $(BIN)compare_gal_files
+
+# ONLY is a GoogleTest filter, such as ONLY='Galsim*'.
+ONLY ?= *
+run-tests: test-programs
+	GALSIM_TEST_BIN=$(CURDIR)/$(BIN) GALSIM_TEST_SOURCE=$(CURDIR) \
+	  GALSIM_TEST_SHARED=$(abspath $(SHARED)) \
+	  tools/run_tests.sh $(BUILD)/galsim_tests --gtest_filter='$(ONLY)'
+
+test:
+	@tools/install_packages.sh tools/packages/test.txt
+	@$(MAKE) --silent $(JOBS) run-tests
+
+# $(call sanitized,NAME,SANITIZERS). Tests with Slow or Native in their names are left out: the
+# first are long runs of code that others cover, the second need an ordinary process.
+sanitized = tools/install_packages.sh tools/packages/test.txt && \
+  $(MAKE) --silent $(JOBS) run-tests BUILD=build/$1 BIN=build/$1/ ONLY='$(ONLY):-*Slow*:*Native*' \
+  CXXFLAGS='-O1 -g1 -fsanitize=$2 -fno-sanitize-recover=all' CFLAGS='-O1 -g1 -fsanitize=$2'
+comma := ,
+test-asan:
+	+@$(call sanitized,asan,address$(comma)undefined)
+test-tsan:
+	+@$(call sanitized,tsan,thread)
+
+# FILES limits it to those files.
+lint:
+	@tools/install_packages.sh $(addprefix tools/packages/,test.txt bench.txt lint.txt)
+	@$(MAKE) --silent run-linters
+
+.PHONY: run-linters
+run-linters:
+	LINT_FLAGS='$(PROJECT_FLAGS) $(CPPFLAGS) $(LINT_FLAGS) -Itests -Wno-sign-conversion' \
+	  LINT_KERNEL_FLAGS='$(ISA_FLAGS_$(lastword $(ISAS))) -DGALSIM_KERNEL_ISA=$(lastword $(ISAS))' \
+	  tools/lint.sh $(FILES)
+
+format:
+	git ls-files --cached --others --exclude-standard '*.c' '*.cpp' '*.h' | xargs clang-format -i

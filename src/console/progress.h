@@ -1,0 +1,27 @@
+// The progress of a run, on standard error.
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+
+namespace galsim {
+
+// On a terminal, a bar with the time left, which appears only once the run has proved long and is
+// wiped at the end.
+class Progress {
+ public:
+  Progress(std::uint64_t first_step, std::uint64_t last_step);
+  Progress(const Progress&) = delete;
+  Progress& operator=(const Progress&) = delete;
+  ~Progress();
+
+  void reached(std::uint64_t step);
+
+ private:
+  std::uint64_t first_step_, last_step_;
+  bool on_terminal_, drawn_ = false;
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  double next_report_ = 1;  // seconds from the start
+};
+
+}  // namespace galsim

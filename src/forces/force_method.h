@@ -1,0 +1,54 @@
+// What every way of computing forces offers.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <utility>
+
+#include "parallel/thread_pool.h"
+#include "particles.h"
+#include "physics.h"
+#include "simd/isa.h"
+
+namespace galsim {
+
+// What a method runs on. It must outlive the method.
+struct Processor {
+  explicit Processor(std::size_t threads, Isa instructions = chosen_isa())
+      : pool(threads), isa(instructions) {}
+
+  ThreadPool pool;
+  Isa isa;
+};
+
+// A method keeps its working memory between calls, but its results depend only on the latest
+// sources. All input must be finite, and results are in input order.
+class ForceMethod {
+ public:
+  virtual ~ForceMethod() = default;
+
+  // Takes the bodies that exert forces, and builds its tree if it has one. Their arrays must stay
+  // as they are for as long as fields are asked for.
+  virtual void set_sources(const Bodies& sources) = 0;
+  // The field at each source, from all the others.
+  virtual void field_at_sources(const Field& field) = 0;
+  // The field of all the sources at other points.
+  virtual void field_at(const Points& points, const Field& field) = 0;
+  // How many pulls the latest field took.
+  virtual std::uint64_t interactions() const = 0;
+
+  void evaluate(const Bodies& bodies, const Field& field) {
+    set_sources(bodies);
+    field_at_sources(field);
+  }
+};
+
+// Method<2> or Method<3>.
+template <template <std::size_t> class Method, class... Arguments>
+std::unique_ptr<ForceMethod> make_for_dimension(int dim, Arguments&&... arguments) {
+  if (dim == 2) return std::make_unique<Method<2>>(std::forward<Arguments>(arguments)...);
+  return std::make_unique<Method<3>>(std::forward<Arguments>(arguments)...);
+}
+
+}  // namespace galsim

@@ -1,0 +1,58 @@
+// The field that some cells and leaves of a tree exert on a bunch of nearby targets.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+#include "forces/groups.h"
+#include "forces/pull_kernel.h"
+#include "parallel/buffer.h"
+#include "particles.h"
+#include "physics.h"
+#include "tree/box.h"
+#include "tree/family.h"
+
+namespace galsim {
+
+// What stays the same from bunch to bunch.
+template <std::size_t D>
+struct GroupJob {
+  const Family<D>* families = nullptr;
+  Bodies sources;  // in tree order
+  Bodies targets;  // in tree order; they have masses only if they are the sources
+  std::size_t leaf_size = 0;
+  Physics physics;
+  bool potentials = false;
+  double extent = 0;  // of the sources and targets together
+  double heaviest = 0;
+};
+
+template <std::size_t D, class Real>
+struct GroupLists {
+  MassList<D, Real> of_bunch, of_group;
+  Buffer<std::uint32_t> groups;  // for each mass of the bunch's list, the groups that it acts on
+  Buffer<Target<D, Real>> targets;
+};
+
+// One thread's working memory, and its results for the latest bunch.
+template <std::size_t D>
+struct GroupField {
+  GroupLists<D, float> in_float;
+  GroupLists<D, double> in_double;
+
+  struct Value {
+    Point<D> acceleration;
+    double potential;
+  };
+  Buffer<Value> values;  // one a target, in the caller's units
+  std::uint64_t pulls = 0;
+};
+
+// Fills `field.values`. Works in float, on offsets from the bunch, if that keeps the relative
+// rounding error of each pull within `tolerance`, and otherwise in double.
+template <Isa isa, std::size_t D>
+void evaluate_bunch(const GroupJob<D>& job, const Bunch& bunch, const Box<D>& box,
+                    const Interactions& interactions, double tolerance, GroupField<D>& field);
+
+}  // namespace galsim

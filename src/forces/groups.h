@@ -1,0 +1,88 @@
+// Targets are handled in groups, which share a list of masses, and groups in bunches, which share
+// a walk of the tree.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+#include "tree/family.h"
+
+namespace galsim {
+
+// Targets [first, first + count) in tree order.
+struct Group {
+  std::uint32_t first, count;
+};
+
+// Some groups that follow each other in tree order.
+struct Bunch {
+  static constexpr std::size_t max_size = 16;
+
+  std::size_t first() const { return groups[0].first; }
+  std::size_t end() const { return groups[size - 1].first + groups[size - 1].count; }
+
+  std::array<Group, max_size> groups;
+  std::size_t size = 0;
+};
+
+// A cell of the sources' tree, and the groups of a bunch that it acts on, a bit for each.
+struct Interaction {
+  std::uint32_t cell;  // family * Family::size + lane
+  std::uint32_t groups;
+};
+
+// What a walk found for one bunch.
+struct Interactions {
+  const Interaction* monopoles;  // each of these cells acts as one mass
+  std::size_t monopole_count;
+  const Interaction* leaves;  // each particle of these acts by itself
+  std::size_t leaf_count;
+};
+
+// Some sibling cells: one, or a half or a quarter of their parent. Such runs are compact, which
+// keeps their lists short, and can be fuller than whole cells alone would be.
+struct Siblings {
+  std::uint32_t family, lane, cells;
+  Group particles;
+};
+
+// Cuts `run` in two, both with particles, or returns false if it is one leaf.
+template <std::size_t D>
+bool halve(const Family<D>* families, Siblings run, Siblings (&halves)[2]) {
+  while (true) {
+    if (run.cells == 1) {
+      run = {families[run.family].children[run.lane], 0, Family<D>::size, run.particles};
+      if (run.family == 0) return false;
+    }
+    const std::uint32_t cells = run.cells / 2, first = run.particles.first;
+    const std::uint32_t lower = families[run.family].first[run.lane + cells] - first;
+    halves[0] = {run.family, run.lane, cells, {first, lower}};
+    halves[1] = {run.family, run.lane + cells, cells, {first + lower, run.particles.count - lower}};
+    if (lower > 0 && lower < run.particles.count) return true;
+    run = halves[lower > 0 ? 0 : 1];
+  }
+}
+
+// Calls use(run) for the largest runs within `run` that hold at most `size` particles.
+template <std::size_t D, class Use>
+void for_each_run(const Family<D>* families, const Siblings& run, std::size_t size,
+                  const Use& use) {
+  Siblings halves[2];
+  if (run.particles.count <= size || !halve(families, run, halves)) return use(run);
+  for (const Siblings& half : halves) for_each_run(families, half, size, use);
+}
+
+// Cuts a run into groups of about `size`, or of more if there would be too many for one bunch.
+template <std::size_t D>
+Bunch make_bunch(const Family<D>* families, const Siblings& run, std::size_t size) {
+  for (;; size += size / 4 + 1) {
+    Bunch bunch;
+    for_each_run(families, run, size, [&](const Siblings& group) {
+      if (bunch.size++ < Bunch::max_size) bunch.groups[bunch.size - 1] = group.particles;
+    });
+    if (bunch.size <= Bunch::max_size) return bunch;
+  }
+}
+
+}  // namespace galsim

@@ -1,0 +1,73 @@
+// The force laws, written once for every precision and vector width.
+//
+// A law gives, for a mass at squared distance r2, the factor that turns the offset to that mass
+// into an acceleration, and the depth of its potential well. G is applied afterwards.
+#pragma once
+
+#include "physics.h"
+#include "simd/math.h"
+
+namespace galsim {
+inline namespace GALSIM_KERNEL_ISA {
+
+template <class M>
+struct UppsalaLaw {
+  using V = typename M::V;
+  // pull() is too small by this factor, which is cheaper to mend once in the sum.
+  static constexpr double gain = M::root_gain * M::root_gain * M::root_gain;
+
+  explicit UppsalaLaw(double softening)
+      : e(broadcast<V>(static_cast<Element<V>>(softening * M::root_gain))) {}
+
+  template <class Mass, class P>
+  P pull(const Mass& mass, const P& r2) const {
+    const P s = M::scaled_root(r2) + e;
+    return M::divide(mass, s * s * s);
+  }
+  V depth(V mass, V r2) const {
+    const V s = M::scaled_root(r2) + e;
+    return M::divide(mass * (s - e / 2), s * s) * Element<V>{M::root_gain};
+  }
+
+  V e;
+};
+
+template <class M>
+struct PlummerLaw {
+  using V = typename M::V;
+  static constexpr double gain = 1;
+
+  explicit PlummerLaw(double softening)
+      : e2(broadcast<V>(static_cast<Element<V>>(softening * softening))) {}
+
+  template <class Mass, class P>
+  P pull(const Mass& mass, const P& r2) const {
+    const P y = M::inverse_root(r2 + e2);
+    return mass * y * (y * y);
+  }
+  V depth(V mass, V r2) const { return mass * M::inverse_root(r2 + e2); }
+
+  V e2;
+};
+
+// Calls use(law) with the law's own type.
+template <class M, class Use>
+decltype(auto) with_law(Law law, double softening, const Use& use) {
+  if (law == Law::uppsala) return use(UppsalaLaw<M>(softening));
+  return use(PlummerLaw<M>(softening));
+}
+
+// Added to every r2, so that coincident particles get a finite factor times a zero offset, with
+// no test in the inner loop. Units (units.h) keep real distances far above it.
+template <class Real>
+constexpr Real least_r2 = sizeof(Real) == 4 ? Real{0x1p-66F} : Real{0x1p-124F};
+
+template <class V, std::size_t N, std::size_t D>
+Pack<V, N> squared_length(const Pack<V, N> (&offset)[D]) {
+  Pack<V, N> r2 = offset[0] * offset[0] + least_r2<Element<V>>;
+  for (std::size_t axis = 1; axis < D; ++axis) r2 = offset[axis] * offset[axis] + r2;
+  return r2;
+}
+
+}  // namespace GALSIM_KERNEL_ISA
+}  // namespace galsim

@@ -1,0 +1,19 @@
+// What a method needs to know about the masses before it starts.
+#pragma once
+
+#include <cstddef>
+
+#include "parallel/thread_pool.h"
+#include "particles.h"
+
+namespace galsim {
+
+struct MassSurvey {
+  double heaviest = 0;  // by magnitude, as is the total
+  double total = 0;
+  bool any_negative = false;
+};
+
+MassSurvey survey_masses(ThreadPool& pool, const Bodies& bodies);
+
+}  // namespace galsim

@@ -1,0 +1,74 @@
+#include "forces/pair_kernel.h"
+
+#include "forces/laws.h"
+
+namespace galsim {
+namespace {
+
+using V = Vector<double>;
+constexpr std::size_t width = lanes<double>;
+// Rows at once: they share each load and store of the columns, and hide each other's latency.
+constexpr std::size_t row_count = this_isa == Isa::baseline ? 2 : 4;
+using Rows = Pack<V, row_count>;
+
+template <std::size_t D>
+struct Arrays {
+  const double* position[D];
+  const double* mass;
+  double* force[D];
+};
+
+template <class Law, std::size_t D>
+[[gnu::flatten]] void add_tile(const Law law, const Arrays<D> arrays, Tile rows, Tile columns) {
+  for (std::size_t i = rows.begin; i < rows.end; i += row_count) {
+    const auto of_rows = [i](const double* values) {
+      return make_pack<row_count>([&](std::size_t row) { return broadcast<V>(values[i + row]); });
+    };
+    const Rows row_mass = of_rows(arrays.mass) * Law::gain;
+    Rows row_force[D] = {};
+    // Pairs within the vector that holds these rows come up from both sides.
+    const std::size_t own = i / width * width;
+    const std::size_t first = rows.begin == columns.begin ? own : columns.begin;
+    for (std::size_t j = first; j < columns.end; j += width) {
+      Rows offset[D];
+      for (std::size_t axis = 0; axis < D; ++axis) {
+        offset[axis] = load<V>(arrays.position[axis] + j) - of_rows(arrays.position[axis]);
+      }
+      const Rows pull = law.pull(load<V>(arrays.mass + j) * row_mass, squared_length(offset));
+      for (std::size_t axis = 0; axis < D; ++axis) {
+        // One product and two sums leave more to the adders than two fused operations would.
+        const Rows force = each_row(pull * offset[axis], [](V v) { return unfused(v); });
+        row_force[axis] = row_force[axis] + force;
+        V column_force = load<V>(arrays.force[axis] + j);
+        for (const V& row : force.row) column_force -= row;
+        if (j != own) store(arrays.force[axis] + j, column_force);
+      }
+    }
+    for (std::size_t axis = 0; axis < D; ++axis) {
+      for (std::size_t row = 0; row < row_count; ++row) {
+        arrays.force[axis][i + row] += sum_lanes(row_force[axis].row[row]);
+      }
+    }
+  }
+}
+
+}  // namespace
+
+template <Isa isa, std::size_t D>
+void add_pair_forces(const PullSettings& settings, const MassList<D, double>& list, Tile rows,
+                     Tile columns, const std::array<double*, D>& force) {
+  Arrays<D> arrays{{}, list.mass.data(), {}};
+  for (std::size_t axis = 0; axis < D; ++axis) {
+    arrays.position[axis] = list.position[axis].data();
+    arrays.force[axis] = force[axis];
+  }
+  with_law<Math<Precision::fine>>(settings.law, settings.softening,
+                                  [&](const auto& law) { add_tile(law, arrays, rows, columns); });
+}
+
+template void add_pair_forces<this_isa, 2>(const PullSettings&, const MassList<2, double>&, Tile,
+                                           Tile, const std::array<double*, 2>&);
+template void add_pair_forces<this_isa, 3>(const PullSettings&, const MassList<3, double>&, Tile,
+                                           Tile, const std::array<double*, 3>&);
+
+}  // namespace galsim

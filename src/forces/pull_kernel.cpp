@@ -1,0 +1,115 @@
+#include "forces/pull_kernel.h"
+
+#include "forces/laws.h"
+
+namespace galsim {
+namespace {
+
+// Each level adds to the one before it, and to the inner loop.
+enum class Extras { none, crowding, potentials };
+
+// Several targets at once share each load from the list, and hide each other's latency.
+template <std::size_t rows, Extras extras, class Law, std::size_t D, class Real>
+[[gnu::flatten]] std::size_t pull_on_rows(const Law& law, const PullSettings& settings,
+                                          const MassList<D, Real>& list, Target<D, Real>* targets) {
+  using V = Vector<Real>;
+  using Rows = Pack<V, rows>;
+  const auto crowded_r2 =
+      static_cast<Real>(settings.crowding_distance * settings.crowding_distance);
+  Rows acceleration[D] = {};
+  V crowding = {}, depth = {}, coincident_mass = {};
+  for (std::size_t j = 0; j < list.count; j += lanes<Real>) {
+    Rows offset[D];
+    for (std::size_t axis = 0; axis < D; ++axis) {
+      offset[axis] = load<V>(&list.position[axis][j]) -
+                     make_pack<rows>([&](std::size_t row) { return targets[row].position[axis]; });
+    }
+    const V mass = load<V>(&list.mass[j]);
+    const Rows r2 = squared_length(offset);
+    const Rows pull = law.pull(mass, r2);
+    for (std::size_t axis = 0; axis < D; ++axis) {
+      acceleration[axis] = acceleration[axis] + pull * offset[axis];
+    }
+    if constexpr (extras >= Extras::crowding) {
+      for (const V& row : r2.row) crowding = row < crowded_r2 ? crowding + 1 : crowding;
+    }
+    if constexpr (extras >= Extras::potentials) {
+      depth += r2.row[0] > least_r2<Real> ? law.depth(mass, r2.row[0]) : V{};
+      coincident_mass += r2.row[0] > least_r2<Real> ? V{} : mass;
+    }
+  }
+
+#pragma GCC unroll 4
+  for (std::size_t row = 0; row < rows; ++row) {
+#pragma GCC unroll 3
+    for (std::size_t axis = 0; axis < D; ++axis) {
+      targets[row].acceleration[axis] = sum_lanes(acceleration[axis].row[row]) * Real{Law::gain};
+    }
+  }
+  if constexpr (extras >= Extras::potentials) {
+    static_assert(rows == 1);
+    // Masses at the target's own place were set aside, because the target may be one of them, and
+    // because without softening they exert nothing.
+    const Real others = settings.softening > 0 ? sum_lanes(coincident_mass) - targets->own_mass : 0;
+    targets->potential =
+        -sum_lanes(depth) - law.depth(broadcast<V>(others), broadcast<V>(least_r2<Real>))[0];
+  }
+  return extras >= Extras::crowding ? static_cast<std::size_t>(sum_lanes(crowding)) : 0;
+}
+
+template <Extras extras, class Law, std::size_t D, class Real>
+std::size_t pull_on_all(const Law& law, const PullSettings& settings, const MassList<D, Real>& list,
+                        Target<D, Real>* targets, std::size_t count) {
+  // As many as there are registers for.
+  constexpr std::size_t rows = extras == Extras::potentials ? 1 : this_isa == Isa::avx512 ? 4 : 2;
+  std::size_t crowding = 0, i = 0;
+  for (; i + rows <= count; i += rows) {
+    crowding += pull_on_rows<rows, extras>(law, settings, list, targets + i);
+  }
+  if (rows > 2 && i + 2 <= count) {
+    crowding +=
+        pull_on_rows<std::min<std::size_t>(rows, 2), extras>(law, settings, list, targets + i);
+    i += 2;
+  }
+  if (i < count) crowding += pull_on_rows<1, extras>(law, settings, list, targets + i);
+  return crowding;
+}
+
+template <Precision precision, std::size_t D, class Real>
+std::size_t pull_at(const PullSettings& settings, const MassList<D, Real>& list,
+                    Target<D, Real>* targets, std::size_t count) {
+  return with_law<Math<precision>>(settings.law, settings.softening, [&](const auto& law) {
+    if (settings.potentials) {
+      return pull_on_all<Extras::potentials>(law, settings, list, targets, count);
+    }
+    if constexpr (precision <= Precision::single) {
+      if (settings.crowding_distance > 0) {
+        return pull_on_all<Extras::crowding>(law, settings, list, targets, count);
+      }
+    }
+    return pull_on_all<Extras::none>(law, settings, list, targets, count);
+  });
+}
+
+}  // namespace
+
+template <Isa isa, std::size_t D, class Real>
+std::size_t sum_pulls(const PullSettings& settings, const MassList<D, Real>& list,
+                      Target<D, Real>* targets, std::size_t count) {
+  constexpr bool is_float = sizeof(Real) == 4;
+  constexpr Precision lower = is_float ? Precision::rough : Precision::fine;
+  constexpr Precision higher = is_float ? Precision::single : Precision::exact;
+  return settings.precision <= lower ? pull_at<lower>(settings, list, targets, count)
+                                     : pull_at<higher>(settings, list, targets, count);
+}
+
+template std::size_t sum_pulls<this_isa>(const PullSettings&, const MassList<2, float>&,
+                                         Target<2, float>*, std::size_t);
+template std::size_t sum_pulls<this_isa>(const PullSettings&, const MassList<3, float>&,
+                                         Target<3, float>*, std::size_t);
+template std::size_t sum_pulls<this_isa>(const PullSettings&, const MassList<2, double>&,
+                                         Target<2, double>*, std::size_t);
+template std::size_t sum_pulls<this_isa>(const PullSettings&, const MassList<3, double>&,
+                                         Target<3, double>*, std::size_t);
+
+}  // namespace galsim

@@ -1,0 +1,57 @@
+// The pull of a list of point masses on some targets: the inner loop of the tree methods.
+#pragma once
+
+#include <array>
+#include <cstddef>
+
+#include "parallel/buffer.h"
+#include "physics.h"
+#include "simd/isa.h"
+#include "simd/precision.h"
+
+namespace galsim {
+
+// Point masses in a kernel's units, one array per field.
+template <std::size_t D, class Real>
+struct MassList {
+  // A list is padded to a whole number of the widest vectors.
+  static constexpr std::size_t padding = cache_line / sizeof(Real);
+
+  // The padding is massless, and far enough from any target not to count as its neighbour.
+  void pad() {
+    for (std::size_t k = 0; k < padding; ++k) {
+      for (Buffer<Real>& axis : position) axis[count + k] = 1000;
+      mass[count + k] = 0;
+    }
+  }
+
+  std::array<Buffer<Real>, D> position;
+  Buffer<Real> mass;
+  std::size_t count = 0;
+};
+
+template <std::size_t D, class Real>
+struct Target {
+  std::array<Real, D> position;
+  Real own_mass;  // if the target is itself on the list
+  // The results, without G.
+  std::array<Real, D> acceleration;
+  Real potential;
+};
+
+struct PullSettings {
+  Law law = Law::plummer;
+  double softening = 0;  // in the list's units
+  Precision precision = Precision::fine;
+  bool potentials = false;
+  // If not 0, masses nearer than this to a target are counted, in float kernels.
+  double crowding_distance = 0;
+};
+
+// Sums the pulls of a padded list on each target, and returns the count of crowding masses. The
+// lanes hold masses and not targets, so they are full however few the targets are.
+template <Isa isa, std::size_t D, class Real>
+std::size_t sum_pulls(const PullSettings& settings, const MassList<D, Real>& list,
+                      Target<D, Real>* targets, std::size_t count);
+
+}  // namespace galsim

@@ -1,0 +1,34 @@
+// The units that kernels work in. They are chosen from the data, so that SI or any other units
+// neither overflow nor lose digits, and are powers of two, so that converting is exact.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "physics.h"
+
+namespace galsim {
+
+// The greatest power of two that is at most `value`, kept where its inverse is finite; 1 for 0.
+inline double power_of_two_below(double value) {
+  constexpr int max_exponent = 1000;
+  if (value <= 0) return 1;
+  return std::ldexp(1.0, std::clamp(std::ilogb(value), -max_exponent, max_exponent));
+}
+
+struct Units {
+  double length = 1, mass = 1;
+
+  // For double kernels, in a system `extent` across. Squared distances then fit even a float's
+  // range, as the estimate of a root may need, down to 1e-30 of the extent.
+  static Units spanning(double extent, double heaviest, const Physics& physics) {
+    return {power_of_two_below(std::max(extent, physics.softening) * 0x1p-60),
+            power_of_two_below(heaviest)};
+  }
+
+  // The factors that turn a kernel's sums into the caller's units.
+  double potential(const Physics& physics) const { return physics.G * mass / length; }
+  double acceleration(const Physics& physics) const { return potential(physics) / length; }
+};
+
+}  // namespace galsim

@@ -1,0 +1,137 @@
+#include "formats/files.h"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <cstdio>
+#include <cstring>
+#include <utility>
+
+#include "galsim_error.h"
+
+namespace galsim {
+namespace {
+
+Error system_error(const char* action, const std::string& path) {
+  return Error("cannot " + std::string(action) + " '" + path + "': " + std::strerror(errno));
+}
+
+std::string folder_of(const std::string& path) { return path.substr(0, path.rfind('/') + 1); }
+
+// The file that `path` finally names, which need not exist yet.
+std::string follow_links(std::string path) {
+  constexpr int max_links = 40;
+  std::array<char, 4096> target;
+  for (int link = 0; link < max_links; ++link) {
+    const ssize_t length = readlink(path.c_str(), target.data(), target.size());
+    if (length <= 0) break;
+    path = target[0] == '/' ? "" : folder_of(path);
+    path.append(target.data(), static_cast<std::size_t>(length));
+  }
+  return path;
+}
+
+}  // namespace
+
+InputFile::InputFile(std::string path)
+    : path_(std::move(path)), descriptor_(open(path_.c_str(), O_RDONLY | O_CLOEXEC)) {
+  if (descriptor_ < 0) throw system_error("open", path_);
+  struct stat status {};
+  if (fstat(descriptor_, &status) == 0 && S_ISREG(status.st_mode)) {
+    size_ = static_cast<std::uint64_t>(status.st_size);
+    return;
+  }
+  try {
+    drain_pipe();
+  } catch (...) {
+    close(descriptor_);
+    throw;
+  }
+}
+
+InputFile::~InputFile() { close(descriptor_); }
+
+void InputFile::drain_pipe() {
+  constexpr std::uint64_t max_bytes = std::uint64_t{4} << 30;  // so that /dev/zero ends
+  std::string& bytes = piped_.emplace();
+  std::array<char, 65536> chunk;
+  while (const ssize_t got = ::read(descriptor_, chunk.data(), chunk.size())) {
+    if (got < 0 && errno == EINTR) continue;
+    if (got < 0) throw system_error("read", path_);
+    if (bytes.size() >= max_bytes) {
+      throw Error("'" + path_ + "' is a pipe or device with over 4 GiB; save it to a file first");
+    }
+    bytes.append(chunk.data(), static_cast<std::size_t>(got));
+  }
+  size_ = bytes.size();
+}
+
+void InputFile::read(std::uint64_t offset, void* into, std::size_t bytes) const {
+  if (offset + bytes > size_) throw Error("'" + path_ + "' ends too soon");
+  if (piped_) {
+    piped_->copy(static_cast<char*>(into), bytes, offset);
+    return;
+  }
+  for (std::size_t done = 0; done < bytes;) {
+    const ssize_t got = pread(descriptor_, static_cast<char*>(into) + done, bytes - done,
+                              static_cast<off_t>(offset + done));
+    if (got < 0 && errno == EINTR) continue;
+    if (got < 0) throw system_error("read", path_);
+    if (got == 0) throw Error("'" + path_ + "' shrank while it was being read");
+    done += static_cast<std::size_t>(got);
+  }
+}
+
+OutputFile::OutputFile(std::string path) : path_(std::move(path)) {
+  struct stat old {};
+  const bool exists = stat(path_.c_str(), &old) == 0;
+  if (exists && !S_ISREG(old.st_mode)) {
+    descriptor_ = open(path_.c_str(), O_WRONLY | O_CLOEXEC);
+    if (descriptor_ < 0) fail();
+    return;
+  }
+  if (path_.empty() || (exists && access(path_.c_str(), W_OK) != 0)) fail();
+
+  destination_ = follow_links(path_);
+  const std::string stem = folder_of(destination_) + ".galsim-" + std::to_string(getpid()) + "-";
+  for (int attempt = 0; descriptor_ < 0; ++attempt) {
+    temporary_ = stem + std::to_string(attempt) + ".tmp";
+    descriptor_ = open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    if (descriptor_ < 0 && errno != EEXIST) fail();
+  }
+  if (exists) fchmod(descriptor_, old.st_mode & 0777);
+}
+
+OutputFile::~OutputFile() {
+  if (descriptor_ >= 0) close(descriptor_);
+  if (!temporary_.empty()) unlink(temporary_.c_str());
+}
+
+void OutputFile::require_writable(const std::string& path) {
+  // Opening a pipe and closing it again would end its reader.
+  struct stat status {};
+  if (stat(path.c_str(), &status) == 0 && S_ISFIFO(status.st_mode)) return;
+  const OutputFile trial(path);
+}
+
+void OutputFile::write(const void* data, std::size_t bytes) {
+  for (std::size_t done = 0; done < bytes;) {
+    const ssize_t put = ::write(descriptor_, static_cast<const char*>(data) + done, bytes - done);
+    if (put < 0 && errno == EINTR) continue;
+    if (put < 0) fail();
+    done += static_cast<std::size_t>(put);
+  }
+}
+
+void OutputFile::commit() {
+  if (close(std::exchange(descriptor_, -1)) != 0) fail();
+  if (!temporary_.empty() && std::rename(temporary_.c_str(), destination_.c_str()) != 0) fail();
+  temporary_.clear();
+}
+
+void OutputFile::fail() const { throw system_error("write", path_); }
+
+}  // namespace galsim

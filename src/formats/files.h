@@ -1,0 +1,62 @@
+// Reading files, and writing them so that nothing is lost.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace galsim {
+
+static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the binary formats are little-endian");
+
+// A file or a pipe, read from start to end.
+class InputFile {
+ public:
+  explicit InputFile(std::string path);
+  InputFile(const InputFile&) = delete;
+  InputFile& operator=(const InputFile&) = delete;
+  ~InputFile();
+
+  const std::string& path() const { return path_; }
+  // In bytes. A pipe has none until it ends, so it is read into memory when opened.
+  std::uint64_t size() const { return size_; }
+  // Reads `bytes` from `offset` on, or throws. Threads may read at once.
+  void read(std::uint64_t offset, void* into, std::size_t bytes) const;
+
+ private:
+  void drain_pipe();
+
+  std::string path_;
+  int descriptor_;
+  std::uint64_t size_ = 0;
+  std::optional<std::string> piped_;
+};
+
+// Writes to a temporary file beside `path` and renames it over `path` on commit(), so that a kill
+// or a full disk leaves the old file or the new one, whole. Devices and pipes are written directly.
+class OutputFile {
+ public:
+  explicit OutputFile(std::string path);
+  OutputFile(const OutputFile&) = delete;
+  OutputFile& operator=(const OutputFile&) = delete;
+  ~OutputFile();
+
+  // Throws if `path` could not be written, so that a long run need not find out at its end.
+  static void require_writable(const std::string& path);
+
+  void write(const void* data, std::size_t bytes);
+  void write(std::string_view text) { write(text.data(), text.size()); }
+  void commit();
+
+ private:
+  [[noreturn]] void fail() const;
+
+  std::string path_;
+  std::string destination_;  // `path_` with its links followed
+  std::string temporary_;    // empty for a device or a pipe
+  int descriptor_ = -1;
+};
+
+}  // namespace galsim

@@ -1,0 +1,88 @@
+#include "formats/gal.h"
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "formats/files.h"
+#include "formats/rows.h"
+#include "galsim_error.h"
+
+namespace galsim {
+namespace {
+
+constexpr std::size_t mass_column = 2;
+
+// How much like particles some doubles look, if read in rows of a given width.
+struct Reading {
+  Reading(const std::vector<double>& values, std::size_t width) {
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      if (k % width == mass_column && !(values[k] > 0)) odd_masses += static_cast<double>(width);
+      if (k < width) continue;
+      const double a = values[k], b = values[k - width];
+      const double change = std::abs(a - b) / (std::abs(a) + std::abs(b));
+      if (change > 0) roughness += change / static_cast<double>(values.size() - width);
+    }
+  }
+
+  double roughness = 0;   // how much a value differs from the one above it, from 0 to 1
+  double odd_masses = 0;  // how many values lie in rows without a positive mass
+};
+
+// A size that is a multiple of 240 bytes fits both layouts. In the wrong one, every column is a
+// mix of all the fields, so it changes far more from row to row and velocities pose as masses.
+std::size_t count_columns(const InputFile& file) {
+  const std::uint64_t doubles = file.size() / sizeof(double);
+  if (file.size() % sizeof(double) != 0 || (doubles % 5 != 0 && doubles % 6 != 0)) {
+    throw Error("'" + file.path() + "' has " + std::to_string(file.size()) +
+                " bytes, which is no whole number of particles of 48 bytes (or of 40, without "
+                "brightness)");
+  }
+  if (doubles % 30 != 0) return doubles % 6 == 0 ? 6 : 5;
+
+  constexpr std::uint64_t sample_size = 3000;
+  std::vector<double> sample(std::min(doubles, sample_size));
+  file.read(0, sample.data(), sample.size() * sizeof(double));
+  const Reading five(sample, 5), six(sample, 6);
+  constexpr double clearly = 0.85;
+  return five.roughness < clearly * six.roughness && five.odd_masses <= six.odd_masses ? 5 : 6;
+}
+
+template <class Column, class SomeParticles>
+std::vector<Column> columns_of(SomeParticles& particles) {
+  std::vector<Column> columns{particles.position[0].data(), particles.position[1].data(),
+                              particles.mass.data(), particles.velocity[0].data(),
+                              particles.velocity[1].data()};
+  if (!particles.brightness.empty()) columns.push_back(particles.brightness.data());
+  return columns;
+}
+
+}  // namespace
+
+Particles read_gal(const std::string& path, std::optional<std::size_t> expected) {
+  const InputFile file(path);
+  const std::size_t columns = count_columns(file);
+  const std::size_t count = file.size() / (columns * sizeof(double));
+  if (expected && *expected != count) {
+    throw Error("'" + path + "' holds " + std::to_string(count) + " particles" +
+                (columns == 5 ? " of five columns" : "") + ", not " + std::to_string(*expected));
+  }
+
+  Particles particles(2, count);
+  if (columns == 6) particles.brightness.resize(count);
+  read_rows(file, 0, count, columns_of<double*>(particles));
+  try {
+    require_finite(particles);
+  } catch (const Error& error) {
+    throw Error("in '" + path + "', " + error.what());
+  }
+  return particles;
+}
+
+void write_gal(const std::string& path, const Particles& particles) {
+  OutputFile file(path);
+  write_rows(file, particles.size(), columns_of<const double*>(particles));
+  file.commit();
+}
+
+}  // namespace galsim

@@ -1,0 +1,119 @@
+#include "parallel/thread_pool.h"
+
+#include <sched.h>
+#include <unistd.h>
+
+#include <cstring>
+#include <string>
+#include <utility>
+
+#include "galsim_error.h"
+
+namespace galsim {
+
+namespace {
+
+// Waking a core that has gone idle can take a millisecond in a virtual machine, so threads that
+// have a core each hold on to it for that long.
+std::chrono::microseconds spin_time(std::size_t threads, std::size_t cores) {
+  return std::chrono::microseconds(threads <= cores ? 2000 : 200);
+}
+
+}  // namespace
+
+std::size_t available_cores() {
+#ifdef __linux__
+  cpu_set_t allowed;
+  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) {
+    return static_cast<std::size_t>(CPU_COUNT(&allowed));
+  }
+#endif
+  return static_cast<std::size_t>(std::max(1L, sysconf(_SC_NPROCESSORS_ONLN)));
+}
+
+ThreadPool::ThreadPool(std::size_t threads)
+    : workers_(std::clamp<std::size_t>(threads, 1, max_threads)),
+      start_(spin_time(size(), cores_)),
+      finish_(spin_time(size(), cores_)) {
+  const auto start = [](void* worker) -> void* {
+    Worker& self = *static_cast<Worker*>(worker);
+    self.pool->serve(self);
+    return nullptr;
+  };
+  for (std::size_t w = 1; w < size(); ++w) {
+    workers_[w].pool = this;
+    const int failure = pthread_create(&workers_[w].thread, nullptr, start, &workers_[w]);
+    if (failure == 0) continue;
+    stop(w);
+    throw Error("cannot start " + std::to_string(size()) + " threads: " + std::strerror(failure));
+  }
+}
+
+ThreadPool::~ThreadPool() { stop(size()); }
+
+void ThreadPool::stop(std::size_t started) {
+  stopping_ = true;
+  start_.release(static_cast<int>(started));
+  for (std::size_t w = 1; w < started; ++w) pthread_join(workers_[w].thread, nullptr);
+}
+
+void ThreadPool::run(std::size_t pieces, const void* body, Call call) {
+  if (size() == 1 || pieces <= 1) {
+    for (std::size_t piece = 0; piece < pieces; ++piece) call(body, piece, 0);
+    return;
+  }
+  body_ = body;
+  call_ = call;
+  for (std::size_t w = 0; w < size(); ++w) {
+    workers_[w].next_piece.store(pieces * w / size(), std::memory_order_relaxed);
+    workers_[w].end_piece = pieces * (w + 1) / size();
+  }
+  open_loop_ = ++loops_;
+  // Waking more threads than there are cores or pieces would only make them queue.
+  const int awake = static_cast<int>(size()) - start_.sleepers();
+  start_.release(static_cast<int>(std::min(cores_, pieces)) - awake);
+
+  take_pieces(workers_[0]);
+  open_loop_ = 0;
+  finish_.wait([this] { return joined_ == 0; });
+
+  std::exception_ptr failure;
+  for (Worker& worker : workers_) {
+    if (worker.failure) failure = std::exchange(worker.failure, nullptr);
+  }
+  if (failure) std::rethrow_exception(failure);
+}
+
+void ThreadPool::take_pieces(Worker& self) {
+  const auto index = static_cast<std::size_t>(&self - workers_.data());
+  try {
+    for (std::size_t k = 0; k < size(); ++k) {
+      Worker& owner = workers_[(index + k) % size()];
+      while (owner.next_piece.load(std::memory_order_relaxed) < owner.end_piece) {
+        const std::size_t piece = owner.next_piece.fetch_add(1, std::memory_order_relaxed);
+        if (piece < owner.end_piece) call_(body_, piece, index);
+      }
+    }
+  } catch (...) {
+    self.failure = std::current_exception();
+  }
+}
+
+void ThreadPool::serve(Worker& self) {
+  std::uint64_t served = 0;
+  while (true) {
+    std::uint64_t loop = 0;
+    start_.wait([&] {
+      loop = open_loop_;
+      return loop > served || stopping_;
+    });
+    if (stopping_) return;
+    served = loop;
+    // Join first and look again: if the loop is still open, the caller is bound to wait for us.
+    ++joined_;
+    if (open_loop_ == loop) take_pieces(self);
+    if (--joined_ == 0) finish_.release(1);
+  }
+}
+
+}  // namespace galsim

@@ -1,0 +1,48 @@
+#include "particles.h"
+
+#include <cmath>
+#include <string>
+
+#include "galsim_error.h"
+
+namespace galsim {
+namespace {
+
+void require_finite(const std::vector<double>& values, const std::string& name) {
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (std::isfinite(values[i])) continue;
+    throw Error("particle " + std::to_string(i) + " has " + name + " = " +
+                (std::isnan(values[i]) ? "NaN" : "infinity"));
+  }
+}
+
+}  // namespace
+
+Particles::Particles(int dimensions, std::size_t count) : dim(dimensions) {
+  if (dim != 2 && dim != 3) throw Error("the dimension must be 2 or 3, not " + std::to_string(dim));
+  if (count > max_particles) {
+    throw Error(std::to_string(count) + " particles are more than the limit of " +
+                std::to_string(max_particles));
+  }
+  mass.resize(count);
+  for (std::size_t axis = 0; axis < static_cast<std::size_t>(dim); ++axis) {
+    position[axis].resize(count);
+    velocity[axis].resize(count);
+  }
+}
+
+Bodies Particles::bodies() const {
+  return {{dim, size(), {position[0].data(), position[1].data(), position[2].data()}}, mass.data()};
+}
+
+void require_finite(const Particles& particles) {
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    const std::string name(1, "xyz"[axis]);
+    require_finite(particles.position[axis], name);
+    require_finite(particles.velocity[axis], "v" + name);
+  }
+  require_finite(particles.mass, "mass");
+  require_finite(particles.brightness, "brightness");
+}
+
+}  // namespace galsim

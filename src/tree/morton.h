@@ -1,0 +1,88 @@
+// Morton keys: the bits of a point's grid coordinates, interleaved. Each group of D bits, from the
+// top, says which child of a cell holds the point, so sorted keys list the tree depth first.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+
+#include "tree/box.h"
+
+namespace galsim {
+
+// Moves bit k to bit k * D.
+template <std::size_t D>
+constexpr std::uint64_t spread_bits(std::uint64_t bits) {
+  if constexpr (D == 2) {
+    bits = (bits | bits << 16) & 0x0000ffff0000ffff;
+    bits = (bits | bits << 8) & 0x00ff00ff00ff00ff;
+    bits = (bits | bits << 4) & 0x0f0f0f0f0f0f0f0f;
+    bits = (bits | bits << 2) & 0x3333333333333333;
+    return (bits | bits << 1) & 0x5555555555555555;
+  } else {
+    bits = (bits | bits << 32) & 0x001f00000000ffff;
+    bits = (bits | bits << 16) & 0x001f0000ff0000ff;
+    bits = (bits | bits << 8) & 0x100f00f00f00f00f;
+    bits = (bits | bits << 4) & 0x10c30c30c30c30c3;
+    return (bits | bits << 2) & 0x1249249249249249;
+  }
+}
+
+// One word holds a particle's Morton key above its index, so a single sort orders both, and
+// particles with equal keys stay in input order.
+template <std::size_t D>
+class KeyFormat {
+ public:
+  explicit KeyFormat(std::size_t particles = 0) {
+    while (particles >> index_bits_ != 0) ++index_bits_;
+    levels_ = std::min<std::size_t>(max_levels, (64 - index_bits_) / D);
+  }
+
+  // How many times the keys halve their cube.
+  std::size_t levels() const { return levels_; }
+
+  std::uint32_t index(std::uint64_t key) const {
+    return static_cast<std::uint32_t>(key & ((std::uint64_t{1} << index_bits_) - 1));
+  }
+
+  // Which child holds the key, of the cell `level` halvings below the keys' cube. Bit k of a
+  // child's number says whether it is the upper half on axis k.
+  std::size_t child(std::uint64_t key, std::size_t level) const {
+    return key >> (index_bits_ + (levels_ - 1 - level) * D) & ((1U << D) - 1);
+  }
+
+  // The level of the smallest cell that holds both keys; levels() if the keys cannot part them.
+  std::size_t shared_levels(std::uint64_t a, std::uint64_t b) const {
+    const std::uint64_t difference = (a ^ b) >> index_bits_;
+    if (difference == 0) return levels_;
+    return levels_ - 1 - static_cast<std::size_t>(63 - __builtin_clzll(difference)) / D;
+  }
+
+  // Sets keys [begin, end) to those in `cube` of the points index_of(begin), ...
+  template <class IndexOf>
+  void encode(const Points& points, Cube<D> cube, IndexOf index_of, std::uint64_t* keys,
+              std::size_t begin, std::size_t end) const {
+    const auto cells = static_cast<double>(std::uint64_t{1} << levels_);
+    const double width = cube.width > 0 ? cube.width : 1;
+    const std::size_t shift = index_bits_;
+    const auto position = points.position;
+    for (std::size_t k = begin; k < end; ++k) {
+      const std::size_t i = index_of(k);
+      std::uint64_t key = 0;
+      for (std::size_t axis = 0; axis < D; ++axis) {
+        const double cell = (position[axis][i] - cube.corner[axis]) / width * cells;
+        const auto whole = static_cast<std::int32_t>(std::min(cells - 1, cell));
+        key |= spread_bits<D>(static_cast<std::uint32_t>(whole)) << axis;
+      }
+      keys[k] = key << shift | i;
+    }
+  }
+
+ private:
+  static constexpr std::size_t max_levels = 21;
+
+  std::size_t index_bits_ = 0;
+  std::size_t levels_ = 0;
+};
+
+}  // namespace galsim

@@ -1,0 +1,216 @@
+#include "tree/tree.h"
+
+#include <algorithm>
+
+#include "tree/moments.h"
+
+namespace galsim {
+namespace {
+
+// How many of a cell's sorted keys fall in each of its children.
+template <std::size_t D>
+std::array<std::uint32_t, Family<D>::size> count_by_child(const KeyFormat<D> format,
+                                                          const std::uint64_t* keys,
+                                                          std::size_t count, std::size_t level) {
+  constexpr std::size_t children = Family<D>::size;
+  std::array<std::uint32_t, children> sizes;
+  if (count < 64) {
+    // A byte for each child, all in one register.
+    std::uint64_t tally = 0;
+    for (std::size_t k = 0; k < count; ++k) tally += 1ULL << 8 * format.child(keys[k], level);
+    for (std::size_t child = 0; child < children; ++child) sizes[child] = tally >> 8 * child & 0xff;
+    return sizes;
+  }
+  // Binary searches for the last key of each child, in step and without branches.
+  std::array<std::size_t, children> last{};
+  for (std::size_t left = count; left > 1; left -= left / 2) {
+    for (std::size_t child = 0; child + 1 < children; ++child) {
+      last[child] += left / 2 * (format.child(keys[last[child] + left / 2], level) <= child);
+    }
+  }
+  last[children - 1] = count - 1;
+  for (std::size_t child = 0, begin = 0; child < children; begin += sizes[child++]) {
+    const std::size_t end = last[child] + (format.child(keys[last[child]], level) <= child);
+    sizes[child] = static_cast<std::uint32_t>(end - begin);
+  }
+  return sizes;
+}
+
+template <std::size_t D>
+Cube<D> child_cube(const Cube<D>& parent, std::size_t child) {
+  Cube<D> cube;
+  cube.width = parent.width / 2;
+  for (std::size_t axis = 0; axis < D; ++axis) {
+    cube.corner[axis] = parent.corner[axis] + static_cast<int>(child >> axis & 1) * cube.width;
+  }
+  return cube;
+}
+
+}  // namespace
+
+template <std::size_t D>
+void Tree<D>::build(ThreadPool& pool, const Bodies& bodies, const TreeShape<D>& shape) {
+  const std::size_t count = bodies.count;
+  input_ = sorted_ = bodies;
+  leaf_size_ = shape.leaf_size;
+  subtree_size_ = std::clamp<std::size_t>(count / 16, 256, 8192);
+  format_ = KeyFormat<D>(count);
+  keys_.reserve(count);
+  spare_keys_.reserve(count);
+  for (std::size_t axis = 0; axis < D; ++axis) {
+    sorted_.position[axis] = position_[axis].reserve(count);
+  }
+  sorted_.mass = mass_.reserve(count);
+
+  bounds_ = bounding_box<D>(pool, bodies);
+  const Cube<D> root = shape.root && bounds_.lies_in(*shape.root) ? *shape.root : bounds_.cube();
+  arena_.reset(count / leaf_size_ + 1, pool.size());
+  while (!try_build(pool, root)) arena_.reset(2 * arena_.capacity(), pool.size());
+}
+
+// Keys, sort, the top of the tree, its subtrees, the top's moments. False if the arena ran out.
+template <std::size_t D>
+bool Tree<D>::try_build(ThreadPool& pool, const Cube<D>& root) {
+  subtrees_.clear();
+  top_cells_.clear();
+  if (input_.count == 0) return true;
+
+  pool.for_ranges(input_.count, streaming_range, [&](std::size_t begin, std::size_t end) {
+    format_.encode(
+        input_, root, [](std::size_t k) { return k; }, keys_.data(), begin, end);
+  });
+  sort_(pool, keys_.data(), spare_keys_.data(), input_.count);
+
+  arena_[0].occupied = 1;
+  arena_[0].count[0] = static_cast<std::uint32_t>(input_.count);
+  grow({0, &pool}, {Cell{}, root, 0});
+  pool.for_each(subtrees_.size(), [&](std::size_t piece, std::size_t worker) {
+    const Subtree& subtree = subtrees_[piece];
+    const Family<D>& family = arena_[subtree.cell.family];
+    const std::size_t first = family.first[subtree.cell.lane];
+    gather(first, first + family.count[subtree.cell.lane]);
+    grow({worker, nullptr}, Subtree(subtree));
+  });
+  if (arena_.overflowed()) return false;
+  for (const Cell cell : top_cells_) weigh(arena_, cell, sorted_);
+  return true;
+}
+
+// Completes a cell that knows only which particles it holds, and everything below it.
+template <std::size_t D>
+void Tree<D>::grow(const Builder& builder, Subtree&& subtree) {
+  Family<D>& family = arena_[subtree.cell.family];
+  const std::size_t lane = subtree.cell.lane, count = family.count[lane];
+  const bool at_top = builder.pool != nullptr;
+  const bool divisible = count > (at_top ? std::max(subtree_size_, leaf_size_) : leaf_size_) &&
+                         shrink_to_fit(builder, subtree);
+  if (at_top && !divisible) return subtrees_.push_back(subtree);
+
+  place(subtree.cell, subtree.cube);
+  if (divisible) split(builder, subtree);
+  if (at_top) return top_cells_.push_back(subtree.cell);
+  weigh(arena_, subtree.cell, sorted_);
+}
+
+// Descends to the smallest cube that holds all the cell's particles. False if they coincide.
+template <std::size_t D>
+bool Tree<D>::shrink_to_fit(const Builder& builder, Subtree& subtree) {
+  const Family<D>& family = arena_[subtree.cell.family];
+  const std::uint64_t* first = &keys_[family.first[subtree.cell.lane]];
+  const std::uint64_t* last = first + family.count[subtree.cell.lane] - 1;
+  if (format_.shared_levels(*first, *last) == format_.levels() && !renew_keys(builder, subtree)) {
+    return false;
+  }
+  for (const std::size_t level = format_.shared_levels(*first, *last); subtree.level < level;) {
+    subtree.cube = child_cube(subtree.cube, format_.child(*first, subtree.level++));
+  }
+  return true;
+}
+
+// When its keys cannot part a cell's particles, they get new ones in their own bounding cube. So
+// the tree has no greatest depth, and one distant particle does not blur the rest.
+template <std::size_t D>
+bool Tree<D>::renew_keys(const Builder& builder, Subtree& subtree) {
+  const Family<D>& family = arena_[subtree.cell.family];
+  const std::size_t first = family.first[subtree.cell.lane];
+  const std::size_t count = family.count[subtree.cell.lane];
+  std::uint64_t* keys = &keys_[first];
+  const auto index_of = [&](std::size_t k) { return format_.index(keys[k]); };
+
+  Box<D> box;
+  for (std::size_t k = 0; k < count; ++k) {
+    for (std::size_t axis = 0; axis < D; ++axis) {
+      box.include(axis, input_.position[axis][index_of(k)]);
+    }
+  }
+  subtree.cube = box.cube();
+  subtree.level = 0;
+  if (subtree.cube.width == 0) return false;
+
+  const auto encode = [&](std::size_t begin, std::size_t end) {
+    format_.encode(input_, subtree.cube, index_of, keys, begin, end);
+  };
+  if (builder.pool != nullptr) {
+    builder.pool->for_ranges(count, streaming_range, encode);
+    sort_(*builder.pool, keys, &spare_keys_[first], count);
+  } else {
+    encode(0, count);
+    radix_sort(keys, &spare_keys_[first], count);
+    gather(first, first + count);
+  }
+  return true;
+}
+
+// Gives a cell its children. Each holds a run of the sorted keys.
+template <std::size_t D>
+void Tree<D>::split(const Builder& builder, const Subtree& parent) {
+  const std::uint32_t number = arena_.allocate(builder.worker);
+  if (number == FamilyArena<D>::full) return;
+  Family<D>& family = arena_[parent.cell.family];
+  Family<D>& children = arena_[number];
+  family.children[parent.cell.lane] = number;
+
+  const std::size_t first = family.first[parent.cell.lane], count = family.count[parent.cell.lane];
+  const auto sizes = count_by_child(format_, &keys_[first], count, parent.level);
+  auto begin = static_cast<std::uint32_t>(first);
+  std::uint32_t occupied = 0;
+  for (std::uint32_t child = 0; child < Family<D>::size; ++child) {
+    children.first[child] = begin;
+    children.count[child] = sizes[child];
+    occupied |= static_cast<std::uint32_t>(sizes[child] > 0) << child;
+    begin += sizes[child];
+  }
+  children.occupied = occupied;
+  for (std::uint32_t left = children.occupied; left != 0; left &= left - 1) {
+    const auto child = static_cast<std::uint32_t>(__builtin_ctz(left));
+    grow(builder, {{number, child}, child_cube(parent.cube, child), parent.level + 1});
+  }
+}
+
+// A lone particle's box is the point where it is. Selecting by index spares a branch.
+template <std::size_t D>
+void Tree<D>::place(Cell cell, const Cube<D>& cube) {
+  Family<D>& family = arena_[cell.family];
+  const bool alone = family.count[cell.lane] == 1;
+  family.width[cell.lane] = std::array{cube.width, 0.0}[alone];
+  for (std::size_t axis = 0; axis < D; ++axis) {
+    const double middle = cube.corner[axis] + cube.width / 2;
+    const double* places[] = {&middle, &position_[axis][family.first[cell.lane]]};
+    family.centre[axis][cell.lane] = *places[alone];
+  }
+}
+
+// Copies particles into tree order.
+template <std::size_t D>
+void Tree<D>::gather(std::size_t begin, std::size_t end) {
+  for (std::size_t k = begin; k < end; ++k) {
+    const std::size_t i = input_index(k);
+    for (std::size_t axis = 0; axis < D; ++axis) position_[axis][k] = input_.position[axis][i];
+    mass_[k] = input_.mass != nullptr ? input_.mass[i] : 0;
+  }
+}
+
+template class Tree<2>;
+template class Tree<3>;
+
+}  // namespace galsim

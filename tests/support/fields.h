@@ -1,0 +1,40 @@
+// Computing a field with a method, and measuring its error against the reference.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "particles.h"
+#include "physics.h"
+
+namespace galsim::test {
+
+// Owns the arrays of a Field. They start as NaN, so that a value never written is noticed.
+struct Results {
+  Results(int dim, std::size_t count, bool potentials = false);
+  Field field();
+  bool operator==(const Results& other) const;
+
+  std::array<std::vector<double>, 3> acceleration;
+  std::vector<double> potential;
+};
+
+// Of the relative errors. NaN counts as an infinite error.
+struct Errors {
+  double median = 0, p99 = 0, largest = 0, largest_in_potential = 0;
+};
+
+// Compares the results with the reference on at most `samples` evenly spaced targets: the
+// particles themselves, or else `points`.
+Errors measure(const Particles& particles, const Physics& physics, const Results& results,
+               std::size_t samples = 400, const Particles* points = nullptr);
+
+// Masses from 0.5 to 1.5 over their count, at rest in the unit square or cube.
+Particles cloud(int dim, std::size_t count, std::uint64_t seed = 1);
+
+// position = position * scale + shift, on every axis.
+void transform(Particles& particles, double scale, double shift);
+
+}  // namespace galsim::test
