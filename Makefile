@@ -31,7 +31,7 @@ GALSIM_SOURCES := galsim.cpp $(wildcard src/uppsala/*.cpp src/console/*.cpp src/
   $(wildcard src/tree/*.cpp) \
   $(addprefix src/forces/,barnes_hut.cpp direct_sum.cpp walk_kernel.cpp group_kernel.cpp pair_kernel.cpp \
                           pull_kernel.cpp masses.cpp) \
-  src/simulation/update.cpp src/simulation/particles.cpp \
+  src/simulation/update.cpp \
   src/formats/files.cpp src/formats/gal.cpp
 
 $(BIN)galsim: $(call objects,$(GALSIM_SOURCES))

@@ -4,6 +4,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <string>
 #include <vector>
 
 namespace galsim {
@@ -45,6 +46,10 @@ struct Particles {
 };
 
 // Throws an Error that names the first particle with a NaN or an infinity, counting from 0.
-void require_finite(const Particles& particles);
+// The message starts with `context`.
+void require_finite(const Particles& particles, const std::string& context = "");
+
+// Throws an Error unless `dim` is 2 or 3 and `count` is at most max_particles.
+void require_valid_size(int dim, std::size_t count);
 
 }  // namespace galsim

@@ -71,11 +71,7 @@ Particles read_gal(const std::string& path, std::optional<std::size_t> expected)
   Particles particles(2, count);
   if (columns == 6) particles.brightness.resize(count);
   read_rows(file, 0, count, columns_of<double*>(particles));
-  try {
-    require_finite(particles);
-  } catch (const Error& error) {
-    throw Error("in '" + path + "', " + error.what());
-  }
+  require_finite(particles, "in '" + path + "', ");
   return particles;
 }
 

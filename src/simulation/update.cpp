@@ -4,8 +4,6 @@
 #include <cstring>
 #include <string>
 
-#include "galsim_error.h"
-
 namespace galsim {
 namespace {
 
@@ -38,12 +36,7 @@ void advance(ThreadPool& pool, Particles& particles, const Field& field, Update 
       }
     }
   });
-  if (finite) return;
-  try {
-    require_finite(particles);
-  } catch (const Error& error) {
-    throw Error("in step " + std::to_string(step) + ", " + error.what());
-  }
+  if (!finite) require_finite(particles, "in step " + std::to_string(step) + ", ");
 }
 
 }  // namespace galsim

@@ -1,0 +1,81 @@
+// Accelerations and potentials for the caller's own arrays.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "particles.h"
+#include "physics.h"
+
+namespace galsim {
+
+enum class Method {
+  automatic,  // `tree` if only theta is given; otherwise the faster of `direct` and `fmm`
+  direct,     // every pair, in double
+  tree,       // Barnes-Hut with monopoles, one list of masses for each group of particles
+  classic,    // the textbook walk, with each particle's own decisions
+  fmm,        // cell-to-cell expansions
+};
+
+struct SolverOptions {
+  Physics physics;
+  Method method = Method::automatic;
+  // 99% of particles get a relative acceleration error of at most this, from 1e-2 to 1e-8. It is
+  // 1e-3 unless theta is given. The methods that go by theta alone cannot promise it.
+  std::optional<double> accuracy;
+  std::optional<double> theta;  // a fixed opening angle, in place of an accuracy; 0.5 if needed
+  std::optional<int> order;     // of fmm's expansions, from 2 to 8; chosen from the accuracy
+  std::size_t threads = 0;      // 0 for all cores; any number gives the same bits
+};
+
+// Results in arrays of their own, in input order.
+struct Forces {
+  Forces() = default;
+  Forces(int dim, std::size_t count, bool with_potentials = false);
+  Field field();
+
+  std::array<std::vector<double>, 3> acceleration;
+  std::vector<double> potential;
+};
+
+// Holds threads and working memory, so keep one for many evaluations, and call it from one thread
+// at a time. Bad options or input throw an Error that names the value.
+class Solver {
+ public:
+  explicit Solver(const SolverOptions& options = {});
+  Solver(Solver&& other) noexcept;
+  Solver& operator=(Solver&& other) noexcept;
+  ~Solver();
+
+  // The field at each body, from all the others. Both also set the sources.
+  Forces forces(const Bodies& bodies, bool with_potentials = false);
+  void forces(const Bodies& bodies, const Field& field);
+
+  // Builds the tree once, for any number of calls to field_at(). The bodies' arrays must stay as
+  // they are meanwhile.
+  void set_sources(const Bodies& bodies);
+  Forces field_at(const Points& points, bool with_potentials = false);
+  void field_at(const Points& points, const Field& field);
+
+  // The method that the latest sources got.
+  Method method() const;
+  // How many pulls of one mass on one point the latest field took.
+  std::uint64_t interactions() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+// The names that programs and files use. Parsing throws an Error that lists the choices.
+const char* name_of(Method method);
+const char* name_of(Law law);
+Method parse_method(const std::string& name);
+Law parse_law(const std::string& name);
+
+}  // namespace galsim

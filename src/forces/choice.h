@@ -1,0 +1,28 @@
+// From a caller's options to a method.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+
+#include "forces/force_method.h"
+#include "solver.h"
+
+namespace galsim {
+
+constexpr double default_accuracy = 1e-3;
+constexpr double default_theta = 0.5;
+
+// Throws an Error that names the option that is out of range, or that contradicts another.
+void require_valid(const SolverOptions& options);
+
+// The method that `count` sources get; never Method::automatic.
+Method choose_method(const SolverOptions& options, std::size_t count);
+
+// That method, for valid options. `options.threads` is not used: the processor has its threads.
+std::unique_ptr<ForceMethod> make_method(Processor& processor, const SolverOptions& options,
+                                         int dim, std::size_t count);
+
+// The number of threads that the options ask for.
+std::size_t thread_count(const SolverOptions& options);
+
+}  // namespace galsim
