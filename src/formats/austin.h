@@ -1,0 +1,21 @@
+// Austin's .txt files: the count, then index x y mass vx vy for each body. The index becomes the
+// particle's id.
+#pragma once
+
+#include <string>
+
+#include "formats/text.h"
+#include "particles.h"
+
+namespace galsim {
+
+// Tells an Austin file from a Princeton file, whose radius stands alone on the line after the
+// count.
+bool looks_like_austin(TextReader& text);
+
+Particles read_austin(TextReader text);
+
+// Writes 2D particles, in enough digits to read back the same doubles.
+void write_austin(const std::string& path, const Particles& particles);
+
+}  // namespace galsim

@@ -1,0 +1,22 @@
+// Georgia Tech's .us files: the count, the start time, then x y vx vy mass for each body, with any
+// white space between them.
+#pragma once
+
+#include <string>
+
+#include "formats/text.h"
+#include "particles.h"
+
+namespace galsim {
+
+Particles read_us(TextReader text, double* start_time = nullptr);
+
+// Writes 2D particles, in enough digits to read back the same doubles.
+void write_us(const std::string& path, const Particles& particles, double start_time = 0);
+
+// Body i as x y vx vy mass, a row that Princeton's files share.
+void read_us_row(TextReader& text, Particles& particles, std::size_t i);
+void write_us_row(TextWriter& text, const Particles& particles, std::size_t i,
+                  std::string_view end = "\n");
+
+}  // namespace galsim
