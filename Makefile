@@ -8,6 +8,12 @@ BIN ?=
 WARNINGS := -Wall -Wextra -Wconversion
 PROJECT_FLAGS = -std=c++17 -pthread -Iinclude -Isrc -fno-math-errno $(WARNINGS) $(WERROR)
 
+# The window is built if the X11 headers are there, unless X11=no. It loads the library on demand.
+ifeq ($(X11),no)
+  PROJECT_FLAGS += -DGALSIM_NO_X11
+endif
+LDLIBS += -ldl
+
 # Every *_kernel.cpp is compiled once per instruction set, and the program picks one at start-up.
 # The baseline comes first: of several copies of an inline function, the linker keeps the first.
 ISAS := baseline
@@ -29,6 +35,7 @@ objects = $(patsubst %.cpp,$(BUILD)/%.o,$(filter-out %_kernel.cpp,$1)) \
 
 GALSIM_SOURCES := galsim.cpp $(wildcard src/uppsala/*.cpp src/console/*.cpp src/parallel/*.cpp src/simd/*.cpp) \
   $(wildcard src/tree/*.cpp) \
+  $(addprefix src/view/,camera.cpp image.cpp stars.cpp tree_overlay.cpp viewer.cpp window.cpp) \
   $(addprefix src/forces/,barnes_hut.cpp direct_sum.cpp walk_kernel.cpp group_kernel.cpp pair_kernel.cpp \
                           pull_kernel.cpp masses.cpp) \
   src/simulation/update.cpp \

@@ -1,4 +1,5 @@
 // galsim N file nsteps dt theta graphics n_threads: simulates a 2D galaxy and writes result.gal.
+#include <cstdio>
 #include <memory>
 
 #include "console/program.h"
@@ -7,8 +8,10 @@
 #include "forces/direct_sum.h"
 #include "formats/files.h"
 #include "formats/gal.h"
+#include "galsim_error.h"
 #include "simulation/update.h"
 #include "uppsala/arguments.h"
+#include "view/viewer.h"
 
 namespace galsim::uppsala {
 namespace {
@@ -26,6 +29,19 @@ std::unique_ptr<ForceMethod> choose_method(Processor& processor, const Arguments
   return make_barnes_hut(processor, 2, physics, options);
 }
 
+// Null if there can be no window, which is no reason to give up the run.
+std::unique_ptr<Viewer> open_viewer() {
+  ViewerOptions options;
+  options.camera = Camera::on_box({0, 0, 0}, {1, 1, 0});
+  options.tree.unit_root = true;
+  try {
+    return std::make_unique<Viewer>(options);
+  } catch (const Error& error) {
+    std::fprintf(stderr, "galsim: %s; running without graphics\n", error.what());
+    return nullptr;
+  }
+}
+
 int simulate(const Arguments& arguments) {
   Particles particles = read_gal(arguments.file, arguments.particles);
   OutputFile::require_writable(result_file);
@@ -34,11 +50,14 @@ int simulate(const Arguments& arguments) {
   const std::unique_ptr<ForceMethod> method = choose_method(processor, arguments);
   Accelerations accelerations;
   const Field field = accelerations.field(2, particles.size());
+  const std::unique_ptr<Viewer> viewer = arguments.graphics ? open_viewer() : nullptr;
+  if (viewer) viewer->show(particles, 0, 0);
   Progress progress(0, arguments.steps);
   for (std::uint64_t step = 1; step <= arguments.steps; ++step) {
     method->evaluate(particles.bodies(), field);
     advance(processor.pool, particles, field, Update::symplectic_euler(arguments.dt), step);
     progress.reached(step);
+    if (viewer) viewer->show(particles, step, static_cast<double>(step) * arguments.dt);
   }
 
   write_gal(result_file, particles);

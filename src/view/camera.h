@@ -1,0 +1,42 @@
+// Which part of space a picture shows, and from where.
+#pragma once
+
+#include <array>
+
+#include "particles.h"
+#include "view/image.h"
+
+namespace galsim {
+
+using Position = std::array<double, 3>;  // z is 0 in 2D
+
+// A parallel projection. With both angles 0, x runs to the right and y upwards.
+struct Camera {
+  // Shows all of a box, head-on.
+  static Camera on_box(const Position& low, const Position& high);
+  // Shows this share of the points with a margin, so that a few strays do not shrink the rest to a
+  // dot. 3D points are seen from an angle.
+  static Camera on_bulk(const Points& points, double share = 0.9);
+
+  Position centre{};
+  double span = 1;  // the length that fills the image's shorter side
+  double turn = 0;  // degrees about the z axis
+  double tilt = 0;  // degrees from the z axis: at 90, z runs upwards
+};
+
+// A camera's map from space to the pixels of one image.
+class Projection {
+ public:
+  Projection(const Camera& camera, const Image& image);
+
+  Spot operator()(const Position& position) const;
+  Spot operator()(const Points& points, std::size_t i) const;
+  double pixels_per_length() const { return scale_; }
+
+ private:
+  Position centre_, right_, up_;
+  Spot middle_;
+  double scale_;
+};
+
+}  // namespace galsim
