@@ -45,9 +45,10 @@ struct Particles {
   std::vector<std::int64_t> id;    // empty if the particles are known by their place alone
 };
 
-// Throws an Error that names the first particle with a NaN or an infinity, counting from 0.
+// Throws an Error that names the first particle with a NaN or an infinity, counting from `first`.
 // The message starts with `context`.
-void require_finite(const Particles& particles, const std::string& context = "");
+void require_finite(const Particles& particles, const std::string& context = "",
+                    std::size_t first = 0);
 
 // Throws an Error unless `dim` is 2 or 3 and `count` is at most max_particles.
 void require_valid_size(int dim, std::size_t count);

@@ -19,30 +19,63 @@ std::vector<Column> columns_of(SomeParticles& particles) {
   return columns;
 }
 
+class CopenhagenReader : public ParticleReader {
+ public:
+  explicit CopenhagenReader(const std::string& path) : ParticleReader(path), file_(path) {
+    std::int32_t count = 0;
+    if (file_.size() < sizeof count) throw Error("'" + path + "' is too short to hold a count");
+    file_.read(0, &count, sizeof count);
+    const std::uint64_t held = (file_.size() - sizeof count) / row_bytes;
+    if (count < 0 || static_cast<std::uint64_t>(count) > held) {
+      throw Error("'" + path + "' claims " + std::to_string(count) + " particles, but holds " +
+                  std::to_string(held));
+    }
+    contents_.format = Format::particles;
+    contents_.count = static_cast<std::size_t>(count);
+  }
+
+ private:
+  void fill(std::size_t first, Particles& chunk) override {
+    read_rows(file_, sizeof(std::int32_t) + first * row_bytes, chunk.size(),
+              columns_of<double*>(chunk));
+  }
+
+  InputFile file_;
+};
+
+class CopenhagenWriter : public ParticleWriter {
+ public:
+  CopenhagenWriter(const std::string& path, std::size_t count) : file_(path) {
+    const auto header = static_cast<std::int32_t>(count);
+    file_.write(&header, sizeof header);
+  }
+
+  void write(const Particles& chunk) override {
+    write_rows(file_, chunk.size(), columns_of<const double*>(chunk));
+  }
+  void commit() override { file_.commit(); }
+
+ private:
+  OutputFile file_;
+};
+
 }  // namespace
 
-Particles read_copenhagen(const std::string& path) {
-  const InputFile file(path);
-  std::int32_t count = 0;
-  if (file.size() < sizeof count) throw Error("'" + path + "' is too short to hold a count");
-  file.read(0, &count, sizeof count);
-  const std::uint64_t held = (file.size() - sizeof count) / row_bytes;
-  if (count < 0 || static_cast<std::uint64_t>(count) > held) {
-    throw Error("'" + path + "' claims " + std::to_string(count) + " particles, but holds " +
-                std::to_string(held));
-  }
-  Particles particles(3, static_cast<std::size_t>(count));
-  read_rows(file, sizeof count, particles.size(), columns_of<double*>(particles));
-  require_finite(particles, "in '" + path + "', ");
-  return particles;
+std::unique_ptr<ParticleReader> open_copenhagen(const std::string& path) {
+  return std::make_unique<CopenhagenReader>(path);
 }
 
+std::unique_ptr<ParticleWriter> create_copenhagen(const std::string& path,
+                                                  const Contents& contents) {
+  return std::make_unique<CopenhagenWriter>(path, contents.count);
+}
+
+Particles read_copenhagen(const std::string& path) { return CopenhagenReader(path).take_all(); }
+
 void write_copenhagen(const std::string& path, const Particles& particles) {
-  OutputFile file(path);
-  const auto count = static_cast<std::int32_t>(particles.size());
-  file.write(&count, sizeof count);
-  write_rows(file, particles.size(), columns_of<const double*>(particles));
-  file.commit();
+  CopenhagenWriter writer(path, particles.size());
+  writer.write(particles);
+  writer.commit();
 }
 
 }  // namespace galsim

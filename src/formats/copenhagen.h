@@ -4,9 +4,13 @@
 
 #include <string>
 
-#include "particles.h"
+#include "particle_files.h"
 
 namespace galsim {
+
+std::unique_ptr<ParticleReader> open_copenhagen(const std::string& path);
+std::unique_ptr<ParticleWriter> create_copenhagen(const std::string& path,
+                                                  const Contents& contents);
 
 Particles read_copenhagen(const std::string& path);
 

@@ -57,28 +57,65 @@ std::vector<Column> columns_of(SomeParticles& particles) {
   return columns;
 }
 
-}  // namespace
-
-Particles read_gal(const std::string& path, std::optional<std::size_t> expected) {
-  const InputFile file(path);
-  const std::size_t columns = count_columns(file);
-  const std::size_t count = file.size() / (columns * sizeof(double));
-  if (expected && *expected != count) {
-    throw Error("'" + path + "' holds " + std::to_string(count) + " particles" +
-                (columns == 5 ? " of five columns" : "") + ", not " + std::to_string(*expected));
+class GalReader : public ParticleReader {
+ public:
+  explicit GalReader(const std::string& path) : ParticleReader(path), file_(path) {
+    const std::size_t columns = count_columns(file_);
+    row_bytes_ = columns * sizeof(double);
+    contents_.format = Format::gal;
+    contents_.dim = 2;
+    contents_.count = file_.size() / row_bytes_;
+    contents_.has_brightness = columns == 6;
+    contents_.physics = uppsala_physics(contents_.count);
   }
 
-  Particles particles(2, count);
-  if (columns == 6) particles.brightness.resize(count);
-  read_rows(file, 0, count, columns_of<double*>(particles));
-  require_finite(particles, "in '" + path + "', ");
-  return particles;
+ private:
+  void fill(std::size_t first, Particles& chunk) override {
+    read_rows(file_, first * row_bytes_, chunk.size(), columns_of<double*>(chunk));
+  }
+
+  InputFile file_;
+  std::size_t row_bytes_;
+};
+
+class GalWriter : public ParticleWriter {
+ public:
+  explicit GalWriter(const std::string& path) : file_(path) {}
+
+  void write(const Particles& chunk) override {
+    write_rows(file_, chunk.size(), columns_of<const double*>(chunk));
+  }
+  void commit() override { file_.commit(); }
+
+ private:
+  OutputFile file_;
+};
+
+}  // namespace
+
+std::unique_ptr<ParticleReader> open_gal(const std::string& path) {
+  return std::make_unique<GalReader>(path);
+}
+
+std::unique_ptr<ParticleWriter> create_gal(const std::string& path, const Contents& /*contents*/) {
+  return std::make_unique<GalWriter>(path);
+}
+
+Particles read_gal(const std::string& path, std::optional<std::size_t> expected) {
+  GalReader reader(path);
+  const Contents& contents = reader.contents();
+  if (expected && *expected != contents.count) {
+    throw Error("'" + path + "' holds " + std::to_string(contents.count) + " particles" +
+                (contents.has_brightness ? "" : " of five columns") + ", not " +
+                std::to_string(*expected));
+  }
+  return reader.take_all();
 }
 
 void write_gal(const std::string& path, const Particles& particles) {
-  OutputFile file(path);
-  write_rows(file, particles.size(), columns_of<const double*>(particles));
-  file.commit();
+  GalWriter writer(path);
+  writer.write(particles);
+  writer.commit();
 }
 
 }  // namespace galsim

@@ -6,9 +6,12 @@
 #include <optional>
 #include <string>
 
-#include "particles.h"
+#include "particle_files.h"
 
 namespace galsim {
+
+std::unique_ptr<ParticleReader> open_gal(const std::string& path);
+std::unique_ptr<ParticleWriter> create_gal(const std::string& path, const Contents& contents);
 
 // Throws if the file does not hold `expected` particles, and says how many it does hold.
 Particles read_gal(const std::string& path, std::optional<std::size_t> expected = std::nullopt);

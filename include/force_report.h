@@ -1,0 +1,39 @@
+// One force evaluation on a file's particles: timed, checked and saved.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+
+#include "particle_files.h"
+#include "solver.h"
+
+namespace galsim {
+
+class Domain;
+
+struct ForceJob {
+  SolverOptions solver;
+  std::size_t repeat = 1;  // evaluations, each of which builds its own tree
+  std::size_t check = 0;   // how many particles to compare with the direct sum
+  std::string output;      // a .npy file for the accelerations, or empty
+};
+
+// Of |a - exact| / |exact|.
+struct ForceErrors {
+  std::size_t samples = 0;
+  double median = 0, p99 = 0, largest = 0;
+};
+
+struct ForceReport {
+  Method method = Method::automatic;
+  std::size_t threads = 0;
+  double seconds = 0;  // from particles in memory to accelerations in memory; the least of all
+  std::optional<ForceErrors> errors;
+};
+
+// Without a domain, all of it happens in this process.
+ForceReport report_forces(ParticleReader& input, const ForceJob& job);
+ForceReport report_forces(ParticleReader& input, const ForceJob& job, Domain& domain);
+
+}  // namespace galsim

@@ -1,0 +1,115 @@
+// Reading and writing particles in every format, whole or in chunks.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "galsim_error.h"
+#include "particles.h"
+#include "physics.h"
+
+namespace galsim {
+
+enum class Format { gal, particles };
+
+const char* name_of(Format format);
+Format parse_format(const std::string& name);
+// The format that a file's ending stands for, if any.
+std::optional<Format> format_by_ending(const std::string& path);
+// 2 or 3, or 0 for a format that holds either.
+int dimensions_of(Format format);
+
+// What a file holds, apart from the particles' values.
+struct Contents {
+  Contents() = default;
+  Contents(Format in, const Particles& particles)
+      : format(in),
+        dim(particles.dim),
+        count(particles.size()),
+        has_brightness(!particles.brightness.empty()),
+        has_ids(!particles.id.empty()) {}
+
+  Format format = Format::particles;
+  int dim = 3;
+  std::size_t count = 0;
+  bool has_brightness = false, has_ids = false;
+  double time = 0;
+  std::optional<Physics> physics;  // that the file states, or that its format implies
+  // How many particles there are of each of GADGET's types, in this order. All 0 without types.
+  std::array<std::size_t, 6> count_of_type{};
+  std::vector<std::string> unread;  // what else is in the file, such as "the column 'age'"
+};
+
+class ParticleReader {
+ public:
+  virtual ~ParticleReader() = default;
+
+  const std::string& path() const { return path_; }
+  const Contents& contents() const { return contents_; }
+
+  // Puts the particles [first, first + count) into `chunk`, whose memory is reused. Only that range
+  // of a binary file is read. Throws an Error that names a particle with a NaN or an infinity.
+  void read(std::size_t first, std::size_t count, Particles& chunk) {
+    require_valid_size(contents_.dim, count);
+    if (first > contents_.count || count > contents_.count - first) {
+      throw Error("'" + path_ + "' has no particle " + std::to_string(first + count - 1));
+    }
+    chunk.dim = contents_.dim;
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      chunk.position[axis].resize(static_cast<int>(axis) < chunk.dim ? count : 0);
+      chunk.velocity[axis].resize(chunk.position[axis].size());
+    }
+    chunk.mass.resize(count);
+    chunk.brightness.resize(contents_.has_brightness ? count : 0);
+    chunk.id.resize(contents_.has_ids ? count : 0);
+    if (count > 0) fill(first, chunk);
+    require_finite(chunk, "in '" + path_ + "', ", first);
+  }
+
+  // All the particles. Nothing may be read afterwards.
+  virtual Particles take_all() {
+    Particles particles;
+    read(0, contents_.count, particles);
+    return particles;
+  }
+
+ protected:
+  explicit ParticleReader(std::string path) : path_(std::move(path)) {}
+
+  // `chunk` has its size already.
+  virtual void fill(std::size_t first, Particles& chunk) = 0;
+
+  Contents contents_;
+
+ private:
+  std::string path_;
+};
+
+// Takes the particles in consecutive chunks. Until commit(), an older file stays as it is.
+class ParticleWriter {
+ public:
+  virtual ~ParticleWriter() = default;
+
+  virtual void write(const Particles& chunk) = 0;
+  virtual void commit() = 0;
+};
+
+// Without a format, it goes by the file's ending, and for text files by their content.
+std::unique_ptr<ParticleReader> open_particles(const std::string& path,
+                                               std::optional<Format> format = std::nullopt);
+
+// A writer of `contents.format`, for particles as `contents` describes them. What the format
+// cannot hold is left out, and a third dimension that it needs is 0.
+std::unique_ptr<ParticleWriter> create_particles(const std::string& path, const Contents& contents);
+
+Particles read_particles(const std::string& path);
+// In the format that the ending stands for.
+void write_particles(const std::string& path, const Particles& particles);
+void write_particles(const std::string& path, const Particles& particles, const Contents& contents);
+
+}  // namespace galsim

@@ -1,0 +1,61 @@
+// What a command of `gal` declares, and what it is given when it runs.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "console/numbers.h"
+#include "galsim_error.h"
+
+namespace galsim {
+class Domain;
+}
+
+namespace galsim::workbench {
+
+struct Option {
+  std::string name;   // "FILE" for an operand; "--steps"; or "-o,--output", known by "-o"
+  std::string value;  // what the help calls its value; empty for a flag or an operand
+  std::string help;
+  bool required = false;  // operands always are
+};
+constexpr bool required = true;
+
+// The options that were given, by name. A bad value throws a UsageError that names the option.
+class Arguments {
+ public:
+  void set(const std::string& name, const std::string& value) { values_[name] = value; }
+
+  bool has(const std::string& name) const { return values_.count(name) > 0; }
+  std::string text(const std::string& name) const { return has(name) ? values_.at(name) : ""; }
+  std::optional<double> real(const std::string& name) const;
+  // Also takes the likes of 1e6.
+  std::optional<std::uint64_t> count(const std::string& name, std::uint64_t least = 0) const;
+
+ private:
+  std::map<std::string, std::string> values_;
+};
+
+struct Command {
+  std::string name, summary, example;
+  std::vector<Option> options;
+  int (*run)(const Arguments& arguments, Domain& domain);  // returns the exit status
+};
+
+// Returns what `check` does, but makes the library's objection to a value a wrong call.
+template <class Check>
+auto as_usage(const Check& check) {
+  try {
+    return check();
+  } catch (const Error& error) {
+    throw UsageError(error.what());
+  }
+}
+
+Command generate_command();
+Command forces_command();
+
+}  // namespace galsim::workbench

@@ -1,0 +1,96 @@
+#include "workbench/printing.h"
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <charconv>
+#include <cmath>
+#include <cstdarg>
+#include <cstdio>
+#include <cstring>
+
+#include "galsim_error.h"
+
+namespace galsim::workbench {
+namespace {
+
+bool muted = false;
+
+std::string rounded_text(double value) {
+  std::array<char, 32> text{};
+  std::snprintf(text.data(), text.size(), "%g", value);
+  return text.data();
+}
+
+std::string json_number(double value) { return std::isfinite(value) ? exact_text(value) : "null"; }
+
+}  // namespace
+
+void mute_printing() { muted = true; }
+bool printing_is_muted() { return muted; }
+
+void print_result(const char* format, ...) {
+  std::va_list values;
+  va_start(values, format);
+  if (!muted) std::vfprintf(stdout, format, values);
+  va_end(values);
+}
+
+void print_note(const char* format, ...) {
+  std::va_list values;
+  va_start(values, format);
+  if (!muted) std::vfprintf(stderr, format, values);
+  va_end(values);
+}
+
+void flush_results() {
+  if (std::fflush(stdout) == 0 && std::ferror(stdout) == 0) return;
+  throw Error(std::string("cannot write to standard output: ") + std::strerror(errno));
+}
+
+std::string exact_text(double value) {
+  std::array<char, 32> text{};
+  return {text.data(), std::to_chars(text.data(), text.data() + text.size(), value).ptr};
+}
+
+void Facts::add(const std::string& name, const std::string& word) {
+  facts_.push_back({name, word, '"' + word + '"'});
+}
+
+void Facts::add(const std::string& name, double number) {
+  facts_.push_back({name, rounded_text(number), json_number(number)});
+}
+
+void Facts::add(const std::string& name, std::size_t count) {
+  facts_.push_back({name, std::to_string(count), std::to_string(count)});
+}
+
+void Facts::add(const std::string& name, const double* numbers, int count) {
+  std::string plain, json;
+  for (int k = 0; k < count; ++k) {
+    plain.append(k > 0 ? " " : "").append(rounded_text(numbers[k]));
+    json.append(k > 0 ? ", " : "").append(json_number(numbers[k]));
+  }
+  facts_.push_back({name, plain, '[' + json + ']'});
+}
+
+void Facts::add_flag(const std::string& name, bool flag) {
+  facts_.push_back({name, flag ? "yes" : "no", flag ? "true" : "false"});
+}
+
+void Facts::print(bool as_json) const {
+  const char* before = "{";
+  for (const Fact& fact : facts_) {
+    if (as_json) {
+      print_result("%s\"%s\": %s", before, fact.name.c_str(), fact.json.c_str());
+      before = ", ";
+    } else {
+      std::string label = fact.name;
+      std::replace(label.begin(), label.end(), '_', ' ');
+      print_result("%-24s %s\n", label.c_str(), fact.plain.c_str());
+    }
+  }
+  if (as_json) print_result("}\n");
+}
+
+}  // namespace galsim::workbench

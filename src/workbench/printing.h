@@ -1,0 +1,39 @@
+// All that the commands print, so that it can be muted on every rank but one.
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace galsim::workbench {
+
+void mute_printing();
+bool printing_is_muted();
+
+// Results go to standard output, and everything else to standard error.
+[[gnu::format(printf, 1, 2)]] void print_result(const char* format, ...);
+[[gnu::format(printf, 1, 2)]] void print_note(const char* format, ...);
+
+// Throws an Error if the results could not be written.
+void flush_results();
+
+// The shortest text that reads back as the same number.
+std::string exact_text(double value);
+
+// Named values, printed as a table or as one JSON object.
+class Facts {
+ public:
+  void add(const std::string& name, const std::string& word);
+  void add(const std::string& name, double number);
+  void add(const std::string& name, std::size_t count);
+  void add(const std::string& name, const double* numbers, int count);
+  void add_flag(const std::string& name, bool flag);
+  void print(bool as_json) const;
+
+ private:
+  struct Fact {
+    std::string name, plain, json;
+  };
+  std::vector<Fact> facts_;
+};
+
+}  // namespace galsim::workbench

@@ -1,0 +1,67 @@
+#include "workbench/solver_flags.h"
+
+#include <algorithm>
+#include <limits>
+
+#include "forces/choice.h"
+#include "simulation/domain.h"
+
+namespace galsim::workbench {
+
+std::vector<Option> with_physics_flags(std::vector<Option> options) {
+  options.insert(
+      options.end(),
+      {{"--law", "NAME", "The force law, such as plummer or uppsala [the file's, or plummer]"},
+       {"--softening", "E", "The law's softening length [the file's, or 0]"},
+       {"--G", "G", "The gravitational constant [the file's, or 1]"},
+       {"--threads", "T", "Any number gives the same bits [all cores]"}});
+  return options;
+}
+
+std::vector<Option> with_solver_flags(std::vector<Option> options) {
+  options.insert(
+      options.end(),
+      {{"--method", "NAME", "auto, direct, tree, classic or fmm [auto]"},
+       {"--accuracy", "E", "The relative force error that 99% of particles stay within [1e-3]"},
+       {"--theta", "T", "A fixed opening angle, in place of an accuracy"},
+       {"--order", "P", "The order of fmm's expansions [chosen from the accuracy]"}});
+  return with_physics_flags(std::move(options));
+}
+
+SolverOptions solver_options(const Arguments& arguments, const Contents& contents) {
+  return as_usage([&] {
+    SolverOptions options;
+    Physics& physics = options.physics = contents.physics.value_or(Physics{});
+    if (arguments.has("--law")) physics.law = parse_law(arguments.text("--law"));
+    physics.softening = arguments.real("--softening").value_or(physics.softening);
+    physics.G = arguments.real("--G").value_or(physics.G);
+    if (arguments.has("--method")) options.method = parse_method(arguments.text("--method"));
+    options.accuracy = arguments.real("--accuracy");
+    options.theta = arguments.real("--theta");
+    if (const auto order = arguments.count("--order")) {
+      options.order =
+          static_cast<int>(std::min<std::uint64_t>(*order, std::numeric_limits<int>::max()));
+    }
+    options.threads = arguments.count("--threads", 1).value_or(0);
+    require_valid(options);
+    return options;
+  });
+}
+
+std::unique_ptr<ParticleReader> open_input(const Arguments& arguments, Domain& domain) {
+  std::optional<Format> format;
+  if (arguments.has("--from")) {
+    format = as_usage([&] { return parse_format(arguments.text("--from")); });
+  }
+  std::unique_ptr<ParticleReader> input;
+  domain.together([&] { input = open_particles(arguments.text("FILE"), format); });
+  return input;
+}
+
+void add_physics(Facts& facts, const Physics& physics) {
+  facts.add("law", name_of(physics.law));
+  facts.add("softening", physics.softening);
+  facts.add("G", physics.G);
+}
+
+}  // namespace galsim::workbench
