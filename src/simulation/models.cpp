@@ -101,8 +101,11 @@ Star disc_star(Random& random, int dim) {
 
 Star bulge_star(Random& random, int dim) {
   const Star star = plummer_star(random, dim, radius / bulge_scale);
-  return {scaled(star.position, bulge_scale),
-          scaled(star.velocity, std::sqrt(bulge_mass / bulge_scale))};
+  const Vector3 at = scaled(star.position, bulge_scale);
+  // It must also bear the weight of the disc, which tells most from a little further out.
+  const double r = std::hypot(std::hypot(at[0], at[1], at[2]), bulge_scale);
+  const double weight = omega2(r) / bulge_omega2(r);
+  return {at, scaled(star.velocity, std::sqrt(weight * bulge_mass / bulge_scale))};
 }
 
 }  // namespace galaxy
