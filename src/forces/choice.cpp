@@ -5,6 +5,7 @@
 #include <cstdio>
 
 #include "forces/barnes_hut.h"
+#include "forces/classic.h"
 #include "forces/direct_sum.h"
 #include "galsim_error.h"
 
@@ -42,6 +43,9 @@ Method choose_method(const SolverOptions& options, std::size_t count) {
 
 std::unique_ptr<ForceMethod> make_method(Processor& processor, const SolverOptions& options,
                                          int dim, std::size_t count) {
+  if (options.method == Method::classic) {
+    return make_classic(processor, dim, options.physics, {options.theta.value_or(default_theta)});
+  }
   if (choose_method(options, count) == Method::direct) {
     return make_direct_sum(processor, dim, options.physics);
   }

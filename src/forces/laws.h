@@ -50,11 +50,95 @@ struct PlummerLaw {
   V e2;
 };
 
-// Calls use(law) with the law's own type.
+// The other laws are for double precision alone.
+
+template <class M>
+struct AustinLaw {
+  using V = typename M::V;
+  static constexpr double gain = 1;
+
+  explicit AustinLaw(double softening) : e2(broadcast<V>(softening * softening)) {}
+
+  template <class Mass, class P>
+  P pull(const Mass& mass, const P& r2) const {
+    const P y = M::inverse_root(each_row(r2, [this](V v) { return maximum(v, e2); }));
+    return mass * y * (y * y);
+  }
+  V depth(V mass, V r2) const {
+    const V s2 = maximum(r2, e2);
+    return mass * M::inverse_root(s2) * (1.5 - 0.5 * r2 / s2);
+  }
+
+  V e2;
+};
+
+template <class M>
+struct GatechLaw {
+  using V = typename M::V;
+  static constexpr double gain = 1;
+
+  explicit GatechLaw(double softening) : e(softening) {}
+
+  template <class Mass, class P>
+  P pull(const Mass& mass, const P& r2) const {
+    return mass * M::inverse_root(r2) / (r2 + e * e);
+  }
+  V depth(V mass, V r2) const {
+    const V r = root(r2);
+    for (std::size_t k = 0; k < length<V>; ++k)
+      mass[k] *= e > 0 ? std::atan2(e, r[k]) / e : 1 / r[k];
+    return mass;
+  }
+
+  double e;
+};
+
+template <class M>
+struct SudParisLaw {
+  using V = typename M::V;
+  static constexpr double gain = 1;
+
+  explicit SudParisLaw(double softening) : e2(broadcast<V>(softening * softening)) {}
+
+  template <class Mass, std::size_t N>
+  Pack<V, N> pull(const Mass& mass, const Pack<V, N>& r2) const {
+    const Pack<V, N> s = each_row(r2, [this](V v) { return maximum(v, e2); });
+    if constexpr (M::estimates && N % 2 == 0) {
+      // The divider sets the pace, so two rows share a division: 1/a = b / (a b).
+      const auto shared =
+          make_pack<N / 2>([&](std::size_t k) { return 1 / (s.row[2 * k] * s.row[2 * k + 1]); });
+      return mass * make_pack<N>([&](std::size_t k) { return s.row[k ^ 1] * shared.row[k / 2]; });
+    } else {
+      return mass / s;
+    }
+  }
+  V depth(V mass, V r2) const {
+    const V ratio = r2 / e2;
+    for (std::size_t k = 0; k < length<V>; ++k) {
+      mass[k] *= -0.5 * (ratio[k] < 1 ? ratio[k] - 1 : std::log(ratio[k]));
+    }
+    return mass;
+  }
+
+  V e2;
+};
+
+// Calls use(law) with the law's own type, for a law that suits every method.
 template <class M, class Use>
 decltype(auto) with_law(Law law, double softening, const Use& use) {
   if (law == Law::uppsala) return use(UppsalaLaw<M>(softening));
   return use(PlummerLaw<M>(softening));
+}
+
+// The same for any law, if M is in double.
+template <class M, class Use>
+decltype(auto) with_any_law(Law law, double softening, const Use& use) {
+  if constexpr (sizeof(typename M::Real) == 8) {
+    if (law == Law::austin) return use(AustinLaw<M>(softening));
+    if (law == Law::gatech) return use(GatechLaw<M>(softening));
+    if (law == Law::sudparis) return use(SudParisLaw<M>(softening));
+  }
+  return with_law<M>(law, softening, use);
 }
 
 // Added to every r2, so that coincident particles get a finite factor times a zero offset, with

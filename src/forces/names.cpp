@@ -9,7 +9,7 @@ namespace {
 
 // In the order of the enumerations.
 constexpr std::array method_names{"auto", "direct", "tree", "classic", "fmm"};
-constexpr std::array law_names{"uppsala", "plummer"};
+constexpr std::array law_names{"uppsala", "plummer", "austin", "gatech", "sudparis"};
 
 template <class Names>
 std::size_t find_name(const Names& names, const std::string& name, const std::string& kind) {

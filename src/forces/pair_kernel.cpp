@@ -62,8 +62,9 @@ void add_pair_forces(const PullSettings& settings, const MassList<D, double>& li
     arrays.position[axis] = list.position[axis].data();
     arrays.force[axis] = force[axis];
   }
-  with_law<Math<Precision::fine>>(settings.law, settings.softening,
-                                  [&](const auto& law) { add_tile(law, arrays, rows, columns); });
+  with_any_law<Math<Precision::fine>>(settings.law, settings.softening, [&](const auto& law) {
+    add_tile(law, arrays, rows, columns);
+  });
 }
 
 template void add_pair_forces<this_isa, 2>(const PullSettings&, const MassList<2, double>&, Tile,

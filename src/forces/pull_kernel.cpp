@@ -78,7 +78,7 @@ std::size_t pull_on_all(const Law& law, const PullSettings& settings, const Mass
 template <Precision precision, std::size_t D, class Real>
 std::size_t pull_at(const PullSettings& settings, const MassList<D, Real>& list,
                     Target<D, Real>* targets, std::size_t count) {
-  return with_law<Math<precision>>(settings.law, settings.softening, [&](const auto& law) {
+  return with_any_law<Math<precision>>(settings.law, settings.softening, [&](const auto& law) {
     if (settings.potentials) {
       return pull_on_all<Extras::potentials>(law, settings, list, targets, count);
     }

@@ -27,7 +27,9 @@ struct Units {
   }
 
   // The factors that turn a kernel's sums into the caller's units.
-  double potential(const Physics& physics) const { return physics.G * mass / length; }
+  double potential(const Physics& physics) const {
+    return physics.G * mass / (physics.law == Law::sudparis ? 1 : length);
+  }
   double acceleration(const Physics& physics) const { return potential(physics) / length; }
 };
 

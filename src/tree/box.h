@@ -74,6 +74,14 @@ struct Box {
 
   Cube<D> cube() const { return {low, longest_side()}; }
 
+  // The least cube around the box that spans the same range on every axis.
+  Cube<D> pooled_cube() const {
+    Cube<D> pooled;
+    pooled.corner.fill(*std::min_element(low.begin(), low.end()));
+    pooled.width = *std::max_element(high.begin(), high.end()) - pooled.corner[0];
+    return pooled;
+  }
+
   Point<D> low, high;
 };
 

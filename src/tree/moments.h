@@ -47,4 +47,31 @@ void weigh(FamilyArena<D>& arena, Cell cell, const Bodies& sorted) {
   }
 }
 
+// The same as sum(m x) / sum(m), child by child, which is how textbook programs round it.
+template <std::size_t D>
+void weigh_plainly(FamilyArena<D>& arena, Cell cell, const Bodies& sorted) {
+  Family<D>& family = arena[cell.family];
+  const std::size_t lane = cell.lane;
+  double mass = 0;
+  Point<D> moment{};
+  const auto add = [&](const auto& positions, const double* masses, std::size_t first,
+                       std::size_t count) {
+    for (std::size_t i = first; i < first + count; ++i) {
+      mass += masses[i];
+      for (std::size_t axis = 0; axis < D; ++axis) moment[axis] += positions[axis][i] * masses[i];
+    }
+  };
+  if (family.children[lane] == 0) {
+    add(sorted.position, sorted.mass, family.first[lane], family.count[lane]);
+  } else {
+    const Family<D>& children = arena[family.children[lane]];
+    add(children.centre_of_mass, children.mass, 0, Family<D>::size);
+  }
+  family.mass[lane] = mass;
+  const bool at_centre = mass == 0 || family.width[lane] == 0;
+  for (std::size_t axis = 0; axis < D; ++axis) {
+    family.centre_of_mass[axis][lane] = at_centre ? family.centre[axis][lane] : moment[axis] / mass;
+  }
+}
+
 }  // namespace galsim

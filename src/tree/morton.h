@@ -7,6 +7,7 @@
 #include <cstdint>
 
 #include "tree/box.h"
+#include "tree/grid.h"
 
 namespace galsim {
 
@@ -73,6 +74,22 @@ class KeyFormat {
         const double cell = (position[axis][i] - cube.corner[axis]) / width * cells;
         const auto whole = static_cast<std::int32_t>(std::min(cells - 1, cell));
         key |= spread_bits<D>(static_cast<std::uint32_t>(whole)) << axis;
+      }
+      keys[k] = key << shift | i;
+    }
+  }
+
+  // The same in the cells of a grid, from `depth` halvings below its root.
+  template <class IndexOf>
+  void encode(const Points& points, const Grid<D> grid, std::size_t depth, IndexOf index_of,
+              std::uint64_t* keys, std::size_t begin, std::size_t end) const {
+    const std::size_t shift = index_bits_, levels = levels_;
+    const auto position = points.position;
+    for (std::size_t k = begin; k < end; ++k) {
+      const std::size_t i = index_of(k);
+      std::uint64_t key = 0;
+      for (std::size_t axis = 0; axis < D; ++axis) {
+        key |= spread_bits<D>(grid.bits(axis, position[axis][i], depth, levels)) << axis;
       }
       keys[k] = key << shift | i;
     }

@@ -46,6 +46,13 @@ Cube<D> child_cube(const Cube<D>& parent, std::size_t child) {
   return cube;
 }
 
+template <std::size_t D>
+Cube<D> root_around(const Box<D>& bounds, const TreeShape<D>& shape) {
+  if (shape.root && bounds.lies_in(*shape.root)) return *shape.root;
+  const bool pooled = shape.pooled_root && std::isfinite(bounds.pooled_cube().width);
+  return pooled ? bounds.pooled_cube() : bounds.cube();
+}
+
 }  // namespace
 
 template <std::size_t D>
@@ -53,6 +60,7 @@ void Tree<D>::build(ThreadPool& pool, const Bodies& bodies, const TreeShape<D>& 
   const std::size_t count = bodies.count;
   input_ = sorted_ = bodies;
   leaf_size_ = shape.leaf_size;
+  loose_size_ = shape.tight_leaves ? 1 : leaf_size_;
   subtree_size_ = std::clamp<std::size_t>(count / 16, 256, 8192);
   format_ = KeyFormat<D>(count);
   keys_.reserve(count);
@@ -63,7 +71,9 @@ void Tree<D>::build(ThreadPool& pool, const Bodies& bodies, const TreeShape<D>& 
   sorted_.mass = mass_.reserve(count);
 
   bounds_ = bounding_box<D>(pool, bodies);
-  const Cube<D> root = shape.root && bounds_.lies_in(*shape.root) ? *shape.root : bounds_.cube();
+  const Cube<D> root = root_around(bounds_, shape);
+  grid_.reset();
+  if (shape.halving) grid_.emplace(root, *shape.halving);
   arena_.reset(count / leaf_size_ + 1, pool.size());
   while (!try_build(pool, root)) arena_.reset(2 * arena_.capacity(), pool.size());
 }
@@ -76,14 +86,15 @@ bool Tree<D>::try_build(ThreadPool& pool, const Cube<D>& root) {
   if (input_.count == 0) return true;
 
   pool.for_ranges(input_.count, streaming_range, [&](std::size_t begin, std::size_t end) {
-    format_.encode(
-        input_, root, [](std::size_t k) { return k; }, keys_.data(), begin, end);
+    const auto itself = [](std::size_t k) { return k; };
+    if (grid_) return format_.encode(input_, *grid_, 0, itself, keys_.data(), begin, end);
+    format_.encode(input_, root, itself, keys_.data(), begin, end);
   });
   sort_(pool, keys_.data(), spare_keys_.data(), input_.count);
 
   arena_[0].occupied = 1;
   arena_[0].count[0] = static_cast<std::uint32_t>(input_.count);
-  grow({0, &pool}, {Cell{}, root, 0});
+  grow({0, &pool}, {Cell{}, root, 0, 0});
   pool.for_each(subtrees_.size(), [&](std::size_t piece, std::size_t worker) {
     const Subtree& subtree = subtrees_[piece];
     const Family<D>& family = arena_[subtree.cell.family];
@@ -92,7 +103,7 @@ bool Tree<D>::try_build(ThreadPool& pool, const Cube<D>& root) {
     grow({worker, nullptr}, Subtree(subtree));
   });
   if (arena_.overflowed()) return false;
-  for (const Cell cell : top_cells_) weigh(arena_, cell, sorted_);
+  for (const Cell cell : top_cells_) set_moments(cell);
   return true;
 }
 
@@ -102,14 +113,20 @@ void Tree<D>::grow(const Builder& builder, Subtree&& subtree) {
   Family<D>& family = arena_[subtree.cell.family];
   const std::size_t lane = subtree.cell.lane, count = family.count[lane];
   const bool at_top = builder.pool != nullptr;
-  const bool divisible = count > (at_top ? std::max(subtree_size_, leaf_size_) : leaf_size_) &&
-                         shrink_to_fit(builder, subtree);
+  const bool divisible = count > (at_top ? std::max(subtree_size_, leaf_size_) : loose_size_) &&
+                         shrink_to_fit(builder, subtree) && count > leaf_size_;
   if (at_top && !divisible) return subtrees_.push_back(subtree);
 
   place(subtree.cell, subtree.cube);
   if (divisible) split(builder, subtree);
   if (at_top) return top_cells_.push_back(subtree.cell);
-  weigh(arena_, subtree.cell, sorted_);
+  set_moments(subtree.cell);
+}
+
+template <std::size_t D>
+void Tree<D>::set_moments(Cell cell) {
+  if (grid_) return weigh_plainly(arena_, cell, sorted_);
+  weigh(arena_, cell, sorted_);
 }
 
 // Descends to the smallest cube that holds all the cell's particles. False if they coincide.
@@ -118,17 +135,24 @@ bool Tree<D>::shrink_to_fit(const Builder& builder, Subtree& subtree) {
   const Family<D>& family = arena_[subtree.cell.family];
   const std::uint64_t* first = &keys_[family.first[subtree.cell.lane]];
   const std::uint64_t* last = first + family.count[subtree.cell.lane] - 1;
-  if (format_.shared_levels(*first, *last) == format_.levels() && !renew_keys(builder, subtree)) {
-    return false;
+  while (format_.shared_levels(*first, *last) == format_.levels()) {
+    if (!renew_keys(builder, subtree)) return false;
   }
-  for (const std::size_t level = format_.shared_levels(*first, *last); subtree.level < level;) {
-    subtree.cube = child_cube(subtree.cube, format_.child(*first, subtree.level++));
-  }
+  descend(subtree, *first, format_.shared_levels(*first, *last));
   return true;
 }
 
-// When its keys cannot part a cell's particles, they get new ones in their own bounding cube. So
-// the tree has no greatest depth, and one distant particle does not blur the rest.
+// Moves down to the cube at `level` that holds the key.
+template <std::size_t D>
+void Tree<D>::descend(Subtree& subtree, std::uint64_t key, std::size_t level) const {
+  while (subtree.level < level) {
+    subtree.cube = child_cube(subtree.cube, format_.child(key, subtree.level++));
+  }
+}
+
+// When its keys cannot part a cell's particles, they get new ones: further down the grid if there
+// is one, or else in their own bounding cube. So the tree has no greatest depth, and one distant
+// particle does not blur the rest.
 template <std::size_t D>
 bool Tree<D>::renew_keys(const Builder& builder, Subtree& subtree) {
   const Family<D>& family = arena_[subtree.cell.family];
@@ -143,11 +167,15 @@ bool Tree<D>::renew_keys(const Builder& builder, Subtree& subtree) {
       box.include(axis, input_.position[axis][index_of(k)]);
     }
   }
-  subtree.cube = box.cube();
+  descend(subtree, keys[0], format_.levels());
   subtree.level = 0;
-  if (subtree.cube.width == 0) return false;
+  subtree.depth += static_cast<std::uint32_t>(format_.levels());
+  const bool on_grid = grid_ && subtree.depth < grid_->max_depth() && box.longest_side() > 0;
+  if (!on_grid) subtree.cube = box.cube();
+  if (box.longest_side() == 0) return false;
 
   const auto encode = [&](std::size_t begin, std::size_t end) {
+    if (on_grid) return format_.encode(input_, *grid_, subtree.depth, index_of, keys, begin, end);
     format_.encode(input_, subtree.cube, index_of, keys, begin, end);
   };
   if (builder.pool != nullptr) {
@@ -183,7 +211,8 @@ void Tree<D>::split(const Builder& builder, const Subtree& parent) {
   children.occupied = occupied;
   for (std::uint32_t left = children.occupied; left != 0; left &= left - 1) {
     const auto child = static_cast<std::uint32_t>(__builtin_ctz(left));
-    grow(builder, {{number, child}, child_cube(parent.cube, child), parent.level + 1});
+    grow(builder,
+         {{number, child}, child_cube(parent.cube, child), parent.level + 1, parent.depth});
   }
 }
 

@@ -23,6 +23,13 @@ struct TreeShape {
   std::size_t leaf_size = 8;
   // The root, while it holds every particle. Otherwise the root is their bounding cube.
   std::optional<Cube<D>> root;
+  // Their bounding cube is Box::pooled_cube().
+  bool pooled_root = false;
+  // Cells keep to this rule at every depth, and centres of mass are plain sums about the origin:
+  // the tree is then the one that a textbook program builds, rounding included.
+  std::optional<Halving> halving = std::nullopt;
+  // Leaves too shrink to the smallest cell that holds their particles, which are in tree order.
+  bool tight_leaves = false;
 };
 
 // The tree depends on the particles alone, not on the threads or on earlier builds; only the
@@ -37,6 +44,7 @@ class Tree {
   const Family<D>* families() const { return arena_.data(); }
   std::size_t family_bound() const { return arena_.bound(); }
   const Box<D>& bounds() const { return bounds_; }
+  const std::optional<Grid<D>>& grid() const { return grid_; }  // if the shape has a halving
 
   // The particles in tree order, and where each was in the input.
   const Bodies& sorted() const { return sorted_; }
@@ -47,7 +55,8 @@ class Tree {
   struct Subtree {
     Cell cell;
     Cube<D> cube;
-    std::size_t level;  // of `cube`, below the cube that the keys were made in
+    std::uint32_t level;  // of `cube`, below the cube that the keys were made in
+    std::uint32_t depth;  // of that cube below the root, while cells keep to a grid
   };
   const std::vector<Subtree>& subtrees() const { return subtrees_; }
   const std::vector<Cell>& top_cells() const { return top_cells_; }
@@ -63,12 +72,16 @@ class Tree {
   void grow(const Builder& builder, Subtree&& subtree);
   bool shrink_to_fit(const Builder& builder, Subtree& subtree);
   bool renew_keys(const Builder& builder, Subtree& subtree);
+  void descend(Subtree& subtree, std::uint64_t key, std::size_t level) const;
+  void set_moments(Cell cell);
   void split(const Builder& builder, const Subtree& parent);
   void place(Cell cell, const Cube<D>& cube);
   void gather(std::size_t begin, std::size_t end);
 
   Bodies input_, sorted_;
   std::size_t leaf_size_ = 0, subtree_size_ = 0;
+  std::size_t loose_size_ = 0;  // cells of up to this many particles do not shrink to fit
+  std::optional<Grid<D>> grid_;
   Box<D> bounds_;
   KeyFormat<D> format_;
   Buffer<std::uint64_t> keys_, spare_keys_;

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "forces/barnes_hut.h"
+#include "forces/classic.h"
 #include "forces/direct_sum.h"
 #include "models.h"
 #include "support/fields.h"
@@ -25,6 +26,11 @@ const std::vector<Candidate> candidates = {
     {"tree",
      [](Processor& processor, int dim, const Physics& physics) {
        return make_barnes_hut(processor, dim, physics, {0.2});
+     },
+     2e-2, false},
+    {"classic",
+     [](Processor& processor, int dim, const Physics& physics) {
+       return make_classic(processor, dim, physics, {0.15});
      },
      2e-2, false},
 };

@@ -14,6 +14,17 @@ Radial radial(const Physics& physics, double r) {
   if (physics.law == Law::uppsala) {
     return {1 / ((r + e) * (r + e) * (r + e)), (r + e / 2) / ((r + e) * (r + e))};
   }
+  const double floored = std::fmax(r, e);
+  if (physics.law == Law::austin) {
+    return {1 / (floored * floored * floored),
+            r < e ? (3 * e * e - r * r) / (2 * e * e * e) : 1 / r};
+  }
+  if (physics.law == Law::gatech) {
+    return {r > 0 ? 1 / (r * (r * r + e * e)) : 0, e > 0 ? std::atan2(e, r) / e : 1 / r};
+  }
+  if (physics.law == Law::sudparis) {
+    return {1 / (floored * floored), r < e ? (e * e - r * r) / (2 * e * e) : std::log(e / r)};
+  }
   const double s = std::sqrt(r * r + e * e);
   return {1 / (s * s * s), 1 / s};
 }
