@@ -1,4 +1,5 @@
-# `make` builds ./galsim, with only a C++17 compiler and pthreads. The other targets are in mk/.
+# `make` builds ./galsim, with only a C++17 compiler and pthreads.
+# The full project has more targets, in mk/; the hand-in has only this file.
 
 CXXFLAGS ?= -O3
 BUILD ?= build/release
@@ -12,7 +13,7 @@ PROJECT_FLAGS = -std=c++17 -pthread -Iinclude -Isrc -fno-math-errno $(WARNINGS) 
 ifeq ($(X11),no)
   PROJECT_FLAGS += -DGALSIM_NO_X11
 endif
-LDLIBS += -ldl
+override LDLIBS += -ldl
 
 # Every *_kernel.cpp is compiled once per instruction set, and the program picks one at start-up.
 # The baseline comes first: of several copies of an inline function, the linker keeps the first.
@@ -33,13 +34,15 @@ endif
 objects = $(patsubst %.cpp,$(BUILD)/%.o,$(filter-out %_kernel.cpp,$1)) \
           $(foreach isa,$(ISAS),$(patsubst %.cpp,$(BUILD)/%.$(isa).o,$(filter %_kernel.cpp,$1)))
 
-GALSIM_SOURCES := galsim.cpp $(wildcard src/uppsala/*.cpp src/console/*.cpp src/parallel/*.cpp src/simd/*.cpp) \
-  $(wildcard src/tree/*.cpp) \
+# Named one by one, because the hand-in holds these, their headers and nothing else.
+GALSIM_SOURCES := galsim.cpp src/uppsala/arguments.cpp src/simulation/update.cpp src/simd/isa.cpp \
+  $(addprefix src/console/,numbers.cpp progress.cpp) \
+  $(addprefix src/formats/,files.cpp gal.cpp) \
   $(addprefix src/view/,camera.cpp image.cpp stars.cpp tree_overlay.cpp viewer.cpp window.cpp) \
-  $(addprefix src/forces/,barnes_hut.cpp direct_sum.cpp walk_kernel.cpp group_kernel.cpp pair_kernel.cpp \
-                          pull_kernel.cpp masses.cpp) \
-  src/simulation/update.cpp \
-  src/formats/files.cpp src/formats/gal.cpp
+  $(addprefix src/forces/,barnes_hut.cpp direct_sum.cpp masses.cpp) \
+  $(addprefix src/forces/,walk_kernel.cpp group_kernel.cpp pair_kernel.cpp pull_kernel.cpp) \
+  $(addprefix src/tree/,box.cpp particles.cpp tree.cpp) \
+  $(addprefix src/parallel/,barrier.cpp buffer.cpp sort.cpp thread_pool.cpp)
 
 $(BIN)galsim: $(call objects,$(GALSIM_SOURCES))
 	$(CXX) $(CXXFLAGS) -pthread $(LDFLAGS) $^ -o $@ $(LDLIBS)

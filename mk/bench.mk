@@ -1,9 +1,6 @@
-# Benchmarks. They use the course's galaxy and the yardstick if $(SHARED) has them.
+# Benchmarks. They use the course's galaxies and the yardstick if $(SHARED) has them.
 
-# The largest theta that meets the course's accuracy target.
-THETA ?= 0.26
-BENCH_INPUT ?= $(firstword $(wildcard $(SHARED)/courses/uppsala/input_data/ellipse_N_05000.gal) \
-                           input_data/galaxy_5000.gal)
+MEASURED_DATA = $(or $(COURSE_DATA),$(wildcard $(SHARED)/courses/uppsala))
 YARDSTICK_ARCH ?= native
 YARDSTICK := $(if $(wildcard $(SHARED)/bench/yardstick.cpp),build/yardstick-$(YARDSTICK_ARCH))
 # Any program can be the peer: {case} stands for `N file nsteps dt`.
@@ -16,9 +13,10 @@ build/yardstick-%: $(SHARED)/bench/yardstick.cpp
 $(BUILD)/interactions: $(call objects,bench/interactions.cpp bench/peak_kernel.cpp) $(LIBRARY)
 	$(LINK) -lbenchmark
 
-.PHONY: bench
-bench:
+# `make figures` also rewrites the table in the docs. THETA overrides that of best_timing.txt.
+.PHONY: bench figures
+figures: BENCH_FLAGS += --page docs/figures.md
+bench figures:
 	@tools/install_packages.sh tools/packages/bench.txt
 	@$(MAKE) --silent $(JOBS) galsim $(BUILD)/make_data $(BUILD)/interactions $(YARDSTICK)
-	python3 bench/course.py galsim $(BUILD)/make_data $(BENCH_INPUT) --theta $(THETA) --peer '$(PEER)'
-	$(BUILD)/interactions
+	@$(MEASURE) bench/course.py --peer '$(PEER)' $(if $(THETA),--theta $(THETA)) $(BENCH_FLAGS)

@@ -13,6 +13,9 @@ $(BUILD)/make_data: $(call objects,tools/make_data.cpp tests/support/reference.c
     src/formats/files.cpp src/console/numbers.cpp)
 	$(CXX) $(CXXFLAGS) $^ -o $@
 
+# The window's tests play the user's part through Xlib.
+$(BUILD)/galsim_tests: LIBRARY_LIBS += -lX11
+
 .PHONY: data run
 data: $(BUILD)/make_data
 	mkdir -p input_data ref_output_data

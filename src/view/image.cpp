@@ -32,7 +32,8 @@ void draw_line(Image& image, Spot from, Spot to, Colour colour) {
   if (enter > leave) return;
 
   const double length = (leave - enter) * std::max(std::abs(dx), std::abs(dy));
-  const std::size_t steps = nearest_pixel(length, image.width + image.height) + 1;
+  // Half a pixel at a time, so that rounding leaves no gaps.
+  const std::size_t steps = 2 * nearest_pixel(length, image.width + image.height) + 2;
   for (std::size_t step = 0; step <= steps; ++step) {
     const double t =
         enter + (leave - enter) * static_cast<double>(step) / static_cast<double>(steps);

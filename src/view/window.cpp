@@ -1,17 +1,14 @@
 #include "view/window.h"
 
-#include "galsim_error.h"
-
-#if __has_include(<X11/Xlib.h>) && !defined(GALSIM_NO_X11)
-
-#include <X11/keysym.h>
-
 #include <algorithm>
 #include <csignal>
 #include <cstdlib>
 #include <vector>
 
+#include "galsim_error.h"
 #include "view/xlib.h"
+
+#ifdef GALSIM_HAS_X11
 
 namespace galsim {
 namespace {

@@ -2,8 +2,12 @@
 // program from running where the library is missing.
 #pragma once
 
+#if __has_include(<X11/Xlib.h>) && !defined(GALSIM_NO_X11)
+#define GALSIM_HAS_X11
+
 #include <X11/Xlib.h>
 #include <X11/Xutil.h>
+#include <X11/keysym.h>
 #include <dlfcn.h>
 
 #include <string>
@@ -58,3 +62,5 @@ class Xlib {
 };
 
 }  // namespace galsim
+
+#endif
