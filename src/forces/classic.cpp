@@ -137,8 +137,8 @@ bool accepts(const ClassicJob<D>& job, Cell cell, std::size_t target) {
   }
   const double theta = job.options.theta;
   const std::optional<Grid<D>>& grid = job.tree.grid();
-  const double width =
-      grid ? grid->side(family.centre[0][lane], family.width[lane]) : family.width[lane];
+  const double x = job.tree.sorted().position[0][family.first[lane]];
+  const double width = grid ? grid->side(x, family.width[lane]) : family.width[lane];
   if (job.options.opening == Opening::squares) return width * width / r2 < theta * theta;
   return width / std::sqrt(r2) < theta;
 }

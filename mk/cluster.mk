@@ -1,0 +1,25 @@
+# MPI, if there is any. A program that uses a Communicator links $(CLUSTER_OBJECTS) and $(MPI_LIBS).
+
+# The compiler wrapper of MPICH or Open MPI, which is only asked for its flags. `MPICC=` means none.
+MPICC ?= mpicc
+MPI_SHOWN := $(if $(MPICC),$(shell $(MPICC) -show 2>/dev/null))
+MPI_FLAGS := $(patsubst -I%,-isystem %,$(filter -I%,$(MPI_SHOWN))) -DMPICH_SKIP_MPICXX -DOMPI_SKIP_MPICXX
+MPI_LIBS := $(filter -L% -l% -Wl%,$(MPI_SHOWN))
+LINT_FLAGS += $(MPI_FLAGS)
+
+CLUSTER_OBJECTS := $(call objects,src/cluster/communicator.cpp \
+  src/cluster/transport_$(if $(MPI_SHOWN),mpi,none).cpp)
+
+# Its name changes with the MPI, so that installing or switching one builds these again.
+MPI_STAMP := $(BUILD)/mpi-$(firstword $(shell echo '$(MPI_SHOWN)' | cksum)).stamp
+$(MPI_STAMP):
+	@mkdir -p $(@D)
+	@rm -f $(@D)/mpi-*.stamp
+	@touch $@
+$(CLUSTER_OBJECTS): $(MPI_STAMP)
+$(BUILD)/src/cluster/transport_mpi.o: PROJECT_FLAGS += $(MPI_FLAGS)
+
+$(BIN)build/communicator_probe: $(call objects,tests/cluster/probe/communicator_probe.cpp) $(CLUSTER_OBJECTS) $(LIBRARY)
+	@mkdir -p $(@D)
+	$(LINK) $(MPI_LIBS)
+test-programs: $(BIN)build/communicator_probe

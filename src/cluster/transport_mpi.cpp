@@ -1,0 +1,107 @@
+// The transport over MPICH or Open MPI. If a call fails, MPI itself ends the job.
+#include <mpi.h>
+
+#include <algorithm>
+#include <chrono>
+#include <thread>
+
+#include "cluster/transport.h"
+#include "parallel/thread_pool.h"
+
+namespace galsim::transport {
+namespace {
+
+// Counting in whole values, and not in bytes, lets a message exceed 2 GB.
+class Element {
+ public:
+  explicit Element(std::size_t bytes) {
+    MPI_Type_contiguous(static_cast<int>(bytes), MPI_BYTE, &type);
+    MPI_Type_commit(&type);
+  }
+  Element(const Element&) = delete;
+  Element& operator=(const Element&) = delete;
+  ~Element() { MPI_Type_free(&type); }
+
+  MPI_Datatype type{};
+};
+
+// MPI's own wait spins, which takes minutes when there are more ranks than cores.
+void wait(MPI_Request request, bool may_sleep = false) {
+  using namespace std::chrono_literals;
+  const auto start = std::chrono::steady_clock::now();
+  for (int done = 0; MPI_Test(&request, &done, MPI_STATUS_IGNORE), done == 0;) {
+    if (may_sleep && std::chrono::steady_clock::now() - start > 5ms) {
+      std::this_thread::sleep_for(100us);
+    } else {
+      std::this_thread::yield();
+    }
+  }
+}
+
+// The launcher may have bound each rank to cores of its own, or left them all on the same ones.
+std::size_t share_of_cores() {
+  MPI_Comm machine{};
+  MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+  int neighbours = 1;
+  MPI_Comm_size(machine, &neighbours);
+  MPI_Comm_free(&machine);
+  const std::size_t share = std::thread::hardware_concurrency() / static_cast<unsigned>(neighbours);
+  return std::clamp<std::size_t>(share, 1, available_cores());
+}
+
+}  // namespace
+
+Membership start() {
+  int provided = 0, rank = 0, size = 1;
+  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  MPI_Comm_size(MPI_COMM_WORLD, &size);
+  return {static_cast<std::size_t>(rank), static_cast<std::size_t>(size), share_of_cores()};
+}
+
+void finish() { MPI_Finalize(); }
+
+std::int64_t least(std::int64_t own) {
+  std::int64_t result = 0;
+  MPI_Request request{};
+  MPI_Iallreduce(&own, &result, 1, MPI_INT64_T, MPI_MIN, MPI_COMM_WORLD, &request);
+  wait(request, true);
+  return result;
+}
+
+// NOLINTBEGIN(performance-no-int-to-ptr): MPICH defines MPI_IN_PLACE so
+void sum_each(std::uint64_t* values, int count) {
+  MPI_Request request{};
+  MPI_Iallreduce(MPI_IN_PLACE, values, count, MPI_UINT64_T, MPI_SUM, MPI_COMM_WORLD, &request);
+  wait(request);
+}
+
+void all_gather_in_place(void* values, const Layout& layout, std::size_t bytes_each) {
+  const Element element(bytes_each);
+  MPI_Request request{};
+  MPI_Iallgatherv(MPI_IN_PLACE, 0, element.type, values, layout.counts.data(),
+                  layout.offsets.data(), element.type, MPI_COMM_WORLD, &request);
+  wait(request);
+}
+// NOLINTEND(performance-no-int-to-ptr)
+
+void broadcast(void* values, int count, std::size_t bytes_each) {
+  const Element element(bytes_each);
+  MPI_Request request{};
+  MPI_Ibcast(values, count, element.type, 0, MPI_COMM_WORLD, &request);
+  wait(request);
+}
+
+void all_to_all(const void* sent, const Layout& sent_layout, void* received,
+                const Layout& received_layout, std::size_t bytes_each) {
+  const Element element(bytes_each);
+  // MPI takes two null arrays for one and the same, and refuses them.
+  const char nothing = 0;
+  MPI_Request request{};
+  MPI_Ialltoallv(sent != nullptr ? sent : &nothing, sent_layout.counts.data(),
+                 sent_layout.offsets.data(), element.type, received, received_layout.counts.data(),
+                 received_layout.offsets.data(), element.type, MPI_COMM_WORLD, &request);
+  wait(request);
+}
+
+}  // namespace galsim::transport

@@ -1,0 +1,42 @@
+// What the courses' programs have in common.
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+#include <memory>
+#include <string>
+
+#include "parallel/thread_pool.h"
+
+namespace galsim {
+
+class Viewer;
+struct ViewerOptions;
+
+// What OMP_NUM_THREADS asks for, if it is set.
+std::size_t omp_threads(std::size_t otherwise = available_cores());
+
+// The courses read numbers with atoi and atof, and their scripts rely on it: 100.5 is 100. These
+// read the same values, but warn of text that was hardly meant so, and refuse what is out of range.
+int like_atoi(const std::string& name, const std::string& text);
+double like_atof(const std::string& name, const std::string& text);
+// like_atoi(), for a number that may not be below `least`.
+std::size_t count_like_atoi(const std::string& name, const std::string& text, int least = 0);
+
+// Throws if anything printed so far could not be written. Returns 0, the status of success.
+int flush_output();
+
+// A window or, after a warning, null: the run is worth more than its display.
+std::unique_ptr<Viewer> try_to_open(const ViewerOptions& options);
+
+class Stopwatch {
+ public:
+  double seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  }
+
+ private:
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
+
+}  // namespace galsim

@@ -1,0 +1,151 @@
+#include "courses/sudparis/simulator.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdio>
+#include <limits>
+
+#include "console/program.h"
+#include "courses/course.h"
+#include "courses/domain.h"
+#include "forces/classic.h"
+#include "forces/direct_sum.h"
+#include "formats/text.h"
+#include "simulation/update.h"
+#include "view/viewer.h"
+
+namespace galsim::sudparis {
+namespace {
+
+constexpr Physics physics{Law::sudparis, 0.1, 0.01};
+constexpr ClassicOptions::Span domain{-1 / 0.03, 1 / 0.03};
+constexpr const char* dump_path = "particles.log";
+
+ClassicOptions tree_rules() {
+  ClassicOptions rules{2};
+  rules.accepts_own_cell = true;
+  rules.root = domain;
+  rules.halving = Halving::ties_down;
+  return rules;
+}
+
+struct Arguments {
+  Arguments(int argc, char** argv) {
+    std::vector<std::string> numbers;
+    for (const std::string& word : std::vector<std::string>(argv + 1, argv + argc)) {
+      if (word == "--display") {
+        display = true;
+      } else if (word == "--dump") {
+        dump = true;
+      } else if (word.rfind("--", 0) == 0) {
+        throw UsageError("the arguments are [N [T]] [--display] [--dump], not '" + word + "'");
+      } else {
+        numbers.push_back(word);
+      }
+    }
+    if (!numbers.empty()) count = count_like_atoi("N", numbers[0]);
+    if (numbers.size() != 2) return;
+    const double time = like_atof("T", numbers[1]);
+    if (std::abs(time) > std::numeric_limits<float>::max())
+      throw UsageError("T is out of range: " + numbers[1]);
+    end_time = static_cast<float>(time);
+  }
+
+  std::size_t count = 10;
+  double end_time = 1;
+  bool display = false, dump = false;
+};
+
+Particles on_a_turning_line(std::size_t count) {
+  Particles particles(2, count);
+  const auto n = static_cast<double>(count);
+  for (std::size_t k = 0; k < count; ++k) {
+    const auto i = static_cast<double>(k);
+    particles.position[0][k] = particles.velocity[1][k] = i * 2 / n - 1;
+    particles.mass[k] = 1 + (n + i) / n;
+  }
+  return particles;
+}
+
+// The step follows the greatest speed and acceleration of the whole run so far.
+class AdaptiveStep {
+ public:
+  double next(const Particles& particles, const Field& field, double time_left) {
+    const auto square = [](double x, double y) { return x * x + y * y; };
+    for (std::size_t i = 0; i < particles.size(); ++i) {
+      speed2_ = std::max(speed2_, square(particles.velocity[0][i], particles.velocity[1][i]));
+      acceleration2_ =
+          std::max(acceleration2_, square(field.acceleration[0][i], field.acceleration[1][i]));
+    }
+    // A lone particle moves in a straight line, for which one step is exact.
+    if (acceleration2_ == 0) return time_left;
+    return 0.1 * std::sqrt(speed2_) / std::sqrt(acceleration2_);
+  }
+
+ private:
+  double speed2_ = 0, acceleration2_ = 0;
+};
+
+// In the order of the tree, if there is one.
+void dump(const Particles& particles, const ClassicMethod* tree) {
+  TextWriter file(dump_path);
+  for (std::size_t k = 0; k < particles.size(); ++k) {
+    const std::size_t i = tree != nullptr ? tree->input_index(k) : k;
+    std::array<char, 1400> line;  // %f takes up to 317 characters
+    std::snprintf(line.data(), line.size(), "particle={pos=(%f,%f), vel=(%f,%f)}\n",
+                  particles.position[0][i], particles.position[1][i], particles.velocity[0][i],
+                  particles.velocity[1][i]);
+    file.write(line.data());
+  }
+  file.commit();
+}
+
+int simulate(const char* name, Method method, const Arguments& arguments) {
+  if (arguments.dump) OutputFile::require_writable(dump_path);
+  Particles particles = on_a_turning_line(arguments.count);
+  Processor processor(omp_threads());
+  const auto direct = make_direct_sum(processor, 2, physics);
+  const auto tree =
+      method == Method::classic ? make_classic(processor, 2, physics, tree_rules()) : nullptr;
+  ForceMethod& forces = tree ? *tree : *direct;
+  const auto viewer =
+      arguments.display ? try_to_open(view_of(name, domain, tree != nullptr)) : nullptr;
+  Accelerations accelerations;
+  const Field field = accelerations.field(2, particles.size());
+  forces.set_sources(particles.bodies());
+
+  const Stopwatch stopwatch;
+  AdaptiveStep adaptive;
+  double time = 0, dt = 0.01;
+  for (std::uint64_t step = 1; time < arguments.end_time && particles.size() > 0; ++step) {
+    time += dt;
+    forces.field_at_sources(field);
+    advance(processor.pool, particles, field, {dt, dt, 0}, step);
+    dt = adaptive.next(particles, field, arguments.end_time - time);
+    if (tree) keep_if(particles, [&](std::size_t i) { return is_inside(particles, i, domain); });
+    forces.set_sources(particles.bodies());
+    if (viewer) viewer->show(particles, step, time);
+  }
+  const double seconds = stopwatch.seconds();
+
+  if (arguments.dump) dump(particles, tree.get());
+  const std::string rule(29, '-');
+  std::printf("%s\nnparticles: %zu\nT_FINAL: %f\n%s\nSimulation took %f s to complete\n",
+              rule.c_str(), particles.size(), arguments.end_time, rule.c_str(), seconds);
+  if (viewer && viewer->is_open()) {
+    std::printf("Hit return to close the window.");
+    flush_output();
+    std::getchar();
+  }
+  return flush_output();
+}
+
+}  // namespace
+
+int run_simulator(Method method, int argc, char** argv) {
+  const char* name = method == Method::direct ? "nbody_brute_force" : "nbody_barnes_hut";
+  return run_program(name, [&] { return simulate(name, method, {argc, argv}); });
+}
+
+}  // namespace galsim::sudparis

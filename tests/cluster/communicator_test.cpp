@@ -1,0 +1,25 @@
+#include "support/mpi.h"
+#include "support/sandbox.h"
+
+namespace galsim::test {
+namespace {
+
+std::string probe() { return "'" + program("build/communicator_probe") + "'"; }
+
+TEST(Communicator, WorksWithoutMpirun) {
+  EXPECT_EQ(Sandbox().check(probe()), "1 ranks\n");
+  expect_refusal(Sandbox().run(probe() + " 0"), 1, "rank 0 fails");
+}
+
+TEST(Communicator, NativeRanksExchangeValues) {
+  EXPECT_EQ(Sandbox().check(mpirun(3) + probe()), "3 ranks\n");
+}
+
+TEST(Communicator, NativeErrorsOnAnyRanksEndAllWithOneMessage) {
+  const Outcome outcome = Sandbox().run(mpirun(4) + probe() + " 2 3");
+  expect_refusal(outcome, 1, "probe: rank 2 fails");
+  EXPECT_EQ(outcome.out, "");
+}
+
+}  // namespace
+}  // namespace galsim::test
