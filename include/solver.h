@@ -29,8 +29,9 @@ struct SolverOptions {
   // 1e-3 unless theta is given. The methods that go by theta alone cannot promise it.
   std::optional<double> accuracy;
   std::optional<double> theta;  // a fixed opening angle, in place of an accuracy; 0.5 if needed
-  std::optional<int> order;     // of fmm's expansions, from 2 to 8; chosen from the accuracy
-  std::size_t threads = 0;      // 0 for all cores; any number gives the same bits
+  // The least order of fmm's expansions, from 2 to 8. Without it, the accuracy decides.
+  std::optional<int> order;
+  std::size_t threads = 0;  // 0 for all cores; any number gives the same bits
 };
 
 // Results in arrays of their own, in input order.

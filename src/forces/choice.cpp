@@ -7,6 +7,7 @@
 #include "forces/barnes_hut.h"
 #include "forces/classic.h"
 #include "forces/direct_sum.h"
+#include "forces/fmm/fmm.h"
 #include "galsim_error.h"
 
 namespace galsim {
@@ -17,6 +18,28 @@ void require(bool holds, const char* rule, double value) {
   std::array<char, 32> text{};
   std::snprintf(text.data(), text.size(), "%g", value);
   throw Error(std::string(rule) + ", not " + text.data());
+}
+
+// Below this count the direct sum is faster than expansions, as measured on centred clusters.
+double crossover(int dim, double accuracy) {
+  return dim == 3 ? 1500 * std::pow(1e-2 / accuracy, 0.4) : 500 * std::pow(1e-2 / accuracy, 0.27);
+}
+
+void require_consistent(const SolverOptions& options) {
+  const std::string method = name_of(options.method);
+  if (options.accuracy && options.theta) throw Error("give an accuracy or a theta, but not both");
+  const bool goes_by_theta = options.method == Method::tree || options.method == Method::classic;
+  if (goes_by_theta && options.accuracy) {
+    throw Error("the method " + method + " takes a theta, and cannot promise an accuracy");
+  }
+  if (options.order && options.method != Method::fmm && options.method != Method::automatic) {
+    throw Error("the method " + method + " has no order; only fmm has");
+  }
+  const bool expands = options.method == Method::tree || options.method == Method::fmm;
+  if ((expands || options.order) && !suits_every_method(options.physics.law)) {
+    throw Error(std::string("the law ") + name_of(options.physics.law) +
+                " is served only by the methods direct and classic");
+  }
 }
 
 }  // namespace
@@ -30,26 +53,38 @@ void require_valid(const SolverOptions& options) {
   require(accuracy >= 1e-8 && accuracy <= 1e-2, "the accuracy must be from 1e-8 to 1e-2", accuracy);
   const double theta = options.theta.value_or(default_theta);
   require(theta >= 0 && std::isfinite(theta), "theta must be 0 or more", theta);
-  if (options.accuracy && options.theta) throw Error("give an accuracy or a theta, but not both");
+  const int order = options.order.value_or(4);
+  require(order >= 2 && order <= 8, "the order must be from 2 to 8", order);
+  require_consistent(options);
 }
 
-Method choose_method(const SolverOptions& options, std::size_t count) {
+Method choose_method(const SolverOptions& options, int dim, std::size_t count) {
   if (options.method == Method::classic) return Method::classic;
-  if (options.method == Method::direct || options.theta == 0.0 || count <= handful) {
-    return Method::direct;
+  if (options.theta == 0.0 || count <= handful) return Method::direct;
+  if (options.method != Method::automatic) return options.method;
+  if (options.order) return Method::fmm;
+  if (!suits_every_method(options.physics.law)) {
+    return options.theta ? Method::classic : Method::direct;
   }
-  return Method::tree;
+  if (options.theta) return Method::tree;
+  const double accuracy = options.accuracy.value_or(default_accuracy);
+  return static_cast<double>(count) < crossover(dim, accuracy) ? Method::direct : Method::fmm;
 }
 
 std::unique_ptr<ForceMethod> make_method(Processor& processor, const SolverOptions& options,
                                          int dim, std::size_t count) {
-  if (options.method == Method::classic) {
-    return make_classic(processor, dim, options.physics, {options.theta.value_or(default_theta)});
+  const double theta = options.theta.value_or(default_theta);
+  switch (choose_method(options, dim, count)) {
+    case Method::classic:
+      return make_classic(processor, dim, options.physics, {theta});
+    case Method::tree:
+      return make_barnes_hut(processor, dim, options.physics, {theta});
+    case Method::fmm:
+      return make_fmm(processor, dim, options.physics,
+                      {options.accuracy.value_or(default_accuracy), options.theta, options.order});
+    default:
+      return make_direct_sum(processor, dim, options.physics);
   }
-  if (choose_method(options, count) == Method::direct) {
-    return make_direct_sum(processor, dim, options.physics);
-  }
-  return make_barnes_hut(processor, dim, options.physics, {options.theta.value_or(0.3)});
 }
 
 std::size_t thread_count(const SolverOptions& options) {

@@ -16,7 +16,7 @@ constexpr double default_theta = 0.5;
 void require_valid(const SolverOptions& options);
 
 // The method that `count` sources get; never Method::automatic.
-Method choose_method(const SolverOptions& options, std::size_t count);
+Method choose_method(const SolverOptions& options, int dim, std::size_t count);
 
 // That method, for valid options. `options.threads` is not used: the processor has its threads.
 std::unique_ptr<ForceMethod> make_method(Processor& processor, const SolverOptions& options,

@@ -76,7 +76,7 @@ void list_masses(const GroupJob<D>& job, const Frame<D> frame, const Interaction
 
 // Picks from the bunch's list the masses that act on one group.
 template <std::size_t D, class Real>
-void pick_masses(unsigned group, GroupLists<D, Real>& lists) {
+MassList<D, Real>& pick_masses(unsigned group, GroupLists<D, Real>& lists) {
   const Real* from[D + 1] = {lists.of_bunch.mass.data()};
   Real* to[D + 1] = {lists.of_group.mass.data()};
   for (std::size_t axis = 0; axis < D; ++axis) {
@@ -84,7 +84,7 @@ void pick_masses(unsigned group, GroupLists<D, Real>& lists) {
     to[axis + 1] = lists.of_group.position[axis].data();
   }
   lists.of_group.count = copy_flagged(lists.groups.data(), group, lists.of_bunch.count, from, to);
-  lists.of_group.pad();
+  return lists.of_group;
 }
 
 // Evaluates the groups whose bits are in `wanted`. Returns those in which some target has a
@@ -101,7 +101,8 @@ unsigned evaluate_in(const GroupJob<D>& job, const Bunch& bunch, unsigned wanted
   for (unsigned g = 0; g < bunch.size; ++g) {
     if ((wanted >> g & 1) == 0) continue;
     const auto [first, count] = bunch.groups[g];
-    pick_masses(g, lists);
+    MassList<D, Real>& list = bunch.size > 1 ? pick_masses(g, lists) : lists.of_bunch;
+    list.pad();
     Target<D, Real>* targets = lists.targets.reserve(count);
     for (std::size_t k = 0; k < count; ++k) {
       for (std::size_t axis = 0; axis < D; ++axis) {
@@ -113,9 +114,9 @@ unsigned evaluate_in(const GroupJob<D>& job, const Bunch& bunch, unsigned wanted
       targets[k].own_mass = static_cast<Real>(own_mass * frame.per_mass);
     }
 
-    const std::size_t crowding = sum_pulls<this_isa>(settings, lists.of_group, targets, count);
+    const std::size_t crowding = sum_pulls<this_isa>(settings, list, targets, count);
     if (crowding > (targets_are_listed ? count : 0)) crowded |= 1U << g;
-    field.pulls += lists.of_group.count * count;
+    field.pulls += list.count * count;
 
     auto* values = &field.values[first - bunch.first()];
     for (std::size_t k = 0; k < count; ++k) {

@@ -56,17 +56,29 @@ class SignedTrees {
   Buffer<double> one_sign_;
 };
 
-// Writes a bunch's results to their places in the input's order, or adds them there.
+// Results go to places all over memory. Asking for those early hides the wait behind the kernel.
 template <std::size_t D>
-void scatter(const GroupField<D>& results, const Bunch& bunch, const Tree<D>& targets,
-             const Field& field, bool add) {
-  const auto put = [add](double& place, double value) { place = add ? place + value : value; };
-  for (std::size_t k = 0; k < bunch.end() - bunch.first(); ++k) {
-    const std::size_t i = targets.input_index(bunch.first() + k);
+void prefetch_places(Group group, const Tree<D>& targets, const Field& field) {
+  for (std::size_t k = group.first; k < group.first + group.count; ++k) {
     for (std::size_t axis = 0; axis < D; ++axis) {
-      put(field.acceleration[axis][i], results.values[k].acceleration[axis]);
+      __builtin_prefetch(field.acceleration[axis] + targets.input_index(k), 1, 2);
     }
-    if (field.potential != nullptr) put(field.potential[i], results.values[k].potential);
+  }
+}
+
+// Writes a bunch's results to their places in the input's order. With `add`, what is there already
+// is first added to the results.
+template <std::size_t D>
+void scatter(GroupField<D>& results, const Bunch& bunch, const Tree<D>& targets, const Field& field,
+             bool add) {
+  const auto put = [add](double& place, double& value) { place = add ? value += place : value; };
+  auto* value = results.values.data();
+  for (std::size_t k = bunch.first(), end = bunch.end(); k < end; ++k, ++value) {
+    const std::size_t i = targets.input_index(k);
+    for (std::size_t axis = 0; axis < D; ++axis) {
+      put(field.acceleration[axis][i], value->acceleration[axis]);
+    }
+    if (field.potential != nullptr) put(field.potential[i], value->potential);
   }
 }
 

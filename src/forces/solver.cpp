@@ -89,7 +89,7 @@ void Solver::set_sources(const Bodies& bodies) {
   state.has_sources = false;
   require_valid(state.processor.pool, bodies, "particle");
   require_finite(state.processor.pool, bodies.mass, bodies.count, "particle", "mass");
-  const Method wanted = choose_method(state.options, bodies.count);
+  const Method wanted = choose_method(state.options, bodies.dim, bodies.count);
   if (wanted != state.chosen || bodies.dim != state.dim) {
     state.method = make_method(state.processor, state.options, bodies.dim, bodies.count);
     state.chosen = wanted;

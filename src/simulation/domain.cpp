@@ -15,7 +15,7 @@ class LocalDomain : public Domain {
     solver_.reset();
     processor_ = std::make_unique<Processor>(thread_count(options));
     solver_ = make_method(*processor_, options, particles_.dim, particles_.size());
-    method_ = choose_method(options, particles_.size());
+    method_ = choose_method(options, particles_.dim, particles_.size());
   }
 
   Particles& particles() override { return particles_; }

@@ -8,6 +8,7 @@
 #include "forces/barnes_hut.h"
 #include "forces/classic.h"
 #include "forces/direct_sum.h"
+#include "forces/fmm/fmm.h"
 #include "models.h"
 #include "support/fields.h"
 
@@ -21,7 +22,17 @@ struct Candidate {
   bool promises;  // whether that holds however much the pulls cancel
 };
 
+Candidate fmm(const std::string& name, double accuracy) {
+  return {name,
+          [accuracy](Processor& processor, int dim, const Physics& physics) {
+            return make_fmm(processor, dim, physics, {accuracy, {}, {}});
+          },
+          accuracy, true};
+}
+
 const std::vector<Candidate> candidates = {
+    fmm("fmm", 1e-3),
+    fmm("fmm_Slow_in_double", 1e-6),
     {"direct", make_direct_sum, 1e-10, true},
     {"tree",
      [](Processor& processor, int dim, const Physics& physics) {

@@ -1,0 +1,355 @@
+#include "forces/fmm/descent_kernel.h"
+
+#include <limits>
+
+#include "forces/fmm/radial.h"
+#include "simd/chunks.h"
+#include "simd/select.h"
+
+namespace galsim::fmm {
+namespace {
+
+template <std::size_t D, class Real>
+class Descender {
+ public:
+  // With `tasks`, cells of at most `task_size` targets are listed there instead of visited.
+  Descender(const DescentJob<D, Real>& job, Descent<D, Real>& memory,
+            std::vector<Visit>* tasks = nullptr, std::size_t task_size = 0)
+      : job_(job),
+        memory_(memory),
+        tasks_(tasks),
+        task_size_(task_size),
+        physics_{job.near.physics.law, job.near.physics.softening / job.sources.units.length},
+        local_size_(terms_below<D>(job.operations.order + 1) * size) {}
+
+  void start_at_root() {
+    memory_.pending.reserve(1)[0] = {Cell{}, 1};
+    std::fill_n(memory_.locals.reserve(local_size_), local_size_, Real{0});
+    start(Cell{}, 1);
+  }
+
+  void start_at(const Descent<D, Real>& top, const Visit& task) {
+    const std::size_t count = task.pending_end - task.pending_begin;
+    std::copy_n(&top.pending[task.pending_begin], count, memory_.pending.reserve(count));
+    std::copy_n(&top.locals[task.local - task.cell.lane], local_size_,
+                memory_.locals.reserve(local_size_));
+    start(task.cell, count);
+  }
+
+ private:
+  using Tree = Multipoles<D, Real>;
+  static constexpr std::size_t size = Family<D>::size;
+  using V = Chunk<Real, size>;
+  static constexpr unsigned all_lanes = (1U << length<V>)-1;
+  // An offset beyond every source, for the lanes that hold none.
+  static constexpr Real nowhere = 0x1p28F;
+
+  // Cells of about one size both wait for the next level, which keeps chunks of siblings full.
+  static constexpr Real clearly_larger = 1.4F;
+
+  static constexpr double strong_pull = 0.02;  // as a share of the target's scale
+  static constexpr Real most_weight = 8;
+
+  // A cell of the targets' tree, or one particle.
+  struct Target {
+    Point<D> centre;
+    Real radius;
+    Real limit;  // of the estimated error of one interaction
+    bool is_leaf;
+  };
+
+  void start(Cell cell, std::size_t pending) {
+    memory_.pending_used = pending;
+    memory_.locals_used = local_size_;
+    visit({cell, cell.lane, 0, pending});
+  }
+
+  void visit(const Visit& at) {
+    const Family<D>& family = job_.targets.families[at.cell.family];
+    const std::uint32_t children = family.children[at.cell.lane];
+    if (job_.scales != nullptr && scale_of(at.cell) < 0) return;
+    if (tasks_ != nullptr && (children == 0 || family.count[at.cell.lane] <= task_size_)) {
+      return tasks_->push_back(at);
+    }
+
+    if (children == 0) job_.sink->expect(at.cell);
+    Target target{
+        {}, job_.targets.of(at.cell)[Tree::radius * size], limit_of(at.cell), children == 0};
+    for (std::size_t axis = 0; axis < D; ++axis) {
+      target.centre[axis] = family.centre_of_mass[axis][at.cell.lane];
+    }
+    const std::size_t pending_begin = memory_.pending_used, locals_begin = memory_.locals_used;
+    Real* locals = memory_.locals.reserve(locals_begin + local_size_, locals_begin);
+    const Local<Real> local{locals + at.local, target.radius};
+    take_in(target, at.pending_begin, at.pending_end, local);
+    const std::size_t pending_end = memory_.pending_used;
+
+    if (children == 0) {
+      finish_leaf(at.cell, local, pending_begin);
+    } else {
+      job_.operations.shift_to_children(job_.targets, at.cell, local, locals + locals_begin);
+      memory_.locals_used += local_size_;
+      for (unsigned left = job_.targets.families[children].occupied; left != 0; left &= left - 1) {
+        const auto lane = static_cast<std::uint32_t>(__builtin_ctz(left));
+        visit({{children, lane}, locals_begin + lane, pending_begin, pending_end});
+      }
+    }
+    if (tasks_ != nullptr) return;  // they will need what is on the stacks
+    memory_.pending_used = pending_begin;
+    memory_.locals_used = locals_begin;
+  }
+
+  double scale_of(Cell cell) const { return job_.scales[cell.family * size + cell.lane]; }
+
+  Real limit_of(Cell cell) const {
+    if (job_.scales == nullptr) return std::numeric_limits<Real>::infinity();
+    return static_cast<Real>(job_.tolerance * scale_of(cell));
+  }
+
+  // Decides, for one target cell, which source cells its expansion may take in.
+  struct OpeningTest {
+    // The error of a series of order p is about the pull times (radii / distance)^p. The
+    // errors of weak pulls from all sides average out. Those of strong pulls, and of the pieces of
+    // a source cut smaller than the target, tend to add up, so they weigh more.
+    unsigned accepts(const V (&offset)[D], const Real* source) const {
+      V r2 = {};
+      for (const V& coordinate : offset) r2 += coordinate * coordinate;
+      const V source_radius = load<V>(source + Tree::radius * size), radii = radius + source_radius;
+      const V t = rough_inverse_root(law.range2(r2));
+      const V ratio = (radius + load<V>(source + Tree::spread * size)) * t;
+      const V mass = load<V>(source + Tree::mass * size);
+      const V pull = maximum(mass, -mass) * t * t * law.weakening(t);
+      const V most = broadcast<V>(most_weight);
+      const V weight = minimum(1 + pull * per_strong_pull, most);
+      V error = pull * (radius > clearly_larger * source_radius ? most : weight);
+      for (std::size_t k = 0; k < order; ++k) error *= ratio;
+      return lanes_greater(theta2 * r2, radii * radii) & ~lanes_greater(error, broadcast<V>(limit));
+    }
+
+    Radial<Real> law;
+    std::size_t order;
+    Real radius, theta2, limit, per_strong_pull;
+  };
+
+  // Each pending source is taken into the expansion, or opened if it is the larger cell, or else
+  // put back on the stack of pending ones.
+  [[gnu::flatten]] void take_in(const Target& target, std::size_t begin, std::size_t end,
+                                Local<Real> local) {
+    const OpeningTest test{{physics_.law, physics_.softening},
+                           job_.operations.order,
+                           target.radius,
+                           static_cast<Real>(job_.theta * job_.theta),
+                           target.limit,
+                           static_cast<Real>(job_.tolerance / (strong_pull * target.limit +
+                                                               std::numeric_limits<Real>::min()))};
+    const V open_above = broadcast<V>(target.is_leaf ? Real{-0.5} : target.radius * clearly_larger);
+    const Tree sources = job_.sources;
+    const double per_length = -1 / sources.units.length;
+    const Point<D> centre = target.centre;
+
+    FarList<D, Real>& far = memory_.far;
+    std::size_t count = end - begin, chunks = 0, used = memory_.pending_used;
+    std::copy_n(&memory_.pending[begin], count, memory_.queue.reserve(count));
+    // In rounds: first the tests, which have no branch, then the opening.
+    while (count > 0) {
+      CellSet* const queue = memory_.queue.data();
+      CellSet* const pending = memory_.pending.reserve(used + count, used);
+      const FarEntries entries = make_room(chunks, count);
+      std::size_t to_open = 0;
+      for (std::size_t k = 0; k < count; ++k) {
+        const auto [cell, lanes] = queue[k];
+        const Real* source = sources.of(cell);
+        V offset[D];
+        for (std::size_t axis = 0; axis < D; ++axis) {
+          const double* position = sources.families[cell.family].centre_of_mass[axis] + cell.lane;
+          offset[axis] = scaled_offsets<V>(position, centre[axis], per_length);
+        }
+        const unsigned accepted = lanes & test.accepts(offset, source);
+        const unsigned rest = lanes & ~accepted;
+        const unsigned opened =
+            rest & lanes_greater(load<V>(source + Tree::parent_radius * size), open_above);
+        entries.write(chunks, offset, source, accepted);
+        chunks += accepted != 0;
+        pending[used] = {cell, rest & ~opened};
+        used += rest != opened;
+        queue[to_open] = {cell, opened};
+        to_open += opened != 0;
+      }
+      memory_.pending_used = used;
+      count = open(target, to_open);
+      used = memory_.pending_used;
+    }
+
+    if (chunks == 0) return;
+    far.chunks = round_up(chunks, lanes<Real> / length<V>);
+    const FarEntries entries = make_room(chunks, far.chunks - chunks);
+    for (; chunks < far.chunks; ++chunks) entries.write(chunks, {}, far.multipoles[0], 0);
+    job_.operations.add_far(far, physics_, job_.near.potentials, local);
+  }
+
+  struct FarEntries {
+    void write(std::size_t chunk, const V (&offsets)[D], const Real* source, unsigned lanes) const {
+      const auto taken = lane_mask<V>(lanes);
+      const std::size_t at = chunk * length<V>;
+      for (std::size_t axis = 0; axis < D; ++axis) {
+        store(offset[axis] + at, taken ? offsets[axis] : broadcast<V>(nowhere));
+      }
+      store(mass + at, taken ? load<V>(source + Tree::mass * size) : V{});
+      store(radius + at, taken ? load<V>(source + Tree::radius * size) : V{});
+      multipoles[chunk] = source;
+    }
+
+    Real *offset[D], *mass, *radius;
+    const Real** multipoles;
+  };
+
+  FarEntries make_room(std::size_t chunks, std::size_t more) {
+    FarList<D, Real>& far = memory_.far;
+    const std::size_t kept = chunks * length<V>, room = kept + more * length<V>;
+    FarEntries entries{{},
+                       far.mass.reserve(room, kept),
+                       far.radius.reserve(room, kept),
+                       far.multipoles.reserve(chunks + more, chunks)};
+    for (std::size_t axis = 0; axis < D; ++axis) {
+      entries.offset[axis] = far.offset[axis].reserve(room, kept);
+    }
+    return entries;
+  }
+
+  // Cut into many pieces, a small source would pass the test piece by piece, although the error
+  // comes from the target's size and adds up over the pieces. The target must be cut instead.
+  bool is_dense_beside(const Target& target, Cell source) const {
+    constexpr std::size_t many_leaves = 6;
+    return job_.sources.families[source.family].count[source.lane] >
+               many_leaves * job_.near.leaf_size &&
+           job_.sources.of(source)[Tree::radius * size] < target.radius * clearly_larger;
+  }
+
+  // Replaces the first `count` sets of the queue by their cells' children, and returns how many.
+  std::size_t open(const Target& target, std::size_t count) {
+    CellSet* const queue = memory_.queue.reserve(count * (size + 1), count);
+    const Family<D>* const families = job_.sources.families;
+    std::size_t end = count;
+    for (std::size_t k = 0; k < count; ++k) {
+      const auto [cell, lanes] = queue[k];
+      for (unsigned left = lanes; left != 0; left &= left - 1) {
+        const Cell parent{cell.family, cell.lane + lowest(left)};
+        if (is_dense_beside(target, parent)) {
+          const std::size_t used = memory_.pending_used++;
+          memory_.pending.reserve(used + 1, used)[used] = {cell, 1U << lowest(left)};
+          continue;
+        }
+        const std::uint32_t children = families[parent.family].children[parent.lane];
+        for (std::uint32_t lane = 0; lane < size; lane += length<V>) {
+          queue[end++] = {{children, lane}, families[children].occupied >> lane & all_lanes};
+        }
+      }
+    }
+    std::copy(queue + count, queue + end, queue);
+    return end - count;
+  }
+
+  static std::uint32_t lowest(unsigned lanes) {
+    return static_cast<std::uint32_t>(__builtin_ctz(lanes));
+  }
+
+  // Rounding is relative to each pull, so where the neighbours' pulls cancel it must be finer.
+  double rounding_in(Cell leaf) const {
+    if (job_.scales == nullptr) return job_.rounding;
+    const Real* values = job_.targets.of(leaf);
+    const double radius = values[Tree::radius * size] + physics_.softening;
+    const double own_mass = std::abs(values[Tree::mass * size]);
+    const double borne = scale_of(leaf) * radius * radius;
+    return own_mass > borne ? job_.rounding * borne / own_mass : job_.rounding;
+  }
+
+  // Sums the pending sources' pulls on a group, unless some of those sources are not leaves.
+  bool sum_near_field(Cell leaf, Group group, std::size_t pending_begin) {
+    const std::size_t room = (memory_.pending_used - pending_begin) * length<V>;
+    Interaction* const points = memory_.near_points.reserve(room);
+    Interaction* const leaves = memory_.near_leaves.reserve(room);
+    std::size_t point_count = 0, leaf_count = 0;
+    for (std::size_t k = pending_begin; k < memory_.pending_used; ++k) {
+      const auto [cell, lanes] = memory_.pending[k];
+      const Family<D>& family = job_.sources.families[cell.family];
+      for (unsigned left = lanes; left != 0; left &= left - 1) {
+        const std::uint32_t lane = cell.lane + lowest(left);
+        if (family.children[lane] != 0) return false;
+        (family.width[lane] == 0 ? points[point_count++] : leaves[leaf_count++]) = {
+            cell.family * std::uint32_t{size} + lane, 1};
+      }
+    }
+    const Box<D> box = bounding_box<D>(job_.near.targets, group.first, group.first + group.count);
+    evaluate_bunch<this_isa>(job_.near, {{group}, 1}, box,
+                             {points, point_count, leaves, leaf_count}, rounding_in(leaf),
+                             memory_.field);
+    return true;
+  }
+
+  // Treats each particle of a leaf as a child of radius 0.
+  void sum_one_by_one(Cell leaf, Group group, std::size_t pending_begin) {
+    const std::size_t pending_end = memory_.pending_used;
+    const Units& units = job_.sources.units;
+    auto* values = memory_.one_by_one.reserve(group.count);
+    Real* terms = &memory_.locals[memory_.locals_used];
+    for (std::uint32_t k = 0; k < group.count; ++k) {
+      Target particle{{}, 0, limit_of(leaf), true};
+      for (std::size_t axis = 0; axis < D; ++axis) {
+        particle.centre[axis] = job_.near.targets.position[axis][group.first + k];
+      }
+      std::fill_n(terms, local_size_, Real{0});
+      take_in(particle, pending_begin, pending_end, {terms, 0});
+      sum_near_field(leaf, {group.first + k, 1}, pending_end);
+      memory_.pending_used = pending_end;
+
+      values[k] = memory_.field.values[0];
+      values[k].potential -= terms[0] * units.potential(job_.near.physics);
+      for (std::size_t axis = 0; axis < D; ++axis) {
+        values[k].acceleration[axis] +=
+            terms[(1 + axis) * size] * units.acceleration(job_.near.physics);
+      }
+    }
+    std::swap(memory_.one_by_one, memory_.field.values);
+  }
+
+  void finish_leaf(Cell leaf, Local<Real> local, std::size_t pending_begin) {
+    const Family<D>& family = job_.targets.families[leaf.family];
+    const Group group{family.first[leaf.lane], family.count[leaf.lane]};
+    if (!sum_near_field(leaf, group, pending_begin)) sum_one_by_one(leaf, group, pending_begin);
+    job_.operations.evaluate(job_.targets, leaf, local, job_.near, memory_.field.values.data());
+    job_.sink->take(leaf, group, memory_.field);
+  }
+
+  const DescentJob<D, Real>& job_;
+  Descent<D, Real>& memory_;
+  std::vector<Visit>* tasks_;
+  std::size_t task_size_;
+  Physics physics_;  // in the tree's units
+  std::size_t local_size_;
+};
+
+}  // namespace
+
+template <Isa isa, std::size_t D, class Real>
+void descend_top(const DescentJob<D, Real>& job, std::size_t task_size, Descent<D, Real>& top,
+                 std::vector<Visit>& tasks) {
+  Descender<D, Real>(job, top, &tasks, task_size).start_at_root();
+}
+
+template <Isa isa, std::size_t D, class Real>
+void descend_task(const DescentJob<D, Real>& job, const Descent<D, Real>& top, const Visit& task,
+                  Descent<D, Real>& own) {
+  Descender<D, Real>(job, own).start_at(top, task);
+}
+
+#define GALSIM_INSTANTIATE(D, Real)                                                               \
+  template void descend_top<this_isa>(const DescentJob<D, Real>&, std::size_t, Descent<D, Real>&, \
+                                      std::vector<Visit>&);                                       \
+  template void descend_task<this_isa>(const DescentJob<D, Real>&, const Descent<D, Real>&,       \
+                                       const Visit&, Descent<D, Real>&);
+GALSIM_INSTANTIATE(2, float)
+GALSIM_INSTANTIATE(3, float)
+GALSIM_INSTANTIATE(2, double)
+GALSIM_INSTANTIATE(3, double)
+
+}  // namespace galsim::fmm

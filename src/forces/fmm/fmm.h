@@ -1,0 +1,22 @@
+// The fast multipole method: cells act on cells through Taylor expansions, so the cost is O(N).
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+
+#include "forces/force_method.h"
+
+namespace galsim {
+
+struct FmmOptions {
+  double accuracy = 1e-3;            // the relative error that 99% of the targets stay within
+  std::optional<double> theta;       // a fixed opening angle, in place of the accuracy
+  std::optional<std::size_t> order;  // 2 to 8; chosen from the accuracy if not given
+};
+
+// For the Uppsala and Plummer laws.
+std::unique_ptr<ForceMethod> make_fmm(Processor& processor, int dim, const Physics& physics,
+                                      const FmmOptions& options);
+
+}  // namespace galsim

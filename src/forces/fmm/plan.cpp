@@ -1,0 +1,50 @@
+#include "forces/fmm/plan.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "forces/fmm/expansion_kernel.h"
+
+namespace galsim::fmm {
+namespace {
+
+// The fastest order at each accuracy, as measured.
+std::size_t order_for(double accuracy) {
+  if (accuracy >= 3e-3) return 4;
+  if (accuracy >= 2e-4) return 5;
+  return accuracy >= 3e-6 ? 6 : 8;
+}
+
+// Costlier expansions call for fewer cells.
+std::size_t leaf_size_for(int dim, std::size_t order) {
+  constexpr std::array<std::size_t, max_order + 1> in_3d{0, 0, 32, 48, 56, 64, 96, 160, 160};
+  return dim == 3 ? in_3d[order] : in_3d[order] * 4 / 7;
+}
+
+// A target's error is the sum of many, each up to the tolerance. Their number grows as the
+// tolerance falls, and steeply if the order is too low for it. This covers every system in
+// tests/support/systems.cpp with room to spare.
+double errors_per_target(double accuracy, std::size_t order) {
+  const auto orders_short = static_cast<double>(order_for(accuracy)) - static_cast<double>(order);
+  return 4 * std::pow(1e-2 / accuracy, 0.08) * std::pow(5, std::max(0.0, orders_short));
+}
+
+}  // namespace
+
+Plan make_plan(int dim, const FmmOptions& options) {
+  constexpr double float_suffices = 2e-5, rounding_margin = 6;
+  // Spheres that overlap have no convergent expansion.
+  const double theta = std::min(1.0, options.theta.value_or(1));
+  const std::size_t order = options.order.value_or(options.theta ? 4 : order_for(options.accuracy));
+  const double error =
+      options.theta ? 1e-2 * std::pow(theta, static_cast<double>(order)) : options.accuracy;
+  return {order,
+          leaf_size_for(dim, order),
+          order > max_float_order || error < float_suffices,
+          error / rounding_margin,
+          theta,
+          options.theta ? 0 : error / errors_per_target(error, order)};
+}
+
+}  // namespace galsim::fmm

@@ -1,0 +1,78 @@
+// What the expansions need from a force law. They do not assume that it is harmonic.
+//
+// With g(r) the depth of a unit mass's potential well, let G[0] = g and G[k + 1] = G[k]' / r. A law
+// gives a distance 1 / t within which a Taylor series of g converges, and the numbers
+// G[k] / t^(2k + 1), which are of order 1 in any units.
+#pragma once
+
+#include "forces/fmm/terms.h"
+#include "physics.h"
+#include "simd/math.h"
+
+namespace galsim::fmm {
+inline namespace GALSIM_KERNEL_ISA {
+
+// For the Uppsala law, G[k] / t^(2k + 1) = sum over j of of[k][j] w^(3 + j), with w = r / (r + e).
+struct UppsalaCoefficients {
+  constexpr UppsalaCoefficients() {
+    of[1][0] = -1;
+    for (std::size_t k = 1; k < max_order; ++k) {
+      for (std::size_t j = 0; j < k; ++j) {
+        of[k + 1][j + 1] -= static_cast<double>(3 + j) * of[k][j];
+        of[k + 1][j] -= static_cast<double>(2 * (k - 1) - j) * of[k][j];
+      }
+    }
+  }
+  double of[max_order + 1][max_order] = {};
+};
+inline constexpr UppsalaCoefficients uppsala_coefficients;
+
+template <class Real>
+struct Radial {
+  Radial(Law law, double softening)
+      : uppsala(law == Law::uppsala),
+        added_to_r(static_cast<Real>(uppsala ? softening : 0)),
+        added_to_r2(static_cast<Real>(uppsala ? 0 : softening * softening)) {}
+
+  // 1 / t^2 at squared distance r2.
+  template <class V>
+  V range2(V r2) const {
+    return r2 + added_to_r2;
+  }
+
+  // About |G[1]| / t^3: how much weaker the pull is than an inverse square.
+  template <class V>
+  V weakening(V t) const {
+    if (!uppsala) return broadcast<V>(1);
+    const V inverse_w = 1 + added_to_r * t;
+    return 1 / (inverse_w * inverse_w * inverse_w);
+  }
+
+  template <class V, std::size_t count>
+  void derivatives(V t, V (&scaled)[count]) const {
+    if (!uppsala) {
+      Real value = 1;
+      for (std::size_t k = 0; k < count; value *= -static_cast<Real>(2 * k++ + 1)) {
+        scaled[k] = broadcast<V>(value);
+      }
+      return;
+    }
+    const V w = 1 / (1 + added_to_r * t), w3 = w * w * w;
+    scaled[0] = w * (1 + w) / 2;
+#pragma GCC unroll 8
+    for (std::size_t k = 1; k < count; ++k) {
+      V sum = broadcast<V>(static_cast<Real>(uppsala_coefficients.of[k][k - 1]));
+#pragma GCC unroll 8
+      for (std::size_t j = 1; j < k; ++j) {
+        sum = sum * w + static_cast<Real>(uppsala_coefficients.of[k][k - 1 - j]);
+      }
+      scaled[k] = sum * w3;
+    }
+  }
+
+  bool uppsala;
+  Real added_to_r, added_to_r2;
+};
+
+}  // namespace GALSIM_KERNEL_ISA
+}  // namespace galsim::fmm

@@ -1,0 +1,147 @@
+#include "forces/fmm/scales.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace galsim::fmm {
+namespace {
+
+constexpr double finished = -1;
+
+// The acceleration at one point, from monopoles, with the cells nearby smeared over their size.
+template <std::size_t D>
+struct CrudeField {
+  void add(const Family<D>* families, std::uint32_t number) {
+    constexpr double theta2 = 0.7;
+    const Family<D>& family = families[number];
+    for (unsigned left = family.occupied; left != 0; left &= left - 1) {
+      const auto lane = static_cast<std::size_t>(__builtin_ctz(left));
+      Point<D> offset;
+      double r2 = 0;
+      for (std::size_t axis = 0; axis < D; ++axis) {
+        offset[axis] = (family.centre_of_mass[axis][lane] - point[axis]) * per_length;
+        r2 += offset[axis] * offset[axis];
+      }
+      const double width = family.width[lane] * per_length;
+      if (width * width > theta2 * r2 && family.count[lane] > coarse_size &&
+          family.children[lane] != 0) {
+        add(families, family.children[lane]);
+        continue;
+      }
+      const double smear = std::max(width / 2, target_width / 4);
+      const double s = std::sqrt(r2 + smear * smear + added_to_r2) + added_to_r;
+      const double pull = s > 0 ? family.mass[lane] * per_mass / (s * s * s) : 0;
+      for (std::size_t axis = 0; axis < D; ++axis) acceleration[axis] += pull * offset[axis];
+      variation = std::max(variation, std::abs(pull) * std::min(smear, target_width / 2));
+    }
+  }
+
+  // Where the field vanishes at the centre, most targets still feel its change across the cell.
+  double scale() const {
+    double a2 = 0;
+    for (const double component : acceleration) a2 += component * component;
+    return std::max(std::sqrt(a2), variation / 4);
+  }
+
+  std::size_t coarse_size;
+  double per_length, per_mass, added_to_r, added_to_r2;
+  Point<D> point{};
+  double target_width = 0;
+  Point<D> acceleration{};
+  double variation = 0;
+};
+
+}  // namespace
+
+template <std::size_t D>
+void Scales<D>::guess(ThreadPool& pool, const SignedTrees<D>& sources, const Tree<D>& targets,
+                      const Units& units, const Physics& physics) {
+  const auto coarse = [](const Tree<D>& tree) {
+    return std::min<std::size_t>(D == 2 ? 1024 : 2048, tree.sorted().count / 32);
+  };
+  families_ = targets.families();
+  per_acceleration_ = 1 / units.acceleration(physics);
+  scales_.reserve(targets.family_bound() * Family<D>::size);
+  short_of_scale_ = 0;
+  coarse_cells_.clear();
+  collect(Cell{}, coarse(targets));
+
+  const double softening = physics.softening / units.length;
+  const bool uppsala = physics.law == Law::uppsala;
+  const CrudeField<D> empty{coarse(sources[0]), 1 / units.length, 1 / units.mass,
+                            uppsala ? softening : 0, uppsala ? 0 : softening * softening};
+  pool.for_ranges(coarse_cells_.size(), 16, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t k = begin; k < end; ++k) {
+      const Cell cell = coarse_cells_[k];
+      CrudeField<D> field = empty;
+      for (std::size_t axis = 0; axis < D; ++axis) {
+        field.point[axis] = families_[cell.family].centre_of_mass[axis][cell.lane];
+      }
+      field.target_width = families_[cell.family].width[cell.lane] / units.length;
+      for (std::size_t sign = 0; sign < sources.size(); ++sign)
+        field.add(sources[sign].families(), 0);
+      fill(cell, field.scale());
+    }
+  });
+  settle(Cell{}, coarse(targets));
+}
+
+template <std::size_t D>
+void Scales<D>::collect(Cell cell, std::size_t coarse_size) {
+  const Family<D>& family = families_[cell.family];
+  if (family.count[cell.lane] <= coarse_size || family.children[cell.lane] == 0) {
+    return coarse_cells_.push_back(cell);
+  }
+  for_each_child(families_, cell, [&](Cell child) { collect(child, coarse_size); });
+}
+
+template <std::size_t D>
+void Scales<D>::fill(Cell cell, double scale) {
+  at(cell) = scale;
+  for_each_child(families_, cell, [&](Cell child) { fill(child, scale); });
+}
+
+// Gives each cell above the coarse ones the least scale of its unfinished children.
+template <std::size_t D>
+double Scales<D>::settle(Cell cell, std::size_t coarse_size) {
+  const Family<D>& family = families_[cell.family];
+  if (family.count[cell.lane] <= coarse_size || family.children[cell.lane] == 0) return at(cell);
+  double least = finished;
+  for_each_child(families_, cell, [&](Cell child) {
+    const double scale = settle(child, coarse_size);
+    if (scale >= 0 && (least < 0 || scale < least)) least = scale;
+  });
+  return at(cell) = least;
+}
+
+template <std::size_t D>
+void Scales<D>::check(Cell leaf, const typename GroupField<D>::Value* values, std::size_t count) {
+  constexpr double well_short = 0.25;
+  const double bound2 = at(leaf) * at(leaf) * well_short * well_short;
+  double least2 = bound2;
+  std::size_t short_ones = 0;
+  for (std::size_t k = 0; k < count; ++k) {
+    double a2 = 0;
+    for (const double a : values[k].acceleration)
+      a2 += (a * per_acceleration_) * (a * per_acceleration_);
+    short_ones += a2 < bound2;
+    least2 = std::min(least2, a2);
+  }
+  at(leaf) = short_ones > 0 ? std::sqrt(least2) : finished;
+  if (short_ones > 0) short_of_scale_ += short_ones;
+}
+
+template <std::size_t D>
+bool Scales<D>::revise() {
+  // Half of the 1% that may miss the accuracy.
+  const std::size_t allowed = families_[0].count[0] / 200;
+  if (short_of_scale_.exchange(0) <= allowed) return false;
+  settle(Cell{}, 0);
+  return true;
+}
+
+template class Scales<2>;
+template class Scales<3>;
+
+}  // namespace galsim::fmm

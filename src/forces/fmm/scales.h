@@ -1,0 +1,44 @@
+// A relative error needs something to be relative to: for each cell of the targets, about the least
+// acceleration within it. It is guessed before the forces are known, and checked against them.
+#pragma once
+
+#include <atomic>
+#include <cstddef>
+#include <vector>
+
+#include "forces/signed_trees.h"
+#include "forces/units.h"
+
+namespace galsim::fmm {
+
+template <std::size_t D>
+class Scales {
+ public:
+  // By a crude walk from the centres of cells of a few hundred targets.
+  void guess(ThreadPool& pool, const SignedTrees<D>& sources, const Tree<D>& targets,
+             const Units& units, const Physics& physics);
+
+  // By family * Family::size + lane, in the units given to guess(); negative for a finished cell.
+  const double* data() const { return scales_.data(); }
+
+  // Compares a leaf's final accelerations with its scale. Threads may check different leaves.
+  void check(Cell leaf, const typename GroupField<D>::Value* values, std::size_t count);
+
+  // After every leaf has been checked: false if few enough targets fell well short of their scale.
+  // Otherwise their leaves get the scales that were found, and all other cells count as finished.
+  bool revise();
+
+ private:
+  void collect(Cell cell, std::size_t coarse_size);
+  void fill(Cell cell, double scale);
+  double settle(Cell cell, std::size_t coarse_size);
+  double& at(Cell cell) { return scales_[cell.family * Family<D>::size + cell.lane]; }
+
+  const Family<D>* families_ = nullptr;
+  double per_acceleration_ = 0;
+  Buffer<double> scales_;
+  std::vector<Cell> coarse_cells_;
+  std::atomic<std::size_t> short_of_scale_{0};
+};
+
+}  // namespace galsim::fmm

@@ -1,0 +1,74 @@
+// The promise: 99% of particles have a relative acceleration error of at most the accuracy.
+#include <gtest/gtest.h>
+
+#include <cmath>
+
+#include "forces/fmm/fmm.h"
+#include "solver.h"
+#include "support/fields.h"
+#include "support/systems.h"
+
+namespace galsim::test {
+namespace {
+
+Errors errors_of(const System& system, const FmmOptions& options, Isa isa = chosen_isa()) {
+  Processor processor(2, isa);
+  Results results(system.particles.dim, system.particles.size(), true);
+  make_fmm(processor, system.particles.dim, system.physics, options)
+      ->evaluate(system.particles.bodies(), results.field());
+  return measure(system.particles, system.physics, results, 500);
+}
+
+class Accuracy : public testing::TestWithParam<std::tuple<std::string, int>> {};
+
+TEST_P(Accuracy, SlowPromiseHolds) {
+  const auto& [name, dim] = GetParam();
+  const System large = make_system(name, dim, 20000), small = make_system(name, dim, 6000);
+  for (const double accuracy : {1e-2, 1e-3, 1e-4, 1e-6, 1e-8}) {
+    EXPECT_LE(errors_of(accuracy > 1e-5 ? large : small, {accuracy, {}, {}}).p99, accuracy);
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(All, Accuracy,
+                         testing::Combine(testing::ValuesIn(system_names()), testing::Values(2, 3)),
+                         [](const auto& test) {
+                           return std::get<0>(test.param) + std::to_string(std::get<1>(test.param));
+                         });
+
+// A wrong coefficient at any degree would stop the error from falling there.
+TEST(Fmm, SlowEachOrderIsBetterThanTheLast) {
+  for (const Isa isa : supported_isas()) {
+    for (const int dim : {2, 3}) {
+      for (const Law law : {Law::uppsala, Law::plummer}) {
+        const System system{cloud(dim, dim == 2 ? 3000 : 9000), {law, 0.05, 1}};
+        Errors previous{1, 1, 1, 1};
+        for (const std::size_t order : {2, 3, 4, 5, 6, 8}) {
+          const Errors errors = errors_of(system, {1e-3, 0.5, order}, isa);
+          EXPECT_LT(errors.median, previous.median / 2) << order << " " << isa_name(isa);
+          EXPECT_LT(errors.largest_in_potential, previous.largest_in_potential);
+          previous = errors;
+        }
+        EXPECT_LT(previous.median, 1e-5);
+      }
+    }
+  }
+}
+
+TEST(Fmm, SlowPromiseHoldsAtAnyOrderAsked) {
+  const System system = make_system("plummer", 3, 20000);
+  for (std::size_t order = 2; order <= 8; ++order) {
+    EXPECT_LE(errors_of(system, {1e-3, {}, order}).p99, 1e-3) << order;
+  }
+}
+
+TEST(Fmm, WorkPerParticleDoesNotGrowWithTheCount) {
+  const auto pulls_per_particle = [](std::size_t count) {
+    Solver solver({{}, Method::fmm, 1e-2, {}, {}});
+    solver.forces(cloud(2, count).bodies());
+    return solver.interactions() / count;
+  };
+  EXPECT_LT(pulls_per_particle(64000), 2 * pulls_per_particle(4000));
+}
+
+}  // namespace
+}  // namespace galsim::test
