@@ -3,8 +3,13 @@
 
 #include "force_report.h"
 #include "galsim_error.h"
+#include "inspection.h"
 #include "models.h"
 #include "particle_files.h"
 #include "particles.h"
 #include "physics.h"
+#include "pictures.h"
+#include "run.h"
+#include "simulation.h"
 #include "solver.h"
+#include "tuning.h"

@@ -15,29 +15,32 @@
 
 namespace galsim {
 
-enum class Format { gal, particles };
+enum class Format { gal, particles, us, austin, princeton, csv, hdf5 };
 
 const char* name_of(Format format);
 Format parse_format(const std::string& name);
-// The format that a file's ending stands for, if any.
+// The format that a file's ending stands for, if any. Austin's and Princeton's share .txt.
 std::optional<Format> format_by_ending(const std::string& path);
 // 2 or 3, or 0 for a format that holds either.
 int dimensions_of(Format format);
 
+// The physics that a file of this format is meant for, if that is fixed.
+std::optional<Physics> implied_physics(Format format, std::size_t count);
+
 // What a file holds, apart from the particles' values.
 struct Contents {
   Contents() = default;
-  Contents(Format in, const Particles& particles)
-      : format(in),
-        dim(particles.dim),
+  explicit Contents(const Particles& particles)
+      : dim(particles.dim),
         count(particles.size()),
         has_brightness(!particles.brightness.empty()),
         has_ids(!particles.id.empty()) {}
 
-  Format format = Format::particles;
+  std::optional<Format> format;  // that they were read from
   int dim = 3;
   std::size_t count = 0;
   bool has_brightness = false, has_ids = false;
+  bool is_checkpoint = false;
   double time = 0;
   std::optional<Physics> physics;  // that the file states, or that its format implies
   // How many particles there are of each of GADGET's types, in this order. All 0 without types.
@@ -55,16 +58,10 @@ class ParticleReader {
   // Puts the particles [first, first + count) into `chunk`, whose memory is reused. Only that range
   // of a binary file is read. Throws an Error that names a particle with a NaN or an infinity.
   void read(std::size_t first, std::size_t count, Particles& chunk) {
-    require_valid_size(contents_.dim, count);
     if (first > contents_.count || count > contents_.count - first) {
       throw Error("'" + path_ + "' has no particle " + std::to_string(first + count - 1));
     }
-    chunk.dim = contents_.dim;
-    for (std::size_t axis = 0; axis < 3; ++axis) {
-      chunk.position[axis].resize(static_cast<int>(axis) < chunk.dim ? count : 0);
-      chunk.velocity[axis].resize(chunk.position[axis].size());
-    }
-    chunk.mass.resize(count);
+    chunk.resize(contents_.dim, count);
     chunk.brightness.resize(contents_.has_brightness ? count : 0);
     chunk.id.resize(contents_.has_ids ? count : 0);
     if (count > 0) fill(first, chunk);
@@ -103,13 +100,27 @@ class ParticleWriter {
 std::unique_ptr<ParticleReader> open_particles(const std::string& path,
                                                std::optional<Format> format = std::nullopt);
 
-// A writer of `contents.format`, for particles as `contents` describes them. What the format
-// cannot hold is left out, and a third dimension that it needs is 0.
-std::unique_ptr<ParticleWriter> create_particles(const std::string& path, const Contents& contents);
+// A reader of particles that are in memory already.
+std::unique_ptr<ParticleReader> reader_of(Particles particles);
+std::unique_ptr<ParticleReader> reader_of(Particles particles, const Contents& contents,
+                                          const std::string& name);
+
+// A writer for particles as `contents` describes them. What the format cannot hold is left out, and
+// a third dimension that it needs is 0. A .gal file gets a brightness of 1 for particles from a
+// format that never has one.
+std::unique_ptr<ParticleWriter> create_particles(const std::string& path, Format format,
+                                                 const Contents& contents);
+
+// What writing these contents in another format would lose, such as "the third dimension".
+std::vector<std::string> losses(const Contents& contents, Format to);
+
+// Copies the particles to a file of another format, a chunk at a time.
+void convert(ParticleReader& input, const std::string& path, Format to);
 
 Particles read_particles(const std::string& path);
 // In the format that the ending stands for.
 void write_particles(const std::string& path, const Particles& particles);
-void write_particles(const std::string& path, const Particles& particles, const Contents& contents);
+void write_particles(const std::string& path, Format format, const Particles& particles,
+                     const Contents& contents);
 
 }  // namespace galsim

@@ -35,6 +35,9 @@ struct Particles {
   // `count` massless particles at rest at the origin.
   Particles(int dimensions, std::size_t count);
 
+  // Throws an Error, before it takes any memory, if so many could not fit.
+  void resize(int dimensions, std::size_t count);
+
   std::size_t size() const { return mass.size(); }
   Bodies bodies() const;
 
@@ -52,5 +55,8 @@ void require_finite(const Particles& particles, const std::string& context = "",
 
 // Throws an Error unless `dim` is 2 or 3 and `count` is at most max_particles.
 void require_valid_size(int dim, std::size_t count);
+
+// Throws an Error that names `what` if this is more than all the machine's memory.
+void require_memory(std::uint64_t bytes, const std::string& what);
 
 }  // namespace galsim

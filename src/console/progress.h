@@ -7,10 +7,10 @@
 namespace galsim {
 
 // On a terminal, a bar with the time left, which appears only once the run has proved long and is
-// wiped at the end.
+// wiped at the end. Elsewhere nothing, or with `plain_lines` a line now and then.
 class Progress {
  public:
-  Progress(std::uint64_t first_step, std::uint64_t last_step);
+  Progress(std::uint64_t first_step, std::uint64_t last_step, bool plain_lines = false);
   Progress(const Progress&) = delete;
   Progress& operator=(const Progress&) = delete;
   ~Progress();
@@ -19,7 +19,7 @@ class Progress {
 
  private:
   std::uint64_t first_step_, last_step_;
-  bool on_terminal_, drawn_ = false;
+  bool on_terminal_, plain_lines_, drawn_ = false;
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   double next_report_ = 1;  // seconds from the start
 };

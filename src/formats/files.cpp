@@ -1,23 +1,23 @@
 #include "formats/files.h"
 
+#include <dirent.h>
 #include <fcntl.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 #include <array>
+#include <cctype>
 #include <cerrno>
+#include <csignal>
 #include <cstdio>
+#include <cstdlib>
 #include <cstring>
 #include <utility>
 
-#include "galsim_error.h"
-
 namespace galsim {
 namespace {
-
-Error system_error(const char* action, const std::string& path) {
-  return Error("cannot " + std::string(action) + " '" + path + "': " + std::strerror(errno));
-}
 
 std::string folder_of(const std::string& path) { return path.substr(0, path.rfind('/') + 1); }
 
@@ -34,7 +34,41 @@ std::string follow_links(std::string path) {
   return path;
 }
 
+// A temporary file's name is this, the id of its process, and a number.
+std::string temporary_prefix() {
+  std::array<char, 64> host{};
+  gethostname(host.data(), host.size() - 1);
+  return ".galsim-" + std::string(host.data(), std::strcspn(host.data(), "/")) + "~";
+}
+
+std::uint64_t room_in(int descriptor) {
+  struct statvfs disk {};
+  if (fstatvfs(descriptor, &disk) != 0 || disk.f_blocks == 0) return UINT64_MAX;
+  return std::uint64_t{geteuid() == 0 ? disk.f_bfree : disk.f_bavail} * disk.f_frsize;
+}
+
 }  // namespace
+
+Error system_error(const char* action, const std::string& path) {
+  return Error("cannot " + std::string(action) + " '" + path + "': " + std::strerror(errno));
+}
+
+std::string ending_of(const std::string& path) {
+  const std::size_t dot = path.find_last_of("./");
+  std::string ending = dot != std::string::npos && path[dot] == '.' ? path.substr(dot + 1) : "";
+  for (char& c : ending) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+  return ending;
+}
+
+bool write_fully(int descriptor, const void* data, std::size_t bytes) {
+  for (std::size_t done = 0; done < bytes;) {
+    const ssize_t put = ::write(descriptor, static_cast<const char*>(data) + done, bytes - done);
+    if (put < 0 && errno == EINTR) continue;
+    if (put < 0) return false;
+    done += static_cast<std::size_t>(put);
+  }
+  return true;
+}
 
 InputFile::InputFile(std::string path)
     : path_(std::move(path)), descriptor_(open(path_.c_str(), O_RDONLY | O_CLOEXEC)) {
@@ -96,7 +130,8 @@ OutputFile::OutputFile(std::string path) : path_(std::move(path)) {
   if (path_.empty() || (exists && access(path_.c_str(), W_OK) != 0)) fail();
 
   destination_ = follow_links(path_);
-  const std::string stem = folder_of(destination_) + ".galsim-" + std::to_string(getpid()) + "-";
+  const std::string stem =
+      folder_of(destination_) + temporary_prefix() + std::to_string(getpid()) + "-";
   for (int attempt = 0; descriptor_ < 0; ++attempt) {
     temporary_ = stem + std::to_string(attempt) + ".tmp";
     descriptor_ = open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
@@ -110,26 +145,52 @@ OutputFile::~OutputFile() {
   if (!temporary_.empty()) unlink(temporary_.c_str());
 }
 
-void OutputFile::require_writable(const std::string& path) {
+void OutputFile::require_writable(const std::string& path, std::uint64_t bytes) {
   // Opening a pipe and closing it again would end its reader.
   struct stat status {};
   if (stat(path.c_str(), &status) == 0 && S_ISFIFO(status.st_mode)) return;
   const OutputFile trial(path);
+  if (::write(trial.descriptor_, "", 0) < 0) trial.fail();  // a full device refuses even this
+  if (trial.temporary_.empty() || bytes == 0) return;
+  struct rlimit limit {};
+  const bool too_large = getrlimit(RLIMIT_FSIZE, &limit) == 0 && bytes > limit.rlim_cur;
+  if (!too_large && bytes <= room_in(trial.descriptor_)) return;
+  errno = too_large ? EFBIG : ENOSPC;
+  trial.fail();
+}
+
+void OutputFile::remove_abandoned(const std::string& path) {
+  const std::string folder = folder_of(follow_links(path)), prefix = temporary_prefix();
+  DIR* listing = opendir(folder.empty() ? "." : folder.c_str());
+  if (listing == nullptr) return;
+  while (const dirent* entry = readdir(listing)) {
+    if (std::strncmp(entry->d_name, prefix.c_str(), prefix.size()) != 0) continue;
+    const auto owner = static_cast<pid_t>(std::strtol(entry->d_name + prefix.size(), nullptr, 10));
+    if (owner > 0 && kill(owner, 0) != 0 && errno == ESRCH)
+      unlink((folder + entry->d_name).c_str());
+  }
+  closedir(listing);
 }
 
 void OutputFile::write(const void* data, std::size_t bytes) {
-  for (std::size_t done = 0; done < bytes;) {
-    const ssize_t put = ::write(descriptor_, static_cast<const char*>(data) + done, bytes - done);
-    if (put < 0 && errno == EINTR) continue;
-    if (put < 0) fail();
-    done += static_cast<std::size_t>(put);
-  }
+  if (!write_fully(descriptor_, data, bytes)) fail();
 }
 
 void OutputFile::commit() {
   if (close(std::exchange(descriptor_, -1)) != 0) fail();
   if (!temporary_.empty() && std::rename(temporary_.c_str(), destination_.c_str()) != 0) fail();
   temporary_.clear();
+}
+
+void OutputFile::commit_durably() {
+  if (temporary_.empty()) return commit();
+  if (fsync(descriptor_) != 0 && errno != EINVAL) fail();
+  commit();
+  // Not every file system can sync a folder, and the file is in place either way.
+  const int folder = open((folder_of(destination_) + ".").c_str(), O_RDONLY | O_CLOEXEC);
+  if (folder < 0) return;
+  fsync(folder);
+  close(folder);
 }
 
 void OutputFile::fail() const { throw system_error("write", path_); }

@@ -7,6 +7,8 @@
 #include <string>
 #include <string_view>
 
+#include "galsim_error.h"
+
 namespace galsim {
 
 static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the binary formats are little-endian");
@@ -34,6 +36,15 @@ class InputFile {
   std::optional<std::string> piped_;
 };
 
+// "cannot ACTION 'PATH': " and what errno says.
+Error system_error(const char* action, const std::string& path);
+
+// What follows the last dot of a file's name, in lower case.
+std::string ending_of(const std::string& path);
+
+// Writes all the bytes, or returns false and sets errno.
+bool write_fully(int descriptor, const void* data, std::size_t bytes);
+
 // Writes to a temporary file beside `path` and renames it over `path` on commit(), so that a kill
 // or a full disk leaves the old file or the new one, whole. Devices and pipes are written directly.
 class OutputFile {
@@ -43,12 +54,20 @@ class OutputFile {
   OutputFile& operator=(const OutputFile&) = delete;
   ~OutputFile();
 
-  // Throws if `path` could not be written, so that a long run need not find out at its end.
-  static void require_writable(const std::string& path);
+  // Throws if `path` could not be written, or has no room for `bytes`, so that a long run need not
+  // find out at its end.
+  static void require_writable(const std::string& path, std::uint64_t bytes = 0);
+  // Removes the temporary files that killed processes of this host left beside `path`.
+  static void remove_abandoned(const std::string& path);
 
   void write(const void* data, std::size_t bytes);
   void write(std::string_view text) { write(text.data(), text.size()); }
+  // For a library or program that writes by name. Empty for a device or a pipe.
+  const std::string& temporary_path() const { return temporary_; }
+
   void commit();
+  // Also waits until the file and its name are on the disk, where they outlast a power cut.
+  void commit_durably();
 
  private:
   [[noreturn]] void fail() const;

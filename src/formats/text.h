@@ -24,6 +24,9 @@ class TextReader {
   TextReader(std::string name, std::string bytes);
 
   const std::string& name() const { return name_; }
+  std::string_view decoded() const {
+    return text_;
+  }  // all of it, for formats with rules of their own
   std::size_t bytes_left() const { return text_.size() - place_.offset; }
 
   // The next word, on this line or a later one; empty at the end of the text.

@@ -1,5 +1,7 @@
 #include "particles.h"
 
+#include <unistd.h>
+
 #include <cmath>
 #include <cstring>
 #include <string>
@@ -41,13 +43,30 @@ void require_valid_size(int dim, std::size_t count) {
   }
 }
 
-Particles::Particles(int dimensions, std::size_t count) : dim(dimensions) {
-  require_valid_size(dim, count);
+void require_memory(std::uint64_t bytes, const std::string& what) {
+  constexpr std::uint64_t megabyte = 1'000'000, always_there = 100 * megabyte;
+  if (bytes < always_there) return;
+  const long pages = sysconf(_SC_PHYS_PAGES);
+  const auto memory = static_cast<std::uint64_t>(pages * sysconf(_SC_PAGESIZE));
+  if (pages <= 0 || bytes <= memory) return;
+  throw Error(what + " would take " + std::to_string(bytes / megabyte) +
+              " MB, and this machine has " + std::to_string(memory / megabyte) + " MB of memory");
+}
+
+Particles::Particles(int dimensions, std::size_t count) { resize(dimensions, count); }
+
+void Particles::resize(int dimensions, std::size_t count) {
+  require_valid_size(dimensions, count);
+  const auto axes = static_cast<std::size_t>(dimensions);
+  require_memory(count * (2 * axes + 1) * sizeof(double), std::to_string(count) + " particles");
+  dim = dimensions;
   mass.resize(count);
-  for (std::size_t axis = 0; axis < static_cast<std::size_t>(dim); ++axis) {
-    position[axis].resize(count);
-    velocity[axis].resize(count);
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    position[axis].resize(axis < axes ? count : 0);
+    velocity[axis].resize(axis < axes ? count : 0);
   }
+  if (!brightness.empty()) brightness.resize(count);
+  if (!id.empty()) id.resize(count);
 }
 
 Bodies Particles::bodies() const {

@@ -57,5 +57,12 @@ auto as_usage(const Check& check) {
 
 Command generate_command();
 Command forces_command();
+Command run_command();
+Command resume_command();
+Command tune_command();
+Command convert_command();
+Command info_command();
+Command compare_command();
+Command render_command();
 
 }  // namespace galsim::workbench

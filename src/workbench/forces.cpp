@@ -1,5 +1,6 @@
 // gal forces: one force evaluation, timed and checked.
 #include "force_report.h"
+#include "workbench/file_flags.h"
 #include "workbench/solver_flags.h"
 
 namespace galsim::workbench {
@@ -12,6 +13,8 @@ int forces(const Arguments& arguments, Domain& domain) {
   job.output = arguments.text("-o");
   const std::unique_ptr<ParticleReader> input = open_input(arguments, domain);
   job.solver = solver_options(arguments, input->contents());
+  note_unread(*input);
+  leave_standard_output_to(job.output);
   const ForceReport report = report_forces(*input, job, domain);
 
   Facts facts;
@@ -42,7 +45,7 @@ Command forces_command() {
               {"--check", "K", "Compare K sampled particles with the direct sum"},
               {"--repeat", "K", "Evaluate K times, and give the least time [1]"},
               {"--json", "", "Print one JSON object"},
-              {"--from", "FORMAT", "The format of FILE [by its ending]"},
+              from_flag(),
           }),
           forces};
 }

@@ -1,20 +1,25 @@
 #include "workbench/printing.h"
 
+#include <sys/stat.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <array>
+#include <cctype>
 #include <cerrno>
-#include <charconv>
 #include <cmath>
 #include <cstdarg>
 #include <cstdio>
 #include <cstring>
 
+#include "console/exact_text.h"
 #include "galsim_error.h"
 
 namespace galsim::workbench {
 namespace {
 
 bool muted = false;
+std::FILE* results = stdout;
 
 std::string rounded_text(double value) {
   std::array<char, 32> text{};
@@ -29,10 +34,18 @@ std::string json_number(double value) { return std::isfinite(value) ? exact_text
 void mute_printing() { muted = true; }
 bool printing_is_muted() { return muted; }
 
+void leave_standard_output_to(const std::string& path) {
+  struct stat file {
+  }, output{};
+  if (stat(path.c_str(), &file) != 0 || fstat(STDOUT_FILENO, &output) != 0) return;
+  if (S_ISCHR(file.st_mode)) return;  // a terminal, or /dev/null
+  if (file.st_dev == output.st_dev && file.st_ino == output.st_ino) results = stderr;
+}
+
 void print_result(const char* format, ...) {
   std::va_list values;
   va_start(values, format);
-  if (!muted) std::vfprintf(stdout, format, values);
+  if (!muted) std::vfprintf(results, format, values);
   va_end(values);
 }
 
@@ -48,9 +61,12 @@ void flush_results() {
   throw Error(std::string("cannot write to standard output: ") + std::strerror(errno));
 }
 
-std::string exact_text(double value) {
-  std::array<char, 32> text{};
-  return {text.data(), std::to_chars(text.data(), text.data() + text.size(), value).ptr};
+std::string shell_word(const std::string& text) {
+  const auto is_plain = [](unsigned char c) { return std::isalnum(c) || std::strchr("+-./_", c); };
+  if (std::all_of(text.begin(), text.end(), is_plain)) return text;
+  std::string quoted = "'";
+  for (const char c : text) quoted += c == '\'' ? std::string("'\\''") : std::string(1, c);
+  return quoted + "'";
 }
 
 void Facts::add(const std::string& name, const std::string& word) {

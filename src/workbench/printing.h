@@ -9,6 +9,9 @@ namespace galsim::workbench {
 void mute_printing();
 bool printing_is_muted();
 
+// If `path` is standard output, results go to standard error instead, and not into that file.
+void leave_standard_output_to(const std::string& path);
+
 // Results go to standard output, and everything else to standard error.
 [[gnu::format(printf, 1, 2)]] void print_result(const char* format, ...);
 [[gnu::format(printf, 1, 2)]] void print_note(const char* format, ...);
@@ -16,8 +19,8 @@ bool printing_is_muted();
 // Throws an Error if the results could not be written.
 void flush_results();
 
-// The shortest text that reads back as the same number.
-std::string exact_text(double value);
+// The text as one word of a shell command.
+std::string shell_word(const std::string& text);
 
 // Named values, printed as a table or as one JSON object.
 class Facts {

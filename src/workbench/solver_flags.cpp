@@ -4,9 +4,17 @@
 #include <limits>
 
 #include "forces/choice.h"
-#include "simulation/domain.h"
 
 namespace galsim::workbench {
+
+std::vector<Option> with_step_flags(std::vector<Option> options) {
+  options.insert(
+      options.begin() + 1,
+      {{"--steps", "S", "The number of steps", required},
+       {"--dt", "DT", "The length of a step", required},
+       {"--integrator", "NAME", "euler or leapfrog [leapfrog; euler for Uppsala's files]"}});
+  return options;
+}
 
 std::vector<Option> with_physics_flags(std::vector<Option> options) {
   options.insert(
@@ -48,14 +56,12 @@ SolverOptions solver_options(const Arguments& arguments, const Contents& content
   });
 }
 
-std::unique_ptr<ParticleReader> open_input(const Arguments& arguments, Domain& domain) {
-  std::optional<Format> format;
-  if (arguments.has("--from")) {
-    format = as_usage([&] { return parse_format(arguments.text("--from")); });
+Integrator chosen_integrator(const Arguments& arguments, const Contents& contents) {
+  if (arguments.has("--integrator")) {
+    return as_usage([&] { return parse_integrator(arguments.text("--integrator")); });
   }
-  std::unique_ptr<ParticleReader> input;
-  domain.together([&] { input = open_particles(arguments.text("FILE"), format); });
-  return input;
+  const bool uppsala = contents.physics && contents.physics->law == Law::uppsala;
+  return uppsala ? Integrator::euler : Integrator::leapfrog;
 }
 
 void add_physics(Facts& facts, const Physics& physics) {

@@ -1,16 +1,17 @@
 // The options that choose the physics and the method, which several commands share.
 #pragma once
 
-#include <memory>
 #include <vector>
 
 #include "particle_files.h"
-#include "solver.h"
+#include "simulation.h"
 #include "workbench/command.h"
 #include "workbench/printing.h"
 
 namespace galsim::workbench {
 
+// `options`, with --steps, --dt and --integrator after the first.
+std::vector<Option> with_step_flags(std::vector<Option> options);
 // `options`, followed by --law, --softening, --G and --threads; or by those and the method's.
 std::vector<Option> with_physics_flags(std::vector<Option> options);
 std::vector<Option> with_solver_flags(std::vector<Option> options);
@@ -18,8 +19,8 @@ std::vector<Option> with_solver_flags(std::vector<Option> options);
 // The file's own physics, with what the flags change.
 SolverOptions solver_options(const Arguments& arguments, const Contents& contents);
 
-// Opens the operand FILE, on every rank.
-std::unique_ptr<ParticleReader> open_input(const Arguments& arguments, Domain& domain);
+// Uppsala's physics comes with its integrator, so that a run gives the course's results.
+Integrator chosen_integrator(const Arguments& arguments, const Contents& contents);
 
 void add_physics(Facts& facts, const Physics& physics);
 

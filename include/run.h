@@ -1,0 +1,77 @@
+// A whole run from file to file, with snapshots, a log, and checkpoints to resume it from.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+
+#include "particle_files.h"
+#include "simulation.h"
+
+namespace galsim {
+
+struct RunSettings {
+  SolverOptions solver;
+  Integrator integrator = Integrator::leapfrog;
+  double dt = 0;
+  std::uint64_t steps = 0;  // counted from the start of the original run
+
+  std::string output;
+  Format format = Format::hdf5;  // of the output
+
+  // Each of these three is written only if it is named.
+  std::string snapshots;  // a folder
+  std::string log;        // a CSV file
+  std::string checkpoint;
+  // The steps between them. With 0, there are about a hundred snapshots and rows of the log, and
+  // checkpoints go by the clock alone.
+  std::uint64_t every = 0;
+};
+
+// What a checkpoint holds beside its particles.
+struct Checkpoint {
+  std::string path;
+  RunSettings settings;
+  std::uint64_t step = 0;
+  std::uint64_t record_every = 1;  // the steps between snapshots, and between rows of the log
+  double start_time = 0;
+  std::optional<Format> input_format;
+  std::optional<Totals> start_totals;  // unknown at step 0
+  std::string instruction_set;         // the last bits of a run depend on it
+};
+
+// All are optional, and are called on every rank.
+struct RunHooks {
+  std::function<void(const std::string& warning)> warn;
+  // Once everything is checked and loaded.
+  std::function<void(Method method, std::size_t threads)> started;
+  // At the first step and after each one. The velocities may be half a kick behind.
+  std::function<void(const Particles& mine, std::uint64_t step, double time)> reached;
+  // Asked before each step. If it says so, the run writes a checkpoint and returns.
+  std::function<bool()> should_stop;
+};
+
+struct RunReport {
+  bool finished = false;
+  std::uint64_t step = 0;
+  double time = 0;
+  std::string checkpoint;  // the file to resume from, if one was written
+  Totals start, end;       // if it finished
+  PhaseTimes times;
+  double seconds_reading = 0, seconds_writing = 0;
+};
+
+// Throws before the first step if a file could not be written. If a write fails later, it tries to
+// leave a checkpoint. Without a domain, all of it happens in this process.
+RunReport run(ParticleReader& input, const RunSettings& settings, const RunHooks& hooks = {});
+RunReport run(ParticleReader& input, const RunSettings& settings, const RunHooks& hooks,
+              Domain& domain);
+
+// Its settings may be changed before it is resumed. If they are not, the run ends with the same
+// bytes as one that was never stopped.
+Checkpoint read_checkpoint(const std::string& path);
+RunReport resume(const Checkpoint& checkpoint, const RunHooks& hooks = {});
+RunReport resume(const Checkpoint& checkpoint, const RunHooks& hooks, Domain& domain);
+
+}  // namespace galsim

@@ -1,0 +1,128 @@
+#include "view/film_file.h"
+
+#include <spawn.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <cstring>
+#include <utility>
+#include <vector>
+
+#include "console/exact_text.h"
+
+namespace galsim {
+namespace {
+
+using Words = std::vector<std::string>;
+
+Words encoder_options(const std::string& path) {
+  // A palette for each frame lets ffmpeg stream, where one for all would hold the film in memory.
+  if (ending_of(path) == "gif") {
+    return {"-vf",
+            "split[a][b];[a]palettegen=max_colors=48:stats_mode=single[p];"
+            "[b][p]paletteuse=new=1:dither=none",
+            "-f", "gif"};
+  }
+  // Most players need this pixel format, and it needs even sides.
+  return {"-vf", "pad=ceil(iw/2)*2:ceil(ih/2)*2", "-pix_fmt", "yuv420p", "-f", "mp4"};
+}
+
+// Returns an errno.
+int spawn(Words words, int input, int messages, pid_t& child) {
+  std::vector<char*> argv;
+  for (std::string& word : words) argv.push_back(word.data());
+  argv.push_back(nullptr);
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO);
+  posix_spawn_file_actions_adddup2(&actions, messages, STDERR_FILENO);
+  const int error = posix_spawnp(&child, argv[0], &actions, nullptr, argv.data(), environ);
+  posix_spawn_file_actions_destroy(&actions);
+  return error;
+}
+
+}  // namespace
+
+FilmFile::FilmFile(const std::string& path, std::size_t width, std::size_t height,
+                   double frames_per_second)
+    : path_(path), output_(path), complaints_(std::tmpfile(), std::fclose) {
+  Words words{"ffmpeg",
+              "-loglevel",
+              "error",
+              "-xerror",
+              "-y",
+              "-f",
+              "rawvideo",
+              "-pixel_format",
+              "rgb24",
+              "-video_size",
+              std::to_string(width) + "x" + std::to_string(height),
+              "-framerate",
+              exact_text(frames_per_second),
+              "-i",
+              "pipe:0"};
+  for (const std::string& word : encoder_options(path)) words.push_back(word);
+  // The prefix keeps ffmpeg from taking a name for an option or an address.
+  words.push_back("file:" + (output_.temporary_path().empty() ? path : output_.temporary_path()));
+
+  // Unlike a pipe, a socket pair can be written without SIGPIPE after ffmpeg has failed.
+  std::array<int, 2> ends{};
+  if (!complaints_ || socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) {
+    throw system_error("write", path);
+  }
+  const int error = spawn(std::move(words), ends[0], fileno(complaints_.get()), encoder_);
+  close(ends[0]);
+  frames_ = ends[1];
+  if (error == 0) return;
+  close(frames_);
+  throw Error(std::string("a film needs ffmpeg, which cannot be started: ") + std::strerror(error));
+}
+
+FilmFile::~FilmFile() {
+  if (frames_ >= 0) wait_for_encoder();
+}
+
+void FilmFile::add(const Image& frame) {
+  const auto* bytes = reinterpret_cast<const char*>(frame.pixels.data());
+  const std::size_t size = frame.pixels.size() * sizeof(Colour);
+  for (std::size_t done = 0; done < size;) {
+    const ssize_t sent = send(frames_, bytes + done, size - done, MSG_NOSIGNAL);
+    if (sent < 0 && errno == EINTR) continue;
+    if (sent < 0) {
+      wait_for_encoder();
+      fail();
+    }
+    done += static_cast<std::size_t>(sent);
+  }
+}
+
+void FilmFile::commit() {
+  // Some failed writes do not show in its exit status.
+  if (!wait_for_encoder() || !first_complaint().empty()) fail();
+  output_.commit();
+}
+
+bool FilmFile::wait_for_encoder() {
+  close(std::exchange(frames_, -1));
+  int status = 0;
+  while (waitpid(encoder_, &status, 0) < 0 && errno == EINTR) continue;
+  return status == 0;
+}
+
+std::string FilmFile::first_complaint() const {
+  std::array<char, 300> line{};
+  std::rewind(complaints_.get());
+  if (std::fgets(line.data(), line.size(), complaints_.get()) == nullptr) return "";
+  return {line.data(), std::strcspn(line.data(), "\n")};
+}
+
+void FilmFile::fail() const {
+  const std::string complaint = first_complaint();
+  throw Error("ffmpeg could not write '" + path_ + "'" +
+              (complaint.empty() ? "" : ": " + complaint));
+}
+
+}  // namespace galsim

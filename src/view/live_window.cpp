@@ -1,0 +1,44 @@
+// The public face of the Viewer.
+#include "pictures.h"
+#include "view/viewer.h"
+
+namespace galsim {
+namespace {
+
+// A window that the program can close too.
+class ClosableScreen : public Screen {
+ public:
+  explicit ClosableScreen(std::function<bool()> should_close)
+      : should_close_(std::move(should_close)) {}
+
+  std::string poll() override { return window_->poll(); }
+  bool is_open() const override {
+    return window_->is_open() && !(should_close_ && should_close_());
+  }
+  std::size_t width() const override { return window_->width(); }
+  std::size_t height() const override { return window_->height(); }
+  void show(const Image& image, const std::string& caption) override {
+    window_->show(image, caption);
+  }
+
+ private:
+  std::unique_ptr<Screen> window_ = open_window("gal", ViewOptions().width, ViewOptions().height);
+  std::function<bool()> should_close_;
+};
+
+}  // namespace
+
+LiveWindow::LiveWindow(const Particles& particles, std::function<bool()> should_close) {
+  ViewerOptions options;
+  options.camera = Camera::on_bulk(particles.bodies());
+  viewer_ =
+      std::make_unique<Viewer>(options, std::make_unique<ClosableScreen>(std::move(should_close)));
+}
+
+LiveWindow::~LiveWindow() = default;
+
+void LiveWindow::show(const Particles& particles, std::uint64_t step, double time) {
+  viewer_->show(particles, step, time);
+}
+
+}  // namespace galsim

@@ -1,0 +1,29 @@
+// The files that commands read and write, and their formats.
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "particle_files.h"
+#include "workbench/command.h"
+
+namespace galsim::workbench {
+
+Option from_flag();
+Option to_flag();
+
+// The format that the option `flag` names, if it is given.
+std::optional<Format> format_flag(const Arguments& arguments, const std::string& flag);
+
+// Opens the file that an operand names, on every rank.
+std::unique_ptr<ParticleReader> open_input(const Arguments& arguments, Domain& domain,
+                                           const std::string& operand = "FILE");
+// Says what the file holds that is not read, since that may be a misspelt column.
+void note_unread(const ParticleReader& input);
+
+// By --to, or else by the ending. A name without one, such as /dev/null, gets the `usual` format;
+// so does .txt, if that is a .txt format.
+Format output_format(const Arguments& arguments, const std::string& path,
+                     std::optional<Format> usual);
+
+}  // namespace galsim::workbench

@@ -1,0 +1,65 @@
+// gal tune: finds the fastest settings that meet a bound on the position error.
+#include "console/exact_text.h"
+#include "formats/files.h"
+#include "tuning.h"
+#include "workbench/file_flags.h"
+#include "workbench/solver_flags.h"
+
+namespace galsim::workbench {
+namespace {
+
+std::string flags_of(const SolverOptions& solver) {
+  std::string flags = std::string("--method ") + name_of(solver.method);
+  if (solver.accuracy) flags += " --accuracy " + exact_text(*solver.accuracy);
+  if (solver.theta) flags += " --theta " + exact_text(*solver.theta);
+  if (solver.threads > 0) flags += " --threads " + std::to_string(solver.threads);
+  return flags;
+}
+
+void print_trial(const Trial& trial) {
+  print_note("%-46s %9.3g s  ", flags_of(trial.solver).c_str(), trial.seconds);
+  if (!trial.difference) return print_note("given up as slower\n");
+  print_note("differs by %.3g\n", *trial.difference);
+}
+
+int tune_on_file(const Arguments& arguments, Domain& domain) {
+  TuningJob job;
+  job.steps = arguments.count("--steps").value_or(0);
+  job.dt = arguments.real("--dt").value_or(0);
+  job.max_difference = arguments.real("--max-diff").value_or(0);
+  if (job.max_difference < 0) throw UsageError("--max-diff must be 0 or more");
+  const std::unique_ptr<ParticleReader> input = open_input(arguments, domain);
+  const SolverOptions given = solver_options(arguments, input->contents());
+  job.physics = given.physics;
+  job.threads = given.threads;
+  job.integrator = chosen_integrator(arguments, input->contents());
+  note_unread(*input);
+  const Trial best = tune(input->take_all(), job, print_trial);
+
+  const bool named = format_by_ending(input->path()).has_value();
+  std::string command = "gal run " + shell_word(input->path()) + " -o result." +
+                        (named ? ending_of(input->path()) : "hdf5");
+  for (const char* flag :
+       {"--from", "--steps", "--dt", "--integrator", "--law", "--softening", "--G"}) {
+    if (!arguments.has(flag)) continue;
+    command.append(" ").append(flag).append(" ").append(shell_word(arguments.text(flag)));
+  }
+  print_result("%s %s\n", command.c_str(), flags_of(best.solver).c_str());
+  return 0;
+}
+
+}  // namespace
+
+Command tune_command() {
+  return {"tune", "Print the fastest gal run command that meets a bound on the position error",
+          "gal tune galaxy.gal --steps 200 --dt 1e-5 --max-diff 1e-3",
+          with_physics_flags(with_step_flags({
+              {"FILE", "", "The particles at the start"},
+              {"--max-diff", "D", "How far a particle may end from where exact forces take it",
+               required},
+              from_flag(),
+          })),
+          tune_on_file};
+}
+
+}  // namespace galsim::workbench
