@@ -16,7 +16,8 @@ namespace galsim::hdf5 {
 // Closes an object of any kind.
 class Handle {
  public:
-  explicit Handle(std::int64_t id = -1) : id_(id) {}
+  Handle() = default;
+  explicit Handle(std::int64_t id) : id_(id) {}
   Handle(Handle&& other) noexcept { std::swap(id_, other.id_); }
   Handle& operator=(Handle&& other) noexcept;
   ~Handle() { close(); }

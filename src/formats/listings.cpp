@@ -88,6 +88,8 @@ std::unique_ptr<ParticleWriter> create_listing(const std::string& path, const Co
 }
 
 std::optional<Physics> listing_physics(Format format) {
+  if (format == Format::us) return Physics{Law::gatech, 30000 / 149597871000.0, 8.88508e-10};
+  if (format == Format::austin) return Physics{Law::austin, 0.03, 1e-4};
   if (format == Format::princeton) return Physics{Law::plummer, 0, 6.67e-11};
   return std::nullopt;
 }

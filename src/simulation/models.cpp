@@ -52,6 +52,7 @@ Star plummer_star(Random& random, int dim, double cut) {
 namespace galaxy {
 
 constexpr double disc_mass = 0.3, bulge_mass = 0.7, bulge_scale = 0.3, radius = 3;
+constexpr double bulge_cut = 6;  // in its own scale
 constexpr double thickness = 0.05;
 constexpr double toomre_q = 1.3;  // warm enough to hold together, cool enough for spiral arms
 constexpr double softening = 0.05;
@@ -100,7 +101,7 @@ Star disc_star(Random& random, int dim) {
 }
 
 Star bulge_star(Random& random, int dim) {
-  const Star star = plummer_star(random, dim, radius / bulge_scale);
+  const Star star = plummer_star(random, dim, bulge_cut);
   const Vector3 at = scaled(star.position, bulge_scale);
   // It must also bear the weight of the disc, which tells most from a little further out.
   const double r = std::hypot(std::hypot(at[0], at[1], at[2]), bulge_scale);
@@ -129,12 +130,15 @@ void add_galaxy(Particles& particles, std::size_t begin, std::size_t end, Random
   const auto tilted = [&](const Vector3& v) {
     return Vector3{v[0], c * v[1] - s * v[2], s * v[1] + c * v[2]};
   };
+  particles.brightness.resize(particles.size());
   const std::size_t in_disc = end - begin - (end - begin) / galaxy::stars_per_bulge_star;
   const std::size_t in_bulge = end - begin - in_disc;
   for (std::size_t i = begin; i < end; ++i) {
     const bool disc = i - begin < in_disc;
     const Star star = (disc ? galaxy::disc_star : galaxy::bulge_star)(random, particles.dim);
     place(particles, i, tilted(star.position), tilted(star.velocity));
+    // Pictures then show an old, red bulge in a disc that is younger and bluer further out.
+    particles.brightness[i] = disc ? 1 + std::hypot(star.position[0], star.position[1]) : 0.6;
     particles.mass[i] = disc ? (in_bulge > 0 ? galaxy::disc_mass : 1) / static_cast<double>(in_disc)
                              : galaxy::bulge_mass / static_cast<double>(in_bulge);
   }
@@ -199,12 +203,12 @@ Particles make_disc(int dim, std::size_t count, std::uint64_t seed) {
 
 Particles make_collision(int dim, std::size_t count, std::uint64_t seed) {
   // A bound orbit in the sense of both spins, which draws the longest tails.
-  constexpr Star first{{-4.5, -1, 0}, {0.24, -0.11, 0}};
+  constexpr Star first{{-4.5, -1, 0}, {0.18, -0.08, 0}};
   const Star second{scaled(first.position, -1), scaled(first.velocity, -1)};
   Particles particles(dim, count);
   Random random(seed);
-  add_galaxy(particles, 0, count / 2, random, first, 0.2);
-  add_galaxy(particles, count / 2, count, random, second, -0.7);
+  add_galaxy(particles, 0, count / 2, random, first, 0.3);
+  add_galaxy(particles, count / 2, count, random, second, 0.9);
   return particles;
 }
 

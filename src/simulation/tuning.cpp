@@ -24,7 +24,7 @@ class Tuner {
         const std::function<void(const Trial&)>& on_trial)
       : particles_(particles), job_(job), on_trial_(on_trial) {
     SolverOptions exact = options(Method::direct);
-    if (particles.size() > most_for_direct) {
+    if (particles.size() > most_for_direct && suits_every_method(job.physics.law)) {
       exact.method = Method::automatic;
       exact.accuracy = accuracies.back();
     }
@@ -91,8 +91,9 @@ Trial tune(const Particles& particles, const TuningJob& job,
            const std::function<void(const Trial&)>& on_trial) {
   if (!(job.max_difference >= 0)) throw Error("the bound on the difference must be 0 or more");
   Tuner tuner(particles, job, on_trial);
-  tuner.climb(Method::automatic, &SolverOptions::accuracy, accuracies);
-  tuner.climb(Method::tree, &SolverOptions::theta, thetas);
+  const bool any_method = suits_every_method(job.physics.law);
+  if (any_method) tuner.climb(Method::automatic, &SolverOptions::accuracy, accuracies);
+  tuner.climb(any_method ? Method::tree : Method::classic, &SolverOptions::theta, thetas);
   if (job.threads == 0 && available_cores() > 1) tuner.try_one_thread();
   return tuner.best();
 }

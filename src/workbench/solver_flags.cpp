@@ -19,7 +19,7 @@ std::vector<Option> with_step_flags(std::vector<Option> options) {
 std::vector<Option> with_physics_flags(std::vector<Option> options) {
   options.insert(
       options.end(),
-      {{"--law", "NAME", "The force law, such as plummer or uppsala [the file's, or plummer]"},
+      {{"--law", "NAME", "plummer, uppsala, austin, gatech or sudparis [the file's, or plummer]"},
        {"--softening", "E", "The law's softening length [the file's, or 0]"},
        {"--G", "G", "The gravitational constant [the file's, or 1]"},
        {"--threads", "T", "Any number gives the same bits [all cores]"}});

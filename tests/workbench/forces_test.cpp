@@ -113,6 +113,13 @@ TEST_F(GalForces, TakesNoParticles) {
   read_npy("a.npy", 3, 0);
 }
 
+TEST_F(GalForces, EveryCommandHasHelpWithAnExample) {
+  for (const std::string command :
+       {"generate", "forces", "run", "resume", "tune", "convert", "info", "compare", "render"}) {
+    EXPECT_THAT(check("gal " + command + " --help"), HasSubstr("Example:\n  gal " + command));
+  }
+}
+
 TEST_F(GalForces, WrongCallsGetOneLine) {
   check("gal generate uniform -n 5 -o a.gal");
   expect_refusal(run("gal"), 2, "must be one of generate");

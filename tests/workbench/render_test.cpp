@@ -1,0 +1,99 @@
+// gal render, judged by what ffmpeg decodes; and the tutorial.
+#include <algorithm>
+
+#include "formats/snapshot_folder.h"
+#include "galsim.h"
+#include "support/sandbox.h"
+
+namespace galsim::test {
+namespace {
+
+using testing::ElementsAre;
+
+constexpr std::size_t side = 64;
+
+class GalRender : public testing::Test, public Sandbox {
+ protected:
+  // One byte a pixel, frame after frame.
+  std::string decode(const std::string& name) const {
+    return check("ffmpeg -v error -i 'file:" + name +
+                 "' -fps_mode passthrough -f rawvideo -pix_fmt gray -");
+  }
+
+  std::string picture(const std::string& arguments) const {
+    check("gal render -o a.png --size 64 " + arguments);
+    return decode("a.png");
+  }
+
+  static bool is_lit(char pixel) { return static_cast<unsigned char>(pixel) > 40; }
+
+  static double lit_share(const std::string& pixels) {
+    return static_cast<double>(std::count_if(pixels.begin(), pixels.end(), is_lit)) /
+           static_cast<double>(pixels.size());
+  }
+
+  static double mean_lit_column(const std::string& pixels) {
+    double sum = 0;
+    for (std::size_t k = 0; k < pixels.size(); ++k) {
+      if (is_lit(pixels[k])) sum += static_cast<double>(k % side);
+    }
+    return sum / (lit_share(pixels) * static_cast<double>(pixels.size()));
+  }
+};
+
+TEST_F(GalRender, SlowPicturesFrameTheBulkFromAnyAngle) {
+  Particles disc = make_disc(3, 3000, 1);
+  disc.position[0][1] = 1e8;
+  write_particles(path("disc.hdf5"), disc);
+  const std::string above = picture("disc.hdf5 --tilt 0");
+  ASSERT_EQ(above.size(), side * side);
+  EXPECT_GT(lit_share(above), 0.15);
+  EXPECT_TRUE(is_lit(above[side * side / 2 + side / 2]));
+  EXPECT_FALSE(is_lit(above[0]));
+  EXPECT_LT(lit_share(picture("disc.hdf5 --tilt 90")), 0.7 * lit_share(above));
+  EXPECT_NE(picture("disc.hdf5 --tilt 0 --tree"), above);
+}
+
+TEST_F(GalRender, SlowFilmsShowEveryStateFromOneCamera) {
+  std::string table = "time_idx,body_idx,t,x,y,vx,vy,m\n";
+  for (const char k : {'0', '1', '2', '3'}) table += std::string{k} + ",0,0," + k + ",0,0,0,1\n";
+  write("moving.csv", table);
+  for (const std::string film : {"$(touch oops) a:b.gif", "-a.mp4"}) {
+    check("gal render moving.csv --size 64 '--output=" + film + "'");
+    const std::string frames = decode(film);
+    ASSERT_EQ(frames.size(), 4 * side * side);
+    for (std::size_t k = 1; k < 4; ++k) {
+      EXPECT_GT(mean_lit_column(frames.substr(k * side * side, side * side)),
+                mean_lit_column(frames.substr((k - 1) * side * side, side * side)) + 5);
+    }
+  }
+  EXPECT_FALSE(has("oops"));
+}
+
+TEST_F(GalRender, FoldersGoByTheNumbersInTheirNames) {
+  check("mkdir d && cd d && touch s10.gal s9.gal notes.md");
+  EXPECT_THAT(list_snapshots(path("d")), ElementsAre(path("d/s9.gal"), path("d/s10.gal")));
+  check("cd d && touch snapshot_1000000.hdf5 snapshot_999999.hdf5 checkpoint.hdf5");
+  EXPECT_THAT(list_snapshots(path("d")),
+              ElementsAre(snapshot_path(path("d"), 999999), snapshot_path(path("d"), 1000000)));
+}
+
+TEST_F(GalRender, FailuresGetOneLineAndKeepTheOldFilm) {
+  check("gal generate disc -n 100 -o a.csv && mkdir empty && echo old >a.gif");
+  expect_refusal(run("gal render a.csv -o a.jpg"), 2, ".png, .gif or .mp4");
+  expect_refusal(run("gal render a.csv -o a.png --size 99999x5"), 2, "99999");
+  expect_refusal(run("gal render empty -o a.png"), 1, "no snapshots");
+  expect_refusal(run("PATH=empty " + program("gal") + " render a.csv -o a.gif"), 1, "needs ffmpeg");
+  expect_refusal(run("ulimit -f 1; gal render a.csv -o a.gif"), 1, "could not write 'a.gif'");
+  EXPECT_EQ(read("a.gif"), "old\n");
+}
+
+// Every sh block of the page, in order, with a tenth of the particles.
+TEST_F(GalRender, SlowTutorialRuns) {
+  check("sed -n '/^```sh/,/^```$/p' " + source_file("docs/tutorial.md") +
+        " | sed '/^```/d; s/\\(-n [0-9]*\\)0 /\\1 /' >tutorial.sh && sh -ex tutorial.sh");
+  EXPECT_EQ(decode("collision.gif").size(), 101U * 400 * 400);
+}
+
+}  // namespace
+}  // namespace galsim::test
