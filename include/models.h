@@ -21,7 +21,7 @@ Particles make_ellipse(int dim, std::size_t count, std::uint64_t seed);
 Particles make_plummer(int dim, std::size_t count, std::uint64_t seed);
 // A galaxy of mass 1 and radius 3: a rotating disc around a bulge. One turn takes about 7.
 Particles make_disc(int dim, std::size_t count, std::uint64_t seed);
-// Two such galaxies, which pass each other at a time of about 12 and then merge.
+// Two such galaxies, which pass each other at a time of about 17, and have merged by 30.
 Particles make_collision(int dim, std::size_t count, std::uint64_t seed);
 // A mass of 1, at rest in the unit square or cube.
 Particles make_uniform(int dim, std::size_t count, std::uint64_t seed);

@@ -20,3 +20,9 @@ $(BIN)gal: $(call objects,$(LIBRARY_SOURCES)) $(GAL_OBJECTS)
 .PHONY: all
 all: $(BIN)galsim $(BIN)compare_gal_files $(BIN)gal $(LIBRARY)
 test-programs: $(BIN)gal
+
+.PHONY: bench-gal
+bench-gal:
+	@tools/install_packages.sh tools/packages/test.txt tools/packages/bench.txt
+	@$(MAKE) --silent $(JOBS) gal
+	python3 bench/workbench.py ./gal

@@ -55,7 +55,6 @@ constexpr double disc_mass = 0.3, bulge_mass = 0.7, bulge_scale = 0.3, radius = 
 constexpr double bulge_cut = 6;  // in its own scale
 constexpr double thickness = 0.05;
 constexpr double toomre_q = 1.3;  // warm enough to hold together, cool enough for spiral arms
-constexpr double softening = 0.05;
 constexpr std::size_t stars_per_bulge_star = 3;
 
 double surface_density(double r) { return 3 * disc_mass / (2 * pi) * std::pow(1 + r * r, -2.5); }
@@ -228,8 +227,9 @@ Model parse_model(const std::string& name) {
 }
 
 Physics physics_for(Model model, std::size_t count) {
+  constexpr double softening = 0.05;  // enough for steps of 0.05 through the densest parts
   if (model == Model::ellipse) return uppsala_physics(count);
-  return {Law::plummer, is_galactic(model) ? galaxy::softening : 0.02, 1};
+  return {Law::plummer, softening, 1};
 }
 
 Particles make_model(Model model, int dim, std::size_t count, std::uint64_t seed,

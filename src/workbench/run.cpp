@@ -32,7 +32,7 @@ int run_from_file(const Arguments& arguments, Domain& domain) {
 Command run_command() {
   return {
       "run", "Move the particles through time",
-      "gal run start.hdf5 -o end.hdf5 --steps 1000 --dt 0.05 --snapshots frames --log log.csv",
+      "gal run start.hdf5 -o end.hdf5 --steps 600 --dt 0.05 --snapshots frames --log log.csv",
       with_solver_flags(with_step_flags({
           {"FILE", "", "The particles at the start"},
           {"-o,--output", "OUT", "The particles at the end", required},

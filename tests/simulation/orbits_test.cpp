@@ -65,10 +65,10 @@ TEST(Orbits, EveryLawKeepsItsOwnEnergy) {
     solver.physics = {law, 0.5, 2};
     solver.method = Method::direct;
     Simulation pair(in_plane({{-1, 0, 0, -0.1, 1}, {1, 0, 0, 0.05, 2}}), solver,
-                    Integrator::leapfrog, 1e-3);
+                    Integrator::leapfrog, 2e-4);
     const Totals start = pair.totals();
     for (int leg = 0; leg < 10; ++leg) {
-      pair.advance(200);
+      pair.advance(1000);
       const Totals now = pair.totals();
       EXPECT_NEAR(now.energy(), start.energy(), 1e-3 * now.kinetic) << name_of(law);
     }

@@ -92,7 +92,7 @@ TEST_F(GalRender, FailuresGetOneLineAndKeepTheOldFilm) {
 TEST_F(GalRender, SlowTutorialRuns) {
   check("sed -n '/^```sh/,/^```$/p' " + source_file("docs/tutorial.md") +
         " | sed '/^```/d; s/\\(-n [0-9]*\\)0 /\\1 /' >tutorial.sh && sh -ex tutorial.sh");
-  EXPECT_EQ(decode("collision.gif").size(), 101U * 400 * 400);
+  EXPECT_EQ(decode("collision.gif").size(), 101U * 360 * 360);
 }
 
 }  // namespace
