@@ -50,9 +50,10 @@ def galsim(count: int, steps: int, theta: float, threads: int = 1,
 
 def supported_isas() -> list[str]:
     """Narrowest first."""
+    probe = f"{quoted(ROOT / 'galsim')} 2 {quoted(ROOT / 'input_data/planets_2.gal')} 0 1e-5 0"
     with tempfile.TemporaryDirectory() as folder:
         return [isa for isa in ("baseline", "avx2", "avx512")
-                if subprocess.run(f"GALSIM_ISA={isa} {galsim(10, 0, 0)}", shell=True, cwd=folder,
+                if subprocess.run(f"GALSIM_ISA={isa} {probe}", shell=True, cwd=folder,
                                   capture_output=True).returncode == 0]
 
 

@@ -1,6 +1,9 @@
 # Benchmarks. They use the course's galaxies and the yardstick if $(SHARED) has them.
 
 MEASURED_DATA = $(or $(COURSE_DATA),$(wildcard $(SHARED)/courses/uppsala))
+MEASURE = PYTHONPATH=bench GALSIM_BUILD=$(BUILD) GALSIM_DATA='$(MEASURED_DATA)' \
+          GALSIM_CXX='$(CXX)' GALSIM_FLAGS='$(CXXFLAGS) -fno-math-errno' python3
+
 YARDSTICK_ARCH ?= native
 YARDSTICK := $(if $(wildcard $(SHARED)/bench/yardstick.cpp),build/yardstick-$(YARDSTICK_ARCH))
 # Any program can be the peer: {case} stands for `N file nsteps dt`.

@@ -13,19 +13,19 @@ A4.tar.gz A5.tar.gz: $(HANDIN_OBJECTS) Makefile report/report.pdf tools/pack_han
 # COURSE_DATA is a folder with the course's input_data/ and ref_output_data/.
 .PHONY: check-A4 check-A5 check-clang memcheck test-aarch64
 check-A4 check-A5: check-%: %.tar.gz
-	@tools/check_handin.sh $< $(COURSE_DATA)
+	@$(BUILD_WITH) tools/check_handin.sh $< '$(COURSE_DATA)'
 
 # The other way in which an archive may be built: with clang++, and without X11.
-check-clang: A5.tar.gz
+check-clang:
 	@tools/install_packages.sh tools/packages/clang.txt
-	@CXX=clang++ X11=no tools/check_handin.sh $< $(COURSE_DATA)
+	@$(MAKE) check-A5 BUILD_WITH='CXX=clang++ X11=no'
 
 # Valgrind runs one thread at a time; fair turns keep a spinning thread from holding up the rest.
 memcheck:
 	@tools/install_packages.sh tools/packages/memcheck.txt
 	@$(MAKE) --silent $(JOBS) galsim compare_gal_files
 	@tools/check_galsim.sh valgrind --quiet --fair-sched=yes --error-exitcode=1 --leak-check=full \
-	  --show-leak-kinds=all --errors-for-leak-kinds=all $(CURDIR)/galsim
+	  --show-leak-kinds=all --errors-for-leak-kinds=all '$(CURDIR)/galsim'
 	@echo "memcheck: no errors and no leaks"
 
 test-aarch64:
@@ -33,4 +33,4 @@ test-aarch64:
 	@$(MAKE) --silent $(JOBS) compare_gal_files
 	@$(MAKE) --silent $(JOBS) build/aarch64/galsim BUILD=build/aarch64 BIN=build/aarch64/ \
 	  CXX=aarch64-linux-gnu-g++
-	@tools/check_galsim.sh qemu-aarch64 -L /usr/aarch64-linux-gnu $(CURDIR)/build/aarch64/galsim
+	@tools/check_galsim.sh qemu-aarch64 -L /usr/aarch64-linux-gnu '$(CURDIR)/build/aarch64/galsim'

@@ -1,8 +1,5 @@
 # What the Uppsala course wants measured: theta, the best time, a profile and the report.
 
-MEASURE = PYTHONPATH=bench GALSIM_BUILD=$(BUILD) GALSIM_DATA=$(MEASURED_DATA) \
-          GALSIM_CXX='$(CXX)' GALSIM_FLAGS='$(CXXFLAGS) -fno-math-errno' python3
-
 # The textbook program, under each set of flags that the report compares.
 TEXTBOOK_FLAGS_O0 := -O0
 TEXTBOOK_FLAGS_O3 := -O3
