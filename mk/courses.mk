@@ -34,10 +34,13 @@ test-programs: $(COURSE_PROGRAMS)
 courses:
 	@$(MAKE) --silent $(JOBS) course-programs
 
+# Debian's matplotlib serves only Debian's Python, which need not be the first on the PATH.
+PLOTTING_PYTHON = $(shell python3 -c 'import matplotlib' 2>/dev/null && echo python3 || echo /usr/bin/python3)
+
 # SCALING takes the options of bench/scaling.py, such as SCALING='--threads 1 8 32'.
 scaling: courses
 	@tools/install_packages.sh tools/packages/scaling.txt
-	python3 bench/scaling.py $(COURSE_BIN)/copenhagen build/scaling $(SCALING)
+	$(PLOTTING_PYTHON) bench/scaling.py $(COURSE_BIN)/copenhagen build/scaling $(SCALING)
 
 # PEERS names folders with other programs for the same courses, such as PEERS='--gatech DIR'.
 bench-courses: courses

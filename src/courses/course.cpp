@@ -9,7 +9,6 @@
 
 #include "console/numbers.h"
 #include "galsim_error.h"
-#include "view/viewer.h"
 
 namespace galsim {
 namespace {
@@ -62,15 +61,6 @@ std::size_t count_like_atoi(const std::string& name, const std::string& text, in
 int flush_output() {
   if (std::fflush(stdout) == 0 && std::ferror(stdout) == 0) return 0;
   throw Error(std::string("cannot write the standard output: ") + std::strerror(errno));
-}
-
-std::unique_ptr<Viewer> try_to_open(const ViewerOptions& options) {
-  try {
-    return std::make_unique<Viewer>(options);
-  } catch (const Error& error) {
-    std::fprintf(stderr, "warning: running without a window: %s\n", error.what());
-    return nullptr;
-  }
 }
 
 }  // namespace galsim

@@ -3,15 +3,11 @@
 
 #include <chrono>
 #include <cstddef>
-#include <memory>
 #include <string>
 
 #include "parallel/thread_pool.h"
 
 namespace galsim {
-
-class Viewer;
-struct ViewerOptions;
 
 // What OMP_NUM_THREADS asks for, if it is set.
 std::size_t omp_threads(std::size_t otherwise = available_cores());
@@ -25,9 +21,6 @@ std::size_t count_like_atoi(const std::string& name, const std::string& text, in
 
 // Throws if anything printed so far could not be written. Returns 0, the status of success.
 int flush_output();
-
-// A window or, after a warning, null: the run is worth more than its display.
-std::unique_ptr<Viewer> try_to_open(const ViewerOptions& options);
 
 class Stopwatch {
  public:

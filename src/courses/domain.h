@@ -2,11 +2,9 @@
 #pragma once
 
 #include <cstddef>
-#include <string>
 
 #include "forces/classic.h"
 #include "particles.h"
-#include "view/viewer.h"
 
 namespace galsim {
 
@@ -39,17 +37,6 @@ void keep_if(Particles& particles, const Keep& keep) {
   }
   particles.mass.resize(kept);
   if (!particles.id.empty()) particles.id.resize(kept);
-}
-
-// A window on the whole domain, and on the tree that has it as its root.
-inline ViewerOptions view_of(const std::string& title, ClassicOptions::Span domain,
-                             bool show_tree) {
-  ViewerOptions view;
-  view.title = title;
-  view.camera = Camera::on_box({domain.low, domain.low, 0}, {domain.high, domain.high, 0});
-  view.tree.leaf_size = 1;
-  view.show_tree = show_tree;
-  return view;
 }
 
 }  // namespace galsim

@@ -100,17 +100,13 @@ struct SudParisLaw {
 
   explicit SudParisLaw(double softening) : e2(broadcast<V>(softening * softening)) {}
 
-  template <class Mass, std::size_t N>
-  Pack<V, N> pull(const Mass& mass, const Pack<V, N>& r2) const {
-    const Pack<V, N> s = each_row(r2, [this](V v) { return maximum(v, e2); });
-    if constexpr (M::estimates && N % 2 == 0) {
-      // The divider sets the pace, so two rows share a division: 1/a = b / (a b).
-      const auto shared =
-          make_pack<N / 2>([&](std::size_t k) { return 1 / (s.row[2 * k] * s.row[2 * k + 1]); });
-      return mass * make_pack<N>([&](std::size_t k) { return s.row[k ^ 1] * shared.row[k / 2]; });
-    } else {
-      return mass / s;
-    }
+  template <class P>
+  P floored(const P& r2) const {
+    return each_row(r2, [this](V v) { return maximum(v, e2); });
+  }
+  template <class Mass, class P>
+  P pull(const Mass& mass, const P& r2) const {
+    return mass / floored(r2);
   }
   V depth(V mass, V r2) const {
     const V ratio = r2 / e2;

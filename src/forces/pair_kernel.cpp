@@ -18,6 +18,21 @@ struct Arrays {
   double* force[D];
 };
 
+template <class Law>
+Rows pair_pull(const Law& law, V column_mass, const Rows& row_mass, const Rows& r2) {
+  return law.pull(column_mass * row_mass, r2);
+}
+
+// This law is little but a division, so two rows share one: 1 / a = b / (a b).
+template <class M>
+Rows pair_pull(const SudParisLaw<M>& law, V column_mass, const Rows& row_mass, const Rows& r2) {
+  const Rows s = law.floored(r2);
+  const auto shared = make_pack<row_count / 2>(
+      [&](std::size_t k) { return column_mass / (s.row[2 * k] * s.row[2 * k + 1]); });
+  return make_pack<row_count>(
+      [&](std::size_t k) { return s.row[k ^ 1] * row_mass.row[k] * shared.row[k / 2]; });
+}
+
 template <class Law, std::size_t D>
 [[gnu::flatten]] void add_tile(const Law law, const Arrays<D> arrays, Tile rows, Tile columns) {
   for (std::size_t i = rows.begin; i < rows.end; i += row_count) {
@@ -34,7 +49,7 @@ template <class Law, std::size_t D>
       for (std::size_t axis = 0; axis < D; ++axis) {
         offset[axis] = load<V>(arrays.position[axis] + j) - of_rows(arrays.position[axis]);
       }
-      const Rows pull = law.pull(load<V>(arrays.mass + j) * row_mass, squared_length(offset));
+      const Rows pull = pair_pull(law, load<V>(arrays.mass + j), row_mass, squared_length(offset));
       for (std::size_t axis = 0; axis < D; ++axis) {
         // One product and two sums leave more to the adders than two fused operations would.
         const Rows force = each_row(pull * offset[axis], [](V v) { return unfused(v); });

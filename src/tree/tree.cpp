@@ -209,11 +209,29 @@ void Tree<D>::split(const Builder& builder, const Subtree& parent) {
     begin += sizes[child];
   }
   children.occupied = occupied;
-  for (std::uint32_t left = children.occupied; left != 0; left &= left - 1) {
+  if (loose_size_ == 1 && builder.pool == nullptr) occupied &= ~complete_lone(children);
+  for (std::uint32_t left = occupied; left != 0; left &= left - 1) {
     const auto child = static_cast<std::uint32_t>(__builtin_ctz(left));
     grow(builder,
          {{number, child}, child_cube(parent.cube, child), parent.level + 1, parent.depth});
   }
+}
+
+// Completes the children that hold one particle, and returns them, a bit for each. Where leaves
+// are small most cells are such, so this does them all at once and without branches.
+template <std::size_t D>
+std::uint32_t Tree<D>::complete_lone(Family<D>& children) const {
+  std::uint32_t lone = 0;
+  for (std::size_t child = 0; child < Family<D>::size; ++child) {
+    const std::uint32_t alone = children.count[child] == 1;
+    const std::size_t i = children.first[child * alone];
+    for (std::size_t axis = 0; axis < D; ++axis) {
+      children.centre[axis][child] = children.centre_of_mass[axis][child] = position_[axis][i];
+    }
+    children.mass[child] = mass_[i] * alone;
+    lone |= alone << child;
+  }
+  return lone;
 }
 
 // A lone particle's box is the point where it is. Selecting by index spares a branch.

@@ -75,6 +75,7 @@ class Tree {
   void descend(Subtree& subtree, std::uint64_t key, std::size_t level) const;
   void set_moments(Cell cell);
   void split(const Builder& builder, const Subtree& parent);
+  std::uint32_t complete_lone(Family<D>& children) const;
   void place(Cell cell, const Cube<D>& cube);
   void gather(std::size_t begin, std::size_t end);
 

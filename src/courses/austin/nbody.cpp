@@ -10,6 +10,7 @@
 #include "cluster/communicator.h"
 #include "console/numbers.h"
 #include "courses/course.h"
+#include "courses/display.h"
 #include "courses/domain.h"
 #include "formats/austin.h"
 #include "galsim_error.h"
@@ -162,13 +163,13 @@ int simulate(Communicator& world, const Arguments& arguments) {
     return 0;
   }
   Simulation simulation(world, read_and_share(world, arguments), arguments.theta);
-  const auto viewer =
-      arguments.display && world.is_first() ? try_to_open(view_of("nbody", domain, true)) : nullptr;
+  Display display(domain);
+  if (arguments.display && world.is_first()) display.open("nbody", true);
 
   const Stopwatch stopwatch;
   for (std::uint64_t step = 1; step <= arguments.steps && simulation.live().size() > 0; ++step) {
     simulation.take_step(step, arguments.dt);
-    if (viewer) viewer->show(simulation.live(), step, static_cast<double>(step) * arguments.dt);
+    display.show(simulation.live(), step, static_cast<double>(step) * arguments.dt);
   }
   const double seconds = stopwatch.seconds();
 

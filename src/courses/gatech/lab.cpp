@@ -2,6 +2,7 @@
 
 #include <getopt.h>
 
+#include <algorithm>
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
@@ -36,7 +37,10 @@ ClassicOptions tree_rules(double theta) {
   return rules;
 }
 
-Cluster::Cluster(std::size_t count, double radius) : x(count), y(count), mass(count, cluster_mass) {
+Cluster::Cluster(std::size_t count, double radius) : size(count) {
+  x.reserve(count);
+  y.reserve(count);
+  std::fill_n(mass.reserve(count), count, cluster_mass);
   for (std::size_t i = 0; i < count; ++i) {
     do {
       x[i] = draw();

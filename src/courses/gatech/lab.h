@@ -9,6 +9,7 @@
 
 #include "forces/classic.h"
 #include "formats/text.h"
+#include "parallel/buffer.h"
 #include "particles.h"
 
 namespace galsim::gatech {
@@ -23,9 +24,10 @@ ClassicOptions tree_rules(double theta);
 // Bodies at rest in a disc, from the C library's rand().
 struct Cluster {
   Cluster(std::size_t count, double radius);
-  Bodies bodies() const { return {{2, mass.size(), {x.data(), y.data()}}, mass.data()}; }
+  Bodies bodies() const { return {{2, size, {x.data(), y.data()}}, mass.data()}; }
 
-  std::vector<double> x, y, mass;
+  std::size_t size;
+  Buffer<double> x, y, mass;
 };
 
 struct Flag {

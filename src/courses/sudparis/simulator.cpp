@@ -8,12 +8,12 @@
 
 #include "console/program.h"
 #include "courses/course.h"
+#include "courses/display.h"
 #include "courses/domain.h"
 #include "forces/classic.h"
 #include "forces/direct_sum.h"
 #include "formats/text.h"
 #include "simulation/update.h"
-#include "view/viewer.h"
 
 namespace galsim::sudparis {
 namespace {
@@ -109,8 +109,8 @@ int simulate(const char* name, Method method, const Arguments& arguments) {
   const auto tree =
       method == Method::classic ? make_classic(processor, 2, physics, tree_rules()) : nullptr;
   ForceMethod& forces = tree ? *tree : *direct;
-  const auto viewer =
-      arguments.display ? try_to_open(view_of(name, domain, tree != nullptr)) : nullptr;
+  Display display(domain);
+  if (arguments.display) display.open(name, tree != nullptr);
   Accelerations accelerations;
   const Field field = accelerations.field(2, particles.size());
   forces.set_sources(particles.bodies());
@@ -125,7 +125,7 @@ int simulate(const char* name, Method method, const Arguments& arguments) {
     dt = adaptive.next(particles, field, arguments.end_time - time);
     if (tree) keep_if(particles, [&](std::size_t i) { return is_inside(particles, i, domain); });
     forces.set_sources(particles.bodies());
-    if (viewer) viewer->show(particles, step, time);
+    display.show(particles, step, time);
   }
   const double seconds = stopwatch.seconds();
 
@@ -133,7 +133,7 @@ int simulate(const char* name, Method method, const Arguments& arguments) {
   const std::string rule(29, '-');
   std::printf("%s\nnparticles: %zu\nT_FINAL: %f\n%s\nSimulation took %f s to complete\n",
               rule.c_str(), particles.size(), arguments.end_time, rule.c_str(), seconds);
-  if (viewer && viewer->is_open()) {
+  if (display.is_open()) {
     std::printf("Hit return to close the window.");
     flush_output();
     std::getchar();
