@@ -31,9 +31,9 @@ def printed_values(output: str) -> dict[str, float]:
 
 
 def time_steps(commands: dict[str, str], rounds: int) -> dict[str, dict[str, float]]:
-    """What each program prints, with the median of its times."""
+    """What each program prints, from its quickest run: a shared host only ever adds time."""
     results = in_turn(commands, rounds, lambda output: printed_values(output)["seconds"])
-    return {name: printed_values(runs.output) | {"seconds": runs.median}
+    return {name: printed_values(runs.output) | {"seconds": min(runs.seconds)}
             for name, runs in results.items()}
 
 
