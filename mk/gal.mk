@@ -13,9 +13,13 @@ GAL_OBJECTS := $(call objects,$(wildcard src/workbench/*.cpp))
 # Optimising CLI11 would double the time of the whole build, to save microseconds.
 $(BUILD)/src/workbench/command_line.o: override CXXFLAGS += -O0
 
+# Debian's shared HDF5 brings in thirty libraries for reading from the network. Loading them takes
+# half as long as copying a million particles, so gal takes the archive wherever that links.
+LINK_WITH_HDF5_ARCHIVE = $(patsubst -lhdf5,-l:libhdf5.a -lsz -lz,$(LINK))
+
 # The library comes first, so that its optimised copies of inline functions are kept.
 $(BIN)gal: $(call objects,$(LIBRARY_SOURCES)) $(GAL_OBJECTS)
-	$(LINK)
+	$(LINK_WITH_HDF5_ARCHIVE) 2>/dev/null || $(LINK)
 
 .PHONY: all
 all: $(BIN)galsim $(BIN)compare_gal_files $(BIN)gal $(LIBRARY)

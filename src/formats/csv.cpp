@@ -5,6 +5,7 @@
 
 #include "formats/csv_table.h"
 #include "formats/listings.h"
+#include "parallel/huge_pages.h"
 
 namespace galsim {
 namespace {
@@ -124,7 +125,7 @@ class StateReader {
   void reserve(Particles& particles, std::size_t rows) const {
     require_memory(rows * (mass + 1) * sizeof(double), std::to_string(rows) + " rows");
     for (std::size_t column = x; column <= brightness; ++column) {
-      if (has(column)) values_of(particles, column).reserve(rows);
+      if (has(column)) reserve_huge(values_of(particles, column), rows);
     }
   }
 

@@ -1,6 +1,7 @@
 #include "formats/csv_table.h"
 
 #include <algorithm>
+#include <cctype>
 #include <charconv>
 #include <cmath>
 
@@ -59,6 +60,7 @@ CsvTable::CsvTable(TextReader text, const std::function<bool(const Cells&)>& is_
 bool CsvTable::split_row() {
   cells_.clear();
   line_ = next_line_;
+  if (split_simple_row()) return true;
   const auto ends_cell = [this](char c) {
     return c == separator_ || c == '\n' || (separator_ == ' ' && c == '\t');
   };
@@ -82,6 +84,19 @@ bool CsvTable::split_row() {
   return true;
 }
 
+// The quick way, for a row without quotes. False if this is not one.
+bool CsvTable::split_simple_row() {
+  std::string_view row = rest_.substr(0, rest_.find('\n'));
+  if (separator_ == ' ' || row.size() >= max_columns || row.find('"') != row.npos) return false;
+  rest_.remove_prefix(std::min(row.size() + 1, rest_.size()));
+  ++next_line_;
+  for (std::size_t end = 0; end != row.npos; row.remove_prefix(end + 1)) {
+    end = row.find(separator_);
+    cells_.push_back(trimmed(row.substr(0, end)));
+  }
+  return true;
+}
+
 // A doubled quote closes one quoted stretch and opens the next.
 bool CsvTable::skip_quotes() {
   while (!rest_.empty() && rest_[0] == '"') {
@@ -93,9 +108,18 @@ bool CsvTable::skip_quotes() {
   return true;
 }
 
+// A full row is data even so: a spreadsheet's #DIV/0! must not make a particle vanish.
+bool CsvTable::at_comment() const {
+  if (rest_[0] != '#') return false;
+  const std::string_view line = rest_.substr(0, rest_.find('\n'));
+  if (separator_ == ' ')
+    return line.size() == 1 || !std::isupper(static_cast<unsigned char>(line[1]));
+  return static_cast<std::size_t>(std::count(line.begin(), line.end(), separator_)) + 1 < width_;
+}
+
 bool CsvTable::next_row() {
   while (!rest_.empty()) {
-    if (rest_[0] == '#') {
+    if (at_comment()) {
       rest_.remove_prefix(std::min(rest_.find('\n'), rest_.size()));
       continue;
     }
@@ -112,7 +136,8 @@ bool CsvTable::next_row() {
 }
 
 std::size_t CsvTable::rows_left() const {
-  const auto lines = static_cast<std::size_t>(std::count(rest_.begin(), rest_.end(), '\n'));
+  std::size_t lines = 0;
+  for (std::size_t at = rest_.find('\n'); at != rest_.npos; at = rest_.find('\n', at + 1)) ++lines;
   return std::min(lines, rest_.size() / width_) + 1;
 }
 

@@ -40,7 +40,9 @@ class CsvTable {
 
  private:
   bool split_row();
+  bool split_simple_row();
   bool skip_quotes();
+  bool at_comment() const;
   double real_with_comma(std::string_view cell, std::string_view what);
   TextReader& at_row();
 

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "formats/rows.h"
 #include "solver.h"
 
 namespace galsim {
@@ -16,7 +17,6 @@ using hdf5::Type;
 constexpr const char* own_group = "Galsim";
 constexpr std::int64_t format_version = 1;
 constexpr std::size_t type_count = 6, plain_type = 1;  // GADGET's collisionless particles
-constexpr std::size_t rows_at_once = 8192;
 
 std::string group_of(std::size_t type) { return "PartType" + std::to_string(type); }
 
@@ -142,9 +142,8 @@ class GadgetReader : public ParticleReader {
                                 std::size_t rows) {
       const auto read_vectors = [&](const hdf5::Table& table, auto& axes) {
         file_.read(table, row, rows, triples_.data());
-        for (std::size_t axis = 0; axis < static_cast<std::size_t>(chunk.dim); ++axis) {
-          for (std::size_t k = 0; k < rows; ++k) axes[axis][at + k] = triples_[3 * k + axis];
-        }
+        for_cells(rows, static_cast<std::size_t>(chunk.dim),
+                  [&](auto k, auto axis) { axes[axis][at + k] = triples_[3 * k + axis]; });
       };
       read_vectors(part.coordinates, chunk.position);
       read_vectors(part.velocities, chunk.velocity);
@@ -186,9 +185,8 @@ class GadgetWriter : public ParticleWriter {
     const auto write_piece = [&](const Part& part, std::size_t row, std::size_t at,
                                  std::size_t rows) {
       const auto write_vectors = [&](std::size_t table, const auto& axes) {
-        for (std::size_t axis = 0; axis < static_cast<std::size_t>(chunk.dim); ++axis) {
-          for (std::size_t k = 0; k < rows; ++k) triples_[3 * k + axis] = axes[axis][at + k];
-        }
+        for_cells(rows, static_cast<std::size_t>(chunk.dim),
+                  [&](auto k, auto axis) { triples_[3 * k + axis] = axes[axis][at + k]; });
         file_.write(table, row, rows, triples_.data());
       };
       write_vectors(part.coordinates, chunk.position);

@@ -177,10 +177,10 @@ void Reader::read(const Table& table, std::size_t first, std::size_t rows, doubl
 
 void Reader::read(const Table& table, std::size_t first, std::size_t rows,
                   std::int64_t* into) const {
+  const Rows part(table, first, rows);
   // Unsigned ids keep their bits, where a conversion would clip the largest to one value.
   const Handle stored(checked(H5Dget_type(table.handle)));
   const hid_t type = H5Tget_sign(stored) == H5T_SGN_NONE ? H5T_NATIVE_UINT64 : H5T_NATIVE_INT64;
-  const Rows part(table, first, rows);
   checked(H5Dread(table.handle, type, part.in_memory, part.in_file, H5P_DEFAULT, into));
 }
 
@@ -200,6 +200,8 @@ Writer::Writer(const std::string& path) : path_(path), output_(path) {
   const std::string& name = (scratch_ ? *scratch_ : output_).temporary_path();
   const Handle access = access_properties(), creation = without_times(H5P_FILE_CREATE);
   file_ = Handle(checked(H5Fcreate(name.c_str(), H5F_ACC_TRUNC, creation, access)));
+  // ext4 writes out a truncated file when it is next closed; let that be now, while it is empty.
+  const InputFile opened_and_closed(name);
 }
 
 void Writer::add_attribute(const std::string& group, const std::string& name, hid_t stored_type,
@@ -250,8 +252,8 @@ std::size_t Writer::add_table(const std::string& name, Type type, std::size_t ro
 
 void Writer::write(std::size_t table, std::size_t first, std::size_t rows, const void* values) {
   const Handle& dataset = tables_.at(table).handle;
-  const Handle type(checked(H5Dget_type(dataset)));
   const Rows part(tables_[table], first, rows);
+  const Handle type(checked(H5Dget_type(dataset)));
   checked(H5Dwrite(dataset, type, part.in_memory, part.in_file, H5P_DEFAULT, values));
 }
 

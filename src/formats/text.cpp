@@ -4,9 +4,11 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <cstring>
 #include <utility>
 
 #include "galsim_error.h"
+#include "parallel/huge_pages.h"
 #include "particles.h"
 
 namespace galsim {
@@ -64,33 +66,47 @@ std::string to_utf8(std::string bytes, const std::string& name) {
   return text;
 }
 
+bool is_plain(char c) { return (c != '\r') & (c != '\x1a') & ((c & 0x80) == 0); }
+
+// How many characters at the start are plain. Whole blocks are tested at once, which vectorises.
+std::size_t plain_length(std::string_view text) {
+  constexpr std::size_t block = 32;
+  std::size_t length = 0;
+  for (; length + block <= text.size(); length += block) {
+    unsigned char odd = 0;
+    for (const char c : std::string_view(&text[length], block)) odd |= !is_plain(c);
+    if (odd != 0) break;
+  }
+  while (length < text.size() && is_plain(text[length])) ++length;
+  return length;
+}
+
 // Replaces what editors and web pages put in place of plain characters.
 void make_plain(std::string& text) {
   constexpr std::pair<std::string_view, std::string_view> plain_forms[] = {
       {"\r\n", "\n"},  {"\r", "\n"},    {"\ufeff", ""}, {"\u200b", ""},
       {"\u00a0", " "}, {"\u2212", "-"}, {"\x1a", ""}};
-  const auto is_plain = [](char c) { return c != '\r' && c != '\x1a' && (c & 0x80) == 0; };
-  auto kept = std::find_if_not(text.begin(), text.end(), is_plain);
-  for (std::string_view rest =
-           std::string_view(text).substr(static_cast<std::size_t>(kept - text.begin()));
-       !rest.empty();) {
-    std::pair form{rest.substr(0, 1), rest.substr(0, 1)};
-    if (!is_plain(rest[0])) {
-      for (const auto& known : plain_forms) {
-        if (rest.substr(0, known.first.size()) != known.first) continue;
-        form = known;
-        break;
-      }
+  char* kept = text.data();
+  for (std::string_view rest = text; !rest.empty();) {
+    std::string_view from = rest.substr(0, std::max<std::size_t>(1, plain_length(rest))), to = from;
+    for (const auto& [odd, plain] : plain_forms) {
+      if (is_plain(rest[0]) || rest.substr(0, odd.size()) != odd) continue;
+      from = odd;
+      to = plain;
+      break;
     }
-    if (!form.second.empty()) *kept++ = form.second[0];
-    rest.remove_prefix(form.first.size());
+    if (kept != to.data()) std::memmove(kept, to.data(), to.size());
+    kept += to.size();
+    rest.remove_prefix(from.size());
   }
-  text.erase(kept, text.end());
+  text.resize(static_cast<std::size_t>(kept - text.data()));
 }
 
 std::string contents_of(const std::string& path) {
   const InputFile file(path);
-  std::string bytes(file.size(), '\0');
+  std::string bytes;
+  reserve_huge(bytes, file.size());
+  bytes.resize(file.size());
   file.read(0, bytes.data(), bytes.size());
   return bytes;
 }

@@ -7,6 +7,7 @@
 #include <string>
 
 #include "galsim_error.h"
+#include "parallel/huge_pages.h"
 
 namespace galsim {
 namespace {
@@ -60,10 +61,14 @@ void Particles::resize(int dimensions, std::size_t count) {
   const auto axes = static_cast<std::size_t>(dimensions);
   require_memory(count * (2 * axes + 1) * sizeof(double), std::to_string(count) + " particles");
   dim = dimensions;
-  mass.resize(count);
+  const auto set_size = [](std::vector<double>& values, std::size_t size) {
+    reserve_huge(values, size);
+    values.resize(size);
+  };
+  set_size(mass, count);
   for (std::size_t axis = 0; axis < 3; ++axis) {
-    position[axis].resize(axis < axes ? count : 0);
-    velocity[axis].resize(axis < axes ? count : 0);
+    set_size(position[axis], axis < axes ? count : 0);
+    set_size(velocity[axis], axis < axes ? count : 0);
   }
   if (!brightness.empty()) brightness.resize(count);
   if (!id.empty()) id.resize(count);

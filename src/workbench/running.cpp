@@ -86,7 +86,7 @@ int supervise(const Arguments& arguments, const RunSettings& settings, std::uint
       if (arguments.has("--window")) window = try_window(particles);
       progress.emplace(first_step, settings.steps, /*plain_lines=*/true);
     }
-    progress->reached(step);
+    if (step < settings.steps) progress->reached(step);
     if (window) window->show(particles, step, time);
   };
   const RunReport report = start(hooks);

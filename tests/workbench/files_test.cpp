@@ -145,6 +145,7 @@ TEST_F(GalFiles, UnclearTablesNameLineAndCause) {
   expect_refused_table("x,y,m\n\n1,5,2,5,3\n",
                        "line 3: the header has 3 columns, but this row has 5");
   expect_refused_table("x,y,m\n1,2,3\n1,2", "line 3: the header has 3 columns, but this row has 2");
+  expect_refused_table("x,y,m\n# note\n#DIV/0!,2,3\n", "line 3: x must be a finite number");
   expect_refused_table("x,y,m\n1,,3\n", "line 2: y is empty");
   expect_refused_table("x,y,m\n1,2,NaN\n", "line 2: mass must be a finite number");
   expect_refused_table("x,y,m\n1,2,3\n1,2,\"3\n", "line 3: a quote is never closed");
