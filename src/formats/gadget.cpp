@@ -32,6 +32,16 @@ void for_pieces(const Parts& parts, std::size_t first, std::size_t count, const 
   }
 }
 
+// Calls copy(row, axis) in loops of fixed width, which vectorise.
+template <class Copy>
+void for_axes(int dim, std::size_t rows, const Copy& copy) {
+  if (dim == 2) {
+    for (std::size_t k = 0; k < rows; ++k) copy(k, 0), copy(k, 1);
+  } else {
+    for (std::size_t k = 0; k < rows; ++k) copy(k, 0), copy(k, 1), copy(k, 2);
+  }
+}
+
 class GadgetReader : public ParticleReader {
  public:
   explicit GadgetReader(const std::string& path) : ParticleReader(path), file_(path) {
@@ -142,8 +152,9 @@ class GadgetReader : public ParticleReader {
                                 std::size_t rows) {
       const auto read_vectors = [&](const hdf5::Table& table, auto& axes) {
         file_.read(table, row, rows, triples_.data());
-        for_cells(rows, static_cast<std::size_t>(chunk.dim),
-                  [&](auto k, auto axis) { axes[axis][at + k] = triples_[3 * k + axis]; });
+        for_axes(chunk.dim, rows, [&](std::size_t k, std::size_t axis) {
+          axes[axis][at + k] = triples_[3 * k + axis];
+        });
       };
       read_vectors(part.coordinates, chunk.position);
       read_vectors(part.velocities, chunk.velocity);
@@ -185,8 +196,9 @@ class GadgetWriter : public ParticleWriter {
     const auto write_piece = [&](const Part& part, std::size_t row, std::size_t at,
                                  std::size_t rows) {
       const auto write_vectors = [&](std::size_t table, const auto& axes) {
-        for_cells(rows, static_cast<std::size_t>(chunk.dim),
-                  [&](auto k, auto axis) { triples_[3 * k + axis] = axes[axis][at + k]; });
+        for_axes(chunk.dim, rows, [&](std::size_t k, std::size_t axis) {
+          triples_[3 * k + axis] = axes[axis][at + k];
+        });
         file_.write(table, row, rows, triples_.data());
       };
       write_vectors(part.coordinates, chunk.position);

@@ -21,7 +21,8 @@ Handle access_properties() {
 #if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && H5_VERS_MINOR == 10)
   H5Pset_file_locking(properties, false, true);  // files appear whole, and many disks cannot lock
 #endif
-  H5Pset_sieve_buf_size(properties, 0);  // reads and writes are large already
+  H5Pset_sieve_buf_size(properties, 0);            // reads and writes are large already
+  H5Pset_alignment(properties, 1 << 20, 1 << 16);  // whole pages are much quicker to write
   return properties;
 }
 

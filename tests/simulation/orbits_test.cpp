@@ -107,7 +107,8 @@ TEST(Orbits, SlowPlummerSphereStaysInEquilibrium) {
   const double energy = -3 * M_PI / 64, crossing_time = std::pow(-2 * energy, -1.5);
   SolverOptions solver;
   solver.physics = physics_for(Model::plummer, count);
-  constexpr std::uint64_t steps_per_crossing = 120;
+  solver.accuracy = 1e-2;  // the loosest, which is both the hardest case and the quickest
+  constexpr std::uint64_t steps_per_crossing = 100;
   Simulation sphere(make_plummer(3, count, 1), solver, Integrator::leapfrog,
                     crossing_time / steps_per_crossing);
   const Totals start = sphere.totals();

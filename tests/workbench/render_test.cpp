@@ -41,7 +41,7 @@ class GalRender : public testing::Test, public Sandbox {
   }
 };
 
-TEST_F(GalRender, SlowPicturesFrameTheBulkFromAnyAngle) {
+TEST_F(GalRender, PicturesFrameTheBulkFromAnyAngle) {
   Particles disc = make_disc(3, 3000, 1);
   disc.position[0][1] = 1e8;
   write_particles(path("disc.hdf5"), disc);
@@ -54,7 +54,7 @@ TEST_F(GalRender, SlowPicturesFrameTheBulkFromAnyAngle) {
   EXPECT_NE(picture("disc.hdf5 --tilt 0 --tree"), above);
 }
 
-TEST_F(GalRender, SlowFilmsShowEveryStateFromOneCamera) {
+TEST_F(GalRender, FilmsShowEveryStateFromOneCamera) {
   std::string table = "time_idx,body_idx,t,x,y,vx,vy,m\n";
   for (const char k : {'0', '1', '2', '3'}) table += std::string{k} + ",0,0," + k + ",0,0,0,1\n";
   write("moving.csv", table);
@@ -92,7 +92,7 @@ TEST_F(GalRender, FailuresGetOneLineAndKeepTheOldFilm) {
 TEST_F(GalRender, SlowTutorialRuns) {
   check("sed -n '/^```sh/,/^```$/p' " + source_file("docs/tutorial.md") +
         " | sed '/^```/d; s/\\(-n [0-9]*\\)0 /\\1 /' >tutorial.sh && sh -ex tutorial.sh");
-  EXPECT_EQ(decode("collision.gif").size(), 101U * 360 * 360);
+  EXPECT_EQ(decode("collision.gif").size(), 61U * 360 * 360);
 }
 
 }  // namespace

@@ -194,6 +194,17 @@ TEST_F(GalRun, TunePrintsACommandThatMeetsTheBound) {
   }
 }
 
+// The server picks a free display, and ends when its last client leaves.
+TEST_F(GalRun, NativeWindowChangesNoByte) {
+  check(
+      "timeout 60 Xvfb -displayfd 3 -terminate -nolisten tcp 3>display & "
+      "for try in $(seq 400); do [ -s display ] || sleep 0.05; done");
+  const std::string command = "gal run in.hdf5 --steps 5 --dt 0.01 -o ";
+  const Outcome outcome = run("DISPLAY=:$(cat display) " + command + "a.hdf5 --window");
+  EXPECT_THAT(outcome.err, testing::Not(HasSubstr("without a window")));
+  check(command + "b.hdf5 && cmp a.hdf5 b.hdf5");
+}
+
 TEST_F(GalRun, GoesOnWithoutADisplay) {
   const Outcome outcome =
       run("env -u DISPLAY gal run in.hdf5 -o a.csv --steps 2 --dt 0.1 --window");
