@@ -1,4 +1,4 @@
-// A window on the whole of a course's domain, and on the tree that has the domain as its root.
+// A window on a course's domain, and on the tree that has the domain as its root.
 #pragma once
 
 #include <cstdint>
@@ -17,10 +17,11 @@ class Display {
   explicit Display(ClassicOptions::Span domain) : domain_(domain) {}
 
   // Only warns if there can be no window: the run is worth more than its display.
-  void open(const std::string& title, bool show_tree) {
+  void open(const std::string& title, bool show_tree, double share_in_view = 1) {
     ViewerOptions options;
     options.title = title;
     options.camera = Camera::on_box({0, 0, 0}, {1, 1, 0});
+    options.camera.span *= share_in_view;
     options.tree.unit_root = true;
     options.tree.leaf_size = 1;
     options.show_tree = show_tree;

@@ -20,6 +20,7 @@ namespace {
 
 constexpr Physics physics{Law::sudparis, 0.1, 0.01};
 constexpr ClassicOptions::Span domain{-1 / 0.03, 1 / 0.03};
+constexpr double share_in_view = 0.46;  // of the domain, as in the handout
 constexpr const char* dump_path = "particles.log";
 
 ClassicOptions tree_rules() {
@@ -110,7 +111,7 @@ int simulate(const char* name, Method method, const Arguments& arguments) {
       method == Method::classic ? make_classic(processor, 2, physics, tree_rules()) : nullptr;
   ForceMethod& forces = tree ? *tree : *direct;
   Display display(domain);
-  if (arguments.display) display.open(name, tree != nullptr);
+  if (arguments.display) display.open(name, tree != nullptr, share_in_view);
   Accelerations accelerations;
   const Field field = accelerations.field(2, particles.size());
   forces.set_sources(particles.bodies());
