@@ -41,8 +41,8 @@ def time_files(gal: str, stem: str, rounds: int, evaluation: float) -> None:
     for ending in ("gal", "particles", "hdf5"):
         file = f"{stem}.{ending}"
         # Each round has a fresh folder, since replacing a file costs more than writing it.
-        pairs = [in_turn({"cp": f"cp --reflink=never {file} a", "gal": f"{gal} convert {file} b"}, 1)
-                 for _ in range(3 * rounds)]
+        commands = {"cp": f"cp --reflink=never {file} a", "gal": f"{gal} convert {file} b"}
+        pairs = [in_turn(commands, 1) for _ in range(3 * rounds)]
         copy, ours = (statistics.median(p[name].median for p in pairs) for name in ("cp", "gal"))
         report(f"Reading and writing .{ending}, in speeds of cp",
                f"{copy / ours:.2f} ({ours * 1e3:.0f} ms, {copy * 1e3:.0f} ms)", "0.5 or more")

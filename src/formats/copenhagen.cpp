@@ -43,22 +43,6 @@ class CopenhagenReader : public ParticleReader {
   InputFile file_;
 };
 
-class CopenhagenWriter : public ParticleWriter {
- public:
-  CopenhagenWriter(const std::string& path, std::size_t count) : file_(path) {
-    const auto header = static_cast<std::int32_t>(count);
-    file_.write(&header, sizeof header);
-  }
-
-  void write(const Particles& chunk) override {
-    write_rows(file_, chunk.size(), columns_of<const double*>(chunk));
-  }
-  void commit() override { file_.commit(); }
-
- private:
-  OutputFile file_;
-};
-
 }  // namespace
 
 std::unique_ptr<ParticleReader> open_copenhagen(const std::string& path) {
@@ -67,15 +51,17 @@ std::unique_ptr<ParticleReader> open_copenhagen(const std::string& path) {
 
 std::unique_ptr<ParticleWriter> create_copenhagen(const std::string& path,
                                                   const Contents& contents) {
-  return std::make_unique<CopenhagenWriter>(path, contents.count);
+  const auto count = static_cast<std::int32_t>(contents.count);
+  const std::string_view header(reinterpret_cast<const char*>(&count), sizeof count);
+  return std::make_unique<RowWriter>(path, columns_of<const double*, const Particles>, header);
 }
 
 Particles read_copenhagen(const std::string& path) { return CopenhagenReader(path).take_all(); }
 
 void write_copenhagen(const std::string& path, const Particles& particles) {
-  CopenhagenWriter writer(path, particles.size());
-  writer.write(particles);
-  writer.commit();
+  const std::unique_ptr<ParticleWriter> writer = create_copenhagen(path, Contents(particles));
+  writer->write(particles);
+  writer->commit();
 }
 
 }  // namespace galsim

@@ -78,19 +78,6 @@ class GalReader : public ParticleReader {
   std::size_t row_bytes_;
 };
 
-class GalWriter : public ParticleWriter {
- public:
-  explicit GalWriter(const std::string& path) : file_(path) {}
-
-  void write(const Particles& chunk) override {
-    write_rows(file_, chunk.size(), columns_of<const double*>(chunk));
-  }
-  void commit() override { file_.commit(); }
-
- private:
-  OutputFile file_;
-};
-
 }  // namespace
 
 std::unique_ptr<ParticleReader> open_gal(const std::string& path) {
@@ -98,7 +85,7 @@ std::unique_ptr<ParticleReader> open_gal(const std::string& path) {
 }
 
 std::unique_ptr<ParticleWriter> create_gal(const std::string& path, const Contents& /*contents*/) {
-  return std::make_unique<GalWriter>(path);
+  return std::make_unique<RowWriter>(path, columns_of<const double*, const Particles>);
 }
 
 Particles read_gal(const std::string& path, std::optional<std::size_t> expected) {
@@ -113,7 +100,7 @@ Particles read_gal(const std::string& path, std::optional<std::size_t> expected)
 }
 
 void write_gal(const std::string& path, const Particles& particles) {
-  GalWriter writer(path);
+  RowWriter writer(path, columns_of<const double*, const Particles>);
   writer.write(particles);
   writer.commit();
 }
