@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cinttypes>
+#include <cmath>
 #include <cstdio>
 #include <string>
 
@@ -28,7 +29,7 @@ void Progress::reached(std::uint64_t step) {
 
   const double left =
       elapsed * static_cast<double>(last_step_ - step) / static_cast<double>(step - first_step_);
-  const auto seconds = static_cast<std::uint64_t>(left + 0.5);
+  const auto seconds = static_cast<std::uint64_t>(std::round(left));
   constexpr std::size_t width = 30;
   std::string bar(
       static_cast<std::size_t>(width * static_cast<double>(step) / static_cast<double>(last_step_)),

@@ -51,7 +51,7 @@ void prepare_snapshots(const Checkpoint& run, std::uint64_t bytes,
   for (const std::string& path : list_snapshots(folder)) {
     const std::uint64_t step = snapshot_step(path).value_or(0);
     if (step == last || (step < last && step % run.record_every == 0)) continue;
-    warnings.push_back("'" + folder + "' holds snapshots of another run, such as '" + path + "'");
+    warnings.push_back("'" + path + "' is among snapshots of another run, which stay");
     return;
   }
 }

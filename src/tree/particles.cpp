@@ -27,11 +27,10 @@ bool all_finite(const std::vector<double>& values) {
 void require_finite(const std::vector<double>& values, const std::string& name,
                     const std::string& context, std::size_t first) {
   if (all_finite(values)) return;
-  for (std::size_t i = 0; i < values.size(); ++i) {
-    if (std::isfinite(values[i])) continue;
-    throw Error(context + "particle " + std::to_string(first + i) + " has " + name + " = " +
-                (std::isnan(values[i]) ? "NaN" : "infinity"));
-  }
+  std::size_t i = 0;
+  while (std::isfinite(values[i])) ++i;
+  throw Error(context + "particle " + std::to_string(first + i) + " has " + name + " = " +
+              (std::isnan(values[i]) ? "NaN" : "infinity"));
 }
 
 }  // namespace
