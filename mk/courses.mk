@@ -38,11 +38,13 @@ courses:
 PLOTTING_PYTHON = $(shell python3 -c 'import matplotlib' 2>/dev/null && echo python3 || echo /usr/bin/python3)
 
 # SCALING takes the options of bench/scaling.py, such as SCALING='--threads 1 8 32'.
-scaling: courses
+scaling:
 	@tools/install_packages.sh tools/packages/scaling.txt
+	@$(MAKE) courses
 	$(PLOTTING_PYTHON) bench/scaling.py $(COURSE_BIN)/copenhagen build/scaling $(SCALING)
 
 # PEERS names folders with other programs for the same courses, such as PEERS='--gatech DIR'.
-bench-courses: courses
+bench-courses:
 	@tools/install_packages.sh tools/packages/bench.txt
+	@$(MAKE) courses
 	python3 bench/courses.py $(COURSE_BIN) $(PEERS)

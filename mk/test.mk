@@ -36,16 +36,30 @@ test:
 # first are long runs of code that others cover, the second need an ordinary process.
 sanitized = tools/install_packages.sh tools/packages/test.txt && \
   $(MAKE) --silent $(JOBS) run-tests BUILD=build/$1 BIN=build/$1/ ONLY='$(ONLY):-*Slow*:*Native*' \
-  CXXFLAGS='-O1 -g1 -fsanitize=$2 -fno-sanitize-recover=all' CFLAGS='-O1 -g1 -fsanitize=$2'
+  CXXFLAGS='-O1 -g1 -fsanitize=$2 -fno-sanitize-recover=all' CFLAGS='-O1 -g1 -fsanitize=$2' \
+  PLAIN_CXXFLAGS='$(CXXFLAGS)'
 comma := ,
 test-asan:
 	+@$(call sanitized,asan,address$(comma)undefined)
 test-tsan:
 	+@$(call sanitized,tsan,thread)
 
+# Outside the engine, -O1 costs more to compile than it saves in the tests.
+$(foreach folder,cluster console courses formats, \
+  build/asan/src/$(folder)/%.o): override CXXFLAGS += -Og
+
+# ThreadSanitizer is spared the code that runs on one thread, and all but the widest copy of each
+# kernel that this CPU runs. These are compiled as usual, so a compiler cache has them already.
+CPU_ISAS := baseline $(shell grep -owE -m 1 'avx2|avx512vl' /proc/cpuinfo 2>/dev/null | sed s/vl//)
+UNWATCHED := \
+  $(foreach isa,$(filter-out $(lastword $(CPU_ISAS)),$(ISAS)),%.$(isa).o) \
+  $(foreach folder,console formats workbench,src/$(folder)/%.o)
+$(addprefix build/tsan/,$(UNWATCHED)): override CXXFLAGS = $(PLAIN_CXXFLAGS)
+build/tsan/src/workbench/command_line.o: override CXXFLAGS = $(PLAIN_CXXFLAGS) -O0
+
 # FILES limits it to those files.
 lint:
-	@tools/install_packages.sh $(addprefix tools/packages/,test.txt bench.txt lint.txt)
+	@tools/install_packages.sh tools/packages/lint.txt
 	@$(MAKE) --silent run-linters
 
 .PHONY: run-linters
@@ -55,4 +69,4 @@ run-linters:
 	  tools/lint.sh $(FILES)
 
 format:
-	git ls-files --cached --others --exclude-standard '*.c' '*.cpp' '*.h' | xargs clang-format -i
+	tools/list_sources.sh | grep -E '\.(c|cpp|h)$$' | xargs clang-format -i

@@ -2,7 +2,17 @@
 # install_packages.sh LIST...: installs those Debian packages in the lists that are missing.
 set -eu
 
-wanted=$(sed 's/#.*//' "$@" | xargs)
+# A list names packages, and other lists beside it.
+packages_in() {
+  sed 's/#.*//' "$@" | xargs -n 1 | while read -r name; do
+    case $name in
+      *.txt) packages_in "$(dirname "$1")/$name" ;;
+      *) echo "$name" ;;
+    esac
+  done
+}
+
+wanted=$(packages_in "$@" | sort -u | xargs)
 if ! command -v dpkg-query >/dev/null; then
   echo "This is not Debian or Ubuntu; make sure that you have the likes of: $wanted" >&2
   exit 0
