@@ -25,8 +25,9 @@ def run_joined(files: list[str], command: list[str], flags: list[str]) -> tuple[
             places.append(f"{file}:{number}:")
     with tempfile.NamedTemporaryFile("w", encoding="utf-8", suffix=".cpp") as unit:
         print(*lines, sep="\n", file=unit, flush=True)
-        # A renamed main() need not return a value.
-        result = subprocess.run([*command, unit.name, *flags, "-Wno-return-type"], text=True,
+        # A file may include its neighbours, and a renamed main() need not return a value.
+        extra = [*(f"-iquote{Path(file).parent}" for file in files), "-Wno-return-type"]
+        result = subprocess.run([*command, unit.name, *flags, *extra], text=True,
                                 stdout=subprocess.PIPE, stderr=subprocess.STDOUT, check=False)
     output = re.sub(re.escape(unit.name) + r":(\d+):",
                     lambda found: places[int(found[1]) - 1], result.stdout)

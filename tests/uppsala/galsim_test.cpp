@@ -115,15 +115,17 @@ TEST_F(Galsim, SlowAnyThreadCountGivesTheSameBytes) {
   for (const char* theta : {"0", "0.25"}) {
     const std::string command =
         "galsim 5000 " + source_file("input_data/galaxy_5000.gal") + " 2 1e-5 " + theta + " 0 ";
-    check(command + "1 && mv result.gal one.gal && for t in $(seq 64) 5000; do " + command +
+    check(command + "1 && mv result.gal one.gal");
+    check("for t in $(seq 64) 5000; do " + command +
           "$t && cmp result.gal one.gal || exit 1; done");
   }
 }
 
 TEST_F(Galsim, ARestartGivesTheSameBytes) {
   for (const std::string tail : {" 1e-5 0 0 2", " 1e-5 0.3 0 2"}) {
-    check("galsim 500 in.gal 100" + tail + " && mv result.gal whole.gal && galsim 500 in.gal 50" +
-          tail + " && galsim 500 result.gal 50" + tail + " && cmp result.gal whole.gal");
+    check("galsim 500 in.gal 100" + tail + " && mv result.gal whole.gal");
+    check("galsim 500 in.gal 50" + tail);
+    check("galsim 500 result.gal 50" + tail + " && cmp result.gal whole.gal");
   }
 }
 

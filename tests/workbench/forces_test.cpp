@@ -44,9 +44,10 @@ double virial_ratio(const Particles& particles, const Physics& physics) {
 
 TEST_F(GalForces, ModelsDependOnTheSeedAlone) {
   for (const std::string model : {"ellipse", "plummer", "disc", "collision", "uniform"}) {
-    const std::string generate = "gal generate " + model + " -n 1e2 ";
-    check(generate + "-o a.gal && " + generate + "-o b.gal --seed 1 && " + generate +
-          "-o c.gal --seed 2 && " + generate + "-o a.particles");
+    const std::string generate = "gal generate " + model + " -n 1e2 -o ";
+    for (const char* rest : {"a.gal", "b.gal --seed 1", "c.gal --seed 2", "a.particles"}) {
+      check(generate + rest);
+    }
     EXPECT_EQ(read("a.gal").size(), 4800U);
     EXPECT_EQ(read("a.gal"), read("b.gal"));
     EXPECT_NE(read("a.gal"), read("c.gal"));
