@@ -1,0 +1,27 @@
+# Fuzzing the parsers, with libFuzzer under AddressSanitizer and UBSan. See docs/testing.md.
+
+FUZZED_SOURCES := tests/fuzz/targets.cpp tests/fuzz/driver/fuzzer.cpp $(wildcard src/formats/*.cpp) \
+  src/uppsala/arguments.cpp src/console/numbers.cpp src/tree/particles.cpp \
+  $(addprefix src/simulation/,checkpoint.cpp run_log.cpp)
+FUZZ_FLAGS := -O1 -g1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all
+FUZZED_OBJECTS := $(FUZZED_SOURCES:%.cpp=build/fuzz/%.o)
+
+$(FUZZED_OBJECTS): build/fuzz/%.o: %.cpp
+	@mkdir -p $(@D)
+	clang++ $(PROJECT_FLAGS) -Wno-sign-conversion -Itests $(HDF5_FLAGS) $(FUZZ_FLAGS) -MMD -MP -c $< -o $@
+-include $(FUZZED_OBJECTS:.o=.d)
+
+# The ordinary library supplies the little else that they call.
+build/fuzz/fuzzer: $(FUZZED_OBJECTS) $(LIBRARY)
+	clang++ $(FUZZ_FLAGS) $^ -o $@ $(LDLIBS) $(LIBRARY_LIBS)
+
+# The corpus test calls galsim's own parser.
+$(BUILD)/galsim_tests: $(call objects,src/uppsala/arguments.cpp)
+
+FUZZ_SECONDS ?= 600
+FUZZ_TARGETS ?= $(notdir $(wildcard tests/fuzz/corpus/*))
+.PHONY: fuzz
+fuzz:
+	@tools/install_packages.sh tools/packages/fuzz.txt
+	@$(MAKE) --silent $(JOBS) build/fuzz/fuzzer
+	@tools/fuzz.sh $(FUZZ_SECONDS) $(FUZZ_TARGETS)

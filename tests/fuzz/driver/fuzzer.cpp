@@ -1,0 +1,18 @@
+// libFuzzer's way in. GALSIM_FUZZ_TARGET names the target, and its scratch files go into the
+// working folder.
+#include <cstdint>
+#include <cstdio>
+#include <cstdlib>
+
+#include "fuzz/targets.h"
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace galsim::test;
+  static const char* const name = std::getenv("GALSIM_FUZZ_TARGET");
+  if (name == nullptr || fuzz_targets().count(name) == 0) {
+    std::fputs("GALSIM_FUZZ_TARGET must name a folder of tests/fuzz/corpus\n", stderr);
+    std::_Exit(2);
+  }
+  accepts(fuzz_targets().at(name), std::string(data, data + size), "scratch");
+  return 0;
+}

@@ -1,0 +1,194 @@
+#include "fuzz/targets.h"
+
+#include <algorithm>
+#include <cmath>
+#include <fstream>
+#include <sstream>
+#include <stdexcept>
+
+#include "console/numbers.h"
+#include "formats/csv.h"
+#include "formats/hdf5_file.h"
+#include "formats/snapshot_folder.h"
+#include "formats/text.h"
+#include "run.h"
+#include "simulation/run_log.h"
+#include "uppsala/arguments.h"
+
+namespace galsim::test {
+namespace {
+
+void require(bool holds, const std::string& otherwise) {
+  if (!holds) throw std::logic_error(otherwise);
+}
+
+void save(const std::string& path, const std::string& bytes) {
+  std::ofstream(path, std::ios::binary) << bytes;
+}
+
+std::string load(const std::string& path) {
+  std::ostringstream bytes;
+  bytes << std::ifstream(path, std::ios::binary).rdbuf();
+  return bytes.str();
+}
+
+// Whatever a reader accepts must be finite, and must come back the same from its format's writer.
+void read_and_write_back(ParticleReader& reader, const std::string& path) {
+  const Contents contents = reader.contents();
+  const Particles first = reader.take_all();
+  require(first.size() == contents.count && std::isfinite(contents.time), "wrong contents");
+  try {
+    require_finite(first);
+    const Format format = contents.format.value();
+    write_particles(path + ".again", format, first, contents);
+    const Particles second = open_particles(path + ".again", format)->take_all();
+    require(first.position == second.position && first.velocity == second.velocity &&
+                first.mass == second.mass && first.brightness == second.brightness &&
+                first.id == second.id,
+            "the particles changed on their way through a file");
+  } catch (const Error& error) {
+    throw std::logic_error(std::string("accepted, but then: ") + error.what());
+  }
+}
+
+template <Format format>
+void fuzz_format(const std::string& bytes, const std::string& path) {
+  save(path, bytes);
+  read_and_write_back(*open_particles(path, format), path);
+}
+
+void fuzz_either_txt(const std::string& bytes, const std::string& path) {
+  save(path + ".txt", bytes);
+  read_and_write_back(*open_particles(path + ".txt"), path);
+}
+
+void fuzz_csv_states(const std::string& bytes, const std::string& path) {
+  save(path, bytes);
+  for (const Particles& state : read_csv_states(path)) {
+    require(state.position[0].size() == state.size(), "a state's arrays differ in length");
+  }
+}
+
+void fuzz_text(const std::string& bytes, const std::string& path) {
+  TextReader text(path, bytes);
+  const TextReader::Place start = text.place();
+  std::size_t in_words = 0, in_lines = 0;
+  for (std::string_view word; !(word = text.word()).empty(); in_words += word.size()) to_real(word);
+  text.go_to(start);
+  for (std::string_view line; !(line = text.line()).empty();) in_lines += line.size();
+  require(in_words <= in_lines && in_lines <= text.decoded().size(), "words and lines disagree");
+}
+
+// One argument a line.
+void fuzz_arguments(const std::string& bytes, const std::string& /*path*/) {
+  std::vector<std::string> words;
+  std::istringstream lines(bytes.substr(0, bytes.find('\0')));
+  for (std::string word; std::getline(lines, word);) words.push_back(word);
+  const uppsala::Arguments given = uppsala::parse_arguments(words);
+  require(std::isfinite(given.dt) && std::isfinite(given.theta) && given.theta >= 0 &&
+              given.threads > 0,
+          "an argument is out of range");
+}
+
+void fuzz_log(const std::string& bytes, const std::string& path) {
+  save(path, bytes);
+  const RunLog log(path, /*first_step=*/25, /*every=*/10);
+  const std::string kept = load(path);
+  require(bytes.compare(0, kept.size(), kept) == 0 && (kept.empty() || kept.back() == '\n'),
+          "the log was not cut at the end of a row");
+}
+
+void fuzz_snapshot_name(const std::string& bytes, const std::string& /*path*/) {
+  const std::optional<std::uint64_t> step = snapshot_step(bytes.substr(0, bytes.find('\0')));
+  if (!step) throw Error("that is no snapshot's name");
+  require(snapshot_step(snapshot_path("folder", *step)) == step, "the step changed");
+}
+
+// The bytes of an HDF5 file are that library's business, and what they hold is ours. So the input
+// describes a file, in lines of `group NAME`, then `integer|real|text|numbers NAME VALUE...` for
+// its attributes and `table NAME ROWS WIDTH VALUE` for its datasets.
+void write_described(const std::string& description, const std::string& path) {
+  struct Group {
+    hdf5::Attributes attributes;
+    std::map<std::string, std::vector<double>> numbers, tables;
+  };
+  std::map<std::string, Group> groups;
+  std::string group = "Header";
+  std::istringstream lines(description);
+  for (std::string line; std::getline(lines, line);) {
+    std::istringstream words(line);
+    std::string kind, name, first;
+    words >> kind >> name >> first;
+    std::vector<double> values{to_real(first).value_or(0)};
+    for (std::string word; words >> word;) values.push_back(to_real(word).value_or(0));
+    if (kind == "group") group = name;
+    Group& into = groups[group];
+    if (kind == "integer") into.attributes[name] = std::int64_t{std::strtoll(&first[0], {}, 10)};
+    if (kind == "real") into.attributes[name] = values[0];
+    if (kind == "text") into.attributes[name] = first;
+    if (kind == "numbers") into.numbers[name] = values;
+    if (kind == "table" && values.size() == 3) into.tables[name] = values;
+  }
+
+  const auto small = [](double x) { return x >= 0 && x < 50 ? static_cast<std::size_t>(x) : 1; };
+  hdf5::Writer file(path);
+  for (const auto& [name, contents] : groups) {
+    file.add_group(name, contents.attributes);
+    for (const auto& [key, values] : contents.numbers) {
+      file.add_numbers(name, key, hdf5::Type::real, values);
+    }
+    for (const auto& [key, shape] : contents.tables) {
+      const std::size_t rows = small(shape[0]), width = small(shape[1]);
+      const std::string full_name = std::string(name).append("/").append(key);
+      const std::size_t table = file.add_table(full_name, hdf5::Type::real, rows, width);
+      file.write(table, 0, rows, std::vector<double>(rows * width + 1, shape[2]).data());
+    }
+  }
+  file.commit(/*durably=*/false);
+}
+
+void fuzz_snapshot(const std::string& bytes, const std::string& path) {
+  write_described(bytes, path);
+  read_and_write_back(*open_particles(path, Format::hdf5), path);
+}
+
+void fuzz_checkpoint(const std::string& bytes, const std::string& path) {
+  write_described(bytes, path);
+  require(read_checkpoint(path).record_every > 0, "a run would divide by zero");
+}
+
+}  // namespace
+
+const std::map<std::string, FuzzTarget>& fuzz_targets() {
+  static const std::map<std::string, FuzzTarget> targets{
+      {"arguments", fuzz_arguments},
+      {"austin", fuzz_format<Format::austin>},
+      {"checkpoint", fuzz_checkpoint},
+      {"csv", fuzz_format<Format::csv>},
+      {"csv_states", fuzz_csv_states},
+      {"either_txt", fuzz_either_txt},
+      {"gal", fuzz_format<Format::gal>},
+      {"log", fuzz_log},
+      {"particles", fuzz_format<Format::particles>},
+      {"princeton", fuzz_format<Format::princeton>},
+      {"snapshot", fuzz_snapshot},
+      {"snapshot_name", fuzz_snapshot_name},
+      {"text", fuzz_text},
+      {"us", fuzz_format<Format::us>}};
+  return targets;
+}
+
+bool accepts(FuzzTarget target, const std::string& bytes, const std::string& path) {
+  try {
+    target(bytes, path);
+    return true;
+  } catch (const UsageError&) {
+    return false;
+  } catch (const Error& error) {
+    const std::string message = error.what();
+    require(message.find_first_of("\n\r\x1b") == std::string::npos, "not one line: " + message);
+    return false;
+  }
+}
+
+}  // namespace galsim::test

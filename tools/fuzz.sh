@@ -1,0 +1,30 @@
+#!/bin/bash
+# fuzz.sh SECONDS TARGET...: runs the targets at the same time. Call it through `make fuzz`.
+# Each keeps its log, its grown corpus and any input that broke it in build/fuzz/runs/TARGET/.
+set -u
+
+project=$PWD seconds=$1
+shift
+
+fuzz() {
+  local folder=build/fuzz/runs/$1 verdict=ok TIMEFORMAT=%U+%S
+  mkdir -p "$folder/corpus" && cd "$folder" || return
+  { time GALSIM_FUZZ_TARGET=$1 "$project/build/fuzz/fuzzer" -max_total_time="$seconds" \
+    -max_len=2048 -timeout=60 -malloc_limit_mb=256 -print_final_stats=1 \
+    corpus "$project/tests/fuzz/corpus/$1" >log 2>&1; } 2>cpu || verdict="FAILED: see $folder/log"
+  printf '%-14s %10s inputs in %4.0f s of CPU  %s\n' "$1" \
+    "$(awk '/number_of_executed_units/ { print $2 }' log)" \
+    "$(awk -F + 'END { print $1 + $2 }' cpu)" "$verdict"
+  [ "$verdict" = ok ]
+}
+
+# Each process would otherwise hold back 256 MB of freed memory.
+export ASAN_OPTIONS=quarantine_size_mb=16:${ASAN_OPTIONS:-} LC_ALL=C
+pids=()
+for target in "$@"; do
+  fuzz "$target" &
+  pids+=($!)
+done
+status=0
+for pid in "${pids[@]}"; do wait "$pid" || status=1; done
+exit $status
