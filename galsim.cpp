@@ -4,6 +4,7 @@
 
 #include "console/program.h"
 #include "console/progress.h"
+#include "console/version.h"
 #include "forces/barnes_hut.h"
 #include "forces/direct_sum.h"
 #include "formats/files.h"
@@ -70,6 +71,10 @@ int simulate(const Arguments& arguments) {
 int main(int argc, char** argv) {
   using namespace galsim;
   return run_program("galsim", [&] {
+    if (argc == 2 && std::string(argv[1]) == "--version") {
+      std::puts(version_line("galsim").c_str());
+      return 0;
+    }
     return uppsala::simulate(uppsala::parse_arguments({argv + 1, argv + argc}));
   });
 }

@@ -3,6 +3,7 @@
 
 #include "force_report.h"
 #include "galsim_error.h"
+#include "galsim_version.h"
 #include "inspection.h"
 #include "models.h"
 #include "particle_files.h"

@@ -22,7 +22,7 @@ $(BIN)gal: $(call objects,$(LIBRARY_SOURCES)) $(GAL_OBJECTS)
 	$(LINK_WITH_HDF5_ARCHIVE) 2>/dev/null || $(LINK)
 
 .PHONY: all
-all: $(BIN)galsim $(BIN)compare_gal_files $(BIN)gal $(LIBRARY)
+all: $(BIN)galsim $(BIN)compare_gal_files $(BIN)gal $(LIBRARY) course-programs
 test-programs: $(BIN)gal
 
 .PHONY: bench-gal

@@ -1,9 +1,12 @@
 #!/bin/sh
-# list_sources.sh: names the project's files, in a git checkout or in an unpacked source archive.
+# list_sources.sh [--tracked]: names the project's files, in a git checkout or in an unpacked source
+# archive. With --tracked, it leaves out new files that git has not been told of.
 set -eu
 cd "$(dirname "$0")/.."
 
-if [ -e .git ]; then
+if [ -e .git ] && [ "${1:-}" = --tracked ]; then
+  git ls-files
+elif [ -e .git ]; then
   git ls-files --cached --others --exclude-standard
 else
   # The patterns of .gitignore are simple enough to become find's.

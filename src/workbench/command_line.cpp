@@ -5,6 +5,7 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 
+#include "console/version.h"
 #include "workbench/printing.h"
 
 namespace galsim::workbench {
@@ -48,6 +49,7 @@ std::optional<Call> parse_command_line(const std::vector<Command>& commands, int
                                        char** argv) {
   CLI::App program("Makes, runs, inspects and films N-body simulations.", "gal");
   program.footer("`gal COMMAND --help` gives a command's options and an example.");
+  program.set_version_flag("--version", [] { return version_line("gal"); });
   program.require_subcommand(0, 1);
   std::string names;
   const Command* chosen = nullptr;
@@ -61,6 +63,9 @@ std::optional<Call> parse_command_line(const std::vector<Command>& commands, int
     program.parse(argc, argv);
   } catch (const CLI::CallForHelp&) {
     print_result("%s", program.help().c_str());
+    return std::nullopt;
+  } catch (const CLI::CallForVersion& line) {
+    print_result("%s\n", line.what());
     return std::nullopt;
   } catch (const CLI::ParseError& error) {
     if (chosen) throw UsageError(error.what() + ("; see gal " + chosen->name + " --help"));

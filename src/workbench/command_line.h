@@ -13,7 +13,7 @@ struct Call {
   Arguments arguments;
 };
 
-// Nothing if help was asked for, and printed. Throws a UsageError for a wrong call.
+// Nothing if help or the version was asked for, and printed. Throws a UsageError for a wrong call.
 std::optional<Call> parse_command_line(const std::vector<Command>& commands, int argc, char** argv);
 
 }  // namespace galsim::workbench

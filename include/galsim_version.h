@@ -1,0 +1,8 @@
+// The release. The makefiles read it from here.
+#pragma once
+
+namespace galsim {
+
+constexpr const char* version = "1.0.0";
+
+}  // namespace galsim
