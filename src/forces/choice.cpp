@@ -72,7 +72,7 @@ Method choose_method(const SolverOptions& options, int dim, std::size_t count) {
 }
 
 std::unique_ptr<ForceMethod> make_method(Processor& processor, const SolverOptions& options,
-                                         int dim, std::size_t count) {
+                                         int dim, std::size_t count, Partners* partners) {
   const double theta = options.theta.value_or(default_theta);
   switch (choose_method(options, dim, count)) {
     case Method::classic:
@@ -81,7 +81,7 @@ std::unique_ptr<ForceMethod> make_method(Processor& processor, const SolverOptio
       return make_barnes_hut(processor, dim, options.physics, {theta});
     case Method::fmm:
       return make_fmm(processor, dim, options.physics,
-                      {options.accuracy.value_or(default_accuracy), options.theta, options.order});
+                      {options.accuracy.value_or(default_accuracy), options.theta, options.order}, partners);
     default:
       return make_direct_sum(processor, dim, options.physics);
   }

@@ -9,6 +9,8 @@
 
 namespace galsim {
 
+class Partners;
+
 constexpr double default_accuracy = 1e-3;
 constexpr double default_theta = 0.5;
 
@@ -19,8 +21,9 @@ void require_valid(const SolverOptions& options);
 Method choose_method(const SolverOptions& options, int dim, std::size_t count);
 
 // That method, for valid options. `options.threads` is not used: the processor has its threads.
+// Only fmm makes use of `partners`.
 std::unique_ptr<ForceMethod> make_method(Processor& processor, const SolverOptions& options,
-                                         int dim, std::size_t count);
+                                         int dim, std::size_t count, Partners* partners = nullptr);
 
 // The number of threads that the options ask for.
 std::size_t thread_count(const SolverOptions& options);

@@ -37,6 +37,8 @@ class ForceMethod {
   virtual void field_at(const Points& points, const Field& field) = 0;
   // How many pulls the latest field took.
   virtual std::uint64_t interactions() const = 0;
+  // All its work, in pulls that would take as long. The same input gives the same count.
+  virtual std::uint64_t work() const { return interactions(); }
 
   void evaluate(const Bodies& bodies, const Field& field) {
     set_sources(bodies);

@@ -40,14 +40,6 @@ struct Interactions {
   std::size_t leaf_count;
 };
 
-template <std::size_t D, class Use>
-void for_each_child(const Family<D>* families, Cell cell, const Use& use) {
-  const std::uint32_t number = families[cell.family].children[cell.lane];
-  for (unsigned left = number != 0 ? families[number].occupied : 0; left != 0; left &= left - 1) {
-    use(Cell{number, static_cast<std::uint32_t>(__builtin_ctz(left))});
-  }
-}
-
 // Some sibling cells: one, or a half or a quarter of their parent. Such runs are compact, which
 // keeps their lists short, and can be fuller than whole cells alone would be.
 struct Siblings {

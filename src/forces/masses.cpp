@@ -1,16 +1,11 @@
 #include "forces/masses.h"
 
-#include <algorithm>
 #include <cmath>
 
 namespace galsim {
 
 MassSurvey survey_masses(ThreadPool& pool, const Bodies& bodies) {
-  const auto merge = [](MassSurvey& whole, const MassSurvey& part) {
-    whole.heaviest = std::max(whole.heaviest, part.heaviest);
-    whole.total += part.total;
-    whole.any_negative |= part.any_negative;
-  };
+  const auto merge = [](MassSurvey& whole, const MassSurvey& part) { whole.include(part); };
   const auto survey = [&](std::size_t begin, std::size_t end) {
     MassSurvey part;
     for (std::size_t i = begin; i < end; ++i) {

@@ -1,6 +1,7 @@
 // What a method needs to know about the masses before it starts.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 
 #include "parallel/thread_pool.h"
@@ -9,6 +10,12 @@
 namespace galsim {
 
 struct MassSurvey {
+  void include(const MassSurvey& other) {
+    heaviest = std::max(heaviest, other.heaviest);
+    total += other.total;
+    any_negative |= other.any_negative;
+  }
+
   double heaviest = 0;  // by magnitude, as is the total
   double total = 0;
   bool any_negative = false;

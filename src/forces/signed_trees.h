@@ -17,7 +17,12 @@ template <std::size_t D>
 class SignedTrees {
  public:
   void build(ThreadPool& pool, const Bodies& sources, const TreeShape<D>& shape) {
-    survey_ = survey_masses(pool, sources);
+    build(pool, sources, shape, survey_masses(pool, sources));
+  }
+
+  // `survey` may cover other processes' masses as well.
+  void build(ThreadPool& pool, const Bodies& sources, const TreeShape<D>& shape, const MassSurvey& survey) {
+    survey_ = survey;
     leaf_size_ = shape.leaf_size;
     if (!survey_.any_negative) return trees_[0].build(pool, sources, shape);
 
@@ -31,6 +36,7 @@ class SignedTrees {
 
   std::size_t size() const { return survey_.any_negative ? 2 : 1; }
   const Tree<D>& operator[](std::size_t sign) const { return trees_[sign]; }
+  Tree<D>& operator[](std::size_t sign) { return trees_[sign]; }
   const MassSurvey& survey() const { return survey_; }
 
   // For the field of one tree at the points of `targets`, which may be the first tree itself.
@@ -55,16 +61,6 @@ class SignedTrees {
   std::size_t leaf_size_ = 0;
   Buffer<double> one_sign_;
 };
-
-// Results go to places all over memory. Asking for those early hides the wait behind the kernel.
-template <std::size_t D>
-void prefetch_places(Group group, const Tree<D>& targets, const Field& field) {
-  for (std::size_t k = group.first; k < group.first + group.count; ++k) {
-    for (std::size_t axis = 0; axis < D; ++axis) {
-      __builtin_prefetch(field.acceleration[axis] + targets.input_index(k), 1, 2);
-    }
-  }
-}
 
 // Writes a bunch's results to their places in the input's order. With `add`, what is there already
 // is first added to the results.

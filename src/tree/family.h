@@ -33,6 +33,14 @@ struct Cell {
   std::uint32_t lane = 0;
 };
 
+template <std::size_t D, class Use>
+void for_each_child(const Family<D>* families, Cell cell, const Use& use) {
+  const std::uint32_t number = families[cell.family].children[cell.lane];
+  for (unsigned left = number != 0 ? families[number].occupied : 0; left != 0; left &= left - 1) {
+    use(Cell{number, static_cast<std::uint32_t>(__builtin_ctz(left))});
+  }
+}
+
 // A pool of families that is emptied, not freed, between steps. Threads claim it in batches, so
 // that they seldom meet at its counter.
 template <std::size_t D>
@@ -59,6 +67,9 @@ class FamilyArena {
     std::memcpy(&families_[own.next], &zero_, sizeof zero_);
     return static_cast<std::uint32_t>(own.next++);
   }
+
+  // Room for `count` more families from bound() on, outside the build.
+  Family<D>* extend(std::size_t count) { return families_.reserve(bound() + count, bound()); }
 
   bool overflowed() const { return claimed_ > capacity_; }
   std::size_t capacity() const { return capacity_; }

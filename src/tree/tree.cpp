@@ -78,6 +78,17 @@ void Tree<D>::build(ThreadPool& pool, const Bodies& bodies, const TreeShape<D>& 
   while (!try_build(pool, root)) arena_.reset(2 * arena_.capacity(), pool.size());
 }
 
+template <std::size_t D>
+typename Tree<D>::Annex Tree<D>::annex(std::size_t families, std::size_t particles) {
+  const std::size_t own = sorted_.count;
+  Annex annex{arena_.extend(families), {}, mass_.reserve(own + particles, own)};
+  for (std::size_t axis = 0; axis < D; ++axis) {
+    sorted_.position[axis] = annex.position[axis] = position_[axis].reserve(own + particles, own);
+  }
+  sorted_.mass = annex.mass;
+  return annex;
+}
+
 // Keys, sort, the top of the tree, its subtrees, the top's moments. False if the arena ran out.
 template <std::size_t D>
 bool Tree<D>::try_build(ThreadPool& pool, const Cube<D>& root) {

@@ -61,6 +61,14 @@ class Tree {
   const std::vector<Subtree>& subtrees() const { return subtrees_; }
   const std::vector<Cell>& top_cells() const { return top_cells_; }
 
+  // Room after the tree's own families and particles, for parts of other trees. The arrays may move.
+  struct Annex {
+    Family<D>* families;
+    std::array<double*, D> position;
+    double* mass;
+  };
+  Annex annex(std::size_t families, std::size_t particles);
+
  private:
   // Subtrees are built by one worker each; the cells above them by the caller, with the pool.
   struct Builder {

@@ -2,6 +2,7 @@
 
 #include <limits>
 
+#include "forces/fmm/opening.h"
 #include "forces/fmm/radial.h"
 #include "simd/chunks.h"
 #include "simd/select.h"
@@ -23,9 +24,11 @@ class Descender {
         local_size_(terms_below<D>(job.operations.order + 1) * size) {}
 
   void start_at_root() {
-    memory_.pending.reserve(1)[0] = {Cell{}, 1};
+    CellSet* roots = memory_.pending.reserve(1 + job_.other_roots.size());
+    roots[0] = {Cell{}, 1};
+    std::copy(job_.other_roots.begin(), job_.other_roots.end(), roots + 1);
     std::fill_n(memory_.locals.reserve(local_size_), local_size_, Real{0});
-    start(Cell{}, 1);
+    start(Cell{}, 1 + job_.other_roots.size());
   }
 
   void start_at(const Descent<D, Real>& top, const Visit& task) {
@@ -43,12 +46,6 @@ class Descender {
   static constexpr unsigned all_lanes = (1U << length<V>)-1;
   // An offset beyond every source, for the lanes that hold none.
   static constexpr Real nowhere = 0x1p28F;
-
-  // Cells of about one size both wait for the next level, which keeps chunks of siblings full.
-  static constexpr Real clearly_larger = 1.4F;
-
-  static constexpr double strong_pull = 0.02;  // as a share of the target's scale
-  static constexpr Real most_weight = 8;
 
   // A cell of the targets' tree, or one particle.
   struct Target {
@@ -72,7 +69,6 @@ class Descender {
       return tasks_->push_back(at);
     }
 
-    if (children == 0) job_.sink->expect(at.cell);
     Target target{
         {}, job_.targets.of(at.cell)[Tree::radius * size], limit_of(at.cell), children == 0};
     for (std::size_t axis = 0; axis < D; ++axis) {
@@ -181,6 +177,7 @@ class Descender {
     }
 
     if (chunks == 0) return;
+    memory_.far_lanes += chunks * length<V>;
     far.chunks = round_up(chunks, lanes<Real> / length<V>);
     const FarEntries entries = make_room(chunks, far.chunks - chunks);
     for (; chunks < far.chunks; ++chunks) entries.write(chunks, {}, far.multipoles[0], 0);
@@ -219,7 +216,6 @@ class Descender {
   // Cut into many pieces, a small source would pass the test piece by piece, although the error
   // comes from the target's size and adds up over the pieces. The target must be cut instead.
   bool is_dense_beside(const Target& target, Cell source) const {
-    constexpr std::size_t many_leaves = 6;
     return job_.sources.families[source.family].count[source.lane] >
                many_leaves * job_.near.leaf_size &&
            job_.sources.of(source)[Tree::radius * size] < target.radius * clearly_larger;
@@ -274,8 +270,11 @@ class Descender {
       const Family<D>& family = job_.sources.families[cell.family];
       for (unsigned left = lanes; left != 0; left &= left - 1) {
         const std::uint32_t lane = cell.lane + lowest(left);
-        if (family.children[lane] != 0) return false;
-        (family.width[lane] == 0 ? points[point_count++] : leaves[leaf_count++]) = {
+        // A cell of another process may have come without its particles. It is then good enough for
+        // any single point, but perhaps not for a whole leaf.
+        const bool was_cut = family.count[lane] == 0;
+        if (family.children[lane] != 0 || (was_cut && group.count > 1)) return false;
+        (family.width[lane] == 0 || was_cut ? points[point_count++] : leaves[leaf_count++]) = {
             cell.family * std::uint32_t{size} + lane, 1};
       }
     }

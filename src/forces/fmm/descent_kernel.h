@@ -21,8 +21,6 @@ struct CellSet {
 template <std::size_t D>
 class LeafSink {
  public:
-  // Called well before take(), so that memory can be fetched meanwhile.
-  virtual void expect(Cell leaf) = 0;
   virtual void take(Cell leaf, Group particles, GroupField<D>& field) = 0;
 
  protected:
@@ -33,6 +31,7 @@ template <std::size_t D, class Real>
 struct DescentJob {
   Operations<D, Real> operations;
   Multipoles<D, Real> sources, targets;
+  std::vector<CellSet> other_roots;  // of trees in `sources` besides its own
   GroupJob<D> near;
   double rounding = 0;  // what the near field may have, if it is no stronger than the scale
   // Two cells interact only if the sum of their radii is below theta times their distance,
@@ -61,6 +60,7 @@ struct Descent {
   Buffer<Interaction> near_points, near_leaves;
   GroupField<D> field;
   Buffer<typename GroupField<D>::Value> one_by_one;
+  std::uint64_t far_lanes = 0;
 };
 
 // Walks from the root down to cells of at most `task_size` targets, and lists those in `tasks`.

@@ -9,14 +9,17 @@
 
 namespace galsim {
 
+class Partners;
+
 struct FmmOptions {
   double accuracy = 1e-3;            // the relative error that 99% of the targets stay within
   std::optional<double> theta;       // a fixed opening angle, in place of the accuracy
   std::optional<std::size_t> order;  // 2 to 8; chosen from the accuracy if not given
 };
 
-// For the Uppsala and Plummer laws.
+// For the Uppsala and Plummer laws. With `partners`, each process gives its own stretch of the
+// Morton curve as the sources, and field_at_sources() is the field of them all.
 std::unique_ptr<ForceMethod> make_fmm(Processor& processor, int dim, const Physics& physics,
-                                      const FmmOptions& options);
+                                      const FmmOptions& options, Partners* partners = nullptr);
 
 }  // namespace galsim

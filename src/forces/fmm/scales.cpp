@@ -55,7 +55,7 @@ struct CrudeField {
 }  // namespace
 
 template <std::size_t D>
-void Scales<D>::guess(ThreadPool& pool, const SignedTrees<D>& sources, const Tree<D>& targets,
+void Scales<D>::guess(ThreadPool& pool, const SignedTrees<D>& sources, const SignedTrees<D>* others, const Tree<D>& targets,
                       const Units& units, const Physics& physics) {
   const auto coarse = [](const Tree<D>& tree) {
     return std::min<std::size_t>(D == 2 ? 1024 : 2048, tree.sorted().count / 32);
@@ -65,6 +65,7 @@ void Scales<D>::guess(ThreadPool& pool, const SignedTrees<D>& sources, const Tre
   scales_.reserve(targets.family_bound() * Family<D>::size);
   short_of_scale_ = 0;
   coarse_cells_.clear();
+  if (targets.sorted().count == 0) return;
   collect(Cell{}, coarse(targets));
 
   const double softening = physics.softening / units.length;
@@ -81,6 +82,10 @@ void Scales<D>::guess(ThreadPool& pool, const SignedTrees<D>& sources, const Tre
       field.target_width = families_[cell.family].width[cell.lane] / units.length;
       for (std::size_t sign = 0; sign < sources.size(); ++sign)
         field.add(sources[sign].families(), 0);
+      field.coarse_size = 0;
+      for (std::size_t sign = 0; others != nullptr && sign < others->size(); ++sign) {
+        field.add((*others)[sign].families(), 0);
+      }
       fill(cell, field.scale());
     }
   });
@@ -133,12 +138,9 @@ void Scales<D>::check(Cell leaf, const typename GroupField<D>::Value* values, st
 }
 
 template <std::size_t D>
-bool Scales<D>::revise() {
-  // Half of the 1% that may miss the accuracy.
-  const std::size_t allowed = families_[0].count[0] / 200;
-  if (short_of_scale_.exchange(0) <= allowed) return false;
-  settle(Cell{}, 0);
-  return true;
+void Scales<D>::revise() {
+  short_of_scale_ = 0;
+  if (!coarse_cells_.empty()) settle(Cell{}, 0);
 }
 
 template class Scales<2>;

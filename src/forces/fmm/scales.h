@@ -14,9 +14,9 @@ namespace galsim::fmm {
 template <std::size_t D>
 class Scales {
  public:
-  // By a crude walk from the centres of cells of a few hundred targets.
-  void guess(ThreadPool& pool, const SignedTrees<D>& sources, const Tree<D>& targets,
-             const Units& units, const Physics& physics);
+  // By a crude walk from the centres of cells of a few hundred targets. `others` are more sources.
+  void guess(ThreadPool& pool, const SignedTrees<D>& sources, const SignedTrees<D>* others,
+             const Tree<D>& targets, const Units& units, const Physics& physics);
 
   // By family * Family::size + lane, in the units given to guess(); negative for a finished cell.
   const double* data() const { return scales_.data(); }
@@ -24,9 +24,10 @@ class Scales {
   // Compares a leaf's final accelerations with its scale. Threads may check different leaves.
   void check(Cell leaf, const typename GroupField<D>::Value* values, std::size_t count);
 
-  // After every leaf has been checked: false if few enough targets fell well short of their scale.
-  // Otherwise their leaves get the scales that were found, and all other cells count as finished.
-  bool revise();
+  // After every leaf has been checked: how many targets fell well short of their scale.
+  std::size_t shortfalls() const { return short_of_scale_; }
+  // Gives their leaves the scales that were found. All other cells count as finished.
+  void revise();
 
  private:
   void collect(Cell cell, std::size_t coarse_size);

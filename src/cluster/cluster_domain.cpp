@@ -1,0 +1,131 @@
+#include "cluster/cluster_domain.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "cluster/curve.h"
+#include "cluster/round_robin.h"
+#include "cluster/share.h"
+#include "forces/choice.h"
+#include "simulation/update.h"
+
+namespace galsim {
+namespace {
+
+class ClusterDomain final : public Domain, Partners {
+ public:
+  explicit ClusterDomain(Communicator& world) : world_(world), cuts_(equal_cuts(world.size())) {}
+
+  void load(ParticleReader& input, const SolverOptions& options, bool with_motion) override {
+    require_valid(options);
+    share_ = read_share(world_, input, with_motion);
+    solver_.reset();
+    processor_ = std::make_unique<Processor>(options.threads > 0 ? options.threads : world_.own_cores());
+    const int dim = share_.contents.dim;
+    method_ = choose_method(options, dim, share_.contents.count);
+    solver_ = make_method(*processor_, options, dim, share_.contents.count, this);
+    if (method_ != Method::fmm) {
+      const double theta = method_ == Method::direct ? 0 : options.theta.value_or(default_theta);
+      solver_ = make_round_robin(*processor_, dim, *this, std::move(solver_), theta);
+    }
+    world_.barrier();
+  }
+
+  Particles& particles() override { return share_.particles; }
+  const std::uint32_t* input_indices() const override { return share_.index.data(); }
+  ThreadPool& pool() override { return processor_->pool; }
+  Method method() const override { return method_; }
+
+  Field compute_field(bool with_potentials) override {
+    const Communicator::Traffic before = world_.traffic();
+    migrate(world_, share_, find_owners(world_, pool(), share_, cuts_));
+    const std::size_t count = share_.particles.size();
+    field_ = accelerations_.field(share_.contents.dim, count);
+    if (with_potentials) field_.potential = potentials_.reserve(count);
+    solver_->evaluate(share_.particles.bodies(), field_);
+    const Communicator::Traffic after = world_.traffic();
+    loads_ = world_.all_gather(
+        Load{solver_->work(), after.bytes - before.bytes, after.messages - before.messages});
+    return field_;
+  }
+
+  void rebalance() override {
+    std::vector<std::uint64_t> work;
+    for (const Load& load : loads_) work.push_back(load.work);
+    cuts_ = balanced_cuts(cuts_, work);
+  }
+
+  std::vector<double> cuts() const override { return cuts_; }
+  void restore_cuts(const std::vector<double>& cuts) override {
+    if (cuts.size() == cuts_.size()) cuts_ = cuts;
+  }
+
+  Spread spread() const override {
+    Spread spread{size()};
+    double total = 0, most = 0;
+    for (const Load& load : loads_) {
+      total += static_cast<double>(load.work);
+      most = std::max(most, static_cast<double>(load.work));
+      spread.bytes_sent = std::max<std::size_t>(spread.bytes_sent, load.bytes);
+      spread.messages_sent = std::max<std::size_t>(spread.messages_sent, load.messages);
+    }
+    if (total > 0) spread.imbalance = most * static_cast<double>(size()) / total;
+    return spread;
+  }
+
+  void stream(bool with_field, const Sink& sink) override {
+    stream_to_first(world_, share_, with_field ? &field_ : nullptr, sink);
+  }
+
+  void sum(double* values, std::size_t count) override {
+    const auto all = world_.all_gather_v(std::vector<double>(values, values + count));
+    std::fill_n(values, count, 0.0);
+    for (std::size_t k = 0; k < all.values.size(); ++k) values[k % count] += all.values[k];
+  }
+
+  bool any(bool mine) override { return world_.max(mine); }
+
+  void together(const std::function<void()>& action) override {
+    action();
+    world_.barrier();
+  }
+
+  bool is_first() const override { return world_.is_first(); }
+
+ private:
+  struct Load {
+    std::uint64_t work, bytes, messages;
+  };
+
+  std::size_t rank() const override { return world_.rank(); }
+  std::size_t size() const override { return world_.size(); }
+
+  Parcels exchange(const Parcels& outgoing) override {
+    auto arrived = world_.all_to_all_v(outgoing.words.data(), outgoing.counts);
+    return {std::move(arrived.values), std::move(arrived.counts)};
+  }
+
+  Parcels share(const Parcels& own) override {
+    auto all = world_.all_gather_v(own.words);
+    return {std::move(all.values), std::move(all.counts)};
+  }
+
+  Communicator& world_;
+  Share share_;
+  std::vector<double> cuts_;
+  std::vector<Load> loads_;  // of each rank, in the latest evaluation
+  std::unique_ptr<Processor> processor_;
+  std::unique_ptr<ForceMethod> solver_;
+  Method method_ = Method::automatic;
+  Accelerations accelerations_;
+  Buffer<double> potentials_;
+  Field field_;
+};
+
+}  // namespace
+
+std::unique_ptr<Domain> make_domain(Communicator& world) {
+  return world.size() > 1 ? std::make_unique<ClusterDomain>(world) : make_local_domain();
+}
+
+}  // namespace galsim

@@ -1,0 +1,137 @@
+#include "cluster/share.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "parallel/sort.h"
+#include "solver.h"
+
+namespace galsim {
+namespace {
+
+// Calls use(column of a, column of b) for each field that the contents have.
+template <class A, class B, class Use>
+void for_each_column(const Share& share, A& a, B& b, const Use& use) {
+  for (std::size_t axis = 0; axis < static_cast<std::size_t>(share.contents.dim); ++axis) {
+    use(a.position[axis], b.position[axis]);
+    if (share.has_motion) use(a.velocity[axis], b.velocity[axis]);
+  }
+  use(a.mass, b.mass);
+  if (share.has_motion && share.contents.has_brightness) use(a.brightness, b.brightness);
+  if (share.has_motion && share.contents.has_ids) use(a.id, b.id);
+}
+
+// Who leaves a rank, and where in its arrays the newcomers go.
+class Moves {
+ public:
+  Moves(Communicator& world, const std::vector<std::uint32_t>& index,
+        const std::vector<std::uint32_t>& owner)
+      : world_(world), counts_(world.size()) {
+    for (const std::uint32_t rank : owner) ++counts_[rank];
+    std::vector<std::size_t> next(world.size());
+    const std::size_t staying = std::exchange(counts_[world.rank()], 0);
+    std::exclusive_scan(counts_.begin(), counts_.end(), next.begin(), std::size_t{0});
+    next[world.rank()] = leaving_ = owner.size() - staying;
+    by_owner_.resize(owner.size());
+    for (std::uint32_t i = 0; i < owner.size(); ++i) by_owner_[next[owner[i]]++] = i;
+    plan_merge(index, send(index));
+  }
+
+  template <class T>
+  void apply(std::vector<T>& column) {
+    const std::vector<T> arrived = send(column);
+    const T* const from[] = {column.data(), arrived.data()};
+    std::vector<T> merged(origin_.size());
+    for (std::size_t k = 0; k < merged.size(); ++k) {
+      merged[k] = from[origin_[k] >> 31][origin_[k] & ~newcomer];
+    }
+    column.swap(merged);
+  }
+
+ private:
+  static constexpr std::uint32_t newcomer = 1U << 31;
+
+  template <class T>
+  std::vector<T> send(const std::vector<T>& column) {
+    std::vector<T> outgoing(leaving_);
+    for (std::size_t k = 0; k < leaving_; ++k) outgoing[k] = column[by_owner_[k]];
+    return world_.all_to_all_v(outgoing.data(), counts_).values;
+  }
+
+  void plan_merge(const std::vector<std::uint32_t>& index,
+                  const std::vector<std::uint32_t>& arrived) {
+    std::vector<std::uint64_t> keys(arrived.size());
+    for (std::size_t k = 0; k < keys.size(); ++k) keys[k] = std::uint64_t{arrived[k]} << 32 | k;
+    if (!std::is_sorted(keys.begin(), keys.end())) {
+      std::vector<std::uint64_t> spare(keys.size());
+      radix_sort(keys.data(), spare.data(), keys.size());
+    }
+    origin_.reserve(by_owner_.size() - leaving_ + keys.size());
+    std::size_t staying = leaving_;
+    for (const std::uint64_t key : keys) {
+      for (; staying < by_owner_.size() && index[by_owner_[staying]] < key >> 32; ++staying) {
+        origin_.push_back(by_owner_[staying]);
+      }
+      origin_.push_back(static_cast<std::uint32_t>(key) | newcomer);
+    }
+    origin_.insert(origin_.end(), by_owner_.data() + staying, by_owner_.data() + by_owner_.size());
+  }
+
+  Communicator& world_;
+  std::vector<std::size_t> counts_;  // of those that leave for each rank
+  std::size_t leaving_ = 0;
+  std::vector<std::uint32_t> by_owner_;  // the places of those that leave, then of those that stay
+  std::vector<std::uint32_t> origin_;    // of each particle afterwards: an old place or a newcomer
+};
+
+}  // namespace
+
+Share read_share(const Communicator& world, ParticleReader& input, bool with_motion) {
+  Share share{{}, {}, input.contents(), with_motion};
+  const std::size_t first = share.contents.count * world.rank() / world.size();
+  const std::size_t end = share.contents.count * (world.rank() + 1) / world.size();
+  input.read(first, end - first, share.particles);
+  if (!with_motion) drop_motion(share.particles);
+  share.index.resize(end - first);
+  std::iota(share.index.begin(), share.index.end(), static_cast<std::uint32_t>(first));
+  return share;
+}
+
+void migrate(Communicator& world, Share& share, const std::vector<std::uint32_t>& owner) {
+  const auto leaves = [&](std::uint32_t rank) { return rank != world.rank(); };
+  if (!world.max(std::any_of(owner.begin(), owner.end(), leaves))) return;
+  Moves moves(world, share.index, owner);
+  moves.apply(share.index);
+  for_each_column(share, share.particles, share.particles,
+                  [&](auto& column, auto& /*the same*/) { moves.apply(column); });
+}
+
+void stream_to_first(Communicator& world, const Share& share, const Field* field,
+                     const Domain::Sink& sink) {
+  constexpr std::size_t chunk_size = 65536;
+  const std::size_t total = share.contents.count;
+  Particles chunk;
+  chunk.dim = share.contents.dim;
+  Forces forces;
+  std::vector<std::size_t> counts(world.size());
+  for (std::size_t first = 0, begin = 0; first < total; first += chunk_size, begin += counts[0]) {
+    const std::uint32_t* own = share.index.data() + begin;
+    counts[0] = static_cast<std::size_t>(
+        std::lower_bound(own, share.index.data() + share.index.size(), first + chunk_size) - own);
+    const std::vector<std::uint32_t> places = world.all_to_all_v(own, counts).values;
+    const auto collect = [&](const auto* values, auto& column) {
+      const auto arrived = world.all_to_all_v(values + begin, counts).values;
+      column.resize(places.size());
+      for (std::size_t k = 0; k < places.size(); ++k) column[places[k] - first] = arrived[k];
+    };
+    for_each_column(share, share.particles, chunk,
+                    [&](const auto& from, auto& to) { collect(from.data(), to); });
+    for (std::size_t axis = 0; field && axis < static_cast<std::size_t>(chunk.dim); ++axis) {
+      collect(field->acceleration[axis], forces.acceleration[axis]);
+    }
+    if (world.is_first()) sink(chunk, field ? forces.field() : Field{});
+  }
+  world.barrier();
+}
+
+}  // namespace galsim

@@ -1,0 +1,187 @@
+#include "forces/fmm/essential_tree.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "forces/fmm/opening.h"
+#include "tree/regions.h"
+
+namespace galsim::fmm {
+namespace {
+
+// The most that any leaf in a region of targets asks of a source, in the tree's units.
+template <std::size_t D>
+struct Demand {
+  Cube<D> cube;
+  double leaf_radius, limit;
+};
+
+template <std::size_t D, class Real>
+double largest_leaf_radius(const Multipoles<D, Real>& tree, Cell cell) {
+  if (tree.families[cell.family].children[cell.lane] == 0) {
+    return tree.of(cell)[Multipoles<D, Real>::radius * Family<D>::size];
+  }
+  double largest = 0;
+  for_each_child(tree.families, cell,
+                 [&](Cell child) { largest = std::max(largest, largest_leaf_radius(tree, child)); });
+  return largest;
+}
+
+template <std::size_t D, class Real>
+std::vector<Demand<D>> demands_of(const DescentJob<D, Real>& job, const std::vector<Cell>& regions) {
+  std::vector<Demand<D>> demands;
+  for (const Cell cell : regions) {
+    const double scale = job.scales ? job.scales[cell.family * Family<D>::size + cell.lane] : 1;
+    if (scale < 0) continue;
+    demands.push_back({cube_of(job.targets.families, cell), largest_leaf_radius(job.targets, cell),
+                       job.scales ? job.tolerance * scale : HUGE_VAL});
+  }
+  return demands;
+}
+
+// A copy of the sources' tree, cut back for one partner. A cell that was cut has a count of 0.
+template <std::size_t D, class Real>
+class Export {
+ public:
+  Export(const DescentJob<D, Real>& job, const std::vector<Demand<D>>& demands) : job_(job) {
+    if (demands.empty() || job.sources.particles.count == 0) return;
+    for (const Demand<D>& demand : demands) unmet_.push_back(&demand);
+    copy_family(0, 0);
+  }
+
+  void pack(Parcels& parcels) const {
+    parcels.counts.push_back(0);
+    if (families_.empty()) return;
+    const std::size_t sizes[] = {families_.size(), columns_[0].size()};
+    parcels.put(sizes, 2);
+    parcels.put(families_.data(), families_.size());
+    parcels.put(multipoles_.data(), multipoles_.size());
+    for (const std::vector<double>& column : columns_) parcels.put(column.data(), column.size());
+  }
+
+ private:
+  using Tree = Multipoles<D, Real>;
+  static constexpr std::size_t size = Family<D>::size;
+
+  // The descent's opening test at its strictest, with a margin for its rough arithmetic.
+  bool satisfies(const Demand<D>& demand, Cell cell) const {
+    constexpr double margin = 0.99;
+    const Family<D>& family = job_.sources.families[cell.family];
+    const Real* values = job_.sources.of(cell);
+    const double unit = job_.sources.units.length, radius = values[Tree::radius * size];
+    const double r = margin * distance_to(demand.cube, family.centre_of_mass, cell.lane, unit);
+    // Leaves larger than a dense cell meet it particle by particle, and so ask less of it.
+    const bool dense = family.count[cell.lane] > many_leaves * job_.near.leaf_size;
+    const double target = dense ? std::min(radius, demand.leaf_radius) : demand.leaf_radius;
+    if (!(job_.theta * r > target + radius)) return false;
+
+    const double e = job_.near.physics.softening / unit;
+    const bool uppsala = job_.near.physics.law == Law::uppsala;
+    const double range = uppsala ? r : std::sqrt(r * r + e * e), s = uppsala ? r + e : range;
+    double error = most_weight * std::abs(values[Tree::mass * size]) * range / (s * s * s);
+    for (std::size_t k = 0; k < job_.operations.order; ++k) {
+      error *= (target + values[Tree::spread * size]) / range;
+    }
+    return error <= demand.limit;
+  }
+
+  // The demands from `first_unmet` on are those that the family's parent did not satisfy.
+  std::uint32_t copy_family(std::uint32_t number, std::size_t first_unmet) {
+    const Family<D>& family = job_.sources.families[number];
+    const std::size_t copy = families_.size(), end_unmet = unmet_.size();
+    families_.push_back(family);
+    multipoles_.insert(multipoles_.end(), job_.sources.of({number, 0}),
+                       job_.sources.of({number + 1, 0}));
+    for (std::uint32_t lane = 0; lane < size; ++lane) {
+      if (family.width[lane] == 0) continue;  // a point is its own monopole
+      for (std::size_t k = first_unmet; k < end_unmet; ++k) {
+        if (!satisfies(*unmet_[k], {number, lane})) unmet_.push_back(unmet_[k]);
+      }
+      if (unmet_.size() == end_unmet) {
+        families_[copy].children[lane] = families_[copy].count[lane] = 0;
+        multipoles_[copy * job_.sources.stride + Tree::parent_radius * size + lane] = -1;
+      } else if (family.children[lane] != 0) {
+        const std::uint32_t children = copy_family(family.children[lane], end_unmet);
+        families_[copy].children[lane] = children;
+      } else {
+        families_[copy].first[lane] = static_cast<std::uint32_t>(columns_[0].size());
+        copy_particles(family.first[lane], family.count[lane]);
+      }
+      unmet_.resize(end_unmet);
+    }
+    return static_cast<std::uint32_t>(copy);
+  }
+
+  void copy_particles(std::size_t first, std::size_t count) {
+    const Bodies& particles = job_.sources.particles;
+    for (std::size_t c = 0; c <= D; ++c) {
+      const double* values = (c < D ? particles.position[c] : particles.mass) + first;
+      columns_[c].insert(columns_[c].end(), values, values + count);
+    }
+  }
+
+  const DescentJob<D, Real>& job_;
+  std::vector<const Demand<D>*> unmet_;  // a stack, with a stretch for each level
+  std::vector<Family<D>> families_;
+  std::vector<Real> multipoles_;
+  std::array<std::vector<double>, D + 1> columns_;  // the positions, then the masses
+};
+
+template <std::size_t D, class Real>
+std::vector<CellSet> graft(const Parcels& arrived, std::size_t stride, Tree<D>& tree,
+                           Buffer<Real>& store) {
+  std::size_t more_families = 0, more_particles = 0, at = 0;
+  for (const std::size_t words : arrived.counts) {
+    more_families += words > 0 ? arrived.words[at] : 0;
+    more_particles += words > 0 ? arrived.words[at + 1] : 0;
+    at += words;
+  }
+  std::size_t family = tree.family_bound(), particle = tree.sorted().count;
+  const auto annex = tree.annex(more_families, more_particles);
+  Real* multipoles = store.reserve((family + more_families) * stride, family * stride);
+
+  std::vector<CellSet> roots;
+  for (at = 0; at < arrived.words.size();) {
+    std::size_t sizes[2];
+    arrived.get(at, sizes, 2);
+    arrived.get(at, annex.families + family, sizes[0]);
+    arrived.get(at, multipoles + family * stride, sizes[0] * stride);
+    for (double* axis : annex.position) arrived.get(at, axis + particle, sizes[1]);
+    arrived.get(at, annex.mass + particle, sizes[1]);
+    for (std::size_t f = family; f < family + sizes[0]; ++f) {
+      for (std::uint32_t& first : annex.families[f].first) first += static_cast<std::uint32_t>(particle);
+      for (std::uint32_t& children : annex.families[f].children) {
+        if (children != 0) children += static_cast<std::uint32_t>(family);
+      }
+    }
+    roots.push_back({{static_cast<std::uint32_t>(family), 0}, 1});
+    family += sizes[0];
+    particle += sizes[1];
+  }
+  return roots;
+}
+
+}  // namespace
+
+template <std::size_t D, class Real>
+std::vector<CellSet> import_essential_trees(Partners& partners, const DescentJob<D, Real>& job,
+                                            const std::vector<Cell>& regions, Tree<D>& tree,
+                                            Buffer<Real>& store) {
+  std::vector<std::vector<Demand<D>>> demands = partners.share_lists(demands_of(job, regions));
+  demands[partners.rank()].clear();
+  Parcels parcels;
+  for (const std::vector<Demand<D>>& of_partner : demands) Export<D, Real>(job, of_partner).pack(parcels);
+  parcels = partners.exchange(parcels);
+  return graft(parcels, job.sources.stride, tree, store);
+}
+
+#define GALSIM_INSTANTIATE(D, Real)                                                           \
+  template std::vector<CellSet> import_essential_trees(Partners&, const DescentJob<D, Real>&, \
+                                                       const std::vector<Cell>&, Tree<D>&,    \
+                                                       Buffer<Real>&);
+GALSIM_INSTANTIATE(2, float)
+GALSIM_INSTANTIATE(3, float)
+GALSIM_INSTANTIATE(2, double)
+GALSIM_INSTANTIATE(3, double)
+
+}  // namespace galsim::fmm

@@ -1,0 +1,22 @@
+// The part of one process's tree that another needs: cells that all of the other's targets will
+// accept are sent as multipoles alone, and only the leaves near them with their particles.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "forces/fmm/descent_kernel.h"
+#include "forces/partners.h"
+#include "tree/tree.h"
+
+namespace galsim::fmm {
+
+// Swaps essential trees with all partners, for a descent by `job`, whose sources are those of
+// `tree` with their multipoles in `store`. What arrives is appended to both, which may move them.
+// Returns the roots of the trees that arrived.
+template <std::size_t D, class Real>
+std::vector<CellSet> import_essential_trees(Partners& partners, const DescentJob<D, Real>& job,
+                                            const std::vector<Cell>& regions, Tree<D>& tree,
+                                            Buffer<Real>& store);
+
+}  // namespace galsim::fmm

@@ -1,0 +1,101 @@
+// One pass over the trees in one precision: multipoles upwards, local expansions downwards.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <utility>
+#include <vector>
+
+#include "forces/fmm/descent_kernel.h"
+#include "forces/fmm/essential_tree.h"
+#include "forces/force_method.h"
+#include "tree/regions.h"
+
+namespace galsim::fmm {
+
+struct Effort {
+  std::uint64_t pulls = 0;
+  std::uint64_t far_work = 0;  // the expansions, in pulls that would take as long
+};
+
+template <std::size_t D, class Real>
+class Pass {
+ public:
+  Pass(Processor& processor, std::size_t order)
+      : processor_(processor),
+        operations_(with_isa(processor.isa,
+                             [&](auto isa) { return operations_of_order<isa, D, Real>(order); })),
+        stride_(Multipoles<D, Real>::row_of_term(terms_below<D>(operations_.order)) *
+                Family<D>::size),
+        workers_(processor.pool.size()) {}
+
+  const Operations<D, Real>& operations() const { return operations_; }
+
+  // The multipoles of a tree of sources, formed when they are first needed in these units.
+  Multipoles<D, Real> of_sources(std::size_t sign, const Tree<D>& tree, const Units& units) {
+    if (std::exchange(formed_in_[sign], units.length) != units.length) form(tree, units, sources_[sign]);
+    return view(tree, units, sources_[sign]);
+  }
+  void forget_sources() { formed_in_ = {}; }
+
+  // Points have no moments, but their cells need radii.
+  Multipoles<D, Real> of_points(const Tree<D>& tree, const Units& units) {
+    form(tree, units, points_);
+    return view(tree, units, points_);
+  }
+
+  // Appends to a tree of sources what the job needs of the partners' trees. The job's views of that
+  // tree are stale afterwards.
+  std::vector<CellSet> import(Partners& partners, const DescentJob<D, Real>& job, const Tree<D>& targets, std::size_t sign, Tree<D>& tree) {
+    return import_essential_trees(partners, job, region_cells(targets), tree, sources_[sign]);
+  }
+
+  void descend(const DescentJob<D, Real>& job, Effort& effort) {
+    const std::size_t task_size = std::clamp<std::size_t>(job.targets.particles.count / 16, 256, 8192);
+    tasks_.clear();
+    with_isa(processor_.isa, [&](auto isa) {
+      descend_top<isa>(job, task_size, top_, tasks_);
+      processor_.pool.for_each(tasks_.size(), [&](std::size_t task, std::size_t worker) {
+        descend_task<isa>(job, top_, tasks_[task], workers_[worker]);
+      });
+    });
+    for (Worker& worker : workers_) {
+      effort.pulls += std::exchange(worker.field.pulls, 0);
+      effort.far_work += std::exchange(worker.far_lanes, 0) * terms_below<D>(operations_.order + 1);
+    }
+  }
+
+ private:
+  struct alignas(cache_line) Worker : Descent<D, Real> {};
+
+  Multipoles<D, Real> view(const Tree<D>& tree, const Units& units, Buffer<Real>& store) const {
+    return {tree.families(), tree.sorted(), units, store.data(), stride_};
+  }
+
+  void form(const Tree<D>& tree, const Units& units, Buffer<Real>& store) {
+    // The root has no siblings.
+    std::fill_n(store.reserve(tree.family_bound() * stride_), stride_, Real{0});
+    const Multipoles<D, Real> multipoles = view(tree, units, store);
+    processor_.pool.for_each(tree.subtrees().size(), [&](std::size_t k, std::size_t /*worker*/) {
+      form_below(multipoles, tree.subtrees()[k].cell);
+    });
+    for (const Cell cell : tree.top_cells()) operations_.form(multipoles, cell);
+  }
+
+  void form_below(const Multipoles<D, Real>& tree, Cell cell) const {
+    for_each_child(tree.families, cell, [&](Cell child) { form_below(tree, child); });
+    operations_.form(tree, cell);
+  }
+
+  Processor& processor_;
+  Operations<D, Real> operations_;
+  std::size_t stride_;
+  std::array<Buffer<Real>, 2> sources_;
+  std::array<double, 2> formed_in_{};  // the unit of length, or 0
+  Buffer<Real> points_;
+  Descent<D, Real> top_;
+  std::vector<Visit> tasks_;
+  std::vector<Worker> workers_;
+};
+
+}  // namespace galsim::fmm
