@@ -7,6 +7,7 @@
 
 #include "particle_files.h"
 #include "solver.h"
+#include "spread.h"
 
 namespace galsim {
 
@@ -30,6 +31,7 @@ struct ForceReport {
   std::size_t threads = 0;
   double seconds = 0;  // from particles in memory to accelerations in memory; the least of all
   std::optional<ForceErrors> errors;
+  Spread spread;
 };
 
 // Without a domain, all of it happens in this process.

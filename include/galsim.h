@@ -13,4 +13,5 @@
 #include "run.h"
 #include "simulation.h"
 #include "solver.h"
+#include "spread.h"
 #include "tuning.h"

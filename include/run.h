@@ -8,6 +8,7 @@
 
 #include "particle_files.h"
 #include "simulation.h"
+#include "spread.h"
 
 namespace galsim {
 
@@ -39,6 +40,7 @@ struct Checkpoint {
   std::optional<Format> input_format;
   std::optional<Totals> start_totals;  // unknown at step 0
   std::string instruction_set;         // the last bits of a run depend on it
+  std::vector<double> cuts;            // and on how the particles are shared among ranks
 };
 
 // All are optional, and are called on every rank.
@@ -59,6 +61,7 @@ struct RunReport {
   std::string checkpoint;  // the file to resume from, if one was written
   Totals start, end;       // if it finished
   PhaseTimes times;
+  Spread spread;  // in the latest step
   double seconds_reading = 0, seconds_writing = 0;
 };
 

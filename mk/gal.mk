@@ -8,7 +8,8 @@ LINT_FLAGS += $(HDF5_FLAGS)
 LIBRARY_LIBS += $(HDF5_LIBS)
 
 CLEAN += gal
-GAL_OBJECTS := $(call objects,$(wildcard src/workbench/*.cpp))
+GAL_OBJECTS := $(call objects,$(wildcard src/workbench/*.cpp) \
+  $(addprefix src/cluster/,cluster_domain.cpp curve.cpp round_robin.cpp share.cpp))
 
 # Optimising CLI11 would double the time of the whole build, to save microseconds.
 $(BUILD)/src/workbench/command_line.o: override CXXFLAGS += -O0
@@ -18,8 +19,8 @@ $(BUILD)/src/workbench/command_line.o: override CXXFLAGS += -O0
 LINK_WITH_HDF5_ARCHIVE = $(patsubst -lhdf5,-l:libhdf5.a -lsz -lz,$(LINK))
 
 # The library comes first, so that its optimised copies of inline functions are kept.
-$(BIN)gal: $(call objects,$(LIBRARY_SOURCES)) $(GAL_OBJECTS)
-	$(LINK_WITH_HDF5_ARCHIVE) 2>/dev/null || $(LINK)
+$(BIN)gal: $(call objects,$(LIBRARY_SOURCES)) $(GAL_OBJECTS) $(CLUSTER_OBJECTS)
+	$(LINK_WITH_HDF5_ARCHIVE) $(MPI_LIBS) 2>/dev/null || $(LINK) $(MPI_LIBS)
 
 .PHONY: all
 all: $(BIN)galsim $(BIN)compare_gal_files $(BIN)gal $(LIBRARY) course-programs

@@ -20,7 +20,8 @@ class ClusterDomain final : public Domain, Partners {
     require_valid(options);
     share_ = read_share(world_, input, with_motion);
     solver_.reset();
-    processor_ = std::make_unique<Processor>(options.threads > 0 ? options.threads : world_.own_cores());
+    processor_ =
+        std::make_unique<Processor>(options.threads > 0 ? options.threads : world_.own_cores());
     const int dim = share_.contents.dim;
     method_ = choose_method(options, dim, share_.contents.count);
     solver_ = make_method(*processor_, options, dim, share_.contents.count, this);
@@ -83,7 +84,7 @@ class ClusterDomain final : public Domain, Partners {
     for (std::size_t k = 0; k < all.values.size(); ++k) values[k % count] += all.values[k];
   }
 
-  bool any(bool mine) override { return world_.max(mine); }
+  bool any(bool mine) override { return world_.sum(int{mine}) > 0; }
 
   void together(const std::function<void()>& action) override {
     action();

@@ -35,6 +35,9 @@ std::uint32_t scramble(std::uint32_t index) {
   return static_cast<std::uint32_t>(index * 0x9e3779b97f4a7c15 >> 32);
 }
 
+// So that a checkpoint holds a cut exactly, in a few digits.
+double in_millionths(double cut) { return std::round(cut * 1e6) / 1e6; }
+
 template <std::size_t D>
 std::vector<std::uint32_t> owners_in(Communicator& world, ThreadPool& pool, const Share& share,
                                      const std::vector<double>& cuts) {
@@ -43,14 +46,16 @@ std::vector<std::uint32_t> owners_in(Communicator& world, ThreadPool& pool, cons
                            .reduce(bounding_box<D>(pool, bodies),
                                    [](Box<D>& whole, const Box<D>& part) { whole.include(part); })
                            .cube();
-  if (!std::isfinite(root.width)) throw Error("the particles are further apart than a double can hold");
+  if (!std::isfinite(root.width))
+    throw Error("the particles are further apart than a double can hold");
   const double width = root.width > 0 ? root.width : 1;
   const auto place_of = [&](std::size_t i) {
     constexpr double cells = 0x1p53;
     Place place{{}, share.index[i]};
     for (std::size_t axis = 0; axis < D; ++axis) {
       const double cell = (bodies.position[axis][i] - root.corner[axis]) / width * cells;
-      place.cell[axis] = static_cast<std::uint64_t>(static_cast<std::int64_t>(std::min(cells - 1, cell)));
+      place.cell[axis] =
+          static_cast<std::uint64_t>(static_cast<std::int64_t>(std::min(cells - 1, cell)));
     }
     return place;
   };
@@ -96,13 +101,15 @@ std::vector<std::uint32_t> find_owners(Communicator& world, ThreadPool& pool, co
 
 std::vector<double> equal_cuts(std::size_t ranks) {
   std::vector<double> cuts;
-  for (std::size_t r = 1; r < ranks; ++r) cuts.push_back(static_cast<double>(r) / static_cast<double>(ranks));
+  for (std::size_t r = 1; r < ranks; ++r)
+    cuts.push_back(in_millionths(static_cast<double>(r) / static_cast<double>(ranks)));
   return cuts;
 }
 
 std::vector<double> balanced_cuts(const std::vector<double>& cuts,
                                   const std::vector<std::uint64_t>& work) {
-  const auto total = static_cast<double>(std::accumulate(work.begin(), work.end(), std::uint64_t{0}));
+  const auto total =
+      static_cast<double>(std::accumulate(work.begin(), work.end(), std::uint64_t{0}));
   if (total == 0) return cuts;
   std::vector<double> balanced;
   std::size_t rank = 0;
@@ -112,7 +119,8 @@ std::vector<double> balanced_cuts(const std::vector<double>& cuts,
       before += static_cast<double>(work[rank++]);
     }
     const double begin = rank > 0 ? cuts[rank - 1] : 0, end = rank < cuts.size() ? cuts[rank] : 1;
-    balanced.push_back(begin + (end - begin) * (share * total - before) / static_cast<double>(work[rank]));
+    const double part = (share * total - before) / static_cast<double>(work[rank]);
+    balanced.push_back(in_millionths(begin + (end - begin) * part));
   }
   return balanced;
 }

@@ -3,8 +3,11 @@
 #include <algorithm>
 #include <vector>
 
-#include "forces/fmm/surroundings.h"
+#include "forces/signed_trees.h"
+#include "forces/units.h"
+#include "forces/whole.h"
 #include "solver.h"
+#include "tree/regions.h"
 
 namespace galsim {
 namespace {
@@ -14,7 +17,10 @@ class RoundRobin final : public ForceMethod {
  public:
   RoundRobin(Processor& processor, Partners& partners, std::unique_ptr<ForceMethod> local,
              double theta)
-      : pool_(processor.pool), partners_(partners), local_(std::move(local)), theta_(std::min(theta, 1.0)) {}
+      : pool_(processor.pool),
+        partners_(partners),
+        local_(std::move(local)),
+        theta_(std::min(theta, 1.0)) {}
 
   void set_sources(const Bodies& sources) override {
     own_ = sources;
@@ -28,7 +34,8 @@ class RoundRobin final : public ForceMethod {
     local_->evaluate(own_, field);
     interactions_ = local_->interactions();
     std::vector<Cube<D>> regions;
-    for (const Cell cell : region_cells(trees_[0])) regions.push_back(cube_of(trees_[0].families(), cell));
+    for (const Cell cell : region_cells(trees_[0]))
+      regions.push_back(cube_of(trees_[0].families(), cell));
     add_partners(own_, regions, field);
   }
 
@@ -37,13 +44,15 @@ class RoundRobin final : public ForceMethod {
     local_->set_sources(own_);
     local_->field_at(points, field);
     interactions_ = local_->interactions();
-    add_partners(points, {points.count > 0 ? 1U : 0U, bounding_box<D>(pool_, points).cube()}, field);
+    add_partners(points, {points.count > 0 ? 1U : 0U, bounding_box<D>(pool_, points).cube()},
+                 field);
   }
 
   std::uint64_t interactions() const override { return interactions_; }
 
  private:
-  void add_partners(const Points& targets, const std::vector<Cube<D>>& own_regions, const Field& field) {
+  void add_partners(const Points& targets, const std::vector<Cube<D>>& own_regions,
+                    const Field& field) {
     const std::vector<std::vector<Cube<D>>> regions = partners_.share_lists(own_regions);
     Forces part(D, targets.count, field.potential != nullptr);
     for (std::size_t round = 1; round < partners_.size(); ++round) {
@@ -54,7 +63,8 @@ class RoundRobin final : public ForceMethod {
       local_->field_at(targets, part.field());
       interactions_ += local_->interactions();
       for (std::size_t i = 0; i < targets.count; ++i) {
-        for (std::size_t axis = 0; axis < D; ++axis) field.acceleration[axis][i] += part.acceleration[axis][i];
+        for (std::size_t axis = 0; axis < D; ++axis)
+          field.acceleration[axis][i] += part.acceleration[axis][i];
         if (field.potential != nullptr) field.potential[i] += part.potential[i];
       }
     }
@@ -67,32 +77,38 @@ class RoundRobin final : public ForceMethod {
       select(trees_[sign], Cell{}, regions, needed);
     }
     Parcels parcels{{}, std::vector<std::size_t>(receiver + 1)};
-    for (std::size_t axis = 0; axis < D; ++axis) parcels.put(needed.position[axis].data(), needed.size());
+    for (std::size_t axis = 0; axis < D; ++axis)
+      parcels.put(needed.position[axis].data(), needed.size());
     parcels.put(needed.mass.data(), needed.size());
     parcels.counts.resize(partners_.size());
     parcels = partners_.exchange(parcels);
 
     Particles arrived(D, parcels.words.size() / (D + 1));
     std::size_t at = 0;
-    for (std::size_t axis = 0; axis < D; ++axis) parcels.get(at, arrived.position[axis].data(), arrived.size());
+    for (std::size_t axis = 0; axis < D; ++axis)
+      parcels.get(at, arrived.position[axis].data(), arrived.size());
     parcels.get(at, arrived.mass.data(), arrived.size());
     return arrived;
   }
 
-  void select(const Tree<D>& tree, Cell cell, const std::vector<Cube<D>>& regions, Particles& needed) const {
+  void select(const Tree<D>& tree, Cell cell, const std::vector<Cube<D>>& regions,
+              Particles& needed) const {
     const Family<D>& family = tree.families()[cell.family];
     const auto add = [&](const auto& positions, const double* masses, std::size_t i) {
       if (masses[i] == 0) return;
-      for (std::size_t axis = 0; axis < D; ++axis) needed.position[axis].push_back(positions[axis][i]);
+      for (std::size_t axis = 0; axis < D; ++axis)
+        needed.position[axis].push_back(positions[axis][i]);
       needed.mass.push_back(masses[i]);
     };
     const auto is_far = [&](const Cube<D>& region) {
-      return family.width[cell.lane] / unit_ < theta_ * distance_to(region, family.centre, cell.lane, unit_);
+      return family.width[cell.lane] / unit_ <
+             theta_ * distance_to(region, family.centre, cell.lane, unit_);
     };
     if (std::all_of(regions.begin(), regions.end(), is_far)) {
       add(family.centre_of_mass, family.mass, cell.lane);
     } else if (family.children[cell.lane] != 0) {
-      for_each_child(tree.families(), cell, [&](Cell child) { select(tree, child, regions, needed); });
+      for_each_child(tree.families(), cell,
+                     [&](Cell child) { select(tree, child, regions, needed); });
     } else {
       for (std::size_t k = 0; k < family.count[cell.lane]; ++k) {
         add(tree.sorted().position, tree.sorted().mass, family.first[cell.lane] + k);

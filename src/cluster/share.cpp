@@ -99,7 +99,7 @@ Share read_share(const Communicator& world, ParticleReader& input, bool with_mot
 
 void migrate(Communicator& world, Share& share, const std::vector<std::uint32_t>& owner) {
   const auto leaves = [&](std::uint32_t rank) { return rank != world.rank(); };
-  if (!world.max(std::any_of(owner.begin(), owner.end(), leaves))) return;
+  if (world.sum(std::count_if(owner.begin(), owner.end(), leaves)) == 0) return;
   Moves moves(world, share.index, owner);
   moves.apply(share.index);
   for_each_column(share, share.particles, share.particles,

@@ -81,7 +81,8 @@ std::unique_ptr<ForceMethod> make_method(Processor& processor, const SolverOptio
       return make_barnes_hut(processor, dim, options.physics, {theta});
     case Method::fmm:
       return make_fmm(processor, dim, options.physics,
-                      {options.accuracy.value_or(default_accuracy), options.theta, options.order}, partners);
+                      {options.accuracy.value_or(default_accuracy), options.theta, options.order},
+                      partners);
     default:
       return make_direct_sum(processor, dim, options.physics);
   }

@@ -21,7 +21,8 @@ class SignedTrees {
   }
 
   // `survey` may cover other processes' masses as well.
-  void build(ThreadPool& pool, const Bodies& sources, const TreeShape<D>& shape, const MassSurvey& survey) {
+  void build(ThreadPool& pool, const Bodies& sources, const TreeShape<D>& shape,
+             const MassSurvey& survey) {
     survey_ = survey;
     leaf_size_ = shape.leaf_size;
     if (!survey_.any_negative) return trees_[0].build(pool, sources, shape);

@@ -1,5 +1,7 @@
 #include "simulation/checkpoint.h"
 
+#include <cmath>
+#include <cstdlib>
 #include <filesystem>
 
 #include "formats/gadget.h"
@@ -28,6 +30,26 @@ std::string restored_path(const std::string& path, const std::string& checkpoint
   return (folder_of(checkpoint) / path).lexically_normal().lexically_proximate(fs::current_path());
 }
 
+// Cuts are whole millionths, and are stored as such.
+std::string cuts_as_text(const std::vector<double>& cuts) {
+  std::string text;
+  for (const double cut : cuts) text += std::to_string(std::lround(cut * 1e6)) + " ";
+  return text;
+}
+
+std::vector<double> cuts_from_text(const std::string& text, const hdf5::Reader& file) {
+  std::vector<double> cuts;
+  const char* next = text.c_str();
+  for (char* end = nullptr; *next != '\0'; next = end + 1) {
+    const double cut = static_cast<double>(std::strtol(next, &end, 10)) / 1e6;
+    if (*end != ' ' || cut < (cuts.empty() ? 0 : cuts.back()) || cut > 1) {
+      file.fail("the cuts between ranks are damaged");
+    }
+    cuts.push_back(cut);
+  }
+  return cuts;
+}
+
 hdf5::Attributes attributes_of(const Checkpoint& checkpoint) {
   const RunSettings& settings = checkpoint.settings;
   const SolverOptions& solver = settings.solver;
@@ -47,6 +69,7 @@ hdf5::Attributes attributes_of(const Checkpoint& checkpoint) {
                        {"output_format", std::string(name_of(settings.format))},
                        {"snapshots", stored_path(settings.snapshots, checkpoint.path)},
                        {"log", stored_path(settings.log, checkpoint.path)}};
+  if (!checkpoint.cuts.empty()) run["cuts"] = cuts_as_text(checkpoint.cuts);
   if (solver.accuracy) run["accuracy"] = *solver.accuracy;
   if (solver.theta) run["theta"] = *solver.theta;
   if (solver.order) run["order"] = std::int64_t{*solver.order};
@@ -82,6 +105,7 @@ Checkpoint read_checkpoint(const std::string& path) {
   checkpoint.record_every = count("record_every", 1);
   checkpoint.start_time = run.get<double>("start_time");
   checkpoint.instruction_set = text("instruction_set");
+  if (run.has("cuts")) checkpoint.cuts = cuts_from_text(text("cuts"), file);
   if (run.has("input_format")) checkpoint.input_format = parse_format(text("input_format"));
   if (checkpoint.step > 0) {
     for (const auto& [name, value] : named_values(checkpoint.start_totals.emplace())) {

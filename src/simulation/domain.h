@@ -2,12 +2,15 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <memory>
+#include <vector>
 
 #include "parallel/thread_pool.h"
 #include "particle_files.h"
 #include "solver.h"
+#include "spread.h"
 
 namespace galsim {
 
@@ -26,12 +29,21 @@ class Domain {
 
   // This rank's particles, in any order, and its threads.
   virtual Particles& particles() = 0;
+  virtual const std::uint32_t* input_indices() const { return nullptr; }  // null if in input order
   virtual ThreadPool& pool() = 0;
   virtual Method method() const = 0;
 
   // The field of all ranks' particles at this rank's. It may first reorder or replace particles().
-  // The accelerations depend on nothing but the positions, the masses and `with_potentials`.
+  // The accelerations depend on nothing but the positions, the masses, the cuts and
+  // `with_potentials`.
   virtual Field compute_field(bool with_potentials) = 0;
+
+  // The cuts say what part of the particles lies before each rank but the first. rebalance() moves
+  // them by the work that the latest field took; restore_cuts() ignores those for another count.
+  virtual std::vector<double> cuts() const { return {}; }
+  virtual void restore_cuts(const std::vector<double>& /*cuts*/) {}
+  virtual void rebalance() {}
+  virtual Spread spread() const { return {}; }
 
   // Calls `sink`, on the first rank only, with all the particles in consecutive chunks.
   virtual void stream(bool with_field, const Sink& sink) = 0;

@@ -113,7 +113,8 @@ ForceReport report_forces(ParticleReader& input, const ForceJob& job, Domain& do
   if (!job.output.empty()) domain.on_first([&] { OutputFile::require_writable(job.output); });
   domain.load(input, job.solver, /*with_motion=*/false);
 
-  ForceReport report{domain.method(), domain.pool().size(), std::numeric_limits<double>::max(), {}};
+  ForceReport report{
+      domain.method(), domain.pool().size(), std::numeric_limits<double>::max(), {}, {}};
   for (std::size_t k = 0; k < job.repeat; ++k) {
     domain.any(false);  // so that the ranks start together, and the slowest one counts
     const Stopwatch watch;
@@ -121,6 +122,8 @@ ForceReport report_forces(ParticleReader& input, const ForceJob& job, Domain& do
     domain.any(false);
     report.seconds = std::min(report.seconds, watch.seconds());
   }
+
+  report.spread = domain.spread();
 
   Sample sample(contents.dim, std::min(job.check, contents.count), contents.count);
   std::optional<NpyWriter> output;

@@ -55,6 +55,7 @@ class Runner {
     }
     report_.step = simulation_.step();
     report_.time = time();
+    report_.spread = domain_.spread();
     report_.times = simulation_.times();
     return report_;
   }
@@ -81,6 +82,7 @@ class Runner {
     }
     state_.instruction_set = instructions;
     timed(report_.seconds_reading, [&] { domain_.load(input, settings_.solver, true); });
+    domain_.restore_cuts(state_.cuts);
 
     if (state_.path.empty() && !settings_.checkpoint.empty()) write_checkpoint();
     if (state_.path == settings_.checkpoint) report_.checkpoint = state_.path;
@@ -159,6 +161,7 @@ class Runner {
   void write_checkpoint() {
     Checkpoint next = state_;
     next.step = simulation_.step();
+    next.cuts = domain_.cuts();
     next.path =
         settings_.checkpoint.empty() ? default_checkpoint(settings_.output) : settings_.checkpoint;
     const double before = report_.seconds_writing;

@@ -49,6 +49,7 @@ void Simulation::advance(std::uint64_t steps) {
     particles();
     move(integrator_ == Integrator::euler ? dt_ : dt_ / 2, dt_, step_ + 1);
     ++step_;
+    domain_.rebalance();
     field_.reset();
     owes_kick_ = integrator_ == Integrator::leapfrog;
   }
@@ -82,7 +83,8 @@ void Simulation::move(double kick, double drift, std::uint64_t step) {
   const Field& forces = field();
   timed(times_.moving, [&] {
     domain_.together([&] {
-      galsim::advance(domain_.pool(), domain_.particles(), forces, {kick, drift, kick}, step);
+      galsim::advance(domain_.pool(), domain_.particles(), forces, {kick, drift, kick}, step,
+                      domain_.input_indices());
     });
   });
 }

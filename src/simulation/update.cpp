@@ -26,7 +26,7 @@ bool advance_axis(double* __restrict x, double* __restrict v, const double* __re
 }  // namespace
 
 void advance(ThreadPool& pool, Particles& particles, const Field& field, Update update,
-             std::uint64_t step) {
+             std::uint64_t step, const std::uint32_t* numbers) {
   std::atomic<bool> finite{true};
   pool.for_ranges(particles.size(), streaming_range, [&](std::size_t begin, std::size_t end) {
     for (std::size_t axis = 0; axis < static_cast<std::size_t>(particles.dim); ++axis) {
@@ -36,7 +36,15 @@ void advance(ThreadPool& pool, Particles& particles, const Field& field, Update 
       }
     }
   });
-  if (!finite) require_finite(particles, "in step " + std::to_string(step) + ", ");
+  if (finite) return;
+  Particles one(particles.dim, 1);
+  for (std::size_t i = 0; i < particles.size(); ++i) {
+    for (std::size_t axis = 0; axis < static_cast<std::size_t>(particles.dim); ++axis) {
+      one.position[axis][0] = particles.position[axis][i];
+      one.velocity[axis][0] = particles.velocity[axis][i];
+    }
+    require_finite(one, "in step " + std::to_string(step) + ", ", numbers ? numbers[i] : i);
+  }
 }
 
 }  // namespace galsim

@@ -34,7 +34,8 @@ struct Update {
 };
 
 // Throws an Error that names the particle and `step` if a position or velocity ends up non-finite.
+// `numbers` are what it calls the particles, if not by their places.
 void advance(ThreadPool& pool, Particles& particles, const Field& field, Update update,
-             std::uint64_t step);
+             std::uint64_t step, const std::uint32_t* numbers = nullptr);
 
 }  // namespace galsim

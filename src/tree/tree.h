@@ -61,7 +61,8 @@ class Tree {
   const std::vector<Subtree>& subtrees() const { return subtrees_; }
   const std::vector<Cell>& top_cells() const { return top_cells_; }
 
-  // Room after the tree's own families and particles, for parts of other trees. The arrays may move.
+  // Room after the tree's own families and particles, for parts of other trees. The arrays may
+  // move.
   struct Annex {
     Family<D>* families;
     std::array<double*, D> position;

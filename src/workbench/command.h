@@ -43,7 +43,9 @@ struct Command {
   std::string name, summary, example;
   std::vector<Option> options;
   int (*run)(const Arguments& arguments, Domain& domain);  // returns the exit status
+  bool spans_ranks = false;  // otherwise, under mpirun, the first rank runs it alone
 };
+constexpr bool spans_ranks = true;
 
 // Returns what `check` does, but makes the library's objection to a value a wrong call.
 template <class Check>

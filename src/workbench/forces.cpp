@@ -24,6 +24,7 @@ int forces(const Arguments& arguments, Domain& domain) {
   facts.add("method", name_of(report.method));
   facts.add("threads", report.threads);
   facts.add("seconds", report.seconds);
+  add_spread(facts, report.spread);
   if (report.errors) {
     facts.add("checked", report.errors->samples);
     facts.add("median_error", report.errors->median);
@@ -37,7 +38,8 @@ int forces(const Arguments& arguments, Domain& domain) {
 }  // namespace
 
 Command forces_command() {
-  return {"forces", "Compute every particle's acceleration, and time it",
+  return {"forces",
+          "Compute every particle's acceleration, and time it",
           "gal forces sphere.particles --accuracy 1e-4 --check 1000 -o acc.npy",
           with_solver_flags({
               {"FILE", "", "The particles"},
@@ -47,7 +49,8 @@ Command forces_command() {
               {"--json", "", "Print one JSON object"},
               from_flag(),
           }),
-          forces};
+          forces,
+          spans_ranks};
 }
 
 }  // namespace galsim::workbench

@@ -109,4 +109,12 @@ void Facts::print(bool as_json) const {
   if (as_json) print_result("}\n");
 }
 
+void add_spread(Facts& facts, const Spread& spread) {
+  if (spread.ranks == 1) return;
+  facts.add("ranks", spread.ranks);
+  facts.add("imbalance", spread.imbalance);
+  facts.add("bytes_sent", spread.bytes_sent);
+  facts.add("messages_sent", spread.messages_sent);
+}
+
 }  // namespace galsim::workbench

@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "spread.h"
+
 namespace galsim::workbench {
 
 void mute_printing();
@@ -38,5 +40,8 @@ class Facts {
   };
   std::vector<Fact> facts_;
 };
+
+// Adds nothing for a single rank.
+void add_spread(Facts& facts, const Spread& spread);
 
 }  // namespace galsim::workbench

@@ -33,7 +33,8 @@ Command resume_command() {
            {"--threads", "T", "Any number gives the same bits [as before]"},
            window_flag(),
            to_flag()},
-          resume_from_file};
+          resume_from_file,
+          spans_ranks};
 }
 
 }  // namespace galsim::workbench

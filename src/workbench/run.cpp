@@ -31,7 +31,8 @@ int run_from_file(const Arguments& arguments, Domain& domain) {
 
 Command run_command() {
   return {
-      "run", "Move the particles through time",
+      "run",
+      "Move the particles through time",
       "gal run start.hdf5 -o end.hdf5 --steps 600 --dt 0.05 --snapshots frames --log log.csv",
       with_solver_flags(with_step_flags({
           {"FILE", "", "The particles at the start"},
@@ -44,7 +45,8 @@ Command run_command() {
           from_flag(),
           to_flag(),
       })),
-      run_from_file};
+      run_from_file,
+      spans_ranks};
 }
 
 }  // namespace galsim::workbench

@@ -46,6 +46,7 @@ void summarise(const RunReport& report) {
   facts.add("seconds_moving", report.times.moving);
   facts.add("seconds_measuring", report.times.measuring);
   facts.add("seconds_writing", report.seconds_writing);
+  add_spread(facts, report.spread);
   facts.add("energy", report.end.energy());
   facts.add("energy_drift", drift.energy);
   facts.add("momentum_drift", drift.momentum);

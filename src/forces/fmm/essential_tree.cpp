@@ -22,13 +22,15 @@ double largest_leaf_radius(const Multipoles<D, Real>& tree, Cell cell) {
     return tree.of(cell)[Multipoles<D, Real>::radius * Family<D>::size];
   }
   double largest = 0;
-  for_each_child(tree.families, cell,
-                 [&](Cell child) { largest = std::max(largest, largest_leaf_radius(tree, child)); });
+  for_each_child(tree.families, cell, [&](Cell child) {
+    largest = std::max(largest, largest_leaf_radius(tree, child));
+  });
   return largest;
 }
 
 template <std::size_t D, class Real>
-std::vector<Demand<D>> demands_of(const DescentJob<D, Real>& job, const std::vector<Cell>& regions) {
+std::vector<Demand<D>> demands_of(const DescentJob<D, Real>& job,
+                                  const std::vector<Cell>& regions) {
   std::vector<Demand<D>> demands;
   for (const Cell cell : regions) {
     const double scale = job.scales ? job.scales[cell.family * Family<D>::size + cell.lane] : 1;
@@ -149,7 +151,8 @@ std::vector<CellSet> graft(const Parcels& arrived, std::size_t stride, Tree<D>& 
     for (double* axis : annex.position) arrived.get(at, axis + particle, sizes[1]);
     arrived.get(at, annex.mass + particle, sizes[1]);
     for (std::size_t f = family; f < family + sizes[0]; ++f) {
-      for (std::uint32_t& first : annex.families[f].first) first += static_cast<std::uint32_t>(particle);
+      for (std::uint32_t& first : annex.families[f].first)
+        first += static_cast<std::uint32_t>(particle);
       for (std::uint32_t& children : annex.families[f].children) {
         if (children != 0) children += static_cast<std::uint32_t>(family);
       }
@@ -170,15 +173,15 @@ std::vector<CellSet> import_essential_trees(Partners& partners, const DescentJob
   std::vector<std::vector<Demand<D>>> demands = partners.share_lists(demands_of(job, regions));
   demands[partners.rank()].clear();
   Parcels parcels;
-  for (const std::vector<Demand<D>>& of_partner : demands) Export<D, Real>(job, of_partner).pack(parcels);
+  for (const std::vector<Demand<D>>& of_partner : demands)
+    Export<D, Real>(job, of_partner).pack(parcels);
   parcels = partners.exchange(parcels);
   return graft(parcels, job.sources.stride, tree, store);
 }
 
-#define GALSIM_INSTANTIATE(D, Real)                                                           \
-  template std::vector<CellSet> import_essential_trees(Partners&, const DescentJob<D, Real>&, \
-                                                       const std::vector<Cell>&, Tree<D>&,    \
-                                                       Buffer<Real>&);
+#define GALSIM_INSTANTIATE(D, Real)                     \
+  template std::vector<CellSet> import_essential_trees( \
+      Partners&, const DescentJob<D, Real>&, const std::vector<Cell>&, Tree<D>&, Buffer<Real>&);
 GALSIM_INSTANTIATE(2, float)
 GALSIM_INSTANTIATE(3, float)
 GALSIM_INSTANTIATE(2, double)

@@ -8,8 +8,9 @@
 #include "forces/fmm/pass.h"
 #include "forces/fmm/plan.h"
 #include "forces/fmm/scales.h"
-#include "forces/fmm/surroundings.h"
+#include "forces/fmm/sketch.h"
 #include "forces/signed_trees.h"
+#include "forces/whole.h"
 
 namespace galsim::fmm {
 namespace {
@@ -18,7 +19,8 @@ template <std::size_t D>
 class Fmm final : public ForceMethod, LeafSink<D> {
  public:
   Fmm(Processor& processor, const Physics& physics, const FmmOptions& options, Partners* partners)
-      : processor_(processor), partners_(partners),
+      : processor_(processor),
+        partners_(partners),
         physics_(physics),
         plan_(make_plan(D, options)),
         in_float_(processor, plan_.order),

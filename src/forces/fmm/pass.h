@@ -33,7 +33,8 @@ class Pass {
 
   // The multipoles of a tree of sources, formed when they are first needed in these units.
   Multipoles<D, Real> of_sources(std::size_t sign, const Tree<D>& tree, const Units& units) {
-    if (std::exchange(formed_in_[sign], units.length) != units.length) form(tree, units, sources_[sign]);
+    if (std::exchange(formed_in_[sign], units.length) != units.length)
+      form(tree, units, sources_[sign]);
     return view(tree, units, sources_[sign]);
   }
   void forget_sources() { formed_in_ = {}; }
@@ -46,12 +47,14 @@ class Pass {
 
   // Appends to a tree of sources what the job needs of the partners' trees. The job's views of that
   // tree are stale afterwards.
-  std::vector<CellSet> import(Partners& partners, const DescentJob<D, Real>& job, const Tree<D>& targets, std::size_t sign, Tree<D>& tree) {
+  std::vector<CellSet> import(Partners& partners, const DescentJob<D, Real>& job,
+                              const Tree<D>& targets, std::size_t sign, Tree<D>& tree) {
     return import_essential_trees(partners, job, region_cells(targets), tree, sources_[sign]);
   }
 
   void descend(const DescentJob<D, Real>& job, Effort& effort) {
-    const std::size_t task_size = std::clamp<std::size_t>(job.targets.particles.count / 16, 256, 8192);
+    const std::size_t task_size =
+        std::clamp<std::size_t>(job.targets.particles.count / 16, 256, 8192);
     tasks_.clear();
     with_isa(processor_.isa, [&](auto isa) {
       descend_top<isa>(job, task_size, top_, tasks_);

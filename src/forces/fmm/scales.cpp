@@ -55,8 +55,8 @@ struct CrudeField {
 }  // namespace
 
 template <std::size_t D>
-void Scales<D>::guess(ThreadPool& pool, const SignedTrees<D>& sources, const SignedTrees<D>* others, const Tree<D>& targets,
-                      const Units& units, const Physics& physics) {
+void Scales<D>::guess(ThreadPool& pool, const SignedTrees<D>& sources, const SignedTrees<D>* others,
+                      const Tree<D>& targets, const Units& units, const Physics& physics) {
   const auto coarse = [](const Tree<D>& tree) {
     return std::min<std::size_t>(D == 2 ? 1024 : 2048, tree.sorted().count / 32);
   };

@@ -10,26 +10,6 @@
 
 namespace galsim::fmm {
 
-// All processes' particles together.
-template <std::size_t D>
-struct Whole {
-  Box<D> bounds;
-  MassSurvey masses;
-  std::size_t count = 0;
-};
-
-template <std::size_t D>
-Whole<D> survey_whole(Partners& partners, ThreadPool& pool, const Bodies& own) {
-  Whole<D> whole;
-  const std::vector<Whole<D>> part{{bounding_box<D>(pool, own), survey_masses(pool, own), own.count}};
-  for (const std::vector<Whole<D>>& other : partners.share_lists(part)) {
-    whole.bounds.include(other[0].bounds);
-    whole.masses.include(other[0].masses);
-    whole.count += other[0].count;
-  }
-  return whole;
-}
-
 // Builds `sketch` from one mass for each of the partners' regions: enough to guess accelerations.
 template <std::size_t D>
 void sketch_partners(Partners& partners, ThreadPool& pool, const SignedTrees<D>& own,
