@@ -19,6 +19,21 @@ std::chrono::microseconds spin_time(std::size_t threads, std::size_t cores) {
   return std::chrono::microseconds(threads <= cores ? 2000 : 200);
 }
 
+// Linux may queue a new thread behind its creator for milliseconds, beside an idle core. Barring the
+// creator's core for a moment moves it; afterwards it is free to run anywhere again.
+void move_off_this_core([[maybe_unused]] pthread_t thread) {
+#ifdef __linux__
+  cpu_set_t allowed;
+  const int here = sched_getcpu();
+  if (here < 0 || sched_getaffinity(0, sizeof allowed, &allowed) != 0) return;
+  cpu_set_t others = allowed;
+  CPU_CLR(static_cast<std::size_t>(here), &others);
+  if (pthread_setaffinity_np(thread, sizeof others, &others) == 0) {
+    pthread_setaffinity_np(thread, sizeof allowed, &allowed);
+  }
+#endif
+}
+
 }  // namespace
 
 std::size_t available_cores() {
@@ -43,7 +58,10 @@ ThreadPool::ThreadPool(std::size_t threads)
   for (std::size_t w = 1; w < size(); ++w) {
     workers_[w].pool = this;
     const int failure = pthread_create(&workers_[w].thread, nullptr, start, &workers_[w]);
-    if (failure == 0) continue;
+    if (failure == 0) {
+      move_off_this_core(workers_[w].thread);
+      continue;
+    }
     stop(w);
     throw Error("cannot start " + std::to_string(size()) + " threads: " + std::strerror(failure));
   }

@@ -60,7 +60,7 @@ void Scales<D>::guess(ThreadPool& pool, const SignedTrees<D>& sources, const Sig
   const auto coarse = [](const Tree<D>& tree) {
     return std::min<std::size_t>(D == 2 ? 1024 : 2048, tree.sorted().count / 32);
   };
-  families_ = targets.families();
+  targets_ = &targets;
   per_acceleration_ = 1 / units.acceleration(physics);
   scales_.reserve(targets.family_bound() * Family<D>::size);
   short_of_scale_ = 0;
@@ -77,9 +77,9 @@ void Scales<D>::guess(ThreadPool& pool, const SignedTrees<D>& sources, const Sig
       const Cell cell = coarse_cells_[k];
       CrudeField<D> field = empty;
       for (std::size_t axis = 0; axis < D; ++axis) {
-        field.point[axis] = families_[cell.family].centre_of_mass[axis][cell.lane];
+        field.point[axis] = targets_->families()[cell.family].centre_of_mass[axis][cell.lane];
       }
-      field.target_width = families_[cell.family].width[cell.lane] / units.length;
+      field.target_width = targets_->families()[cell.family].width[cell.lane] / units.length;
       for (std::size_t sign = 0; sign < sources.size(); ++sign)
         field.add(sources[sign].families(), 0);
       field.coarse_size = 0;
@@ -94,26 +94,26 @@ void Scales<D>::guess(ThreadPool& pool, const SignedTrees<D>& sources, const Sig
 
 template <std::size_t D>
 void Scales<D>::collect(Cell cell, std::size_t coarse_size) {
-  const Family<D>& family = families_[cell.family];
+  const Family<D>& family = targets_->families()[cell.family];
   if (family.count[cell.lane] <= coarse_size || family.children[cell.lane] == 0) {
     return coarse_cells_.push_back(cell);
   }
-  for_each_child(families_, cell, [&](Cell child) { collect(child, coarse_size); });
+  for_each_child(targets_->families(), cell, [&](Cell child) { collect(child, coarse_size); });
 }
 
 template <std::size_t D>
 void Scales<D>::fill(Cell cell, double scale) {
   at(cell) = scale;
-  for_each_child(families_, cell, [&](Cell child) { fill(child, scale); });
+  for_each_child(targets_->families(), cell, [&](Cell child) { fill(child, scale); });
 }
 
 // Gives each cell above the coarse ones the least scale of its unfinished children.
 template <std::size_t D>
 double Scales<D>::settle(Cell cell, std::size_t coarse_size) {
-  const Family<D>& family = families_[cell.family];
+  const Family<D>& family = targets_->families()[cell.family];
   if (family.count[cell.lane] <= coarse_size || family.children[cell.lane] == 0) return at(cell);
   double least = finished;
-  for_each_child(families_, cell, [&](Cell child) {
+  for_each_child(targets_->families(), cell, [&](Cell child) {
     const double scale = settle(child, coarse_size);
     if (scale >= 0 && (least < 0 || scale < least)) least = scale;
   });

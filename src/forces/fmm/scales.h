@@ -35,7 +35,7 @@ class Scales {
   double settle(Cell cell, std::size_t coarse_size);
   double& at(Cell cell) { return scales_[cell.family * Family<D>::size + cell.lane]; }
 
-  const Family<D>* families_ = nullptr;
+  const Tree<D>* targets_ = nullptr;  // its families may move
   double per_acceleration_ = 0;
   Buffer<double> scales_;
   std::vector<Cell> coarse_cells_;
