@@ -35,7 +35,8 @@ objects = $(patsubst %.cpp,$(BUILD)/%.o,$(filter-out %_kernel.cpp,$1)) \
           $(foreach isa,$(ISAS),$(patsubst %.cpp,$(BUILD)/%.$(isa).o,$(filter %_kernel.cpp,$1)))
 
 # Named one by one, because the hand-in holds these, their headers and nothing else.
-GALSIM_SOURCES := galsim.cpp src/uppsala/arguments.cpp src/simulation/update.cpp src/simd/isa.cpp \
+GALSIM_SOURCES := galsim.cpp src/uppsala/arguments.cpp src/simd/isa.cpp \
+  $(addprefix src/simulation/,spatial_order.cpp update.cpp) \
   $(addprefix src/console/,numbers.cpp progress.cpp) \
   $(addprefix src/formats/,files.cpp gal.cpp) \
   $(addprefix src/view/,camera.cpp image.cpp stars.cpp tree_overlay.cpp viewer.cpp window.cpp) \

@@ -10,6 +10,7 @@
 #include "formats/files.h"
 #include "formats/gal.h"
 #include "galsim_error.h"
+#include "simulation/spatial_order.h"
 #include "simulation/update.h"
 #include "uppsala/arguments.h"
 #include "view/viewer.h"
@@ -18,15 +19,19 @@ namespace galsim::uppsala {
 namespace {
 
 constexpr const char* result_file = "result.gal";
+constexpr std::uint64_t steps_per_sort = 12;
+
+bool uses_tree(const Arguments& arguments) {
+  return arguments.theta > 0 && arguments.particles > handful;
+}
 
 std::unique_ptr<ForceMethod> choose_method(Processor& processor, const Arguments& arguments) {
   const Physics physics = uppsala_physics(arguments.particles);
-  if (arguments.theta == 0 || arguments.particles <= handful) {
-    return make_direct_sum(processor, 2, physics);
-  }
+  if (!uses_tree(arguments)) return make_direct_sum(processor, 2, physics);
   BarnesHutOptions options;
   options.theta = arguments.theta;
   options.unit_root = true;
+  options.ignores_order = true;
   return make_barnes_hut(processor, 2, physics, options);
 }
 
@@ -53,14 +58,19 @@ int simulate(const Arguments& arguments) {
   const Field field = accelerations.field(2, particles.size());
   const std::unique_ptr<Viewer> viewer = arguments.graphics ? open_viewer() : nullptr;
   if (viewer) viewer->show(particles, 0, 0);
+  SpatialOrder order(particles);
   Progress progress(0, arguments.steps);
   for (std::uint64_t step = 1; step <= arguments.steps; ++step) {
+    if (step % steps_per_sort == 1 && uses_tree(arguments) && !viewer)
+      order.refresh(processor.pool);
     method->evaluate(particles.bodies(), field);
-    advance(processor.pool, particles, field, Update::symplectic_euler(arguments.dt), step);
+    advance(processor.pool, particles, field, Update::symplectic_euler(arguments.dt), step,
+            order.input_indices());
     progress.reached(step);
     if (viewer) viewer->show(particles, step, static_cast<double>(step) * arguments.dt);
   }
 
+  order.restore_input_order();
   write_gal(result_file, particles);
   return 0;
 }

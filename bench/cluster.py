@@ -45,11 +45,13 @@ class Bench:
 
     def speed_up(self, rounds: int) -> None:
         file = self.generate("plummer", 10**6)
-        runs = in_turn({str(ranks): self.command(ranks, f"forces {file} --json")
-                        for ranks in (1, 2)}, rounds, seconds)
-        report("1e6 particles, 2 ranks against 1",
-               f"{runs['1'].median:.3f} s, {runs['2'].median:.3f} s: "
-               f"{runs['1'].median / runs['2'].median:.2f}", "1.7")
+        # The first evaluation also moves half the particles to their ranks; later ones are as in a run.
+        for repeat, which in ((1, "first"), (2, "later")):
+            runs = in_turn({str(ranks): self.command(ranks, f"forces {file} --json --repeat {repeat}")
+                            for ranks in (1, 2)}, rounds, seconds)
+            report(f"1e6 particles, 2 ranks against 1, {which} evaluation",
+                   f"{runs['1'].median:.3f} s, {runs['2'].median:.3f} s: "
+                   f"{runs['1'].median / runs['2'].median:.2f}", "1.7")
 
     def memory(self) -> None:
         file, idle = self.generate("plummer", 4 * 10**6), self.generate("plummer", 8)

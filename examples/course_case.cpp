@@ -11,8 +11,8 @@ int main(int argc, char** argv) try {
   galsim::SolverOptions options;
   options.physics = galsim::uppsala_physics(stars.size());
   options.method = galsim::Method::fmm;
-  options.theta = atof(getenv("TH"));
-  options.order = atoi(getenv("OR"));
+  options.theta = 0.8;
+  options.order = 6;
   options.threads = argc > 4 ? std::stoul(argv[4]) : 0;
 
   galsim::Simulation simulation(std::move(stars), options, galsim::Integrator::euler, 1e-5);

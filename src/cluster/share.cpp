@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "parallel/huge_pages.h"
 #include "parallel/sort.h"
 #include "solver.h"
 
@@ -19,6 +20,14 @@ void for_each_column(const Share& share, A& a, B& b, const Use& use) {
   use(a.mass, b.mass);
   if (share.has_motion && share.contents.has_brightness) use(a.brightness, b.brightness);
   if (share.has_motion && share.contents.has_ids) use(a.id, b.id);
+}
+
+template <class T>
+std::vector<T> make_column(std::size_t count) {
+  std::vector<T> column;
+  reserve_huge(column, count);
+  column.resize(count);
+  return column;
 }
 
 // Who leaves a rank, and where in its arrays the newcomers go.
@@ -41,7 +50,7 @@ class Moves {
   void apply(std::vector<T>& column) {
     const std::vector<T> arrived = send(column);
     const T* const from[] = {column.data(), arrived.data()};
-    std::vector<T> merged(origin_.size());
+    std::vector<T> merged = make_column<T>(origin_.size());
     for (std::size_t k = 0; k < merged.size(); ++k) {
       merged[k] = from[origin_[k] >> 31][origin_[k] & ~newcomer];
     }
@@ -53,7 +62,7 @@ class Moves {
 
   template <class T>
   std::vector<T> send(const std::vector<T>& column) {
-    std::vector<T> outgoing(leaving_);
+    std::vector<T> outgoing = make_column<T>(leaving_);
     for (std::size_t k = 0; k < leaving_; ++k) outgoing[k] = column[by_owner_[k]];
     return world_.all_to_all_v(outgoing.data(), counts_).values;
   }

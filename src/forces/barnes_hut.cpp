@@ -21,6 +21,7 @@ class BarnesHut final : public ForceMethod {
     constexpr double max_theta = D == 2 ? 1.4 : 1.15;
     options_.theta = std::min(options.theta, max_theta);
     shape_.leaf_size = options.leaf_size;
+    shape_.ignores_order = options.ignores_order;
     if (options.unit_root) shape_.root = Cube<D>{{}, 1};
   }
 

@@ -17,6 +17,8 @@ struct BarnesHutOptions {
   std::size_t group_size = 32;
   std::size_t groups_per_bunch = 12;  // if they were all full
   bool always_double = false;
+  // The same bits in any order of the particles. Not for potentials, if masses have both signs.
+  bool ignores_order = false;
 };
 
 std::unique_ptr<ForceMethod> make_barnes_hut(Processor& processor, int dim, const Physics& physics,

@@ -19,8 +19,8 @@ std::chrono::microseconds spin_time(std::size_t threads, std::size_t cores) {
   return std::chrono::microseconds(threads <= cores ? 2000 : 200);
 }
 
-// Linux may queue a new thread behind its creator for milliseconds, beside an idle core. Barring the
-// creator's core for a moment moves it; afterwards it is free to run anywhere again.
+// Linux may queue a new thread behind its creator for milliseconds, beside an idle core. Barring
+// the creator's core for a moment moves it; afterwards it is free to run anywhere again.
 void move_off_this_core([[maybe_unused]] pthread_t thread) {
 #ifdef __linux__
   cpu_set_t allowed;

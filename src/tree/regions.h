@@ -1,4 +1,4 @@
-// A few hundred cells that say where a tree's particles are, for other processes to go by.
+// Some hundreds of cells that say where a tree's particles are, for other processes to go by.
 #pragma once
 
 #include <algorithm>
@@ -10,10 +10,11 @@
 namespace galsim {
 
 // The tree's particles are one stretch of the Morton curve in its root. Only the cells at the two
-// ends of the stretch reach into other processes' space, so those are cut down to leaves.
+// ends of the stretch reach into other processes' space, so those are cut down to leaves. Cells of
+// uneven density are cut finer too, since a region asks for the most that any of its parts does.
 template <std::size_t D>
 std::vector<Cell> region_cells(const Tree<D>& tree) {
-  constexpr std::size_t least_regions = 64;
+  constexpr std::size_t even_regions = 64, uneven_regions = 4096;
   const std::size_t total = tree.sorted().count;
   std::vector<Cell> regions, unseen(total > 0 ? 1 : 0);
   while (!unseen.empty()) {
@@ -22,7 +23,11 @@ std::vector<Cell> region_cells(const Tree<D>& tree) {
     const Family<D>& family = tree.families()[cell.family];
     const std::size_t first = family.first[cell.lane], count = family.count[cell.lane];
     const bool at_an_end = first == 0 || first + count == total;
-    if (family.children[cell.lane] != 0 && (at_an_end || count > total / least_regions)) {
+    const std::uint32_t* counts = tree.families()[family.children[cell.lane]].count;
+    const bool uneven =
+        *std::max_element(counts, counts + Family<D>::size) * Family<D>::size > 2 * count;
+    if (family.children[cell.lane] != 0 &&
+        (at_an_end || count > total / (uneven ? uneven_regions : even_regions))) {
       for_each_child(tree.families(), cell, [&](Cell child) { unseen.push_back(child); });
     } else {
       regions.push_back(cell);

@@ -60,6 +60,7 @@ void Tree<D>::build(ThreadPool& pool, const Bodies& bodies, const TreeShape<D>& 
   const std::size_t count = bodies.count;
   input_ = sorted_ = bodies;
   leaf_size_ = shape.leaf_size;
+  ignores_order_ = shape.ignores_order;
   loose_size_ = shape.tight_leaves ? 1 : leaf_size_;
   subtree_size_ = std::clamp<std::size_t>(count / 16, 256, 8192);
   format_ = KeyFormat<D>(count);
@@ -183,7 +184,11 @@ bool Tree<D>::renew_keys(const Builder& builder, Subtree& subtree) {
   subtree.depth += static_cast<std::uint32_t>(format_.levels());
   const bool on_grid = grid_ && subtree.depth < grid_->max_depth() && box.longest_side() > 0;
   if (!on_grid) subtree.cube = box.cube();
-  if (box.longest_side() == 0) return false;
+  if (box.longest_side() == 0) {
+    order_ties(first, first + count, count);
+    gather(first, first + count);
+    return false;
+  }
 
   const auto encode = [&](std::size_t begin, std::size_t end) {
     if (on_grid) return format_.encode(input_, *grid_, subtree.depth, index_of, keys, begin, end);
@@ -258,9 +263,34 @@ void Tree<D>::place(Cell cell, const Cube<D>& cube) {
   }
 }
 
+// Sorts the runs of equal keys, up to the longest that can end up in one leaf.
+template <std::size_t D>
+void Tree<D>::order_ties(std::size_t begin, std::size_t end, std::size_t longest) {
+  if (!ignores_order_) return;
+  const auto values_of = [this](std::uint64_t key) {
+    const std::size_t i = format_.index(key);
+    std::array<double, D + 1> values{};
+    for (std::size_t axis = 0; axis < D; ++axis) values[axis] = input_.position[axis][i];
+    if (input_.mass != nullptr) values[D] = input_.mass[i];
+    return values;
+  };
+  const auto tie = [this](std::uint64_t a, std::uint64_t b) {
+    return (a ^ b) == format_.index(a ^ b);
+  };
+  std::uint64_t* const last = &keys_[end];
+  for (std::uint64_t* run = &keys_[begin]; (run = std::adjacent_find(run, last, tie)) != last;) {
+    std::uint64_t* run_end = std::find_if_not(run, last, [&](auto key) { return tie(*run, key); });
+    if (static_cast<std::size_t>(run_end - run) <= longest) {
+      std::sort(run, run_end, [&](auto a, auto b) { return values_of(a) < values_of(b); });
+    }
+    run = run_end;
+  }
+}
+
 // Copies particles into tree order.
 template <std::size_t D>
 void Tree<D>::gather(std::size_t begin, std::size_t end) {
+  order_ties(begin, end, leaf_size_);
   for (std::size_t k = begin; k < end; ++k) {
     const std::size_t i = input_index(k);
     for (std::size_t axis = 0; axis < D; ++axis) position_[axis][k] = input_.position[axis][i];

@@ -30,6 +30,8 @@ struct TreeShape {
   std::optional<Halving> halving = std::nullopt;
   // Leaves too shrink to the smallest cell that holds their particles, which are in tree order.
   bool tight_leaves = false;
+  // Particles that share a key go by position and mass, so the input's order changes nothing.
+  bool ignores_order = false;
 };
 
 // The tree depends on the particles alone, not on the threads or on earlier builds; only the
@@ -86,11 +88,13 @@ class Tree {
   void split(const Builder& builder, const Subtree& parent);
   std::uint32_t complete_lone(Family<D>& children) const;
   void place(Cell cell, const Cube<D>& cube);
+  void order_ties(std::size_t begin, std::size_t end, std::size_t longest);
   void gather(std::size_t begin, std::size_t end);
 
   Bodies input_, sorted_;
   std::size_t leaf_size_ = 0, subtree_size_ = 0;
   std::size_t loose_size_ = 0;  // cells of up to this many particles do not shrink to fit
+  bool ignores_order_ = false;
   std::optional<Grid<D>> grid_;
   Box<D> bounds_;
   KeyFormat<D> format_;

@@ -83,6 +83,16 @@ TEST(Solver, NamesTheBadInput) {
   expect_error([&] { solver.forces(particles.bodies()); }, "particle 2900 has z = NaN");
 }
 
+TEST(Examples, SlowCourseCaseMeetsTheCoursesAccuracyTarget) {
+  SKIP_WITHOUT_SHARED();
+  const std::string course = shared_file("courses/uppsala/");
+  const std::string out = Sandbox().check(program("build/examples/course_case ") + course +
+                                          "input_data/ellipse_N_02000.gal 200 out.gal && " +
+                                          "compare_gal_files 2000 out.gal " + course +
+                                          "ref_output_data/ellipse_N_02000_after200steps.gal");
+  EXPECT_LT(std::stod(out.substr(out.rfind('=') + 1)), 1e-3);
+}
+
 TEST(Examples, AccelerationsPrintsNewtonsLaw) {
   EXPECT_EQ(Sandbox().check(program("build/examples/accelerations")), "3 1\n");
 }

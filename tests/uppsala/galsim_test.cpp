@@ -129,6 +129,27 @@ TEST_F(Galsim, ARestartGivesTheSameBytes) {
   }
 }
 
+// A run sorts its particles as it goes, so a restart meets them in another order.
+TEST_F(Galsim, ARestartGivesTheSameBytesWhenParticlesAllButCoincide) {
+  Particles particles = make_ellipse(2, 500, 1);
+  for (std::size_t i = 0; i < 300; ++i) {
+    const std::size_t twin = 300 + (i < 100 ? 0 : i % 60);
+    for (std::size_t axis = 0; axis < 2; ++axis) {
+      particles.position[axis][i] =
+          particles.position[axis][twin] + (i % 2 == 0 ? 0 : 1e-10 * static_cast<double>(i));
+      particles.velocity[axis][i] = particles.velocity[axis][twin];
+    }
+  }
+  for (const double first_mass : {1.0, -1.0}) {
+    particles.mass[0] = particles.mass[2] = first_mass;
+    write_gal(path("twins.gal"), particles);
+    check(
+        "galsim 500 twins.gal 40 1e-5 0.3 0 2 && mv result.gal whole.gal && "
+        "galsim 500 twins.gal 17 1e-5 0.3 0 2 && galsim 500 result.gal 23 1e-5 0.3 0 2 && "
+        "cmp result.gal whole.gal");
+  }
+}
+
 TEST_F(Galsim, CarriesOnWhenParticlesLeaveTheUnitSquare) {
   Particles particles = make_ellipse(2, 300, 1);
   for (double& v : particles.velocity[0]) v += 2000;
