@@ -45,7 +45,7 @@ class Bench:
 
     def speed_up(self, rounds: int) -> None:
         file = self.generate("plummer", 10**6)
-        # The first evaluation also moves half the particles to their ranks; later ones are as in a run.
+        # The first evaluation also moves half the particles to their ranks.
         for repeat, which in ((1, "first"), (2, "later")):
             runs = in_turn({str(ranks): self.command(ranks, f"forces {file} --json --repeat {repeat}")
                             for ranks in (1, 2)}, rounds, seconds)

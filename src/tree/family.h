@@ -68,8 +68,8 @@ class FamilyArena {
     return static_cast<std::uint32_t>(own.next++);
   }
 
-  // Room for `count` more families from bound() on, outside the build.
-  Family<D>* extend(std::size_t count) { return families_.reserve(bound() + count, bound()); }
+  // Room for more families after the first `kept`, outside the build.
+  Family<D>* extend(std::size_t kept, std::size_t more) { return families_.reserve(kept + more, kept); }
 
   bool overflowed() const { return claimed_ > capacity_; }
   std::size_t capacity() const { return capacity_; }

@@ -81,8 +81,11 @@ void Tree<D>::build(ThreadPool& pool, const Bodies& bodies, const TreeShape<D>& 
 
 template <std::size_t D>
 typename Tree<D>::Annex Tree<D>::annex(std::size_t families, std::size_t particles) {
-  const std::size_t own = sorted_.count;
-  Annex annex{arena_.extend(families), {}, mass_.reserve(own + particles, own)};
+  const std::size_t family = arena_.bound() + annexed_families_;
+  const std::size_t own = sorted_.count + annexed_particles_;
+  annexed_families_ += families;
+  annexed_particles_ += particles;
+  Annex annex{arena_.extend(family, families), {}, mass_.reserve(own + particles, own), family, own};
   for (std::size_t axis = 0; axis < D; ++axis) {
     sorted_.position[axis] = annex.position[axis] = position_[axis].reserve(own + particles, own);
   }

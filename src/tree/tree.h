@@ -69,8 +69,10 @@ class Tree {
     Family<D>* families;
     std::array<double*, D> position;
     double* mass;
+    std::size_t first_family, first_particle;  // of the new room
   };
   Annex annex(std::size_t families, std::size_t particles);
+  void clear_annexes() { annexed_families_ = annexed_particles_ = 0; }
 
  private:
   // Subtrees are built by one worker each; the cells above them by the caller, with the pool.
@@ -94,6 +96,7 @@ class Tree {
   Bodies input_, sorted_;
   std::size_t leaf_size_ = 0, subtree_size_ = 0;
   std::size_t loose_size_ = 0;  // cells of up to this many particles do not shrink to fit
+  std::size_t annexed_families_ = 0, annexed_particles_ = 0;
   bool ignores_order_ = false;
   std::optional<Grid<D>> grid_;
   Box<D> bounds_;

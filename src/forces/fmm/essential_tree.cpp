@@ -9,7 +9,7 @@
 namespace galsim::fmm {
 namespace {
 
-// The most that any leaf in a region of targets asks of a source, in the tree's units.
+// What the leaves in a region of targets ask of a source, in the tree's units.
 template <std::size_t D>
 struct Demand {
   Cube<D> cube;
@@ -31,11 +31,13 @@ double largest_leaf_radius(const Multipoles<D, Real>& tree, Cell cell) {
 template <std::size_t D, class Real>
 std::vector<Demand<D>> demands_of(const DescentJob<D, Real>& job,
                                   const std::vector<Cell>& regions) {
+  // Few leaves come near the largest, and those can fall back on going particle by particle.
+  constexpr double usual_share = 0.6;
   std::vector<Demand<D>> demands;
   for (const Cell cell : regions) {
     const double scale = job.scales ? job.scales[cell.family * Family<D>::size + cell.lane] : 1;
     if (scale < 0) continue;
-    demands.push_back({cube_of(job.targets.families, cell), largest_leaf_radius(job.targets, cell),
+    demands.push_back({cube_of(job.targets.families, cell), usual_share * largest_leaf_radius(job.targets, cell),
                        job.scales ? job.tolerance * scale : HUGE_VAL});
   }
   return demands;
@@ -52,9 +54,10 @@ class Export {
   }
 
   void pack(Parcels& parcels) const {
-    parcels.counts.push_back(0);
     if (families_.empty()) return;
     const std::size_t sizes[] = {families_.size(), columns_[0].size()};
+    parcels.words.reserve(parcels.words.size() + 2 + Parcels::words_for<Family<D>>(sizes[0]) +
+ Parcels::words_for<Real>(multipoles_.size()) + (D + 1) * sizes[1]);
     parcels.put(sizes, 2);
     parcels.put(families_.data(), families_.size());
     parcels.put(multipoles_.data(), multipoles_.size());
@@ -65,7 +68,7 @@ class Export {
   using Tree = Multipoles<D, Real>;
   static constexpr std::size_t size = Family<D>::size;
 
-  // The descent's opening test at its strictest, with a margin for its rough arithmetic.
+  // The descent's opening test at the region's nearest point, with a margin for its rough arithmetic.
   bool satisfies(const Demand<D>& demand, Cell cell) const {
     constexpr double margin = 0.99;
     const Family<D>& family = job_.sources.families[cell.family];
@@ -80,7 +83,9 @@ class Export {
     const double e = job_.near.physics.softening / unit;
     const bool uppsala = job_.near.physics.law == Law::uppsala;
     const double range = uppsala ? r : std::sqrt(r * r + e * e), s = uppsala ? r + e : range;
-    double error = most_weight * std::abs(values[Tree::mass * size]) * range / (s * s * s);
+    const double pull = std::abs(values[Tree::mass * size]) * range / (s * s * s);
+    const double weight = 1 + pull * job_.tolerance / (strong_pull * demand.limit);
+    double error = pull * (target > clearly_larger * radius || !(weight < most_weight) ? most_weight : weight);
     for (std::size_t k = 0; k < job_.operations.order; ++k) {
       error *= (target + values[Tree::spread * size]) / range;
     }
@@ -130,19 +135,18 @@ class Export {
 };
 
 template <std::size_t D, class Real>
-std::vector<CellSet> graft(const Parcels& arrived, std::size_t stride, Tree<D>& tree,
-                           Buffer<Real>& store) {
+void graft(const Parcels& arrived, std::size_t stride, Tree<D>& tree,
+                           Buffer<Real>& store, std::vector<CellSet>& roots) {
   std::size_t more_families = 0, more_particles = 0, at = 0;
   for (const std::size_t words : arrived.counts) {
     more_families += words > 0 ? arrived.words[at] : 0;
     more_particles += words > 0 ? arrived.words[at + 1] : 0;
     at += words;
   }
-  std::size_t family = tree.family_bound(), particle = tree.sorted().count;
   const auto annex = tree.annex(more_families, more_particles);
+  std::size_t family = annex.first_family, particle = annex.first_particle;
   Real* multipoles = store.reserve((family + more_families) * stride, family * stride);
 
-  std::vector<CellSet> roots;
   for (at = 0; at < arrived.words.size();) {
     std::size_t sizes[2];
     arrived.get(at, sizes, 2);
@@ -161,27 +165,41 @@ std::vector<CellSet> graft(const Parcels& arrived, std::size_t stride, Tree<D>& 
     family += sizes[0];
     particle += sizes[1];
   }
-  return roots;
 }
 
 }  // namespace
 
 template <std::size_t D, class Real>
-std::vector<CellSet> import_essential_trees(Partners& partners, const DescentJob<D, Real>& job,
+std::vector<CellSet> import_essential_trees(Partners& partners, DescentJob<D, Real> job,
                                             const std::vector<Cell>& regions, Tree<D>& tree,
                                             Buffer<Real>& store) {
   std::vector<std::vector<Demand<D>>> demands = partners.share_lists(demands_of(job, regions));
   demands[partners.rank()].clear();
-  Parcels parcels;
-  for (const std::vector<Demand<D>>& of_partner : demands)
-    Export<D, Real>(job, of_partner).pack(parcels);
-  parcels = partners.exchange(parcels);
-  return graft(parcels, job.sources.stride, tree, store);
+  tree.clear_annexes();
+
+  // In a few rounds, so that only a part of the trees is in transit, and held twice, at once.
+  constexpr std::size_t max_rounds = 8;
+  const std::size_t size = partners.size(), rounds = std::min(max_rounds, size - 1);
+  std::vector<CellSet> roots;
+  for (std::size_t round = 0; round < rounds; ++round) {
+    job.sources.families = tree.families();
+    job.sources.particles = tree.sorted();
+    job.sources.data = store.data();
+    Parcels parcels;
+    for (std::size_t rank = 0; rank < size; ++rank) {
+      parcels.counts.push_back(0);
+      const std::size_t ahead = (rank + size - partners.rank()) % size;
+      if (ahead % rounds == round) Export<D, Real>(job, demands[rank]).pack(parcels);
+    }
+    parcels = partners.exchange(parcels);
+    graft(parcels, job.sources.stride, tree, store, roots);
+  }
+  return roots;
 }
 
 #define GALSIM_INSTANTIATE(D, Real)                     \
   template std::vector<CellSet> import_essential_trees( \
-      Partners&, const DescentJob<D, Real>&, const std::vector<Cell>&, Tree<D>&, Buffer<Real>&);
+      Partners&, DescentJob<D, Real>, const std::vector<Cell>&, Tree<D>&, Buffer<Real>&);
 GALSIM_INSTANTIATE(2, float)
 GALSIM_INSTANTIATE(3, float)
 GALSIM_INSTANTIATE(2, double)

@@ -1,5 +1,5 @@
-// The part of one process's tree that another needs: cells that all of the other's targets will
-// accept are sent as multipoles alone, and only the leaves near them with their particles.
+// The part of one process's tree that another needs: cells that are good enough for any of the
+// other's targets are sent as multipoles alone, and only the leaves near them with their particles.
 #pragma once
 
 #include <cstddef>
@@ -15,7 +15,7 @@ namespace galsim::fmm {
 // `tree` with their multipoles in `store`. What arrives is appended to both, which may move them.
 // Returns the roots of the trees that arrived.
 template <std::size_t D, class Real>
-std::vector<CellSet> import_essential_trees(Partners& partners, const DescentJob<D, Real>& job,
+std::vector<CellSet> import_essential_trees(Partners& partners, DescentJob<D, Real> job,
                                             const std::vector<Cell>& regions, Tree<D>& tree,
                                             Buffer<Real>& store);
 
