@@ -20,6 +20,7 @@ namespace {
 
 constexpr const char* result_file = "result.gal";
 constexpr std::uint64_t steps_per_sort = 12;
+constexpr std::size_t cached_particles = 20000;
 
 bool uses_tree(const Arguments& arguments) {
   return arguments.theta > 0 && arguments.particles > handful;
@@ -58,11 +59,13 @@ int simulate(const Arguments& arguments) {
   const Field field = accelerations.field(2, particles.size());
   const std::unique_ptr<Viewer> viewer = arguments.graphics ? open_viewer() : nullptr;
   if (viewer) viewer->show(particles, 0, 0);
+  // One core's cache holds a small galaxy in any order, and the window wants the input's.
+  const bool keeps_order = uses_tree(arguments) && !viewer &&
+                           (arguments.threads > 1 || particles.size() > cached_particles);
   SpatialOrder order(particles);
   Progress progress(0, arguments.steps);
   for (std::uint64_t step = 1; step <= arguments.steps; ++step) {
-    if (step % steps_per_sort == 1 && uses_tree(arguments) && !viewer)
-      order.refresh(processor.pool);
+    if (keeps_order && step % steps_per_sort == 1) order.refresh(processor.pool);
     method->evaluate(particles.bodies(), field);
     advance(processor.pool, particles, field, Update::symplectic_euler(arguments.dt), step,
             order.input_indices());

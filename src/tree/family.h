@@ -69,7 +69,9 @@ class FamilyArena {
   }
 
   // Room for more families after the first `kept`, outside the build.
-  Family<D>* extend(std::size_t kept, std::size_t more) { return families_.reserve(kept + more, kept); }
+  Family<D>* extend(std::size_t kept, std::size_t more) {
+    return families_.reserve(kept + more, kept);
+  }
 
   bool overflowed() const { return claimed_ > capacity_; }
   std::size_t capacity() const { return capacity_; }

@@ -85,7 +85,8 @@ typename Tree<D>::Annex Tree<D>::annex(std::size_t families, std::size_t particl
   const std::size_t own = sorted_.count + annexed_particles_;
   annexed_families_ += families;
   annexed_particles_ += particles;
-  Annex annex{arena_.extend(family, families), {}, mass_.reserve(own + particles, own), family, own};
+  Annex annex{
+      arena_.extend(family, families), {}, mass_.reserve(own + particles, own), family, own};
   for (std::size_t axis = 0; axis < D; ++axis) {
     sorted_.position[axis] = annex.position[axis] = position_[axis].reserve(own + particles, own);
   }

@@ -37,7 +37,8 @@ std::vector<Demand<D>> demands_of(const DescentJob<D, Real>& job,
   for (const Cell cell : regions) {
     const double scale = job.scales ? job.scales[cell.family * Family<D>::size + cell.lane] : 1;
     if (scale < 0) continue;
-    demands.push_back({cube_of(job.targets.families, cell), usual_share * largest_leaf_radius(job.targets, cell),
+    demands.push_back({cube_of(job.targets.families, cell),
+                       usual_share * largest_leaf_radius(job.targets, cell),
                        job.scales ? job.tolerance * scale : HUGE_VAL});
   }
   return demands;
@@ -57,7 +58,7 @@ class Export {
     if (families_.empty()) return;
     const std::size_t sizes[] = {families_.size(), columns_[0].size()};
     parcels.words.reserve(parcels.words.size() + 2 + Parcels::words_for<Family<D>>(sizes[0]) +
- Parcels::words_for<Real>(multipoles_.size()) + (D + 1) * sizes[1]);
+                          Parcels::words_for<Real>(multipoles_.size()) + (D + 1) * sizes[1]);
     parcels.put(sizes, 2);
     parcels.put(families_.data(), families_.size());
     parcels.put(multipoles_.data(), multipoles_.size());
@@ -68,7 +69,8 @@ class Export {
   using Tree = Multipoles<D, Real>;
   static constexpr std::size_t size = Family<D>::size;
 
-  // The descent's opening test at the region's nearest point, with a margin for its rough arithmetic.
+  // The descent's opening test at the region's nearest point, with a margin for its rough
+  // arithmetic.
   bool satisfies(const Demand<D>& demand, Cell cell) const {
     constexpr double margin = 0.99;
     const Family<D>& family = job_.sources.families[cell.family];
@@ -85,7 +87,8 @@ class Export {
     const double range = uppsala ? r : std::sqrt(r * r + e * e), s = uppsala ? r + e : range;
     const double pull = std::abs(values[Tree::mass * size]) * range / (s * s * s);
     const double weight = 1 + pull * job_.tolerance / (strong_pull * demand.limit);
-    double error = pull * (target > clearly_larger * radius || !(weight < most_weight) ? most_weight : weight);
+    double error =
+        pull * (target > clearly_larger * radius || !(weight < most_weight) ? most_weight : weight);
     for (std::size_t k = 0; k < job_.operations.order; ++k) {
       error *= (target + values[Tree::spread * size]) / range;
     }
@@ -135,8 +138,8 @@ class Export {
 };
 
 template <std::size_t D, class Real>
-void graft(const Parcels& arrived, std::size_t stride, Tree<D>& tree,
-                           Buffer<Real>& store, std::vector<CellSet>& roots) {
+void graft(const Parcels& arrived, std::size_t stride, Tree<D>& tree, Buffer<Real>& store,
+           std::vector<CellSet>& roots) {
   std::size_t more_families = 0, more_particles = 0, at = 0;
   for (const std::size_t words : arrived.counts) {
     more_families += words > 0 ? arrived.words[at] : 0;
