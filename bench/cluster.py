@@ -47,15 +47,17 @@ class Bench:
         file = self.generate("plummer", 10**6)
         # The first evaluation also moves half the particles to their ranks.
         for repeat, which in ((1, "first"), (2, "later")):
-            runs = in_turn({str(ranks): self.command(ranks, f"forces {file} --json --repeat {repeat}")
-                            for ranks in (1, 2)}, rounds, seconds)
+            forces = f"forces {file} --json --repeat {repeat}"
+            runs = in_turn({str(ranks): self.command(ranks, forces) for ranks in (1, 2)}, rounds,
+                           seconds)
             report(f"1e6 particles, 2 ranks against 1, {which} evaluation",
                    f"{runs['1'].median:.3f} s, {runs['2'].median:.3f} s: "
                    f"{runs['1'].median / runs['2'].median:.2f}", "1.7")
 
     def memory(self) -> None:
         file, idle = self.generate("plummer", 4 * 10**6), self.generate("plummer", 8)
-        one, most = (self.peak_bytes(ranks, file) - self.peak_bytes(ranks, idle) for ranks in (1, 8))
+        one, most = (self.peak_bytes(ranks, file) - self.peak_bytes(ranks, idle)
+                     for ranks in (1, 8))
         report("4e6 particles, the largest of 8 ranks against 1",
                f"{most / 1e6:.0f} MB of {one / 1e6:.0f} MB: {most / one:.3f}", "at most 0.25")
         facts = json.loads(self.output(self.command(8, f"forces {file} --json --repeat 2")))

@@ -50,7 +50,8 @@ def draw(rows: list[Row]) -> None:
         for program in programs:
             script += [f"{row[column]} {row['yardsticks']}" for row in rows
                        if row["program"] == program] + ["e"]
-    subprocess.run(["gnuplot"], input="\n".join(script + ["unset multiplot"]), text=True, check=True)
+    script.append("unset multiplot")
+    subprocess.run(["gnuplot"], input="\n".join(script), text=True, check=True)
 
 
 def main() -> None:

@@ -103,13 +103,11 @@ TEST_F(NativeCluster, ARunKeepsInputOrderAndAgreesWithOneRank) {
 }
 
 TEST_F(NativeCluster, AResumedRunHasTheSameBytesAndMayChangeItsRanks) {
-  for (const std::string integrator : {"leapfrog", "euler"}) {
-    const std::string start = mpirun(3) + "gal run in.hdf5" + flags + "--integrator " + integrator;
-    check(galaxies + start + " --steps 6 -o whole.csv --threads 2 && " + start +
-          " --steps 3 -o half.csv --checkpoint " + integrator + " && cp " + integrator +
-          " copy && " + mpirun(3) + "gal resume " + integrator +
-          " --steps 6 -o same.csv && cmp whole.csv same.csv");
-  }
+  const std::string start = mpirun(3) + "gal run in.hdf5" + flags + "--integrator $I";
+  check(galaxies + "for I in leapfrog euler; do " + start +
+        " --steps 6 -o whole.csv --threads 2 && " + start +
+        " --steps 3 -o half.csv --checkpoint $I && cp $I copy && " + mpirun(3) +
+        "gal resume $I --steps 6 -o same.csv && cmp whole.csv same.csv || exit 1; done");
   check(mpirun(2) + "gal resume copy --steps 6 -o other.csv");
   check("gal compare whole.csv other.csv --tolerance 1e-3");
 }
