@@ -138,7 +138,7 @@ void write_described(const std::string& description, const std::string& path) {
       file.add_numbers(name, key, hdf5::Type::real, values);
     }
     for (const auto& [key, shape] : contents.tables) {
-      const std::size_t rows = small(shape[0]), width = small(shape[1]);
+      const std::size_t rows = small(shape[0]), width = std::max<std::size_t>(1, small(shape[1]));
       const std::string full_name = std::string(name).append("/").append(key);
       const std::size_t table = file.add_table(full_name, hdf5::Type::real, rows, width);
       file.write(table, 0, rows, std::vector<double>(rows * width + 1, shape[2]).data());
