@@ -4,13 +4,13 @@
 #include <algorithm>
 #include <tuple>
 
-#include "console/names.h"
 #include "formats/copenhagen.h"
 #include "formats/csv.h"
 #include "formats/files.h"
 #include "formats/gadget.h"
 #include "formats/gal.h"
 #include "formats/listings.h"
+#include "text/names.h"
 
 namespace galsim {
 namespace {

@@ -4,8 +4,8 @@
 #include <array>
 #include <cmath>
 
-#include "console/names.h"
 #include "simulation/random.h"
+#include "text/names.h"
 
 namespace galsim {
 namespace {

@@ -8,8 +8,8 @@
 #include <charconv>
 #include <string_view>
 
-#include "console/exact_text.h"
 #include "formats/files.h"
+#include "text/exact_text.h"
 
 namespace galsim {
 namespace {

@@ -2,11 +2,11 @@
 
 #include <cmath>
 
-#include "console/names.h"
 #include "simulation/domain.h"
 #include "simulation/stopwatch.h"
 #include "simulation/totals.h"
 #include "simulation/update.h"
+#include "text/names.h"
 
 namespace galsim {
 namespace {

@@ -11,7 +11,7 @@
 #include <utility>
 #include <vector>
 
-#include "console/exact_text.h"
+#include "text/exact_text.h"
 
 namespace galsim {
 namespace {

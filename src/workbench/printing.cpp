@@ -12,8 +12,8 @@
 #include <cstdio>
 #include <cstring>
 
-#include "console/exact_text.h"
 #include "galsim_error.h"
+#include "text/exact_text.h"
 
 namespace galsim::workbench {
 namespace {

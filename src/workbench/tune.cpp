@@ -1,6 +1,6 @@
 // gal tune: finds the fastest settings that meet a bound on the position error.
-#include "console/exact_text.h"
 #include "formats/files.h"
+#include "text/exact_text.h"
 #include "tuning.h"
 #include "workbench/file_flags.h"
 #include "workbench/solver_flags.h"
