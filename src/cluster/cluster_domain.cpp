@@ -1,49 +1,39 @@
 #include "cluster/cluster_domain.h"
 
 #include <algorithm>
-#include <numeric>
 
 #include "cluster/curve.h"
 #include "cluster/round_robin.h"
 #include "cluster/share.h"
-#include "forces/choice.h"
-#include "simulation/update.h"
+#include "simulation/solving_domain.h"
 
 namespace galsim {
 namespace {
 
-class ClusterDomain final : public Domain, Partners {
+class ClusterDomain final : public SolvingDomain, Partners {
  public:
   explicit ClusterDomain(Communicator& world) : world_(world), cuts_(equal_cuts(world.size())) {}
 
   void load(ParticleReader& input, const SolverOptions& options, bool with_motion) override {
-    require_valid(options);
+    SolverOptions own = options;
+    if (own.threads == 0) own.threads = world_.own_cores();
+    start_solver(own, input.contents(), with_motion, this);
     share_ = read_share(world_, input, with_motion);
-    solver_.reset();
-    processor_ =
-        std::make_unique<Processor>(options.threads > 0 ? options.threads : world_.own_cores());
-    const int dim = share_.contents.dim;
-    method_ = choose_method(options, dim, share_.contents.count);
-    solver_ = make_method(*processor_, options, dim, share_.contents.count, this);
-    if (method_ != Method::fmm) {
-      const double theta = method_ == Method::direct ? 0 : options.theta.value_or(default_theta);
-      solver_ = make_round_robin(*processor_, dim, *this, std::move(solver_), theta);
+    if (method() != Method::fmm) {
+      const double theta = method() == Method::direct ? 0 : options.theta.value_or(default_theta);
+      solver_ =
+          make_round_robin(*processor_, share_.contents.dim, *this, std::move(solver_), theta);
     }
     world_.barrier();
   }
 
   Particles& particles() override { return share_.particles; }
   const std::uint32_t* input_indices() const override { return share_.index.data(); }
-  ThreadPool& pool() override { return processor_->pool; }
-  Method method() const override { return method_; }
 
   Field compute_field(bool with_potentials) override {
     const Communicator::Traffic before = world_.traffic();
     migrate(world_, share_, find_owners(world_, pool(), share_, cuts_));
-    const std::size_t count = share_.particles.size();
-    field_ = accelerations_.field(share_.contents.dim, count);
-    if (with_potentials) field_.potential = potentials_.reserve(count);
-    solver_->evaluate(share_.particles.bodies(), field_);
+    solve(with_potentials);
     const Communicator::Traffic after = world_.traffic();
     loads_ = world_.all_gather(
         Load{solver_->work(), after.bytes - before.bytes, after.messages - before.messages});
@@ -115,12 +105,6 @@ class ClusterDomain final : public Domain, Partners {
   Share share_;
   std::vector<double> cuts_;
   std::vector<Load> loads_;  // of each rank, in the latest evaluation
-  std::unique_ptr<Processor> processor_;
-  std::unique_ptr<ForceMethod> solver_;
-  Method method_ = Method::automatic;
-  Accelerations accelerations_;
-  Buffer<double> potentials_;
-  Field field_;
 };
 
 }  // namespace

@@ -58,6 +58,11 @@ void require_valid(const SolverOptions& options) {
   require_consistent(options);
 }
 
+void require_potential(const Physics& physics) {
+  if (physics.law != Law::sudparis || physics.softening > 0) return;
+  throw Error("the law sudparis needs a softening above 0 for its potential and energy");
+}
+
 Method choose_method(const SolverOptions& options, int dim, std::size_t count) {
   if (options.method == Method::classic) return Method::classic;
   if (options.theta == 0.0 || count <= handful) return Method::direct;

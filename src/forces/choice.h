@@ -17,6 +17,9 @@ constexpr double default_theta = 0.5;
 // Throws an Error that names the option that is out of range, or that contradicts another.
 void require_valid(const SolverOptions& options);
 
+// Throws an Error if the law has no finite potential with these constants.
+void require_potential(const Physics& physics);
+
 // The method that `count` sources get; never Method::automatic.
 Method choose_method(const SolverOptions& options, int dim, std::size_t count);
 

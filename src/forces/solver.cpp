@@ -100,6 +100,7 @@ void Solver::set_sources(const Bodies& bodies) {
 }
 
 void Solver::forces(const Bodies& bodies, const Field& field) {
+  if (field.potential != nullptr) require_potential(state_->options.physics);
   set_sources(bodies);
   fill_field(state_->processor.pool, bodies, field, "particle",
              [&] { state_->method->field_at_sources(field); });
@@ -113,6 +114,7 @@ Forces Solver::forces(const Bodies& bodies, bool with_potentials) {
 
 void Solver::field_at(const Points& points, const Field& field) {
   if (!state_->has_sources) throw Error("field_at() needs sources: call set_sources() first");
+  if (field.potential != nullptr) require_potential(state_->options.physics);
   require_valid(state_->processor.pool, points, "point");
   if (points.dim != state_->dim) {
     throw Error("the points have " + std::to_string(points.dim) + " dimensions, the sources " +

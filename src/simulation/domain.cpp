@@ -1,31 +1,22 @@
 #include "simulation/domain.h"
 
-#include "forces/choice.h"
-#include "simulation/update.h"
+#include "simulation/solving_domain.h"
 
 namespace galsim {
 namespace {
 
-class LocalDomain : public Domain {
+class LocalDomain final : public SolvingDomain {
  public:
   void load(ParticleReader& input, const SolverOptions& options, bool with_motion) override {
-    require_valid(options);
+    start_solver(options, input.contents(), with_motion);
     particles_ = input.take_all();
     if (!with_motion) drop_motion(particles_);
-    solver_.reset();
-    processor_ = std::make_unique<Processor>(thread_count(options));
-    solver_ = make_method(*processor_, options, particles_.dim, particles_.size());
-    method_ = choose_method(options, particles_.dim, particles_.size());
   }
 
   Particles& particles() override { return particles_; }
-  ThreadPool& pool() override { return processor_->pool; }
-  Method method() const override { return method_; }
 
   Field compute_field(bool with_potentials) override {
-    field_ = accelerations_.field(particles_.dim, particles_.size());
-    if (with_potentials) field_.potential = potentials_.reserve(particles_.size());
-    solver_->evaluate(particles_.bodies(), field_);
+    solve(with_potentials);
     return field_;
   }
 
@@ -40,12 +31,6 @@ class LocalDomain : public Domain {
 
  private:
   Particles particles_;
-  std::unique_ptr<Processor> processor_;
-  std::unique_ptr<ForceMethod> solver_;
-  Method method_ = Method::automatic;
-  Accelerations accelerations_;
-  Buffer<double> potentials_;
-  Field field_;
 };
 
 }  // namespace

@@ -29,6 +29,15 @@ TEST(Solver, GivesNewtonsLawOnTheCallersArrays) {
   EXPECT_DOUBLE_EQ(field.acceleration[1][0], 5 / 16.0);
 }
 
+TEST(Solver, RefusesAPotentialThatIsInfinite) {
+  const double x[] = {0, 3}, y[] = {0, 4}, mass[] = {2, 5};
+  const Bodies pair{{2, 2, {x, y}}, mass};
+  Solver solver({{Law::sudparis, 0, 1}, Method::automatic, {}, {}, {}});
+  EXPECT_DOUBLE_EQ(solver.forces(pair).acceleration[0][0], 5 * 3 / 25.0);
+  expect_error([&] { solver.forces(pair, true); }, "needs a softening above 0");
+  expect_error([&] { solver.field_at(pair, true); }, "needs a softening above 0");
+}
+
 TEST(Solver, ChoosesItsMethodByCountAndOptions) {
   const auto method = [](const SolverOptions& options, std::size_t count) {
     Solver solver(options);

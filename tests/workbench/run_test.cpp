@@ -4,6 +4,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <cmath>
 #include <csignal>
 #include <random>
 
@@ -94,6 +95,15 @@ TEST_F(GalRun, ResumingGivesTheSameBytes) {
   check(
       "gal resume moved/saved -o again.csv && gal compare again.csv whole/out.hdf5 --tolerance 0");
   expect_refusal(run("gal resume moved/saved --steps 11"), 1, "at step 12 already");
+}
+
+TEST_F(GalRun, AnEnergyThatIsNotFiniteIsNotPassedOffAsConserved) {
+  const std::string command = "gal run in.hdf5 -o out.hdf5 --steps 1 --dt 1e-3 ";
+  expect_refusal(run(command + "--law sudparis --softening 0"), 1, "needs a softening above 0");
+  Totals overflown;
+  overflown.kinetic = HUGE_VAL;
+  overflown.potential = -HUGE_VAL;
+  EXPECT_TRUE(std::isnan(Drift(overflown, overflown).energy));
 }
 
 TEST_F(GalRun, ASignalLeavesACheckpoint) {

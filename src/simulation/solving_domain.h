@@ -1,0 +1,34 @@
+// What every kind of domain keeps for its own particles: threads, a method, and room for a field.
+#pragma once
+
+#include <memory>
+
+#include "forces/choice.h"
+#include "simulation/domain.h"
+#include "simulation/update.h"
+
+namespace galsim {
+
+class SolvingDomain : public Domain {
+ public:
+  ThreadPool& pool() final { return processor_->pool; }
+  Method method() const final { return method_; }
+
+ protected:
+  // Checks the options and readies a solver for `whole`, of which this process may hold only part.
+  void start_solver(const SolverOptions& options, const Contents& whole, bool with_motion,
+                    Partners* partners = nullptr);
+  // Sets `field_` to the solver's field at particles().
+  void solve(bool with_potentials);
+
+  std::unique_ptr<Processor> processor_;
+  std::unique_ptr<ForceMethod> solver_;
+  Field field_;
+
+ private:
+  Method method_ = Method::automatic;
+  Accelerations accelerations_;
+  Buffer<double> potentials_;
+};
+
+}  // namespace galsim
