@@ -1,6 +1,8 @@
 #include "cluster/cluster_domain.h"
 
 #include <algorithm>
+#include <exception>
+#include <string>
 
 #include "cluster/curve.h"
 #include "cluster/round_robin.h"
@@ -65,7 +67,18 @@ class ClusterDomain final : public SolvingDomain, Partners {
   }
 
   void stream(bool with_field, const Sink& sink) override {
-    stream_to_first(world_, share_, with_field ? &field_ : nullptr, sink);
+    std::exception_ptr failure;
+    const auto until_it_fails = [&](const Particles& chunk, const Field& field) {
+      try {
+        if (!failure) sink(chunk, field);
+      } catch (const Error&) {
+        failure = std::current_exception();
+      }
+    };
+    stream_to_first(world_, share_, with_field ? &field_ : nullptr, until_it_fails);
+    together([&] {
+      if (failure) std::rethrow_exception(failure);
+    });
   }
 
   void sum(double* values, std::size_t count) override {
@@ -76,9 +89,19 @@ class ClusterDomain final : public SolvingDomain, Partners {
 
   bool any(bool mine) override { return world_.sum(int{mine}) > 0; }
 
+  // A run catches an Error to write a checkpoint, which takes every rank. So all must throw it.
   void together(const std::function<void()>& action) override {
-    action();
-    world_.barrier();
+    std::string cause;
+    try {
+      action();
+    } catch (const Error& error) {
+      cause = error.what();
+    }
+    if (!any(!cause.empty())) return;
+    const auto causes = world_.all_gather_v(std::vector<char>(cause.begin(), cause.end()));
+    const auto first = std::find_if(causes.counts.begin(), causes.counts.end(),
+                                    [](std::size_t length) { return length > 0; });
+    throw Error(std::string(causes.values.data(), *first));
   }
 
   bool is_first() const override { return world_.is_first(); }

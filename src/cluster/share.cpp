@@ -140,7 +140,6 @@ void stream_to_first(Communicator& world, const Share& share, const Field* field
     }
     if (world.is_first()) sink(chunk, field ? forces.field() : Field{});
   }
-  world.barrier();
 }
 
 }  // namespace galsim

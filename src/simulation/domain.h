@@ -56,6 +56,7 @@ class Domain {
   virtual void together(const std::function<void()>& action) = 0;
   // The first rank is the one that writes files.
   virtual bool is_first() const = 0;
+  bool is_alone() const { return spread().ranks == 1; }
 
   void on_first(const std::function<void()>& action) {
     together([&] {

@@ -1,5 +1,7 @@
 #include "workbench/file_flags.h"
 
+#include <sys/stat.h>
+
 #include "formats/files.h"
 #include "simulation/domain.h"
 #include "workbench/printing.h"
@@ -23,7 +25,14 @@ std::unique_ptr<ParticleReader> open_input(const Arguments& arguments, Domain& d
                                            const std::string& operand) {
   const std::optional<Format> format = format_flag(arguments, "--from");
   std::unique_ptr<ParticleReader> input;
-  domain.together([&] { input = open_particles(arguments.text(operand), format); });
+  const std::string path = arguments.text(operand);
+  domain.together([&] {
+    struct stat file {};
+    if (!domain.is_alone() && stat(path.c_str(), &file) == 0 && !S_ISREG(file.st_mode)) {
+      throw Error("'" + path + "' must be a plain file, since every rank reads it");
+    }
+    input = open_particles(path, format);
+  });
   return input;
 }
 

@@ -17,7 +17,7 @@ int resume_from_file(const Arguments& arguments, Domain& domain) {
   if (arguments.has("-o") || arguments.has("--to")) {
     settings.format = output_format(arguments, settings.output, settings.format);
   }
-  return supervise(arguments, settings, checkpoint.step,
+  return supervise(arguments, domain, settings, checkpoint.step,
                    [&](const RunHooks& hooks) { return resume(checkpoint, hooks, domain); });
 }
 

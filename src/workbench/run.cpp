@@ -23,7 +23,7 @@ int run_from_file(const Arguments& arguments, Domain& domain) {
   settings.format = output_format(arguments, settings.output, contents.format);
   settings.solver = solver_options(arguments, contents);
   settings.integrator = chosen_integrator(arguments, contents);
-  return supervise(arguments, settings, 0,
+  return supervise(arguments, domain, settings, 0,
                    [&](const RunHooks& hooks) { return run(*input, settings, hooks, domain); });
 }
 

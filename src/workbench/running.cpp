@@ -7,6 +7,7 @@
 
 #include "console/progress.h"
 #include "pictures.h"
+#include "simulation/domain.h"
 #include "workbench/printing.h"
 
 namespace galsim::workbench {
@@ -17,8 +18,9 @@ std::atomic<bool> stop_requested{false};
 bool should_stop() { return stop_requested; }
 
 // Null if there can be no window, which is no reason to give up the run.
-std::unique_ptr<LiveWindow> try_window(const Particles& particles) {
+std::unique_ptr<LiveWindow> try_window(const Particles& particles, const Domain& domain) {
   try {
+    if (!domain.is_alone()) throw Error("no rank holds all the particles to show");
     return std::make_unique<LiveWindow>(particles, should_stop);
   } catch (const Error& error) {
     print_note("gal: %s; running without a window\n", error.what());
@@ -70,8 +72,8 @@ void catch_stop_signals() {
 
 Option window_flag() { return {"--window", "", "Show the run live"}; }
 
-int supervise(const Arguments& arguments, const RunSettings& settings, std::uint64_t first_step,
-              const std::function<RunReport(const RunHooks&)>& start) {
+int supervise(const Arguments& arguments, const Domain& domain, const RunSettings& settings,
+              std::uint64_t first_step, const std::function<RunReport(const RunHooks&)>& start) {
   catch_stop_signals();
   leave_standard_output_to(settings.output);
   leave_standard_output_to(settings.log);
@@ -84,7 +86,7 @@ int supervise(const Arguments& arguments, const RunSettings& settings, std::uint
   hooks.reached = [&](const Particles& particles, std::uint64_t step, double time) {
     if (printing_is_muted()) return;
     if (!progress) {
-      if (arguments.has("--window")) window = try_window(particles);
+      if (arguments.has("--window")) window = try_window(particles, domain);
       progress.emplace(first_step, settings.steps, /*plain_lines=*/true);
     }
     if (step < settings.steps) progress->reached(step);

@@ -3,6 +3,7 @@
 #include <cstring>
 
 #include "particle_files.h"
+#include "run.h"
 #include "solver.h"
 #include "support/fields.h"
 #include "support/mpi.h"
@@ -131,6 +132,41 @@ TEST_F(NativeCluster, AnErrorOnTheLastRankEndsAllWithOneMessage) {
   EXPECT_EQ(outcome.status, 1);
   EXPECT_THAT(outcome.err, HasSubstr("in step 1, particle 899 has x = infinity"));
   EXPECT_FALSE(has("out.csv"));
+}
+
+// The folder is in the way of the second snapshot, which only the first rank finds out.
+TEST_F(NativeCluster, AFailedWriteLeavesACheckpoint) {
+  const std::string command = "timeout 60 gal run in.hdf5 --steps 4 --every 2 --snapshots shots";
+  check("gal generate collision -n 500 -o in.hdf5 && mkdir -p shots/snapshot_000002.hdf5/full");
+  const Outcome outcome = run(mpirun(3) + command + flags + "-o out.csv");
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_THAT(outcome.err, HasSubstr("the run can resume from 'out.csv.checkpoint.hdf5'"));
+  check("rm -r shots && " + mpirun(3) + "gal resume out.csv.checkpoint.hdf5");
+  check(mpirun(3) + command + flags + "-o whole.csv && cmp whole.csv out.csv");
+}
+
+TEST_F(NativeCluster, ASignalToMpirunLeavesACheckpoint) {
+  const std::string command = mpirun(2) + "gal run in.hdf5" + flags;
+  check("gal generate collision -n 500 -o in.hdf5");
+  for (const std::string signal : {"INT", "TERM"}) {
+    // A shell's background jobs ignore SIGINT, so it is the sender that goes to the background.
+    write("stop.sh", "(until grep -qs solver err; do sleep 0.01; done; kill -" + signal +
+                         " $$) &\nexec env " + command + "--steps 1e9 -o out.csv 2>err\n");
+    run("timeout 60 sh stop.sh");
+    ASSERT_THAT(read("err"), HasSubstr("go on with: gal resume out.csv.checkpoint.hdf5"));
+    const std::string steps =
+        "--steps " + std::to_string(read_checkpoint(path("out.csv.checkpoint.hdf5")).step + 2);
+    check(mpirun(2) + "gal resume out.csv.checkpoint.hdf5 " + steps);
+    check(command + steps + " -o whole.csv && cmp whole.csv out.csv && rm err out.*");
+  }
+}
+
+TEST_F(NativeCluster, WhatNeedsOneProcessIsTurnedDown) {
+  check("gal generate uniform -n 9 -o in.csv && mkfifo pipe.csv");
+  expect_refusal(run(mpirun(2) + "timeout 60 gal forces pipe.csv"), 1, "must be a plain file");
+  const Outcome outcome = run(mpirun(2) + "gal run in.csv -o out.csv --steps 1 --dt 0 --window");
+  EXPECT_THAT(outcome.err, HasSubstr("all the particles to show; running without a window"));
+  check("cmp in.csv out.csv");
 }
 
 TEST_F(NativeCluster, AKilledRankEndsTheJobAndLeavesTheCheckpointWhole) {
