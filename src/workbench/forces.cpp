@@ -11,6 +11,9 @@ int forces(const Arguments& arguments, Domain& domain) {
   job.repeat = arguments.count("--repeat", 1).value_or(1);
   job.check = arguments.count("--check").value_or(0);
   job.output = arguments.text("-o");
+  if (format_by_ending(job.output) || job.output == arguments.text("FILE")) {
+    throw UsageError("'" + job.output + "' names a file of particles, but -o writes a .npy file");
+  }
   const std::unique_ptr<ParticleReader> input = open_input(arguments, domain);
   job.solver = solver_options(arguments, input->contents());
   note_unread(*input);

@@ -42,6 +42,14 @@ double virial_ratio(const Particles& particles, const Physics& physics) {
   return motion / pull;
 }
 
+TEST_F(GalForces, NeverWritesOverItsParticles) {
+  check("gal generate uniform -n 9 -o in.csv && cp in.csv bare");
+  expect_refusal(run("gal forces in.csv -o ./in.csv"), 2, "-o writes a .npy file");
+  expect_refusal(run("gal forces bare --from csv -o bare"), 2, "-o writes a .npy file");
+  check("cmp in.csv bare");
+  EXPECT_EQ(read_particles(path("in.csv")).size(), 9U);
+}
+
 TEST_F(GalForces, ModelsDependOnTheSeedAlone) {
   for (const std::string model : {"ellipse", "plummer", "disc", "collision", "uniform"}) {
     const std::string generate = "gal generate " + model + " -n 1e2 -o ";
