@@ -148,11 +148,11 @@ TEST_F(NativeCluster, AFailedWriteLeavesACheckpoint) {
 TEST_F(NativeCluster, ASignalToMpirunLeavesACheckpoint) {
   const std::string command = mpirun(2) + "gal run in.hdf5" + flags;
   check("gal generate collision -n 500 -o in.hdf5");
+  // A shell's background jobs ignore SIGINT, so it is the sender that goes to the background.
+  write("stop.sh", "(until grep -qs solver err; do sleep 0.01; done; kill -$1 $$) &\nexec env " +
+                       command + "--steps 1e9 -o out.csv 2>err\n");
   for (const std::string signal : {"INT", "TERM"}) {
-    // A shell's background jobs ignore SIGINT, so it is the sender that goes to the background.
-    write("stop.sh", "(until grep -qs solver err; do sleep 0.01; done; kill -" + signal +
-                         " $$) &\nexec env " + command + "--steps 1e9 -o out.csv 2>err\n");
-    run("timeout 60 sh stop.sh");
+    run("timeout 60 sh stop.sh " + signal);
     ASSERT_THAT(read("err"), HasSubstr("go on with: gal resume out.csv.checkpoint.hdf5"));
     const std::string steps =
         "--steps " + std::to_string(read_checkpoint(path("out.csv.checkpoint.hdf5")).step + 2);
