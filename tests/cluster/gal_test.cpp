@@ -134,10 +134,11 @@ TEST_F(NativeCluster, AnErrorOnTheLastRankEndsAllWithOneMessage) {
   EXPECT_FALSE(has("out.csv"));
 }
 
-// The folder is in the way of the second snapshot, which only the first rank finds out.
+// The second snapshot opens but finds no room, which only the first rank learns.
 TEST_F(NativeCluster, AFailedWriteLeavesACheckpoint) {
   const std::string command = "timeout 60 gal run in.hdf5 --steps 4 --every 2 --snapshots shots";
-  check("gal generate collision -n 500 -o in.hdf5 && mkdir -p shots/snapshot_000002.hdf5/full");
+  check("gal generate collision -n 500 -o in.hdf5");
+  check("mkdir shots && ln -s /dev/full shots/snapshot_000002.hdf5");
   const Outcome outcome = run(mpirun(3) + command + flags + "-o out.csv");
   EXPECT_EQ(outcome.status, 1);
   EXPECT_THAT(outcome.err, HasSubstr("the run can resume from 'out.csv.checkpoint.hdf5'"));
