@@ -20,7 +20,7 @@ Row = dict[str, str]
 def measure(options: argparse.Namespace, file: str) -> list[Row]:
     commands = {"yardstick": options.yardstick.format(file=file)}
     errors = {}
-    for accuracy in (1e-2, 5e-3, 2e-3, 6e-4, 2e-4):
+    for accuracy in (1e-2, 5e-3, 2e-3, 7e-4, 2e-4):
         name = f"galsim,accuracy {accuracy}"
         commands[name] = forces(os.path.abspath(options.gal), file, accuracy, 1)
         facts = checked(forces(options.gal, file, accuracy, 2))

@@ -142,7 +142,10 @@ std::optional<double> to_real(std::string_view word) {
     return to_real(usual);
   }
   if (error != std::errc::result_out_of_range) return value;
-  const bool tiny = word.find('-', 1) != std::string_view::npos;
+  // The exponent's sign alone would mislead for a number with hundreds of digits.
+  long double wide = 0;
+  const bool fits = std::from_chars(word.data(), end, wide).ec == std::errc{};
+  const bool tiny = fits ? std::abs(wide) < 1 : word.find('-', 1) != std::string_view::npos;
   return std::copysign(tiny ? 0.0 : HUGE_VAL, word[0] == '-' ? -1.0 : 1.0);
 }
 

@@ -61,6 +61,12 @@ TEST(Fmm, SlowPromiseHoldsAtAnyOrderAsked) {
   }
 }
 
+// Inside a shell, the errors of hundreds of cells add up while their pulls cancel.
+TEST(Fmm, SlowPromiseHoldsInsideAShellWhereAnOrderIsStretchedMost) {
+  EXPECT_LE(errors_of(make_system("hollow", 3, 20000), {4e-4, {}, {}}).p99, 4e-4);
+  EXPECT_LE(errors_of(make_system("hollow", 3, 50000), {3e-6, {}, {}}).p99, 3e-6);
+}
+
 TEST(Fmm, WorkPerParticleDoesNotGrowWithTheCount) {
   const auto pulls_per_particle = [](std::size_t count) {
     Solver solver({{}, Method::fmm, 1e-2, {}, {}});

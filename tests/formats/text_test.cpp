@@ -1,5 +1,7 @@
 #include "formats/text.h"
 
+#include <cmath>
+
 #include "formats/austin.h"
 #include "formats/princeton.h"
 #include "formats/us.h"
@@ -113,6 +115,12 @@ TEST(Text, WritersGiveBackTheSameDoubles) {
   write_austin(path, particles);
   expect_same(read_austin(TextReader(path)));
   EXPECT_EQ(read_austin(TextReader(path)).id, particles.id);
+}
+
+TEST(Text, NumbersOfHundredsOfDigitsOverflowAndUnderflowTheRightWay) {
+  const std::string zeros(400, '0');
+  EXPECT_EQ(to_real("0." + zeros + "1"), 0.0);
+  EXPECT_EQ(to_real("1" + zeros + "e-5"), HUGE_VAL);
 }
 
 }  // namespace

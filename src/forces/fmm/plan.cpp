@@ -12,7 +12,7 @@ namespace {
 // The fastest order at each accuracy, as measured.
 std::size_t order_for(double accuracy) {
   if (accuracy >= 3e-3) return 4;
-  if (accuracy >= 2e-4) return 5;
+  if (accuracy >= 4e-4) return 5;
   return accuracy >= 3e-6 ? 6 : 8;
 }
 
@@ -27,13 +27,15 @@ std::size_t leaf_size_for(int dim, std::size_t order) {
 // tests/support/systems.cpp with room to spare.
 double errors_per_target(double accuracy, std::size_t order) {
   const auto orders_short = static_cast<double>(order_for(accuracy)) - static_cast<double>(order);
-  return 4 * std::pow(1e-2 / accuracy, 0.08) * std::pow(5, std::max(0.0, orders_short));
+  const double finer = 1e-2 / accuracy;
+  return std::min(3 * std::pow(finer, 0.35), 5 * std::pow(finer, 0.07)) *
+         std::pow(5, std::max(0.0, orders_short));
 }
 
 }  // namespace
 
 Plan make_plan(int dim, const FmmOptions& options) {
-  constexpr double float_suffices = 2e-5, rounding_margin = 6;
+  constexpr double float_suffices = 3e-5, rounding_margin = 6;
   // Spheres that overlap have no convergent expansion.
   const double theta = std::min(1.0, options.theta.value_or(1));
   const std::size_t order = options.order.value_or(options.theta ? 4 : order_for(options.accuracy));

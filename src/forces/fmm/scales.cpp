@@ -33,15 +33,18 @@ struct CrudeField {
       const double s = std::sqrt(r2 + smear * smear + added_to_r2) + added_to_r;
       const double pull = s > 0 ? family.mass[lane] * per_mass / (s * s * s) : 0;
       for (std::size_t axis = 0; axis < D; ++axis) acceleration[axis] += pull * offset[axis];
+      magnitudes += std::abs(pull) * std::sqrt(r2);
       variation = std::max(variation, std::abs(pull) * std::min(smear, target_width / 2));
     }
   }
 
   // Where the field vanishes at the centre, most targets still feel its change across the cell.
+  // Where little is left of all the pulls, the walk is too crude to tell how little. A guess that
+  // is too high then makes sure that the check has those targets done again.
   double scale() const {
     double a2 = 0;
     for (const double component : acceleration) a2 += component * component;
-    return std::max(std::sqrt(a2), variation / 4);
+    return std::max({std::sqrt(a2), variation / 4, magnitudes * 0.08});
   }
 
   std::size_t coarse_size;
@@ -49,7 +52,7 @@ struct CrudeField {
   Point<D> point{};
   double target_width = 0;
   Point<D> acceleration{};
-  double variation = 0;
+  double variation = 0, magnitudes = 0;
 };
 
 }  // namespace
