@@ -10,7 +10,8 @@ from timing import in_turn, report
 
 # The median and 99th-percentile errors of each level, and its target in yardsticks.
 LEVELS = {"A": (1.6e-3, 5.0e-3, 0.095), "B": (3.0e-4, 1.4e-3, 0.215), "C": (2.4e-5, 2.2e-4, 0.40)}
-ACCURACIES = [1e-2, 8e-3, 7e-3, 6e-3, 5e-3, 4e-3, 3e-3, 2e-3, 1e-3, 8e-4, 7e-4, 6e-4, 5e-4, 4e-4, 2e-4]
+ACCURACIES = [1e-2, 8e-3, 7e-3, 6e-3, 5e-3, 4e-3, 3e-3, 2e-3, 1e-3,
+              8e-4, 7e-4, 6e-4, 5e-4, 4e-4, 2e-4]
 
 
 def forces(gal: str, file: str, accuracy: float, threads: int) -> str:

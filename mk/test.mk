@@ -41,8 +41,9 @@ sanitized = tools/install_packages.sh tools/packages/test.txt && \
 comma := ,
 test-asan:
 	+@$(call sanitized,asan,address$(comma)undefined)
+# Without MPI, whose UCX library hooks the same memory calls as ThreadSanitizer, and crashes with it.
 test-tsan:
-	+@$(call sanitized,tsan,thread)
+	+@$(call sanitized,tsan,thread) MPICC=
 
 # Outside the engine, -O1 costs more to compile than it saves in the tests.
 $(foreach folder,cluster console courses formats, \
