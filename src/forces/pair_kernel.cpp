@@ -44,19 +44,48 @@ template <class Law, std::size_t D>
     // Pairs within the vector that holds these rows come up from both sides.
     const std::size_t own = i / width * width;
     const std::size_t first = rows.begin == columns.begin ? own : columns.begin;
-    for (std::size_t j = first; j < columns.end; j += width) {
-      Rows offset[D];
-      for (std::size_t axis = 0; axis < D; ++axis) {
-        offset[axis] = load<V>(arrays.position[axis] + j) - of_rows(arrays.position[axis]);
+    const auto offset_at = [&](std::size_t j, std::size_t axis) {
+      return load<V>(arrays.position[axis] + j) - of_rows(arrays.position[axis]);
+    };
+    const auto r2_at = [&](std::size_t j, Rows(&offset)[D]) {
+      for (std::size_t axis = 0; axis < D; ++axis) offset[axis] = offset_at(j, axis);
+      return squared_length(offset);
+    };
+    const auto pull_at = [&](std::size_t j, const Rows& r2) {
+      return pair_pull(law, load<V>(arrays.mass + j), row_mass, r2);
+    };
+    const auto add_force = [&](std::size_t j, std::size_t axis, const Rows& product, Rows& sum) {
+      // One product and two sums leave more to the adders than two fused operations would.
+      const Rows force = each_row(product, [](V v) { return unfused(v); });
+      sum = sum + force;
+      V column_force = load<V>(arrays.force[axis] + j);
+      for (const V& row : force.row) column_force -= row;
+      if (j != own) store(arrays.force[axis] + j, column_force);
+    };
+
+    Rows offset[D];
+    if constexpr (this_isa == Isa::avx2) {
+      // Sixteen registers cannot hold a whole pull of four rows, so each stage gets its own loop.
+      constexpr std::size_t batch = 32;
+      for (std::size_t j = first; j < columns.end; j += batch * width) {
+        const std::size_t count = std::min(batch, (columns.end - j) / width);
+        Rows staged[batch];
+        for (std::size_t k = 0; k < count; ++k) staged[k] = r2_at(j + k * width, offset);
+        for (std::size_t k = 0; k < count; ++k) staged[k] = pull_at(j + k * width, staged[k]);
+        for (std::size_t axis = 0; axis < D; ++axis) {
+          Rows sum = row_force[axis];
+          for (std::size_t k = 0; k < count; ++k) {
+            add_force(j + k * width, axis, staged[k] * offset_at(j + k * width, axis), sum);
+          }
+          row_force[axis] = sum;
+        }
       }
-      const Rows pull = pair_pull(law, load<V>(arrays.mass + j), row_mass, squared_length(offset));
-      for (std::size_t axis = 0; axis < D; ++axis) {
-        // One product and two sums leave more to the adders than two fused operations would.
-        const Rows force = each_row(pull * offset[axis], [](V v) { return unfused(v); });
-        row_force[axis] = row_force[axis] + force;
-        V column_force = load<V>(arrays.force[axis] + j);
-        for (const V& row : force.row) column_force -= row;
-        if (j != own) store(arrays.force[axis] + j, column_force);
+    } else {
+      for (std::size_t j = first; j < columns.end; j += width) {
+        const Rows pull = pull_at(j, r2_at(j, offset));
+        for (std::size_t axis = 0; axis < D; ++axis) {
+          add_force(j, axis, pull * offset[axis], row_force[axis]);
+        }
       }
     }
     for (std::size_t axis = 0; axis < D; ++axis) {
