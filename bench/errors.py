@@ -40,7 +40,8 @@ def measure(options: argparse.Namespace, file: str) -> list[Row]:
 def draw(rows: list[Row]) -> None:
     programs = list(dict.fromkeys(row["program"] for row in rows))
     script = [f"set terminal pngcairo size 1000,440 font ',11' noenhanced; set output '{PICTURE}'",
-              "set logscale xy; set format x '%.0e'; set grid; set key bottom left; set yrange [0.05:3]",
+              "set logscale xy; set format x '%.0e'; set grid; set yrange [0.05:3]",
+              "set key bottom left",
               "set ytics (0.05,0.1,0.2,0.5,1,2); set ylabel 'time, in yardsticks'",
               "set multiplot layout 1,2 title 'One million Plummer particles, one thread'"]
     for column, label in (("median_error", "median error"), ("p99_error", "99th percentile")):
