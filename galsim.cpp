@@ -1,6 +1,7 @@
 // galsim N file nsteps dt theta graphics n_threads: simulates a 2D galaxy and writes result.gal.
 #include <cstdio>
 #include <memory>
+#include <optional>
 
 #include "console/program.h"
 #include "console/progress.h"
@@ -60,20 +61,22 @@ int simulate(const Arguments& arguments) {
   const std::unique_ptr<Viewer> viewer = arguments.graphics ? open_viewer() : nullptr;
   if (viewer) viewer->show(particles, 0, 0);
   // One core's cache holds a small galaxy in any order, and the window wants the input's.
-  const bool keeps_order = uses_tree(arguments) && !viewer &&
-                           (arguments.threads > 1 || particles.size() > cached_particles);
-  SpatialOrder order(particles);
+  std::optional<SpatialOrder> order;
+  if (uses_tree(arguments) && !viewer &&
+      (arguments.threads > 1 || particles.size() > cached_particles)) {
+    order.emplace(particles);
+  }
   Progress progress(0, arguments.steps);
   for (std::uint64_t step = 1; step <= arguments.steps; ++step) {
-    if (keeps_order && step % steps_per_sort == 1) order.refresh(processor.pool);
+    if (order && step % steps_per_sort == 1) order->refresh(processor.pool);
     method->evaluate(particles.bodies(), field);
     advance(processor.pool, particles, field, Update::symplectic_euler(arguments.dt), step,
-            order.input_indices());
+            order ? order->input_indices() : nullptr);
     progress.reached(step);
     if (viewer) viewer->show(particles, step, static_cast<double>(step) * arguments.dt);
   }
 
-  order.restore_input_order();
+  if (order) order->restore_input_order();
   write_gal(result_file, particles);
   return 0;
 }

@@ -35,7 +35,7 @@ class Fmm final : public ForceMethod, LeafSink<D> {
       whole_ = survey_whole<D>(*partners_, processor_.pool, sources);
       shape_.root = whole_.bounds.cube();
       sources_.build(processor_.pool, sources, shape_, whole_.masses);
-      sketch_partners(*partners_, processor_.pool, sources_, sketch_);
+      if (plan_.tolerance > 0) sketch_partners(*partners_, processor_.pool, sources_, sketch_);
     }
     in_float_.forget_sources();
     in_double_.forget_sources();
