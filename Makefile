@@ -35,14 +35,14 @@ objects = $(patsubst %.cpp,$(BUILD)/%.o,$(filter-out %_kernel.cpp,$1)) \
           $(foreach isa,$(ISAS),$(patsubst %.cpp,$(BUILD)/%.$(isa).o,$(filter %_kernel.cpp,$1)))
 
 # Named one by one, because the hand-in holds these, their headers and nothing else.
-GALSIM_SOURCES := galsim.cpp src/uppsala/arguments.cpp src/simd/isa.cpp \
+GALSIM_SOURCES := galsim.cpp src/uppsala/arguments.cpp src/simd/isa.cpp src/data/particles.cpp \
   $(addprefix src/simulation/,spatial_order.cpp update.cpp) \
   $(addprefix src/console/,numbers.cpp progress.cpp) \
   $(addprefix src/formats/,files.cpp gal.cpp) \
   $(addprefix src/view/,camera.cpp image.cpp stars.cpp tree_overlay.cpp viewer.cpp window.cpp) \
   $(addprefix src/forces/,barnes_hut.cpp direct_sum.cpp masses.cpp) \
   $(addprefix src/forces/,walk_kernel.cpp group_kernel.cpp pair_kernel.cpp pull_kernel.cpp) \
-  $(addprefix src/tree/,box.cpp particles.cpp tree.cpp) \
+  $(addprefix src/tree/,box.cpp tree.cpp) \
   $(addprefix src/parallel/,barrier.cpp buffer.cpp sort.cpp thread_pool.cpp)
 
 $(BIN)galsim: $(call objects,$(GALSIM_SOURCES))

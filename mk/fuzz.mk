@@ -1,7 +1,7 @@
 # Fuzzing the parsers, with libFuzzer under AddressSanitizer and UBSan. See docs/testing.md.
 
 FUZZED_SOURCES := tests/fuzz/targets.cpp tests/fuzz/driver/fuzzer.cpp $(wildcard src/formats/*.cpp) \
-  src/uppsala/arguments.cpp src/console/numbers.cpp src/tree/particles.cpp \
+  src/uppsala/arguments.cpp src/console/numbers.cpp src/data/particles.cpp \
   $(addprefix src/simulation/,checkpoint.cpp run_log.cpp)
 FUZZ_FLAGS := -O1 -g1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all
 FUZZED_OBJECTS := $(FUZZED_SOURCES:%.cpp=build/fuzz/%.o)

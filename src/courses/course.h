@@ -1,7 +1,6 @@
 // What the courses' programs have in common.
 #pragma once
 
-#include <chrono>
 #include <cstddef>
 #include <string>
 
@@ -21,15 +20,5 @@ std::size_t count_like_atoi(const std::string& name, const std::string& text, in
 
 // Throws if anything printed so far could not be written. Returns 0, the status of success.
 int flush_output();
-
-class Stopwatch {
- public:
-  double seconds() const {
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
-  }
-
- private:
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
-};
 
 }  // namespace galsim

@@ -6,8 +6,11 @@
 
 #include "formats/text.h"
 #include "particles.h"
+#include "physics.h"
 
 namespace galsim {
+
+constexpr Physics austin_physics{Law::austin, 0.03, 1e-4};
 
 // Tells an Austin file from a Princeton file, whose radius stands alone on the line after the
 // count.

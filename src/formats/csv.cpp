@@ -4,7 +4,6 @@
 #include <cctype>
 
 #include "formats/csv_table.h"
-#include "formats/listings.h"
 #include "parallel/huge_pages.h"
 
 namespace galsim {
@@ -67,7 +66,7 @@ auto& values_of(SomeParticles& particles, std::size_t column) {
 class StateReader {
  public:
   explicit StateReader(const std::string& path)
-      : table_(load_text(path), is_header, "no header names the columns x, y and mass") {
+      : table_(TextReader(path), is_header, "no header names the columns x, y and mass") {
     place_.fill(absent);
     for (std::size_t k = 0; k < table_.cells().size(); ++k) take_title(table_.cells()[k], k);
     contents.format = Format::csv;

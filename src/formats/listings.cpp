@@ -1,7 +1,5 @@
 #include "formats/listings.h"
 
-#include <sys/stat.h>
-
 #include "formats/austin.h"
 #include "formats/princeton.h"
 #include "formats/us.h"
@@ -57,28 +55,20 @@ class ListingWriter : public ParticleWriter {
 
 }  // namespace
 
-TextReader load_text(const std::string& path) {
-  struct stat status {};
-  if (stat(path.c_str(), &status) == 0) {
-    require_memory(static_cast<std::uint64_t>(status.st_size), "the text of '" + path + "'");
-  }
-  return TextReader(path);
-}
-
 std::unique_ptr<ParticleReader> open_us(const std::string& path) {
-  return open_listing(Format::us, load_text(path));
+  return open_listing(Format::us, TextReader(path));
 }
 
 std::unique_ptr<ParticleReader> open_austin(const std::string& path) {
-  return open_listing(Format::austin, load_text(path));
+  return open_listing(Format::austin, TextReader(path));
 }
 
 std::unique_ptr<ParticleReader> open_princeton(const std::string& path) {
-  return open_listing(Format::princeton, load_text(path));
+  return open_listing(Format::princeton, TextReader(path));
 }
 
 std::unique_ptr<ParticleReader> open_austin_or_princeton(const std::string& path) {
-  TextReader text = load_text(path);
+  TextReader text(path);
   const Format format = looks_like_austin(text) ? Format::austin : Format::princeton;
   return open_listing(format, std::move(text));
 }
@@ -88,8 +78,8 @@ std::unique_ptr<ParticleWriter> create_listing(const std::string& path, const Co
 }
 
 std::optional<Physics> listing_physics(Format format) {
-  if (format == Format::us) return Physics{Law::gatech, 30000 / 149597871000.0, 8.88508e-10};
-  if (format == Format::austin) return Physics{Law::austin, 0.03, 1e-4};
+  if (format == Format::us) return us_physics;
+  if (format == Format::austin) return austin_physics;
   if (format == Format::princeton) return Physics{Law::plummer, 0, 6.67e-11};
   return std::nullopt;
 }

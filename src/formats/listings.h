@@ -3,13 +3,9 @@
 
 #include <string>
 
-#include "formats/text.h"
 #include "particle_files.h"
 
 namespace galsim {
-
-// Refuses a file that could not fit in memory before it reads any of it.
-TextReader load_text(const std::string& path);
 
 std::unique_ptr<ParticleReader> open_us(const std::string& path);
 std::unique_ptr<ParticleReader> open_austin(const std::string& path);

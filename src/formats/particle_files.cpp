@@ -9,6 +9,7 @@
 #include "formats/files.h"
 #include "formats/gadget.h"
 #include "formats/gal.h"
+#include "formats/in_memory.h"
 #include "formats/listings.h"
 #include "text/names.h"
 
@@ -43,47 +44,6 @@ bool holds(Format format, Holds what) { return (traits_of(format).holds & what) 
 Error unknown_ending(const std::string& path, const std::string& more) {
   return Error("cannot tell the format of '" + path + "' from its ending, which is not .gal, " +
                ".particles, .us, .csv" + more + " or .hdf5");
-}
-
-class MemoryReader : public ParticleReader {
- public:
-  MemoryReader(Particles particles, const Contents& contents, const std::string& name)
-      : ParticleReader(name), particles_(std::move(particles)) {
-    contents_ = contents;
-  }
-
-  Particles take_all() override {
-    taken_ = true;
-    return std::move(particles_);
-  }
-
- private:
-  void fill(std::size_t first, Particles& chunk) override {
-    if (taken_) throw Error("the particles of '" + path() + "' were taken already");
-    const auto copy = [first](const auto& from, auto& to) {
-      if (!to.empty()) std::copy_n(&from[first], to.size(), to.begin());
-    };
-    for (std::size_t axis = 0; axis < 3; ++axis) {
-      copy(particles_.position[axis], chunk.position[axis]);
-      copy(particles_.velocity[axis], chunk.velocity[axis]);
-    }
-    copy(particles_.mass, chunk.mass);
-    copy(particles_.brightness, chunk.brightness);
-    copy(particles_.id, chunk.id);
-  }
-
-  Particles particles_;
-  bool taken_ = false;
-};
-
-// Whether the arrays are the ones that `contents` describes, and all of one length.
-bool fits(const Particles& chunk, const Contents& contents) {
-  const std::size_t size = chunk.size();
-  for (std::size_t axis = 0; axis < static_cast<std::size_t>(contents.dim); ++axis) {
-    if (chunk.position[axis].size() != size || chunk.velocity[axis].size() != size) return false;
-  }
-  return chunk.dim == contents.dim && chunk.id.size() == (contents.has_ids ? size : 0) &&
-         chunk.brightness.size() == (contents.has_brightness ? size : 0);
 }
 
 // Stands before a format's own writer: it holds the caller to the promised contents, and adds what
@@ -159,22 +119,6 @@ std::unique_ptr<ParticleReader> open_particles(const std::string& path,
   if (ending_of(path) == "txt") return open_austin_or_princeton(path);
   if (is_hdf5(path)) return open_gadget(path);
   throw unknown_ending(path, ", .txt");
-}
-
-std::unique_ptr<ParticleReader> reader_of(Particles particles) {
-  const Contents contents(particles);
-  return reader_of(std::move(particles), contents, "memory");
-}
-
-std::unique_ptr<ParticleReader> reader_of(Particles particles, const Contents& contents,
-                                          const std::string& name) {
-  require_valid_size(contents.dim, contents.count);
-  if (particles.size() != contents.count || !fits(particles, contents)) {
-    throw Error("the particles' arrays do not all have " + std::to_string(contents.count) +
-                " values");
-  }
-  require_finite(particles);
-  return std::make_unique<MemoryReader>(std::move(particles), contents, name);
 }
 
 std::unique_ptr<ParticleWriter> create_particles(const std::string& path, Format format,

@@ -1,4 +1,4 @@
-// The one place where text files are decoded, split into words, and turned into numbers.
+// The one place where text files are split into words, and turned into numbers.
 #pragma once
 
 #include <cstddef>
@@ -15,8 +15,7 @@ namespace galsim {
 // The whole of `word` as a number, which may be infinite or NaN; nothing if it is no number.
 std::optional<double> to_real(std::string_view word);
 
-// A text in memory, read from start to end. It reads the same from UTF-8, UTF-16 or UTF-32, with
-// or without a byte-order mark, and with any kind of line end. Errors name the file and the line.
+// A text in memory, read from start to end, in any encoding. Errors name the file and the line.
 class TextReader {
  public:
   explicit TextReader(const std::string& path);
@@ -24,9 +23,8 @@ class TextReader {
   TextReader(std::string name, std::string bytes);
 
   const std::string& name() const { return name_; }
-  std::string_view decoded() const {
-    return text_;
-  }  // all of it, for formats with rules of their own
+  // All of it, for formats with rules of their own.
+  std::string_view decoded() const { return text_; }
   std::size_t bytes_left() const { return text_.size() - place_.offset; }
 
   // The next word, on this line or a later one; empty at the end of the text.

@@ -6,8 +6,13 @@
 
 #include "formats/text.h"
 #include "particles.h"
+#include "physics.h"
 
 namespace galsim {
+
+// Their units are AU, days and Earth masses.
+constexpr double metres_per_au = 149597871000;
+constexpr Physics us_physics{Law::gatech, 30000 / metres_per_au, 8.88508e-10};
 
 Particles read_us(TextReader text, double* start_time = nullptr);
 

@@ -11,9 +11,9 @@ namespace {
 
 // A folder of src/ may include itself, and those of a lower layer.
 const std::map<std::string, int> layer_of{
-    {"text", 1},    {"parallel", 1}, {"simd", 1},       {"tree", 2},    {"forces", 3},
-    {"formats", 4}, {"view", 5},     {"simulation", 5}, {"console", 6}, {"cluster", 7},
-    {"uppsala", 8}, {"courses", 8},  {"workbench", 8}};
+    {"text", 1},    {"parallel", 1}, {"simd", 1},    {"data", 2},       {"tree", 2},
+    {"forces", 3},  {"formats", 4},  {"view", 5},    {"simulation", 5}, {"console", 6},
+    {"cluster", 7}, {"uppsala", 8},  {"courses", 8}, {"workbench", 8}};
 
 // A public header counts as part of the folder that implements it. The others are plain data.
 const std::map<std::string, std::string> folder_of_header{

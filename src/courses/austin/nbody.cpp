@@ -14,12 +14,12 @@
 #include "courses/domain.h"
 #include "formats/austin.h"
 #include "galsim_error.h"
+#include "simulation/stopwatch.h"
 #include "simulation/update.h"
 
 namespace galsim::austin {
 namespace {
 
-constexpr Physics physics{Law::austin, 0.03, 0.0001};
 constexpr ClassicOptions::Span domain{0, 4};
 constexpr double lost_mass = -1;
 constexpr const char* usage = "usage: nbody -i IN -o OUT -s STEPS [-t THETA] [-d DT] [-V]";
@@ -87,7 +87,7 @@ class Simulation {
   Simulation(Communicator& world, Particles bodies, double theta)
       : world_(world),
         processor_(omp_threads(world.own_cores())),
-        tree_(make_classic(processor_, 2, physics, tree_rules(theta))),
+        tree_(make_classic(processor_, 2, austin_physics, tree_rules(theta))),
         all_(std::move(bodies)),
         live_(all_),
         shares_(world.size()) {

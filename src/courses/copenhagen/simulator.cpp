@@ -8,6 +8,7 @@
 #include "forces/direct_sum.h"
 #include "formats/copenhagen.h"
 #include "formats/files.h"
+#include "simulation/stopwatch.h"
 #include "simulation/update.h"
 
 namespace galsim::copenhagen {

@@ -6,6 +6,7 @@
 
 #include "courses/course.h"
 #include "courses/gatech/lab.h"
+#include "simulation/stopwatch.h"
 #include "simulation/update.h"
 
 namespace galsim::gatech {
@@ -39,7 +40,7 @@ int measure(const Flags& flags) {
   Processor processor(thread_limit > 0 ? thread_limit : omp_threads());
 
   const Stopwatch setup;
-  const auto tree = make_classic(processor, 2, physics, tree_rules(theta));
+  const auto tree = make_classic(processor, 2, us_physics, tree_rules(theta));
   tree->set_sources(bodies.bodies());
   const double setup_seconds = setup.seconds();
 

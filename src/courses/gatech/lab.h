@@ -1,4 +1,4 @@
-// What the programs of Georgia Tech's lab share. Units are AU, days and Earth masses.
+// What the programs of Georgia Tech's lab share.
 #pragma once
 
 #include <cstddef>
@@ -9,13 +9,12 @@
 
 #include "forces/classic.h"
 #include "formats/text.h"
+#include "formats/us.h"
 #include "parallel/buffer.h"
 #include "particles.h"
 
 namespace galsim::gatech {
 
-constexpr double metres_per_au = 149597871000;
-constexpr Physics physics{Law::gatech, 30000 / metres_per_au, 8.88508e-10};
 constexpr double cluster_radius = 2e-5;
 constexpr double cluster_mass = 1e-5;  // of each body
 

@@ -36,8 +36,8 @@ int simulate(const Flags& flags) {
 
   Processor processor(omp_threads());
   const std::unique_ptr<ForceMethod> forces =
-      flags.count('b') > 0 ? make_classic(processor, 2, physics, tree_rules(theta))
-                           : make_direct_sum(processor, 2, physics);
+      flags.count('b') > 0 ? make_classic(processor, 2, us_physics, tree_rules(theta))
+                           : make_direct_sum(processor, 2, us_physics);
   Accelerations accelerations;
   const Field field = accelerations.field(2, bodies.size());
   std::puts("time_idx,body_idx,t,x,y,vx,vy,m");

@@ -13,6 +13,7 @@
 #include "forces/classic.h"
 #include "forces/direct_sum.h"
 #include "formats/text.h"
+#include "simulation/stopwatch.h"
 #include "simulation/update.h"
 
 namespace galsim::sudparis {
