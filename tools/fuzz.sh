@@ -10,7 +10,8 @@ fuzz() {
   local folder=build/fuzz/runs/$1 verdict=ok TIMEFORMAT=%U+%S
   mkdir -p "$folder/corpus" && cd "$folder" || return
   { time GALSIM_FUZZ_TARGET=$1 "$project/build/fuzz/fuzzer" -max_total_time="$seconds" \
-    -max_len=2048 -timeout=60 -malloc_limit_mb=256 -print_final_stats=1 \
+    -max_len=2048 -len_control=0 -timeout=60 -malloc_limit_mb=256 \
+    -close_fd_mask=2 -print_final_stats=1 \
     corpus "$project/tests/fuzz/corpus/$1" >log 2>&1; } 2>cpu || verdict="FAILED: see $folder/log"
   printf '%-14s %10s inputs in %4.0f s of CPU  %s\n' "$1" \
     "$(awk '/number_of_executed_units/ { print $2 }' log)" \

@@ -5,12 +5,14 @@
 #include <stdexcept>
 #include <string>
 
+#include "galsim_error.h"
+
 namespace galsim {
 
 // A wrong call, as opposed to a failure: programs exit with 2 and not 1.
 class UsageError : public std::runtime_error {
  public:
-  using std::runtime_error::runtime_error;
+  explicit UsageError(const std::string& message) : std::runtime_error(printable(message, "\n")) {}
 };
 
 // The whole of `text` must be the number. `name` is what the message calls it.

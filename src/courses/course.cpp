@@ -14,8 +14,8 @@ namespace galsim {
 namespace {
 
 void warn_of_reading(const std::string& name, const std::string& text, double value) {
-  std::fprintf(stderr, "warning: %s is '%s', which is read as %.10g\n", name.c_str(), text.c_str(),
-               value);
+  std::fprintf(stderr, "warning: %s is '%s', which is read as %.10g\n", name.c_str(),
+               printable(text).c_str(), value);
 }
 
 }  // namespace

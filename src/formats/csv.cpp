@@ -117,7 +117,7 @@ class StateReader {
       if (has(*column)) table_.fail("the header has two columns for " + name_of(*column));
       place_[*column] = place;
     } else if (!title.empty()) {
-      contents.unread.push_back("the column '" + std::string(title.substr(0, 40)) + "'");
+      contents.unread.push_back("the column '" + printable(title.substr(0, 40)) + "'");
     }
   }
 

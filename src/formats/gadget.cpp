@@ -137,7 +137,7 @@ class GadgetReader : public ParticleReader {
         const bool read = name == "Coordinates" || name == "Velocities" || name == "Masses" ||
                           (name == "ParticleIDs" && contents_.has_ids) ||
                           (name == "Brightness" && contents_.has_brightness);
-        if (!read) contents_.unread.push_back(part.group + "/" + name);
+        if (!read) contents_.unread.push_back(part.group + "/" + printable(name));
       }
     }
     for (std::size_t type = type_count; file_.has(group_of(type)); ++type) {

@@ -1,6 +1,7 @@
 #include "run.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "formats/gadget.h"
 #include "formats/snapshot_folder.h"
@@ -76,11 +77,16 @@ class Runner {
     domain_.on_first([&] { warnings = prepare_files(state_, contents_, input.path()); });
     contents_.physics = settings_.solver.physics;
     const std::string instructions = isa_name(chosen_isa());
-    if (state_.step > 0 && state_.instruction_set != instructions) {
-      warnings.push_back("the run began with " + state_.instruction_set + " and goes on with " +
-                         instructions + ", so its last bits will differ from an unbroken one's");
-    }
-    state_.instruction_set = instructions;
+    const auto warn_of_change = [&](const std::string& before, const std::string& now) {
+      if (state_.step == 0 || before == now) return;
+      warnings.push_back("the run began with " + printable(before) + " and goes on with " + now +
+                         ", so its last bits will differ from an unbroken one's");
+    };
+    const auto ranks = [](const std::vector<double>& cuts) {
+      return cuts.empty() ? "1 rank" : std::to_string(cuts.size() + 1) + " ranks";
+    };
+    warn_of_change(std::exchange(state_.instruction_set, instructions), instructions);
+    warn_of_change(ranks(state_.cuts), ranks(domain_.cuts()));
     timed(report_.seconds_reading, [&] { domain_.load(input, settings_.solver, true); });
     domain_.restore_cuts(state_.cuts);
 

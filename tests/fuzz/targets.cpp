@@ -1,12 +1,14 @@
 #include "fuzz/targets.h"
 
 #include <algorithm>
+#include <cctype>
 #include <cmath>
 #include <fstream>
 #include <sstream>
 #include <stdexcept>
 
 #include "console/numbers.h"
+#include "courses/course.h"
 #include "formats/csv.h"
 #include "formats/hdf5_file.h"
 #include "formats/snapshot_folder.h"
@@ -32,11 +34,19 @@ std::string load(const std::string& path) {
   return bytes.str();
 }
 
+void require_printable(const std::string& text, char allowed = ' ') {
+  const auto is_control = [=](char c) {
+    return c != allowed && std::iscntrl(static_cast<unsigned char>(c)) != 0;
+  };
+  require(std::none_of(text.begin(), text.end(), is_control), "a control character in: " + text);
+}
+
 // Whatever a reader accepts must be finite, and must come back the same from its format's writer.
 void read_and_write_back(ParticleReader& reader, const std::string& path) {
   const Contents contents = reader.contents();
   const Particles first = reader.take_all();
   require(first.size() == contents.count && std::isfinite(contents.time), "wrong contents");
+  for (const std::string& unread : contents.unread) require_printable(unread);
   try {
     require_finite(first);
     const Format format = contents.format.value();
@@ -88,6 +98,16 @@ void fuzz_arguments(const std::string& bytes, const std::string& /*path*/) {
   require(std::isfinite(given.dt) && std::isfinite(given.theta) && given.theta >= 0 &&
               given.threads > 0,
           "an argument is out of range");
+}
+
+// The other courses' numbers must be what atoi and atof make of them.
+void fuzz_course_number(const std::string& bytes, const std::string& /*path*/) {
+  const std::string word = bytes.substr(0, bytes.find('\0'));
+  const int whole = like_atoi("N", word);
+  require(whole == std::atoi(word.c_str()), "it is not what atoi reads");
+  require(like_atof("T", word) == std::atof(word.c_str()), "it is not what atof reads");
+  require(count_like_atoi("N", word) == static_cast<std::size_t>(whole) && whole >= 0,
+          "a wrong count");
 }
 
 void fuzz_log(const std::string& bytes, const std::string& path) {
@@ -164,6 +184,7 @@ const std::map<std::string, FuzzTarget>& fuzz_targets() {
       {"arguments", fuzz_arguments},
       {"austin", fuzz_format<Format::austin>},
       {"checkpoint", fuzz_checkpoint},
+      {"course_number", fuzz_course_number},
       {"csv", fuzz_format<Format::csv>},
       {"csv_states", fuzz_csv_states},
       {"either_txt", fuzz_either_txt},
@@ -182,11 +203,11 @@ bool accepts(FuzzTarget target, const std::string& bytes, const std::string& pat
   try {
     target(bytes, path);
     return true;
-  } catch (const UsageError&) {
+  } catch (const UsageError& error) {
+    require_printable(error.what(), '\n');
     return false;
   } catch (const Error& error) {
-    const std::string message = error.what();
-    require(message.find_first_of("\n\r\x1b") == std::string::npos, "not one line: " + message);
+    require_printable(error.what());
     return false;
   }
 }
