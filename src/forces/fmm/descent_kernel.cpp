@@ -1,6 +1,7 @@
 #include "forces/fmm/descent_kernel.h"
 
 #include <limits>
+#include <utility>
 
 #include "forces/fmm/opening.h"
 #include "forces/fmm/radial.h"
@@ -52,7 +53,7 @@ class Descender {
     Point<D> centre;
     Real radius;
     Real limit;  // of the estimated error of one interaction
-    bool is_leaf;
+    bool is_leaf, is_particle = false;
   };
 
   void start(Cell cell, std::size_t pending) {
@@ -181,7 +182,9 @@ class Descender {
     far.chunks = round_up(chunks, lanes<Real> / length<V>);
     const FarEntries entries = make_room(chunks, far.chunks - chunks);
     for (; chunks < far.chunks; ++chunks) entries.write(chunks, {}, far.multipoles[0], 0);
-    job_.operations.add_far(far, physics_, job_.near.potentials, local);
+    const auto add_far =
+        target.is_particle ? job_.operations.add_far_at_point : job_.operations.add_far;
+    add_far(far, physics_, job_.near.potentials, local);
   }
 
   struct FarEntries {
@@ -228,11 +231,11 @@ class Descender {
     std::size_t end = count;
     for (std::size_t k = 0; k < count; ++k) {
       const auto [cell, lanes] = queue[k];
+      unsigned dense = 0;
       for (unsigned left = lanes; left != 0; left &= left - 1) {
         const Cell parent{cell.family, cell.lane + lowest(left)};
         if (is_dense_beside(target, parent)) {
-          const std::size_t used = memory_.pending_used++;
-          memory_.pending.reserve(used + 1, used)[used] = {cell, 1U << lowest(left)};
+          dense |= 1U << lowest(left);
           continue;
         }
         const std::uint32_t children = families[parent.family].children[parent.lane];
@@ -240,6 +243,9 @@ class Descender {
           queue[end++] = {{children, lane}, families[children].occupied >> lane & all_lanes};
         }
       }
+      if (dense == 0) continue;
+      const std::size_t used = memory_.pending_used++;
+      memory_.pending.reserve(used + 1, used)[used] = {cell, dense};
     }
     std::copy(queue + count, queue + end, queue);
     return end - count;
@@ -259,52 +265,64 @@ class Descender {
     return own_mass > borne ? job_.rounding * borne / own_mass : job_.rounding;
   }
 
-  // Sums the pending sources' pulls on a group, unless some of those sources are not leaves.
-  bool sum_near_field(Cell leaf, Group group, std::size_t pending_begin) {
-    const std::size_t room = (memory_.pending_used - pending_begin) * length<V>;
+  // Sums the pulls of the pending leaves on a group, and leaves the other sources pending.
+  void sum_near_field(Cell leaf, Group group, std::size_t pending_begin) {
+    const std::size_t pending_end = std::exchange(memory_.pending_used, pending_begin);
+    const std::size_t room = (pending_end - pending_begin) * length<V>;
     Interaction* const points = memory_.near_points.reserve(room);
     Interaction* const leaves = memory_.near_leaves.reserve(room);
     std::size_t point_count = 0, leaf_count = 0;
-    for (std::size_t k = pending_begin; k < memory_.pending_used; ++k) {
+    bool holds_group = false;
+    for (std::size_t k = pending_begin; k < pending_end; ++k) {
       const auto [cell, lanes] = memory_.pending[k];
       const Family<D>& family = job_.sources.families[cell.family];
+      unsigned others = 0;
       for (unsigned left = lanes; left != 0; left &= left - 1) {
         const std::uint32_t lane = cell.lane + lowest(left);
         // A cell of another process may have come without its particles. It is then good enough for
         // any single point, but perhaps not for a whole leaf.
         const bool was_cut = family.count[lane] == 0;
-        if (family.children[lane] != 0 || (was_cut && group.count > 1)) return false;
+        if (family.children[lane] != 0 || (was_cut && group.count > 1)) {
+          others |= 1U << lowest(left);
+          continue;
+        }
+        holds_group |= group.first - family.first[lane] < family.count[lane];
         (family.width[lane] == 0 || was_cut ? points[point_count++] : leaves[leaf_count++]) = {
             cell.family * std::uint32_t{size} + lane, 1};
       }
+      if (others != 0) memory_.pending[memory_.pending_used++] = {cell, others};
     }
-    const Box<D> box = bounding_box<D>(job_.near.targets, group.first, group.first + group.count);
-    evaluate_bunch<this_isa>(job_.near, {{group}, 1}, box,
-                             {points, point_count, leaves, leaf_count}, rounding_in(leaf),
-                             memory_.field);
-    return true;
+    GroupJob<D> near = job_.near;
+    if (!holds_group) near.targets.mass = nullptr;
+    const Box<D> box = bounding_box<D>(near.targets, group.first, group.first + group.count);
+    evaluate_bunch<this_isa>(near, {{group}, 1}, box, {points, point_count, leaves, leaf_count},
+                             rounding_in(leaf), memory_.field);
   }
 
-  // Treats each particle of a leaf as a child of radius 0.
-  void sum_one_by_one(Cell leaf, Group group, std::size_t pending_begin) {
+  // Adds the field of the pending sources, treating each particle of a leaf as a child of radius 0.
+  void add_one_by_one(Cell leaf, Group group, std::size_t pending_begin) {
     const std::size_t pending_end = memory_.pending_used;
     const Units& units = job_.sources.units;
-    auto* values = memory_.one_by_one.reserve(group.count);
+    std::swap(memory_.one_by_one, memory_.field.values);
     Real* terms = &memory_.locals[memory_.locals_used];
     for (std::uint32_t k = 0; k < group.count; ++k) {
-      Target particle{{}, 0, limit_of(leaf), true};
+      Target particle{{}, 0, limit_of(leaf), true, true};
       for (std::size_t axis = 0; axis < D; ++axis) {
         particle.centre[axis] = job_.near.targets.position[axis][group.first + k];
       }
-      std::fill_n(terms, local_size_, Real{0});
+      for (std::size_t n = 0; n <= D; ++n) terms[n * size] = 0;
       take_in(particle, pending_begin, pending_end, {terms, 0});
-      sum_near_field(leaf, {group.first + k, 1}, pending_end);
-      memory_.pending_used = pending_end;
+      typename GroupField<D>::Value near{};
+      if (memory_.pending_used > pending_end) {
+        sum_near_field(leaf, {group.first + k, 1}, pending_end);
+        near = memory_.field.values[0];
+      }
 
-      values[k] = memory_.field.values[0];
-      values[k].potential -= terms[0] * units.potential(job_.near.physics);
+      auto& value = memory_.one_by_one[k];
+      value.potential += near.potential - terms[0] * units.potential(job_.near.physics);
       for (std::size_t axis = 0; axis < D; ++axis) {
-        values[k].acceleration[axis] +=
+        value.acceleration[axis] +=
+            near.acceleration[axis] +
             terms[(1 + axis) * size] * units.acceleration(job_.near.physics);
       }
     }
@@ -314,7 +332,8 @@ class Descender {
   void finish_leaf(Cell leaf, Local<Real> local, std::size_t pending_begin) {
     const Family<D>& family = job_.targets.families[leaf.family];
     const Group group{family.first[leaf.lane], family.count[leaf.lane]};
-    if (!sum_near_field(leaf, group, pending_begin)) sum_one_by_one(leaf, group, pending_begin);
+    sum_near_field(leaf, group, pending_begin);
+    if (memory_.pending_used > pending_begin) add_one_by_one(leaf, group, pending_begin);
     job_.operations.evaluate(job_.targets, leaf, local, job_.near, memory_.field.values.data());
     job_.sink->take(leaf, group, memory_.field);
   }

@@ -12,7 +12,7 @@ template <std::size_t D, class Real, std::size_t order>
 class Expansions {
  public:
   static constexpr Operations<D, Real> operations() {
-    return {order, form, add_far, shift_to_children, evaluate};
+    return {order, form, add_far<local_terms>, add_far<1 + D>, shift_to_children, evaluate};
   }
 
  private:
@@ -200,15 +200,16 @@ class Expansions {
     });
   }
 
-  // Each lane holds another source cell.
+  // Adds to the first `wanted` terms. Each lane holds another source cell.
+  template <std::size_t wanted>
   [[gnu::flatten]] static void add_far(const FarList<D, Real>& list, const Physics& physics,
                                        bool potentials, Local<Real> local) {
     using V = Vector<Real>;
     using M = Math<sizeof(Real) == 4 ? Precision::single : Precision::fine>;
     constexpr std::size_t chunk = length<Chunk<Real, size>>;
     const Radial<Real> law(physics.law, physics.softening);
-    V sums[local_terms];
-    repeat(0, local_terms, [&](std::size_t n) { sums[n] = V{}; });
+    V sums[wanted];
+    repeat(0, wanted, [&](std::size_t n) { sums[n] = V{}; });
     for (std::size_t j = 0; j < list.chunks * chunk; j += length<V>) {
       V direction[D], r2 = {};
       for (std::size_t axis = 0; axis < D; ++axis) {
@@ -235,11 +236,11 @@ class Expansions {
                [&](std::size_t m) { sum += moments[m] * derivative[term.product[n][m]]; });
         return sum;
       };
-      repeat(1, local_terms,
+      repeat(1, wanted,
              [&](std::size_t n) { sums[n] += contract(n) * target_scale[term.degree[n] - 1]; });
       if (potentials) sums[0] += contract(0) * mass_t;
     }
-    repeat(0, local_terms, [&](std::size_t n) { local.terms[n * size] += sum_lanes(sums[n]); });
+    repeat(0, wanted, [&](std::size_t n) { local.terms[n * size] += sum_lanes(sums[n]); });
   }
 
   // The series for term n's derivative, at the offset that has these monomials.

@@ -66,6 +66,8 @@ struct Operations {
   // `physics` has its softening in the tree's units.
   void (*add_far)(const FarList<D, Real>& list, const Physics& physics, bool potentials,
                   Local<Real> local);
+  // The same for the potential and the acceleration alone, at the expansion's centre.
+  decltype(add_far) add_far_at_point;
   void (*shift_to_children)(const Multipoles<D, Real>& tree, Cell cell, Local<Real> local,
                             Real* children);
   // Adds the field at a leaf's particles to `values`.
