@@ -16,10 +16,12 @@ std::size_t order_for(double accuracy) {
   return accuracy >= 3e-6 ? 6 : 8;
 }
 
-// Costlier expansions call for fewer cells.
+// As measured. Costlier expansions call for fewer cells, until the near field needs double.
 std::size_t leaf_size_for(int dim, std::size_t order) {
-  constexpr std::array<std::size_t, max_order + 1> in_3d{0, 0, 32, 48, 56, 64, 96, 160, 160};
-  return dim == 3 ? in_3d[order] : in_3d[order] * 4 / 7;
+  using ByOrder = std::array<std::size_t, max_order + 1>;
+  constexpr ByOrder in_2d{0, 0, 18, 27, 32, 36, 54, 44, 44},
+      in_3d{0, 0, 32, 48, 56, 64, 96, 128, 128};
+  return (dim == 2 ? in_2d : in_3d)[order];
 }
 
 // A target's error is the sum of many, each up to the tolerance. Their number grows as the
