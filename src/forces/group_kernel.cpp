@@ -54,24 +54,19 @@ void list_masses(const GroupJob<D>& job, const Frame<D> frame, const Interaction
     groups[count] = acts_on;
   }
 
-  // Eight at a time, which spares most leaves of Barnes-Hut a mispredicted end of the loop. The
-  // next leaf overwrites the excess.
-  constexpr std::size_t piece = 8;
-  using V = Vector<double>;
+  // Whole vectors at a time; the next leaf overwrites the excess.
+  using V = Vector<double, std::min(size, lanes<double>)>;
   for (std::size_t leaf = 0; leaf < found.leaf_count; ++leaf) {
     const auto [cell, acts_on] = found.leaves[leaf];
     const std::size_t first = families[cell / size].first[cell % size];
     const std::size_t particles = families[cell / size].count[cell % size];
-    for (std::size_t done = 0; done < particles; done += piece) {
-      for (std::size_t part = 0; part < piece; part += length<V>) {
-        const std::size_t from = first + done + part, to = count + done + part;
-        for (std::size_t axis = 0; axis < D; ++axis) {
-          const V offset = frame.offset(load<V>(sources.position[axis] + from), axis);
-          store(position[axis] + to, convert<Real>(offset));
-        }
-        store(mass + to, convert<Real>(load<V>(sources.mass + from) * frame.per_mass));
-        store(groups + to, broadcast<Vector<std::uint32_t, length<V>>>(acts_on));
+    for (std::size_t k = 0; k < particles; k += length<V>) {
+      for (std::size_t axis = 0; axis < D; ++axis) {
+        const V offset = frame.offset(load<V>(sources.position[axis] + first + k), axis);
+        store(position[axis] + count + k, convert<Real>(offset));
       }
+      store(mass + count + k, convert<Real>(load<V>(sources.mass + first + k) * frame.per_mass));
+      store(groups + count + k, broadcast<Vector<std::uint32_t, length<V>>>(acts_on));
     }
     count += particles;
   }
