@@ -14,27 +14,29 @@ template <class M>
 struct UppsalaLaw {
   using V = typename M::V;
   // pull() is too small by this factor, which is cheaper to mend once in the sum.
-  static constexpr double gain = M::root_gain;
+  static constexpr double gain = M::root_gain * M::root_gain * M::root_gain;
 
   explicit UppsalaLaw(double softening)
-      : e(constant(softening * gain)),
-        three_e(constant(3 * softening * gain)),
-        three_e2(constant(3 * softening * softening)),
-        eight_e3(constant(8 * softening * softening * softening * gain)) {}
+      : e(broadcast<V>(static_cast<Element<V>>(softening * M::root_gain))) {}
 
-  // (r + e)^3 = (r + 3 e) (r^2 + 3 e^2) - 8 e^3. This leaves one operation fewer to the
-  // multipliers, and takes the root's error once instead of three times.
   template <class Mass, class P>
   P pull(const Mass& mass, const P& r2) const {
-    return M::divide(mass, (M::scaled_root(r2) + three_e) * (r2 + three_e2) - eight_e3);
+    if constexpr (sizeof(Element<V>) == 4) {
+      // (r + e)^3 in a form that leaves one operation fewer to the multipliers, which bound the
+      // float kernels. The double ones are bound by registers and by the length of a pull.
+      static_assert(M::root_gain == 1);
+      return M::divide(mass, (M::scaled_root(r2) + 3 * e) * (r2 + 3 * e * e) - 8 * e * e * e);
+    } else {
+      const P s = M::scaled_root(r2) + e;
+      return M::divide(mass, s * s * s);
+    }
   }
   V depth(V mass, V r2) const {
     const V s = M::scaled_root(r2) + e;
-    return M::divide(mass * (s - e / 2), s * s) * Element<V>{gain};
+    return M::divide(mass * (s - e / 2), s * s) * Element<V>{M::root_gain};
   }
 
-  static V constant(double value) { return broadcast<V>(static_cast<Element<V>>(value)); }
-  V e, three_e, three_e2, eight_e3;
+  V e;
 };
 
 template <class M>
