@@ -139,7 +139,8 @@ unsigned evaluate_in_float(const GroupJob<D>& job, const Bunch& bunch, const Box
   constexpr double offset_rounding = 1e-7;  // what rounding both offsets does to a pull at range 1
   const Precision precision = precision_for(tolerance, this_isa);
   const double size = std::max(box.longest_side(), job.physics.softening);
-  if (precision == Precision::fine || !(job.extent < reach * size)) return all_groups;
+  const bool in_range = job.extent < reach * size && size < reach * job.extent;
+  if (precision == Precision::fine || !in_range) return all_groups;
 
   const Frame<D> frame(box.centre(), {power_of_two_below(size), power_of_two_below(job.heaviest)});
   PullSettings settings{job.physics.law, job.physics.softening * frame.per_length, precision,

@@ -147,6 +147,12 @@ class Expansions {
     }
   }
 
+  // The children's radii over their parent's, which rounds to 0 far within the softening.
+  template <class V>
+  static V radius_ratios(const Real* children, Real radius) {
+    return radius > 0 ? load<V>(children + Tree::radius * size) / radius : V{};
+  }
+
   [[gnu::flatten]] static void form_parent(const Tree& tree, Cell cell) {
     using V = Chunk<Real, size>;
     const Family<D>& family = tree.families[cell.family];
@@ -160,8 +166,7 @@ class Expansions {
       const V share = scaled_offsets<V>(tree.families[number].mass + lane, 0,
                                         inverse_or_zero(family.mass[cell.lane]));
       monomials(u, share, shift);
-      powers(broadcast<V>(1), load<V>(children + Tree::radius * size) / static_cast<Real>(radius),
-             scale);
+      powers(broadcast<V>(1), radius_ratios<V>(children, static_cast<Real>(radius)), scale);
       repeat(first_moment, moment_terms, [&](std::size_t n) {
         const V moment = load<V>(children + Tree::row_of_term(n) * size) * scale[term.degree[n]];
         sums[n] += shift[n];
@@ -260,8 +265,7 @@ class Expansions {
       V u[D], monomial[local_terms], scale[order + 1];
       child_offsets(tree, cell, lane, local.radius, u);
       monomials(u, broadcast<V>(1), monomial);
-      powers(broadcast<V>(1), load<V>(tree.of({number, lane}) + Tree::radius * size) / local.radius,
-             scale);
+      powers(broadcast<V>(1), radius_ratios<V>(tree.of({number, lane}), local.radius), scale);
       store(children + lane, series(local, 0, monomial));
       repeat(1, local_terms, [&](std::size_t n) {
         store(children + n * size + lane, series(local, n, monomial) * scale[term.degree[n] - 1]);

@@ -71,7 +71,8 @@ class Fmm final : public ForceMethod, LeafSink<D> {
     units_ = {power_of_two_below(std::max(job.extent, physics_.softening) * 0x1p-24),
               power_of_two_below(job.heaviest)};
     guess_scales();
-    if (plan_.in_double) {
+    // A softening far beyond the extent makes the unit so long that radii would underflow a float.
+    if (plan_.in_double || units_.length > job.extent) {
       run(in_double_, plan_.rounding, plan_.tolerance);
     } else {
       overflowed_ = false;
