@@ -67,6 +67,41 @@ TEST(Fmm, SlowPromiseHoldsInsideAShellWhereAnOrderIsStretchedMost) {
   EXPECT_LE(errors_of(make_system("hollow", 3, 50000), {3e-6, {}, {}}).p99, 3e-6);
 }
 
+// The root is then dense beside a leaf of its own, whose particles meet even themselves one by one.
+TEST(Fmm, ALeafAsWideAsItsParentCountsEachMassOnce) {
+  for (const int dim : {2, 3}) {
+    System system{cloud(dim, 500), {Law::plummer, 0.01, 1}};
+    transform(system.particles, 0.01, -0.02);
+    const std::array places{1.0, 0.9, 0.01, -1.0};
+    for (std::size_t i = 0; i < places.size(); ++i) {
+      for (int axis = 0; axis < dim; ++axis)
+        system.particles.position.at(std::size_t(axis))[i] = places[i];
+    }
+    system.particles.mass[0] = 0.05;
+    const Errors errors = errors_of(system, {1e-3, {}, {}});
+    EXPECT_LE(errors.p99, 1e-3);
+    EXPECT_LE(errors.largest_in_potential, 1e-3);
+  }
+}
+
+TEST(Fmm, ASofteningFarBeyondTheSystemLosesNothing) {
+  for (const Law law : {Law::uppsala, Law::plummer}) {
+    for (const double softening : {1e6, 1e30, 1e90}) {
+      const System system{cloud(3, 1000), {law, softening, 1}};
+      EXPECT_LE(errors_of(system, {1e-3, {}, {}}).p99, 1e-3) << softening;
+      Results by_tree(3, 1000);
+      Solver({system.physics, Method::tree, {}, 0.5, {}})
+          .forces(system.particles.bodies(), by_tree.field());
+      EXPECT_LE(measure(system.particles, system.physics, by_tree).p99, 1e-3) << softening;
+    }
+    // Its cube is beyond a double, so every pull is 0.
+    Results results(3, 1000);
+    Solver({{law, 1e300, 1}, Method::fmm, {}, {}, {}})
+        .forces(cloud(3, 1000).bodies(), results.field());
+    EXPECT_EQ(results.acceleration[0], std::vector<double>(1000));
+  }
+}
+
 TEST(Fmm, WorkPerParticleDoesNotGrowWithTheCount) {
   const auto pulls_per_particle = [](std::size_t count) {
     Solver solver({{}, Method::fmm, 1e-2, {}, {}});

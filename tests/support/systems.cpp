@@ -53,6 +53,16 @@ const std::map<std::string, std::function<Position(Draw&)>> recipes = {
        position[draw.i % 2] += std::pow(30, draw.i % 5);
        return position;
      }},
+    // The cell of a heavy, distant body also holds a light one, right beside a soft clump.
+    {"satellite",
+     [](Draw& draw) {
+       constexpr std::array places{0.1, 0.001, -0.1};
+       const double count = static_cast<double>(draw.count);
+       draw.mass = draw.i == 0 ? 0.05 * count : draw.i == 1 ? 0.002 * count : 1;
+       Position position = draw.in_box();
+       for (double& x : position) x = draw.i < places.size() ? places[draw.i] : (x - 2) / 1000;
+       return position;
+     }},
     {"unequal",
      [](Draw& draw) {
        draw.mass = std::pow(draw.random.uniform(), -2.5);

@@ -120,7 +120,8 @@ class Descender {
       const V weight = minimum(1 + pull * per_strong_pull, most);
       V error = pull * (radius > clearly_larger * source_radius ? most : weight);
       for (std::size_t k = 0; k < order; ++k) error *= ratio;
-      return lanes_greater(theta2 * r2, radii * radii) & ~lanes_greater(error, broadcast<V>(limit));
+      const V gap = minimum((1 - source_radius * t) * (1 / wide_gap), broadcast<V>(1));
+      return lanes_greater(theta2 * r2, radii * radii) & ~lanes_greater(error, limit * gap * gap);
     }
 
     Radial<Real> law;

@@ -92,7 +92,8 @@ class Export {
     for (std::size_t k = 0; k < job_.operations.order; ++k) {
       error *= (target + values[Tree::spread * size]) / range;
     }
-    return error <= demand.limit;
+    const double gap = std::min((1 - radius / range) / wide_gap, 1.0);
+    return error <= demand.limit * gap * gap;
   }
 
   // The demands from `first_unmet` on are those that the family's parent did not satisfy.
