@@ -8,6 +8,7 @@
 #include "forces/classic.h"
 #include "forces/direct_sum.h"
 #include "forces/fmm/fmm.h"
+#include "forces/fmm/plan.h"
 #include "galsim_error.h"
 
 namespace galsim {
@@ -22,7 +23,10 @@ void require(bool holds, const char* rule, double value) {
 
 // Below this count the direct sum is faster than expansions, as measured on centred clusters.
 double crossover(int dim, double accuracy) {
-  return dim == 3 ? 1500 * std::pow(1e-2 / accuracy, 0.4) : 500 * std::pow(1e-2 / accuracy, 0.27);
+  const double finer = 1e-2 / accuracy;
+  if (dim == 2) return 500 * std::pow(finer, 0.27);
+  return accuracy < fmm::float_suffices ? 17000 * std::pow(finer, 0.17)
+                                        : 900 * std::pow(finer, 0.3);
 }
 
 void require_consistent(const SolverOptions& options) {

@@ -37,7 +37,7 @@ double errors_per_target(double accuracy, std::size_t order) {
 }  // namespace
 
 Plan make_plan(int dim, const FmmOptions& options) {
-  constexpr double float_suffices = 3e-5, rounding_margin = 6;
+  constexpr double rounding_margin = 6;
   // Spheres that overlap have no convergent expansion.
   const double theta = std::min(1.0, options.theta.value_or(1));
   const std::size_t order = options.order.value_or(options.theta ? 4 : order_for(options.accuracy));

@@ -7,6 +7,9 @@
 
 namespace galsim::fmm {
 
+// Finer accuracies need expansions in double.
+constexpr double float_suffices = 3e-5;
+
 struct Plan {
   std::size_t order;
   std::size_t leaf_size;
