@@ -1,5 +1,5 @@
 #!/bin/bash
-# fuzz.sh SECONDS TARGET...: runs the targets at the same time. Call it through `make fuzz`.
+# fuzz.sh SECONDS TARGET...: runs the targets, one on each core. Call it through `make fuzz`.
 # Each keeps its log, its grown corpus and any input that broke it in build/fuzz/runs/TARGET/.
 set -u
 
@@ -21,11 +21,7 @@ fuzz() {
 
 # Each process would otherwise hold back 256 MB of freed memory.
 export ASAN_OPTIONS=quarantine_size_mb=16:${ASAN_OPTIONS:-} LC_ALL=C
-pids=()
-for target in "$@"; do
-  fuzz "$target" &
-  pids+=($!)
-done
-status=0
-for pid in "${pids[@]}"; do wait "$pid" || status=1; done
-exit $status
+export project seconds
+export -f fuzz
+# shellcheck disable=SC2016  # the inner shell expands it
+printf '%s\n' "$@" | xargs -n 1 -P "$(nproc)" bash -c 'fuzz "$1"' fuzz
