@@ -65,6 +65,7 @@ void Tree<D>::build(ThreadPool& pool, const Bodies& bodies, const TreeShape<D>& 
   subtree_size_ = std::clamp<std::size_t>(count / 16, 256, 8192);
   format_ = KeyFormat<D>(count);
   keys_.reserve(count);
+  spare_keys_.reserve(count);
   for (std::size_t axis = 0; axis < D; ++axis) {
     sorted_.position[axis] = position_[axis].reserve(count);
   }
@@ -105,7 +106,7 @@ bool Tree<D>::try_build(ThreadPool& pool, const Cube<D>& root) {
     if (grid_) return format_.encode(input_, *grid_, 0, itself, keys_.data(), begin, end);
     format_.encode(input_, root, itself, keys_.data(), begin, end);
   });
-  sort_(pool, keys_.data(), spare_keys(), input_.count);
+  sort_(pool, keys_.data(), spare_keys_.data(), input_.count);
 
   arena_[0].occupied = 1;
   arena_[0].count[0] = static_cast<std::uint32_t>(input_.count);
@@ -199,10 +200,10 @@ bool Tree<D>::renew_keys(const Builder& builder, Subtree& subtree) {
   };
   if (builder.pool != nullptr) {
     builder.pool->for_ranges(count, streaming_range, encode);
-    sort_(*builder.pool, keys, spare_keys() + first, count);
+    sort_(*builder.pool, keys, &spare_keys_[first], count);
   } else {
     encode(0, count);
-    radix_sort(keys, spare_keys() + first, count);
+    radix_sort(keys, &spare_keys_[first], count);
     gather(first, first + count);
   }
   return true;

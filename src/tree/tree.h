@@ -90,8 +90,6 @@ class Tree {
   void split(const Builder& builder, const Subtree& parent);
   std::uint32_t complete_lone(Family<D>& children) const;
   void place(Cell cell, const Cube<D>& cube);
-  // Sorting borrows the room of the masses, which are gathered after it.
-  std::uint64_t* spare_keys() { return reinterpret_cast<std::uint64_t*>(mass_.data()); }
   void order_ties(std::size_t begin, std::size_t end, std::size_t longest);
   void gather(std::size_t begin, std::size_t end);
 
@@ -103,7 +101,7 @@ class Tree {
   std::optional<Grid<D>> grid_;
   Box<D> bounds_;
   KeyFormat<D> format_;
-  Buffer<std::uint64_t> keys_;
+  Buffer<std::uint64_t> keys_, spare_keys_;
   ParallelSort sort_;
   std::array<Buffer<double>, D> position_;
   Buffer<double> mass_;
