@@ -109,8 +109,8 @@ TEST_F(NativeCluster, AResumedRunHasTheSameBytesAndMayChangeItsRanks) {
         " --steps 6 -o whole.csv --threads 2 && " + start +
         " --steps 3 -o half.csv --checkpoint $I && cp $I copy && " + mpirun(3) +
         "gal resume $I --steps 6 -o same.csv && cmp whole.csv same.csv || exit 1; done");
-  EXPECT_THAT(run(mpirun(2) + "gal resume copy --steps 6 -o other.csv").err,
-              HasSubstr("began with 3 ranks and goes on with 2 ranks"));
+  check(mpirun(2) + "gal resume copy --steps 6 -o other.csv 2>err");
+  EXPECT_THAT(read("err"), HasSubstr("began with 3 ranks and goes on with 2 ranks"));
   check("gal compare whole.csv other.csv --tolerance 1e-3");
 }
 
