@@ -2,6 +2,7 @@
 #pragma once
 
 #include "accelerations.h"
+#include "external_field.h"
 #include "force_errors.h"
 #include "force_report.h"
 #include "galsim_error.h"
@@ -13,9 +14,12 @@
 #include "particles.h"
 #include "physics.h"
 #include "pictures.h"
+#include "point_files.h"
 #include "run.h"
 #include "simulation.h"
+#include "softening_by_type.h"
 #include "solver.h"
 #include "spread.h"
 #include "totals.h"
 #include "tuning.h"
+#include "unit_system.h"

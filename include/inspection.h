@@ -27,6 +27,8 @@ struct Difference {
   double brightness = 0;              // if both have one
   double rms_position = 0;
   std::size_t farthest = 0;  // the place in `a` of the particle whose position differs most
+  double median_position = 0;
+  bool is_by_id = false;  // whether they were matched so
 };
 
 // Particles are matched by id if both sets have the same ids, and otherwise by place. Beside 3D

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 
 #include "particles.h"
@@ -26,10 +27,34 @@ Particles make_collision(int dim, std::size_t count, std::uint64_t seed);
 // A mass of 1, at rest in the unit square or cube.
 Particles make_uniform(int dim, std::size_t count, std::uint64_t seed);
 
-enum class Model { ellipse, plummer, disc, collision, uniform };
+// The next two are isotropic spheres in equilibrium. They throw an Error if `dim` is 2.
+
+// Hernquist's cusp, of mass 1 and scale radius 1, without the 2% of that which lie beyond r = 100.
+Particles make_hernquist(int dim, std::size_t count, std::uint64_t seed);
+// King's star cluster, of mass 1 and virial radius 1, so that its energy is -1/4. `w0`, from 0.1 to
+// 20, is the depth of its central potential; a deeper one has a smaller core.
+constexpr double default_king_w0 = 6;
+Particles make_king(int dim, std::size_t count, std::uint64_t seed, double w0 = default_king_w0);
+
+// The Sun, then Mercury to Neptune with their moons' mass, on 2000 January 1.5, about their centre
+// of mass. The units are the AU, the Sun's mass, and a year over 2 pi (58.13244 days). In 2D the
+// orbits are laid in the ecliptic.
+Particles make_solar_system(int dim = 3);
+
+enum class Model { ellipse, plummer, disc, collision, uniform, hernquist, king, solar_system };
+
+// What only some models take.
+struct ModelOptions {
+  std::optional<double> w0;  // of `king`
+};
 
 // Throws an Error that lists the choices.
 Model parse_model(const std::string& name);
+// The names, as "a, b or c".
+std::string model_choices();
+
+// The number of particles, for a model that has its own.
+std::optional<std::size_t> fixed_count(Model model);
 
 // The physics that a model is best run with.
 Physics physics_for(Model model, std::size_t count);
@@ -39,5 +64,7 @@ Physics physics_for(Model model, std::size_t count);
 // and a step of 1e-5 suit them, and every particle gets a brightness.
 Particles make_model(Model model, int dim, std::size_t count, std::uint64_t seed,
                      const Physics& physics);
+Particles make_model(Model model, int dim, std::size_t count, std::uint64_t seed,
+                     const Physics& physics, const ModelOptions& options);
 
 }  // namespace galsim

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstddef>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -12,10 +13,11 @@
 #include "galsim_error.h"
 #include "particles.h"
 #include "physics.h"
+#include "unit_system.h"
 
 namespace galsim {
 
-enum class Format { gal, particles, us, austin, princeton, csv, hdf5 };
+enum class Format { gal, particles, us, austin, princeton, csv, hdf5, gadget, tipsy };
 
 const char* name_of(Format format);
 Format parse_format(const std::string& name);
@@ -27,6 +29,21 @@ int dimensions_of(Format format);
 // The physics that a file of this format is meant for, if that is fixed.
 std::optional<Physics> implied_physics(Format format, std::size_t count);
 
+// One of the ways in which a `gadget` or `tipsy` file can be stored.
+struct BinaryLayout {
+  Format format = Format::gadget;
+  bool is_double = false, is_big_endian = false;
+  bool has_labels = false;  // GADGET's format 2
+  bool is_all_double =
+      false;  // otherwise tipsy's `double` is that of positions and velocities only
+};
+
+// Changes `layout` as words with commas between them say: single, double or all-double; little or
+// big; 1 or 2.
+BinaryLayout parse_layout(const std::string& words, BinaryLayout layout);
+
+struct SnapshotHeader;
+
 // What a file holds, apart from the particles' values.
 struct Contents {
   Contents() = default;
@@ -34,7 +51,8 @@ struct Contents {
       : dim(particles.dim),
         count(particles.size()),
         has_brightness(!particles.brightness.empty()),
-        has_ids(!particles.id.empty()) {
+        has_ids(!particles.id.empty()),
+        has_softenings(!particles.softening.empty()) {
     for (const auto& column : particles.extra) extra_columns.push_back(column.first);
   }
 
@@ -50,7 +68,34 @@ struct Contents {
   std::vector<std::string> unread;  // what else is in the file, such as "the column 'age'"
   std::string doubt;  // a warning for the user, if the file could also be read in another way
   std::vector<std::string> extra_columns;  // the names in Particles::extra
+  bool has_softenings = false;             // one for each particle
+
+  std::vector<std::size_t> count_of_later_types;  // from type 6 on
+  bool has_unsigned_ids = false;                  // Particles::id then holds their bits
+  bool is_numbered = false;  // the file calls them 1 to N, in order, so they need no ids
+  // Columns of text, such as "name", in the order of the particles.
+  std::map<std::string, std::vector<std::string>> text_columns;
+  std::map<std::string, std::string> titles;  // a column's heading, where that is not its name
+
+  std::optional<UnitSystem> units;
+  // Where the file states them, as "the units in its header". Empty for what it does not state.
+  std::string source_of_G, source_of_softening;
+  std::string sign_of_units;          // if G is not known, any reason to think that it is not 1
+  std::vector<std::string> warnings;  // what is not modelled, left out, or taken on trust
+
+  std::shared_ptr<const SnapshotHeader> header;  // another code's, which snapshots keep
+  std::optional<BinaryLayout> layout;            // for writing that format
+  bool is_single_precision = false;
+  std::size_t pieces = 1;          // the files that it is stored in
+  UnitSystem some_units{0, 0, 0};  // those that a table states, if not all; 0 for the others
 };
+
+// The number of particles of each type, for 6 types or more. Those without types are of type 1.
+std::vector<std::size_t> type_counts(const Contents& contents);
+// The particle's name in its table, or nothing.
+std::string name_of_particle(const Contents& contents, std::size_t particle);
+// That of the contents, if it is for this format, and otherwise the format's usual one.
+BinaryLayout layout_for(const Contents& contents, Format format);
 
 class ParticleReader {
  public:
@@ -58,6 +103,10 @@ class ParticleReader {
 
   const std::string& path() const { return path_; }
   const Contents& contents() const { return contents_; }
+
+  // Says what units the numbers are in, in place of any that the file states. G follows from them.
+  void set_units(const UnitSystem& units, const std::string& source);
+  void set_layout(const BinaryLayout& layout) { contents_.layout = layout; }
 
   // Puts the particles [first, first + count) into `chunk`, whose memory is reused. Only that range
   // of a binary file is read. Throws an Error that names a particle with a NaN or an infinity.
@@ -70,6 +119,7 @@ class ParticleReader {
     for (const std::string& name : contents_.extra_columns) chunk.extra[name].resize(count);
     chunk.brightness.resize(contents_.has_brightness ? count : 0);
     chunk.id.resize(contents_.has_ids ? count : 0);
+    chunk.softening.resize(contents_.has_softenings ? count : 0);
     if (count > 0) fill(first, chunk);
     require_finite(chunk, "in '" + path_ + "', ", first);
   } catch (const std::bad_alloc&) {
@@ -104,9 +154,14 @@ class ParticleWriter {
   virtual void commit() = 0;
 };
 
-// Without a format, it goes by the file's ending, and for text files by their content.
+// Without a format, it goes by the file's content and its ending. Any piece of a snapshot in
+// several files opens them all.
 std::unique_ptr<ParticleReader> open_particles(const std::string& path,
                                                std::optional<Format> format = std::nullopt);
+
+// A table whose columns are called as in "m,x,y,z,-,vx,vy,vz", whatever its header says. A column
+// called - is skipped.
+std::unique_ptr<ParticleReader> open_table(const std::string& path, const std::string& columns);
 
 // A reader of particles that are in memory already.
 std::unique_ptr<ParticleReader> reader_of(Particles particles);

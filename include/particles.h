@@ -18,6 +18,8 @@ struct Points {
   int dim = 3;
   std::size_t count = 0;
   std::array<const double*, 3> position{};
+  // A length for each, in place of Physics::softening. A pair takes the larger of its two.
+  const double* softening = nullptr;
 };
 
 // A view of positions with masses.
@@ -29,6 +31,7 @@ struct Bodies : Points {
 struct Field {
   std::array<double*, 3> acceleration{};
   double* potential = nullptr;
+  double* tidal = nullptr;  // likewise; for each point, the dim by dim values of d a_i / d x_j
 };
 
 struct Particles {
@@ -49,6 +52,7 @@ struct Particles {
   std::vector<std::int64_t> id;    // empty if the particles are known by their place alone
   // Any more columns, by name. They are carried along, and snapshots and checkpoints keep them.
   std::map<std::string, std::vector<double>> extra;
+  std::vector<double> softening;  // empty if all have Physics::softening
 };
 
 // Throws an Error that names the first particle with a NaN or an infinity, counting from `first`.

@@ -9,18 +9,22 @@ namespace galsim {
 enum class Law {
   uppsala,  // f = 1 / (r + e)^3
   plummer,  // f = 1 / (r^2 + e^2)^(3/2); Newton's law when e = 0
-  // The laws of three more courses, which only the methods `direct` and `classic` serve.
+  // The laws of three more courses, which only the methods `direct` and `classic` serve:
   austin,    // f = 1 / max(r, e)^3
   gatech,    // f = 1 / (r (r^2 + e^2))
   sudparis,  // f = 1 / max(r, e)^2: a force that falls as 1/r; its potential is 0 at r = e > 0
+  // Every method serves this one.
+  spline,  // GADGET's cubic spline: as deep as Plummer's at r = 0, and Newton's beyond 2.8 e
 };
 
 // Whether every method serves the law.
-constexpr bool suits_every_method(Law law) { return law == Law::uppsala || law == Law::plummer; }
+constexpr bool suits_every_method(Law law) {
+  return law == Law::uppsala || law == Law::plummer || law == Law::spline;
+}
 
 struct Physics {
   Law law = Law::plummer;
-  double softening = 0;
+  double softening = 0;  // for bodies that have none of their own
   double G = 1;
 };
 

@@ -3,8 +3,10 @@
 
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "force_errors.h"
 #include "particle_files.h"
@@ -29,6 +31,15 @@ struct RunSettings {
   // The steps between them. With 0, there are about a hundred snapshots and rows of the log, and
   // checkpoints go by the clock alone.
   std::uint64_t every = 0;
+
+  // The time at the end, in place of `steps`. If dt is 0, the integrator chooses the steps, and the
+  // leapfrog gives way to Integrator::automatic.
+  std::optional<double> until{};
+  std::optional<double> interval{};  // the time between snapshots and rows, in place of `every`
+  std::optional<double> step_accuracy{};  // see Stepping
+  // A checkpoint keeps those that have a description. The others are null when it is read, and must
+  // be set again.
+  ExternalFields external{};
 };
 
 // What a checkpoint holds beside its particles.
@@ -42,6 +53,13 @@ struct Checkpoint {
   std::optional<Totals> start_totals;  // unknown at step 0
   std::string instruction_set;         // the last bits of a run depend on it
   std::vector<double> cuts;            // and on how the particles are shared among ranks
+
+  double time = 0;
+  // Of a run to a time. Block steps may be stopped within their longest step: the particles are
+  // then of several times after `time`, and only resuming makes sense of them.
+  bool is_synchronised = true;
+  std::optional<double> record_interval{};
+  std::map<std::string, double> integrator_state{};
 };
 
 // All are optional, and are called on every rank.
@@ -49,10 +67,14 @@ struct RunHooks {
   std::function<void(const std::string& warning)> warn;
   // Once everything is checked and loaded.
   std::function<void(Method method, std::size_t threads)> started;
-  // At the first step and after each one.
+  // At the first step and after each one; under block steps, after each of the longest.
   std::function<void(const Particles& mine, std::uint64_t step, double time)> reached;
   // Asked before each step. If it says so, the run writes a checkpoint and returns.
   std::function<bool()> should_stop;
+  // Just before `started`.
+  std::function<void(Integrator integrator)> chose{};
+  // After the shorter block steps. The particles are in any order, and only near that time.
+  std::function<void(const Particles& mine, std::uint64_t step, double time)> passed{};
 };
 
 struct RunReport {
@@ -67,6 +89,8 @@ struct RunReport {
   // Of a fixed sample against the direct sum, over all the checks since the run started or resumed.
   std::optional<ForceErrors> force_errors{};
   double seconds_checking = 0;
+  Integrator integrator = Integrator::leapfrog;  // never `automatic`
+  std::vector<StepLevel> levels{};               // under block steps
 };
 
 // Throws before the first step if a file could not be written, or if another run is writing the

@@ -1,4 +1,4 @@
-// Accelerations and potentials for the caller's own arrays.
+// Accelerations, potentials and tidal tensors for the caller's own arrays.
 #pragma once
 
 #include <array>
@@ -15,7 +15,7 @@
 namespace galsim {
 
 enum class Method {
-  automatic,  // `tree` if only theta is given; otherwise the faster of `direct` and `fmm`
+  automatic,  // `tree` if only theta is given, and it serves; else the faster of `direct` and `fmm`
   direct,     // every pair, in double
   tree,       // Barnes-Hut with monopoles, one list of masses for each group of particles
   classic,    // the textbook walk, with each particle's own decisions
@@ -26,7 +26,8 @@ struct SolverOptions {
   Physics physics;
   Method method = Method::automatic;
   // 99% of particles get a relative acceleration error of at most this, from 1e-2 to 1e-8. It is
-  // 1e-3 unless theta is given. The methods that go by theta alone cannot promise it.
+  // 1e-3 unless theta is given. The methods that go by theta alone cannot promise it. The same
+  // holds for potentials, and for tidal tensors in the Frobenius norm.
   std::optional<double> accuracy;
   std::optional<double> theta;  // a fixed opening angle, in place of an accuracy; 0.5 if needed
   // The least order of fmm's expansions, from 2 to 8. Without it, the accuracy decides.
@@ -38,14 +39,17 @@ struct SolverOptions {
 struct Forces {
   Forces() = default;
   Forces(int dim, std::size_t count, bool with_potentials = false);
+  Forces(int dim, std::size_t count, bool with_potentials, bool with_tides);
   Field field();
 
   std::array<std::vector<double>, 3> acceleration;
   std::vector<double> potential;
+  std::vector<double> tidal;  // d a_i / d x_j at point k is tidal[(k * dim + i) * dim + j]
 };
 
 // Holds threads and working memory, so keep one for many evaluations, and call it from one thread
-// at a time. Bad options or input throw an Error that names the value.
+// at a time. Bad options or input throw an Error that names the value. Tidal tensors, and
+// softenings of the bodies' or the points' own, need the method `direct` or `fmm`.
 class Solver {
  public:
   explicit Solver(const SolverOptions& options = {});
@@ -55,13 +59,17 @@ class Solver {
 
   // The field at each body, from all the others. Both also set the sources.
   Forces forces(const Bodies& bodies, bool with_potentials = false);
+  Forces forces(const Bodies& bodies, bool with_potentials, bool with_tides);
   void forces(const Bodies& bodies, const Field& field);
 
   // Builds the tree once, for any number of calls to field_at(). The bodies' arrays must stay as
   // they are meanwhile.
   void set_sources(const Bodies& bodies);
   Forces field_at(const Points& points, bool with_potentials = false);
+  Forces field_at(const Points& points, bool with_potentials, bool with_tides);
   void field_at(const Points& points, const Field& field);
+  // At each source, from all the others: what forces() gives, without building the tree again.
+  void field_at_sources(const Field& field);
 
   // The method that the latest sources got.
   Method method() const;

@@ -1,7 +1,7 @@
 # The library: everything below the programs.
 
 LIBRARY_SOURCES := $(wildcard $(addsuffix /*.cpp,$(addprefix src/, \
-  text parallel simd data tree forces forces/* formats formats/* models integrators domain \
+  text parallel simd data tree forces forces/* formats formats/* models integrators integrators/* domain \
   analysis runs view console)))
 LIBRARY := $(BUILD)/libgalsim.a
 

@@ -2,7 +2,8 @@
 # command lines. COURSE_DATA is a folder with the course's galaxies; without it ours are used.
 
 MEASURE = PYTHONPATH=bench GALSIM_BUILD=$(BUILD) GALSIM_DATA='$(COURSE_DATA)' \
-          GALSIM_CXX='$(CXX)' GALSIM_FLAGS='$(CXXFLAGS) -fno-math-errno' python3
+          GALSIM_CXX='$(CXX)' GALSIM_FLAGS='$(CXXFLAGS) -fno-math-errno' \
+          $(firstword $(wildcard /usr/bin/python3) python3) # Debian's has the packages
 
 $(BUILD)/interactions: $(call objects,bench/interactions.cpp bench/peak_kernel.cpp) $(LIBRARY)
 	$(LINK) -lbenchmark
@@ -16,6 +17,13 @@ bench-interactions:
 	@tools/install_packages.sh tools/packages/bench.txt
 	@$(MAKE) --silent $(JOBS) $(BUILD)/interactions
 	$(BUILD)/interactions
+
+# SIMULATION_FLAGS takes the options of bench/simulations.py.
+.PHONY: bench-simulations
+bench-simulations:
+	@tools/install_packages.sh tools/packages/test.txt
+	@$(MAKE) --silent $(JOBS) gal
+	@$(MEASURE) bench/simulations.py gal $(SIMULATION_FLAGS)
 
 # Measures the forces and the report's parts anew, and rewrites all that quotes them.
 figures:

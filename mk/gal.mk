@@ -3,9 +3,14 @@
 # Debian keeps HDF5 in a folder of its own. Set these where pkg-config does not know it.
 HDF5_FLAGS ?= $(patsubst -I%,-isystem %,$(shell pkg-config --cflags hdf5 libpng 2>/dev/null))
 HDF5_LIBS ?= $(shell pkg-config --libs hdf5 libpng 2>/dev/null || echo -lhdf5 -lpng)
-$(BUILD)/src/formats/snapshots/hdf5_file.o $(BUILD)/src/view/png_file.o: PROJECT_FLAGS += $(HDF5_FLAGS)
-LINT_FLAGS += $(HDF5_FLAGS)
-LIBRARY_LIBS += $(HDF5_LIBS)
+$(addprefix $(BUILD)/src/,formats/snapshots/hdf5_file.o formats/snapshots/hdf5_table.o \
+  view/png_file.o): PROJECT_FLAGS += $(HDF5_FLAGS)
+# Compressed snapshots are read through libdeflate, if it is there, and otherwise through HDF5.
+DEFLATE_LIBS ?= $(shell pkg-config --libs libdeflate 2>/dev/null)
+DEFLATE_FLAGS ?= $(if $(DEFLATE_LIBS),-DGALSIM_LIBDEFLATE $(shell pkg-config --cflags libdeflate 2>/dev/null))
+$(BUILD)/src/formats/snapshots/filters.o: PROJECT_FLAGS += $(DEFLATE_FLAGS)
+LINT_FLAGS += $(HDF5_FLAGS) $(DEFLATE_FLAGS)
+LIBRARY_LIBS += $(HDF5_LIBS) $(DEFLATE_LIBS)
 
 CLEAN += gal
 GAL_OBJECTS := $(call objects,$(wildcard src/workbench/*.cpp) \
@@ -29,5 +34,5 @@ test-programs: $(BIN)gal
 .PHONY: bench-gal
 bench-gal:
 	@tools/install_packages.sh tools/packages/test.txt tools/packages/bench.txt
-	@$(MAKE) --silent $(JOBS) gal
-	python3 bench/workbench.py ./gal
+	@$(MAKE) --silent $(JOBS) gal $(CLIENTS)
+	build/clients/bin/python bench/workbench.py ./gal

@@ -21,9 +21,16 @@ $(BUILD)/galsim_tests: $(call objects,$(LIBRARY_SOURCES)) $(TEST_OBJECTS)
 .PHONY: test test-programs run-tests test-asan test-tsan lint format
 test-programs: $(BUILD)/galsim_tests $(BIN)galsim $(BIN)compare_gal_files
 
+# h5py, pynbody and yt, from PyPI.
+CLIENTS := build/clients/installed
+$(CLIENTS): tools/packages/pypi/clients.txt
+	/usr/bin/python3 -m venv --clear $(@D)
+	$(@D)/bin/pip install --quiet --disable-pip-version-check --requirement $<
+	touch $@
+
 # ONLY is a GoogleTest filter, such as ONLY='Galsim*'.
 ONLY ?= *
-run-tests: test-programs
+run-tests: test-programs $(CLIENTS)
 	GALSIM_TEST_BIN=$(CURDIR)/$(BIN) GALSIM_TEST_SOURCE=$(CURDIR) \
 	  GALSIM_TEST_SHARED=$(abspath $(SHARED)) \
 	  tools/run_tests.sh $(BUILD)/galsim_tests --gtest_filter='$(ONLY)'
@@ -52,11 +59,15 @@ $(foreach folder,cluster console courses formats, \
 # ThreadSanitizer is spared the code that runs on one thread, and all but the widest copy of each
 # kernel that this CPU runs. These are compiled as usual, so a compiler cache has them already.
 CPU_ISAS := baseline $(shell grep -owE -m 1 'avx2|avx512vl' /proc/cpuinfo 2>/dev/null | sed s/vl//)
-UNWATCHED := \
-  $(foreach isa,$(filter-out $(lastword $(CPU_ISAS)),$(ISAS)),%.$(isa).o) \
+OTHER_ISAS := $(filter-out $(lastword $(CPU_ISAS)),$(ISAS))
+UNWATCHED := $(foreach isa,$(OTHER_ISAS),%.$(isa).o) \
   $(foreach folder,console formats workbench,src/$(folder)/%.o)
 $(addprefix build/tsan/,$(UNWATCHED)): override CXXFLAGS = $(PLAIN_CXXFLAGS)
 build/tsan/src/workbench/command_line.o: override CXXFLAGS = $(PLAIN_CXXFLAGS) -O0
+
+# Each copy of these takes a minute to compile with AddressSanitizer, so it too sees only one.
+$(foreach kernel,classic/classic fmm/expansion fmm/m2l,$(foreach isa,$(OTHER_ISAS), \
+  build/asan/src/forces/$(kernel)_kernel.$(isa).o)): override CXXFLAGS = $(PLAIN_CXXFLAGS)
 
 # FILES limits it to those files.
 lint:

@@ -1,5 +1,6 @@
 #!/bin/bash
-# fuzz.sh SECONDS TARGET...: runs the targets, one on each core. Call it through `make fuzz`.
+# fuzz.sh SECONDS TARGET...: runs each for so much CPU time, one on each core. Call it through
+# `make fuzz`. FUZZ_TIMEOUT is the wall time after which one input counts as a hang.
 # Each keeps its log, its grown corpus and any input that broke it in build/fuzz/runs/TARGET/.
 set -u
 
@@ -9,8 +10,8 @@ shift
 fuzz() {
   local folder=build/fuzz/runs/$1 verdict=ok TIMEFORMAT=%U+%S
   mkdir -p "$folder/corpus" && cd "$folder" || return
-  { time GALSIM_FUZZ_TARGET=$1 "$project/build/fuzz/fuzzer" -max_total_time="$seconds" \
-    -max_len=2048 -len_control=0 -timeout=60 -malloc_limit_mb=256 \
+  { time GALSIM_FUZZ_TARGET=$1 GALSIM_FUZZ_SECONDS=$seconds "$project/build/fuzz/fuzzer" \
+    -max_len=2048 -len_control=0 -timeout="${FUZZ_TIMEOUT:-60}" -malloc_limit_mb=256 \
     -close_fd_mask=2 -print_final_stats=1 \
     corpus "$project/tests/fuzz/corpus/$1" >log 2>&1; } 2>cpu || verdict="FAILED: see $folder/log"
   printf '%-14s %10s inputs in %4.0f s of CPU  %s\n' "$1" \

@@ -15,7 +15,12 @@ wait $! || status=1
 matching '\.c$' | xargs -r -I {} clang-tidy --quiet {} -- -std=c11 -fno-caret-diagnostics || status=1
 matching '\.(c|cpp|h)$' | xargs -r clang-format --dry-run --Werror || status=1
 matching '\.sh$|^\.ci/run$' | xargs -r shellcheck || status=1
-matching '\.py$' | xargs -r flake8 --max-line-length 100 || status=1
-matching '\.py$' | except '^tests/' |
+matching '\.pyi?$' | xargs -r flake8 --max-line-length 100 || status=1
+# The Python package and its users are checked against the NumPy that its tests run on.
+package='^python/|^examples/|^bench/python_|^setup\.py$'
+matching '\.py$' | except "^tests/|$package" |
   xargs -r mypy --strict --ignore-missing-imports --cache-dir build/mypy || status=1
+matching '\.pyi?$' | { grep -E "$package" || true; } | MYPYPATH=python:bench \
+  xargs -r build/venv/bin/mypy --strict --ignore-missing-imports --cache-dir build/venv/mypy ||
+  status=1
 [ $status = 0 ] && echo "lint: clean"

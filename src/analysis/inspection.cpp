@@ -11,16 +11,6 @@
 namespace galsim {
 namespace {
 
-using Axes = std::array<std::vector<double>, 3>;
-
-Vector3 vector_at(const Axes& axes, std::size_t i) {
-  return {axes[0][i], axes[1][i], axes[2].empty() ? 0 : axes[2][i]};
-}
-
-double distance(const Vector3& a, const Vector3& b) {
-  return std::hypot(std::hypot(a[0] - b[0], a[1] - b[1]), a[2] - b[2]);
-}
-
 // Massless particles count alike if there are no others.
 std::vector<double> shares_of(const std::vector<double>& masses) {
   double total = 0;
@@ -37,13 +27,25 @@ double half_mass_radius(const Particles& particles, const std::vector<double>& s
   for (std::size_t i = 0; i < shells.size(); ++i) {
     shells[i] = {distance(vector_at(particles.position, i), centre), shares[i]};
   }
-  std::sort(shells.begin(), shells.end());
+  // Selection takes linear time. Only a few shells are sorted, in which the half is reached.
+  constexpr std::ptrdiff_t few = 1024;
+  auto begin = shells.begin(), end = shells.end();
   double inside = 0;
-  for (const auto& [radius, share] : shells) {
-    inside += share;
-    if (inside >= 0.5) return radius;
+  while (end - begin > few) {
+    const auto middle = begin + (end - begin) / 2;
+    std::nth_element(begin, middle, end);
+    const double up_to_middle = std::accumulate(
+        begin, middle, inside, [](double sum, const auto& shell) { return sum + shell.second; });
+    if (up_to_middle >= 0.5) {
+      end = middle;
+    } else {
+      begin = middle;
+      inside = up_to_middle;
+    }
   }
-  return 0;
+  std::sort(begin, end);
+  for (; begin + 1 < end && inside + begin->second < 0.5; ++begin) inside += begin->second;
+  return begin->first;
 }
 
 std::vector<std::size_t> places(std::size_t count) {
@@ -59,16 +61,25 @@ std::vector<std::size_t> in_order_of(const std::vector<std::int64_t>& ids) {
   return order;
 }
 
-// For each particle of `a`, the place of its match in `b`.
-std::vector<std::size_t> matches(const Particles& a, const Particles& b) {
-  if (a.id.empty() || b.id.empty() || a.id == b.id) return places(a.size());
+// For each particle of `a`, the place in `b` of the one with its id. None if the ids differ.
+std::vector<std::size_t> matches_by_id(const Particles& a, const Particles& b) {
+  if (a.id.empty() || b.id.empty()) return {};
+  if (a.id == b.id) return places(a.size());
   const std::vector<std::size_t> of_a = in_order_of(a.id), of_b = in_order_of(b.id);
   std::vector<std::size_t> match(a.size());
   for (std::size_t k = 0; k < match.size(); ++k) {
-    if (a.id[of_a[k]] != b.id[of_b[k]]) return places(a.size());
+    if (a.id[of_a[k]] != b.id[of_b[k]]) return {};
     match[of_a[k]] = of_b[k];
   }
   return match;
+}
+
+double median_of(std::vector<double> values) {
+  if (values.empty()) return 0;
+  const auto middle = values.begin() + static_cast<std::ptrdiff_t>(values.size() / 2);
+  std::nth_element(values.begin(), middle, values.end());
+  return values.size() % 2 == 1 ? *middle
+                                : *middle / 2 + *std::max_element(values.begin(), middle) / 2;
 }
 
 }  // namespace
@@ -103,12 +114,16 @@ Difference compare(const Particles& a, const Particles& b) try {
   }
   require_finite(a);
   require_finite(b);
-  const std::vector<std::size_t> match = matches(a, b);
+  std::vector<std::size_t> match = matches_by_id(a, b);
   const auto raise = [](double& largest, double value) { largest = std::max(largest, value); };
   Difference largest;
+  largest.is_by_id = !match.empty();
+  if (match.empty()) match = places(a.size());
+  std::vector<double> distances(a.size());
   for (std::size_t i = 0; i < a.size(); ++i) {
     const std::size_t j = match[i];
-    const double apart = distance(vector_at(a.position, i), vector_at(b.position, j));
+    const double apart = distances[i] =
+        distance(vector_at(a.position, i), vector_at(b.position, j));
     if (apart > largest.position) largest.farthest = i;
     raise(largest.position, apart);
     largest.rms_position += apart * apart / static_cast<double>(a.size());
@@ -119,6 +134,7 @@ Difference compare(const Particles& a, const Particles& b) try {
     raise(largest.brightness, std::abs(a.brightness[i] - b.brightness[j]));
   }
   largest.rms_position = std::sqrt(largest.rms_position);
+  largest.median_position = median_of(std::move(distances));
   return largest;
 } catch (const std::bad_alloc&) {
   throw out_of_memory("the comparison");

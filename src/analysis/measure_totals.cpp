@@ -8,10 +8,6 @@
 namespace galsim {
 namespace {
 
-double distance(const Vector3& a, const Vector3& b) {
-  return length({a[0] - b[0], a[1] - b[1], a[2] - b[2]});
-}
-
 double relative(double change, double scale) { return scale == 0 ? 0 : change / scale; }
 
 void add_particle(Totals& totals, const Particles& particles, std::size_t i) {

@@ -118,7 +118,8 @@ std::optional<std::string> StepWatch::judge(Job& job, const std::vector<Jolt>& j
     const double speed =
         std::max(length(velocity_of(own, jolt.place, motion.mean)), motion.dispersion / 4) +
         dt_ * jolt.acceleration;
-    const double bound = speed * dt_ <= 4 * softening_ ? worrying_softened_kick : worrying_kick;
+    const double softening = own.softening.empty() ? softening_ : own.softening[jolt.place];
+    const double bound = speed * dt_ <= 4 * softening ? worrying_softened_kick : worrying_kick;
     const double severity = dt_ * jolt.change / (bound * speed);
     if (!(severity > worst)) continue;
     worst = severity;

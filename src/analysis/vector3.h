@@ -3,11 +3,23 @@
 
 #include <array>
 #include <cmath>
+#include <cstddef>
+#include <vector>
 
 namespace galsim {
 
 using Vector3 = std::array<double, 3>;
 
 inline double length(const Vector3& v) { return std::hypot(v[0], v[1], v[2]); }
+
+inline Vector3 vector_at(const std::array<std::vector<double>, 3>& axes, std::size_t i) {
+  return {axes[0][i], axes[1][i], axes[2].empty() ? 0 : axes[2][i]};
+}
+
+// Squares that neither overflow nor underflow need no hypot, which is slow.
+inline double distance(const Vector3& a, const Vector3& b) {
+  const double x = a[0] - b[0], y = a[1] - b[1], z = a[2] - b[2], square = x * x + y * y + z * z;
+  return square > 1e-280 && square < 1e280 ? std::sqrt(square) : std::hypot(std::hypot(x, y), z);
+}
 
 }  // namespace galsim

@@ -88,6 +88,7 @@ Share read_share(const Communicator& world, ParticleReader& input, bool with_mot
   const Contents& contents = input.contents();
   Share share{
       {}, {}, contents.count, with_motion ? schema_of(contents) : Schema{contents.dim, {}, false}};
+  if (!with_motion && contents.has_softenings) share.schema.optional.emplace_back("softening");
   const std::size_t first = share.total * world.rank() / world.size();
   const std::size_t end = share.total * (world.rank() + 1) / world.size();
   input.read(first, end - first, share.particles);
@@ -113,6 +114,7 @@ void stream_to_first(Communicator& world, const Share& share, const Field* field
   const std::size_t total = share.total;
   Particles chunk;
   chunk.dim = share.schema.dim;
+  const auto dim = static_cast<std::size_t>(chunk.dim);
   Forces forces;
   std::vector<std::size_t> counts(world.size());
   for (std::size_t first = 0, begin = 0; first < total; first += chunk_size, begin += counts[0]) {
@@ -120,18 +122,25 @@ void stream_to_first(Communicator& world, const Share& share, const Field* field
     counts[0] = static_cast<std::size_t>(
         std::lower_bound(own, share.index.data() + share.index.size(), first + chunk_size) - own);
     const std::vector<std::uint32_t> places = world.all_to_all_v(own, counts).values;
-    const auto collect = [&](const auto* values, auto& column) {
-      const auto arrived = world.all_to_all_v(values + begin, counts).values;
-      column.resize(places.size());
-      for (std::size_t k = 0; k < places.size(); ++k) column[places[k] - first] = arrived[k];
+    const auto collect = [&](const auto* values, auto& column, std::size_t width = 1) {
+      std::vector<std::size_t> lengths = counts;
+      lengths[0] *= width;
+      const auto arrived = world.all_to_all_v(values + begin * width, lengths).values;
+      column.resize(places.size() * width);
+      for (std::size_t k = 0; k < places.size(); ++k) {
+        for (std::size_t n = 0; n < width; ++n)
+          column[(places[k] - first) * width + n] = arrived[k * width + n];
+      }
     };
     for_each_column(
         share.schema,
         [&](const std::string& /*name*/, const auto& from, auto& to) { collect(from.data(), to); },
         share.particles, chunk);
-    for (std::size_t axis = 0; field && axis < static_cast<std::size_t>(chunk.dim); ++axis) {
+    for (std::size_t axis = 0; field && axis < dim; ++axis) {
       collect(field->acceleration[axis], forces.acceleration[axis]);
     }
+    if (field && field->potential != nullptr) collect(field->potential, forces.potential);
+    if (field && field->tidal != nullptr) collect(field->tidal, forces.tidal, dim * dim);
     if (world.is_first()) sink(chunk, field ? forces.field() : Field{});
   }
 }

@@ -8,7 +8,7 @@
 #include <thread>
 
 #include "cluster/transport.h"
-#include "parallel/thread_pool.h"
+#include "parallel/cores.h"
 
 namespace galsim::transport {
 namespace {
@@ -46,9 +46,21 @@ std::size_t share_of_cores() {
   MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
   int neighbours = 1;
   MPI_Comm_size(machine, &neighbours);
+  const std::vector<std::size_t> own = allowed_cores();
+  const int own_end = static_cast<int>(own.back()) + 1;
+  int end = 0;
+  MPI_Request request{};
+  MPI_Iallreduce(&own_end, &end, 1, MPI_INT, MPI_MAX, machine, &request);
+  wait(request);
+  std::vector<int> uses(static_cast<std::size_t>(end)), users(uses.size());
+  for (const std::size_t core : own) uses[core] = 1;
+  MPI_Iallreduce(uses.data(), users.data(), end, MPI_INT, MPI_SUM, machine, &request);
+  wait(request);
   MPI_Comm_free(&machine);
-  const std::size_t share = std::thread::hardware_concurrency() / static_cast<unsigned>(neighbours);
-  return std::clamp<std::size_t>(share, 1, available_cores());
+  // A quota is usually a container's, and so is for all its ranks together.
+  const std::size_t quota =
+      quota_in_cores().value_or(SIZE_MAX) / static_cast<std::size_t>(neighbours);
+  return std::clamp<std::size_t>(quota, 1, fair_share(own, users));
 }
 
 }  // namespace

@@ -21,22 +21,27 @@ Progress::~Progress() {
 }
 
 void Progress::reached(std::uint64_t step) {
-  if (!(on_terminal_ || plain_lines_) || step <= first_step_) return;
-  const double elapsed =
-      std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
-  if (elapsed < next_report_) return;
-  next_report_ = elapsed + (on_terminal_ ? 0.2 : std::clamp(elapsed / 2, 5.0, 600.0));
+  if (step <= first_step_ || !is_due()) return;
+  const auto last = static_cast<double>(last_step_);
+  show(static_cast<double>(step) / last, static_cast<double>(first_step_) / last,
+       "step " + std::to_string(step) + " of " + std::to_string(last_step_));
+}
 
-  const double left =
-      elapsed * static_cast<double>(last_step_ - step) / static_cast<double>(step - first_step_);
-  const auto seconds = static_cast<std::uint64_t>(std::round(left));
+bool Progress::is_due() {
+  if (!(on_terminal_ || plain_lines_)) return false;
+  elapsed_ = std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  return elapsed_ >= next_report_;
+}
+
+void Progress::show(double done, double done_before, const std::string& place) {
+  next_report_ = elapsed_ + (on_terminal_ ? 0.2 : std::clamp(elapsed_ / 2, 5.0, 600.0));
+  const double left = elapsed_ * (1 - done) / (done - done_before);
+  const auto seconds = static_cast<std::uint64_t>(std::round(std::min(left, 1e15)));
   constexpr std::size_t width = 30;
-  std::string bar(
-      static_cast<std::size_t>(width * static_cast<double>(step) / static_cast<double>(last_step_)),
-      '#');
+  std::string bar(static_cast<std::size_t>(width * done), '#');
   bar.resize(width, '.');
-  std::fprintf(stderr, "%sstep %" PRIu64 " of %" PRIu64 ", %" PRIu64 ":%02d:%02d left%s",
-               on_terminal_ ? ("\r[" + bar + "] ").c_str() : "", step, last_step_, seconds / 3600,
+  std::fprintf(stderr, "%s%s, %" PRIu64 ":%02d:%02d left%s",
+               on_terminal_ ? ("\r[" + bar + "] ").c_str() : "", place.c_str(), seconds / 3600,
                static_cast<int>(seconds / 60 % 60), static_cast<int>(seconds % 60),
                on_terminal_ ? "\033[K" : "\n");
   drawn_ = on_terminal_;

@@ -3,6 +3,7 @@
 
 #include <chrono>
 #include <cstdint>
+#include <string>
 
 namespace galsim {
 
@@ -17,11 +18,16 @@ class Progress {
 
   void reached(std::uint64_t step);
 
+  // For a run that is not counted in steps: if is_due(), show() says which share of it is done, and
+  // which was at its start.
+  bool is_due();
+  void show(double done, double done_before, const std::string& place);
+
  private:
   std::uint64_t first_step_, last_step_;
   bool on_terminal_, plain_lines_, drawn_ = false;
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
-  double next_report_ = 1;  // seconds from the start
+  double elapsed_ = 0, next_report_ = 1;  // seconds from the start
 };
 
 }  // namespace galsim

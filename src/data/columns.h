@@ -24,6 +24,7 @@ struct KnownColumn {
 inline constexpr KnownColumn known_columns[] = {
     {"brightness", "Brightness", "the brightness", &Particles::brightness},
     {"id", "ParticleIDs", "the ids", nullptr, &Particles::id},
+    {"softening", "Softenings", "the softenings", &Particles::softening},
 };
 
 // Null for a column of the user's own.

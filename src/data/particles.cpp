@@ -83,7 +83,9 @@ void Particles::resize(int dimensions, std::size_t count) try {
 }
 
 Bodies Particles::bodies() const {
-  return {{dim, size(), {position[0].data(), position[1].data(), position[2].data()}}, mass.data()};
+  const double* lengths = softening.empty() ? nullptr : softening.data();
+  return {{dim, size(), {position[0].data(), position[1].data(), position[2].data()}, lengths},
+          mass.data()};
 }
 
 Schema schema_of(const Particles& particles) {

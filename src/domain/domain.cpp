@@ -12,6 +12,7 @@ void drop_motion(Particles& particles) {
   kept.dim = particles.dim;
   kept.position = std::move(particles.position);
   kept.mass = std::move(particles.mass);
+  kept.softening = std::move(particles.softening);
   particles = std::move(kept);
 }
 

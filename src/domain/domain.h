@@ -21,7 +21,7 @@ class Domain : public Layout {
   virtual Ranks& ranks() { return lone_rank_; }
   void together(const std::function<void()>& action) final { ranks().together(action); }
 
-  // Takes this rank's share of the input. Without `with_motion` it keeps only positions and masses.
+  // Takes this rank's share of the input. Without `with_motion` it keeps only what forces need.
   virtual void load(ParticleReader& input, bool with_motion);
   // That share, in the order of the input.
   virtual Particles& particles() { return particles_; }
@@ -39,7 +39,7 @@ class Domain : public Layout {
   Particles particles_;
 };
 
-// Frees all but the positions and masses.
+// Frees all but the positions, masses and softenings.
 void drop_motion(Particles& particles);
 
 }  // namespace galsim

@@ -1,6 +1,7 @@
 // A domain's particles, made ready for forces: with threads, a method, and a System of them all.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 
@@ -14,13 +15,16 @@ namespace galsim {
 class Job {
  public:
   // Checks the options and loads the domain. Without `with_motion`, only forces can be asked for.
-  Job(Domain& domain, ParticleReader& input, const SolverOptions& options, bool with_motion);
+  // If needs_direct_sum(the loaded particles), that is the method.
+  Job(Domain& domain, ParticleReader& input, const SolverOptions& given, bool with_motion,
+      const std::function<bool(const Bodies&)>& needs_direct_sum = {});
   Job(const Job&) = delete;
   Job& operator=(const Job&) = delete;
 
   Domain& domain() { return domain_; }
   Ranks& ranks() { return domain_.ranks(); }
   System& system() { return *system_; }
+  Processor& processor() { return *processor_; }
   Method method() const { return method_; }
 
   // The time loop, timed.

@@ -8,8 +8,8 @@
 #include "forces/barnes_hut/barnes_hut.h"
 #include "forces/classic/classic.h"
 #include "forces/direct/direct_sum.h"
+#include "forces/direct/direct_tides.h"
 #include "forces/fmm/fmm.h"
-#include "forces/fmm/plan.h"
 #include "forces/round_robin.h"
 #include "galsim_error.h"
 
@@ -21,14 +21,6 @@ void require(bool holds, const char* rule, double value) {
   std::array<char, 32> text{};
   std::snprintf(text.data(), text.size(), "%g", value);
   throw Error(std::string(rule) + ", not " + text.data());
-}
-
-// Below this count the direct sum is faster than expansions, as measured on centred clusters.
-double crossover(int dim, double accuracy) {
-  const double finer = 1e-2 / accuracy;
-  if (dim == 2) return 500 * std::pow(finer, 0.27);
-  return accuracy < fmm::float_suffices ? 17000 * std::pow(finer, 0.17)
-                                        : 900 * std::pow(finer, 0.3);
 }
 
 void require_consistent(const SolverOptions& options) {
@@ -46,6 +38,25 @@ void require_consistent(const SolverOptions& options) {
     throw Error(std::string("the law ") + name_of(options.physics.law) +
                 " is served only by the methods direct and classic");
   }
+}
+
+// So that `auto` takes neither tree nor classic for a theta.
+SolverOptions without_barnes_hut(SolverOptions options) {
+  if (options.method == Method::automatic && options.theta) {
+    options.method = suits_every_method(options.physics.law) ? Method::fmm : Method::direct;
+  }
+  return options;
+}
+
+// So that all ranks choose, or refuse, alike.
+Census with_all_softenings(Ranks& ranks, Census census) {
+  std::vector<double> own;
+  if (census.least_softening) own.push_back(*census.least_softening);
+  for (const std::vector<double>& other : ranks.share_lists(own)) {
+    if (other.empty()) continue;
+    census.least_softening = std::min(other[0], census.least_softening.value_or(other[0]));
+  }
+  return census;
 }
 
 }  // namespace
@@ -70,9 +81,32 @@ void require_potential(const Physics& physics) {
               " needs a softening above 0 for its potential and energy");
 }
 
+void require_potential(Physics physics, const Census& sources) {
+  physics.softening = sources.least_softening.value_or(physics.softening);
+  require_potential(physics);
+}
+
+double crossover(int dim, double accuracy) {
+  const double finer = 1e-2 / accuracy;
+  if (dim == 2) return 500 * std::pow(finer, 0.27);
+  constexpr double near_floats_limit = 3e-6;  // below it, much of the near field takes double
+  return accuracy < near_floats_limit ? 5000 * std::pow(finer, 0.25) : 900 * std::pow(finer, 0.3);
+}
+
 Census census_of(const Bodies& bodies) {
   const auto tracers = std::count(bodies.mass, bodies.mass + bodies.count, 0.0);
-  return {bodies.dim, bodies.count, bodies.count - static_cast<std::size_t>(tracers)};
+  Census census{bodies.dim, bodies.count, bodies.count - static_cast<std::size_t>(tracers)};
+  if (bodies.softening != nullptr && bodies.count > 0) {
+    census.least_softening = *std::min_element(bodies.softening, bodies.softening + bodies.count);
+  }
+  return census;
+}
+
+void require_usable_softenings(Method method, double least) {
+  require(least >= 0, "each particle's softening must be 0 or more", least);
+  if (method != Method::tree && method != Method::classic) return;
+  throw Error(std::string("the method ") + name_of(method) +
+              " takes one softening for all particles; direct and fmm take one for each");
 }
 
 Method choose_method(const SolverOptions& options, const Census& sources) {
@@ -81,14 +115,29 @@ Method choose_method(const SolverOptions& options, const Census& sources) {
   if (options.method != Method::automatic) return options.method;
   if (options.order) return Method::fmm;
   if (!suits_every_method(options.physics.law)) {
-    return options.theta ? Method::classic : Method::direct;
+    return options.theta && !sources.least_softening ? Method::classic : Method::direct;
   }
-  if (options.theta) return Method::tree;
+  if (options.theta) return sources.least_softening ? Method::fmm : Method::tree;
   const double accuracy = options.accuracy.value_or(default_accuracy);
   // Tracers exert nothing, so the direct sum costs each particle as much as in a system this large.
   const auto massive = static_cast<double>(sources.massive);
   const double effective = massive * (2 - massive / static_cast<double>(sources.count));
   return effective < crossover(sources.dim, accuracy) ? Method::direct : Method::fmm;
+}
+
+SolverOptions options_for_tides(SolverOptions options) {
+  if (options.method == Method::tree || options.method == Method::classic) {
+    throw Error(std::string("the method ") + name_of(options.method) +
+                " gives no tidal tensors; direct and fmm do");
+  }
+  return without_barnes_hut(options);
+}
+
+SolverOptions options_at(const Points& points, const SolverOptions& options) {
+  if (points.softening == nullptr || points.count == 0) return options;
+  require_usable_softenings(options.method,
+                            *std::min_element(points.softening, points.softening + points.count));
+  return without_barnes_hut(options);
 }
 
 std::optional<double> promised_accuracy(const SolverOptions& options, Method method) {
@@ -99,14 +148,16 @@ std::optional<double> promised_accuracy(const SolverOptions& options, Method met
 std::unique_ptr<ForceMethod> make_method(Processor& processor, const SolverOptions& options,
                                          const Census& sources, Ranks* ranks) {
   const int dim = sources.dim;
-  const Method method = choose_method(options, sources);
+  const Census census = ranks != nullptr ? with_all_softenings(*ranks, sources) : sources;
+  const Method method = choose_method(options, census);
+  if (census.least_softening) require_usable_softenings(method, *census.least_softening);
   if (method == Method::fmm) {
     const FmmOptions fmm{options.accuracy.value_or(default_accuracy), options.theta, options.order};
     return make_fmm(processor, dim, options.physics, fmm, ranks);
   }
   const double theta = method == Method::direct ? 0 : options.theta.value_or(default_theta);
   std::unique_ptr<ForceMethod> local;
-  if (method == Method::direct) local = make_direct_sum(processor, dim, options.physics);
+  if (method == Method::direct) local = make_direct_sum_with_tides(processor, dim, options.physics);
   if (method == Method::tree) local = make_barnes_hut(processor, dim, options.physics, {theta});
   if (method == Method::classic) local = make_classic(processor, dim, options.physics, {theta});
   if (ranks == nullptr) return local;

@@ -26,18 +26,19 @@ struct Processor {
 // Memory for a field.
 class FieldBuffer {
  public:
-  Field field(int dim, std::size_t count, bool with_potentials = false) {
+  Field field(int dim, std::size_t count, bool with_potentials = false, bool with_tides = false) {
     Field field;
     for (std::size_t axis = 0; axis < static_cast<std::size_t>(dim); ++axis) {
       field.acceleration[axis] = axes_[axis].reserve(count);
     }
     if (with_potentials) field.potential = potential_.reserve(count);
+    if (with_tides) field.tidal = tidal_.reserve(count * static_cast<std::size_t>(dim * dim));
     return field;
   }
 
  private:
   std::array<Buffer<double>, 3> axes_;
-  Buffer<double> potential_;
+  Buffer<double> potential_, tidal_;
 };
 
 // A force beside self-gravity, such as an external field. The bodies may be any of a system's.
@@ -45,12 +46,13 @@ class ForceTerm {
  public:
   virtual ~ForceTerm() = default;
 
-  virtual void add_accelerations(const Bodies& bodies, const Field& field) = 0;
-  virtual double potential_energy(const Bodies& bodies) = 0;
+  virtual void add_accelerations(const Bodies& bodies, double time, const Field& field) = 0;
+  virtual double potential_energy(const Bodies& bodies, double time) = 0;
 };
 
 // Self-gravity. A method keeps its working memory between calls, but its results depend only on the
 // latest sources. All input must be finite, and results are in input order.
+// Only the methods that options_for_tides() allows look at Field::tidal.
 class ForceMethod {
  public:
   virtual ~ForceMethod() = default;
@@ -70,6 +72,12 @@ class ForceMethod {
   void evaluate(const Bodies& bodies, const Field& field) {
     set_sources(bodies);
     field_at_sources(field);
+  }
+  // The same without the forces among the bodies from `first_fast` on, as block steps need it.
+  // False if the method has no quick way to that. It leaves no sources for further fields.
+  virtual bool evaluate_slow(const Bodies& /*bodies*/, std::size_t /*first_fast*/,
+                             const Field& /*field*/) {
+    return false;
   }
 };
 

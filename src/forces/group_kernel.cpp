@@ -1,6 +1,9 @@
 #include "forces/group_kernel.h"
 
+#include "forces/float_errors.h"
+#include "forces/softenings.h"
 #include "forces/units.h"
+#include "simd/chunks.h"
 #include "simd/select.h"
 
 namespace galsim {
@@ -28,14 +31,43 @@ struct Frame {
   Point<D> scaled_origin;
 };
 
-// Lists every mass that acts on any group of the bunch.
+// What rounding to float takes away.
+template <class Real>
+Real remainder_of(double value) {
+  return static_cast<Real>(value - static_cast<Real>(value));
+}
+Vector<double> remainders_of(Vector<double> values) {
+  return values - convert<double>(convert<float>(values));
+}
+
+// Lists the softenings of the masses that list_masses() takes from monopoles and runs.
 template <std::size_t D, class Real>
+void list_softenings(const GroupJob<D>& job, double per_length, const Interactions& found,
+                     Real* softening) {
+  for (std::size_t k = 0; k < found.monopole_count; ++k) {
+    *softening++ = static_cast<Real>(found.monopole_softenings[k] * per_length);
+  }
+  for (std::size_t run = 0; run < found.run_count; ++run) {
+    const auto [first, count] = found.runs[run];
+    for (std::size_t i = first; i < first + count; ++i) {
+      *softening++ = static_cast<Real>(softening_of(job.sources, i) * per_length);
+    }
+  }
+}
+
+// Lists every mass that acts on any group of the bunch.
+template <bool has_remainders, std::size_t D, class Real>
 void list_masses(const GroupJob<D>& job, const Frame<D> frame, const Interactions found,
                  GroupLists<D, Real>& lists) {
   constexpr std::size_t size = Family<D>::size;
-  const std::size_t room = found.monopole_count + found.leaf_count * job.leaf_size;
-  Real* position[D];
+  lists.of_bunch.has_softenings = job.has_softenings;
+  lists.of_bunch.has_remainders = has_remainders;
+  const std::size_t room = found.monopole_count + found.leaf_count * job.leaf_size + found.in_runs;
+  if (job.has_softenings)
+    list_softenings(job, frame.per_length, found, lists.of_bunch.softening.reserve(room));
+  Real *position[D], *remainder[D] = {};
   for (std::size_t axis = 0; axis < D; ++axis) {
+    if (has_remainders) remainder[axis] = lists.of_bunch.remainder[axis].reserve(room);
     position[axis] = lists.of_bunch.position[axis].reserve(room);
     lists.of_group.position[axis].reserve(room);
   }
@@ -50,31 +82,51 @@ void list_masses(const GroupJob<D>& job, const Frame<D> frame, const Interaction
     const auto [cell, acts_on] = found.monopoles[count];
     const Family<D>& family = families[cell / size];
     for (std::size_t axis = 0; axis < D; ++axis) {
-      position[axis][count] =
-          static_cast<Real>(frame.offset(family.centre_of_mass[axis][cell % size], axis));
+      const double offset = frame.offset(family.centre_of_mass[axis][cell % size], axis);
+      position[axis][count] = static_cast<Real>(offset);
+      if (has_remainders) remainder[axis][count] = remainder_of<Real>(offset);
     }
     mass[count] = static_cast<Real>(family.mass[cell % size] * frame.per_mass);
     groups[count] = acts_on;
   }
 
-  // Whole vectors at a time; the next leaf overwrites the excess.
-  using V = Vector<double>;
+  // Whole vectors at a time; the next particles overwrite the excess.
   constexpr std::size_t at_once = 8;  // a whole leaf of Barnes-Hut, so that the loop is predictable
-  for (std::size_t leaf = 0; leaf < found.leaf_count; ++leaf) {
-    const auto [cell, acts_on] = found.leaves[leaf];
-    const std::size_t first = families[cell / size].first[cell % size];
-    const std::size_t particles = families[cell / size].count[cell % size];
+  using Wide = Vector<double>;
+  using V = Vector<Real, std::min(at_once, lanes<Real>)>;
+  const auto append = [&](std::size_t first, std::size_t particles) {
     for (std::size_t k = 0; k < round_up(particles, at_once); k += length<V>) {
       for (std::size_t axis = 0; axis < D; ++axis) {
-        const V offset = frame.offset(load<V>(sources.position[axis] + first + k), axis);
-        store(position[axis] + count + k, convert<Real>(offset));
+        const auto offset = [&](std::size_t lane) {
+          return frame.offset(load<Wide>(sources.position[axis] + first + k + lane), axis);
+        };
+        store(position[axis] + count + k, narrowed<V>(offset));
+        if constexpr (has_remainders) {
+          const auto rest = [&](std::size_t lane) { return remainders_of(offset(lane)); };
+          store(remainder[axis] + count + k, narrowed<V>(rest));
+        }
       }
-      store(mass + count + k, convert<Real>(load<V>(sources.mass + first + k) * frame.per_mass));
-      store(groups + count + k, broadcast<Vector<std::uint32_t, length<V>>>(acts_on));
+      store(mass + count + k, narrowed<V>([&](std::size_t lane) {
+              return load<Wide>(sources.mass + first + k + lane) * frame.per_mass;
+            }));
     }
     count += particles;
+  };
+  for (std::size_t leaf = 0; leaf < found.leaf_count; ++leaf) {
+    const auto [cell, acts_on] = found.leaves[leaf];
+    const std::size_t particles = families[cell / size].count[cell % size];
+    using Flags = Vector<std::uint32_t, length<V>>;
+    for (std::size_t k = 0; k < round_up(particles, at_once); k += length<V>) {
+      store(groups + count + k, broadcast<Flags>(acts_on));
+    }
+    append(families[cell / size].first[cell % size], particles);
   }
   store(groups + count, Vector<std::uint32_t>{});
+  lists.of_bunch.own = count;
+  for (std::size_t run = 0; run < found.run_count; ++run) {
+    append(found.runs[run].first, found.runs[run].count);
+    if (run < found.own_runs) lists.of_bunch.own = count;
+  }
   lists.of_bunch.count = count;
 }
 
@@ -88,7 +140,27 @@ MassList<D, Real>& pick_masses(unsigned group, GroupLists<D, Real>& lists) {
     to[axis + 1] = lists.of_group.position[axis].data();
   }
   lists.of_group.count = copy_flagged(lists.groups.data(), group, lists.of_bunch.count, from, to);
+  lists.of_group.own = lists.of_group.count;
   return lists.of_group;
+}
+
+// Sums the masses that act on group `g`, for the targets in `lists`.
+template <std::size_t D, class Real>
+MassCounts sum_masses(const GroupJob<D>& job, const Bunch& bunch, unsigned g,
+                      const P2pSettings& settings, GroupLists<D, Real>& lists,
+                      GroupField<D>& field) {
+  const std::size_t count = bunch.groups[g].count;
+  if constexpr (D == 2 && sizeof(Real) == 4) {
+    if (job.series_tolerance > 0 && settings.precision == Precision::rough &&
+        count >= least_series_targets) {
+      return p2p_with_series<this_isa>(settings, job.series_tolerance,
+                                       {lists.of_bunch, lists.groups.data(), g},
+                                       lists.targets.data(), count, field.series);
+    }
+  }
+  MassList<D, Real>& list = bunch.size > 1 ? pick_masses(g, lists) : lists.of_bunch;
+  list.pad();
+  return {list.count, p2p<this_isa>(settings, list, lists.targets.data(), count)};
 }
 
 // Sums the bunch's listed masses on group `g`, and leaves the sums in `lists.targets` too. Returns
@@ -98,20 +170,23 @@ bool evaluate_group(const GroupJob<D>& job, const Bunch& bunch, unsigned g, cons
                     const P2pSettings& settings, GroupLists<D, Real>& lists, GroupField<D>& field) {
   const bool targets_are_listed = job.targets.mass != nullptr;
   const auto [first, count] = bunch.groups[g];
-  MassList<D, Real>& list = bunch.size > 1 ? pick_masses(g, lists) : lists.of_bunch;
-  list.pad();
   Target<D, Real>* targets = lists.targets.reserve(count);
   for (std::size_t k = 0; k < count; ++k) {
     for (std::size_t axis = 0; axis < D; ++axis) {
-      targets[k].position[axis] =
-          static_cast<Real>(frame.offset(job.targets.position[axis][first + k], axis));
+      const double offset = frame.offset(job.targets.position[axis][first + k], axis);
+      targets[k].position[axis] = static_cast<Real>(offset);
+      if (lists.of_bunch.has_remainders) targets[k].remainder[axis] = remainder_of<Real>(offset);
     }
     const double own_mass = targets_are_listed ? job.targets.mass[first + k] : 0;
     targets[k].own_mass = static_cast<Real>(own_mass * frame.per_mass);
   }
+  for (std::size_t k = 0; k < count && job.has_softenings; ++k) {
+    const double softening = softening_of(job.targets, first + k, job.physics.softening);
+    targets[k].softening = static_cast<Real>(softening * frame.per_length);
+  }
 
-  const std::size_t coincident = p2p<this_isa>(settings, list, targets, count);
-  field.interactions += list.count * count;
+  const auto [listed, coincident] = sum_masses(job, bunch, g, settings, lists, field);
+  field.interactions += listed * count;
 
   auto* values = &field.values[first - bunch.first()];
   for (std::size_t k = 0; k < count; ++k) {
@@ -124,79 +199,6 @@ bool evaluate_group(const GroupJob<D>& job, const Bunch& bunch, unsigned g, cons
   return coincident > (targets_are_listed ? count : 0);
 }
 
-// Within 6%: a third of a number's bits is about a third of its logarithm.
-float rough_cube_root(float x) {
-  constexpr std::uint32_t bits_of_one = std::uint32_t{127} << 23;
-  std::uint32_t bits = 0;
-  std::memcpy(&bits, &x, sizeof x);
-  bits = bits / 3 + bits_of_one / 3 * 2;
-  std::memcpy(&x, &bits, sizeof x);
-  return x;
-}
-
-struct ListedMasses {
-  float heaviest, total;
-};
-
-// Of a padded list, whose masses have one sign.
-template <std::size_t D>
-ListedMasses masses_on(const MassList<D, float>& list) {
-  using V = Vector<float>;
-  V heaviest = {}, total = {};
-  for (std::size_t j = 0; j < list.count; j += length<V>) {
-    const V mass = load<V>(&list.mass[j]);
-    heaviest = maximum(heaviest, maximum(mass, -mass));
-    total += mass;
-  }
-  return {largest_lane(heaviest), std::abs(sum_lanes(total))};
-}
-
-// What float does to the sums of one bunch, in the frame's units.
-template <std::size_t D>
-struct FloatErrors {
-  // Offsets are rounded relative to the bunch's size, however near a mass is to a target. Softening
-  // does not forgive that, since within it the force is proportional to the offset.
-  bool are_bearable(const Target<D, float>* targets, std::size_t count) const {
-    const auto per_tide = static_cast<float>(of_an_offset / tolerance);
-    const auto least = static_cast<float>(floor);
-    for (std::size_t k = 0; k < count; ++k) {
-      const float needed = per_tide * targets[k].tidal_sum;
-      if (!(needed <= size_of_sum(targets[k]) || needed <= least)) return false;
-    }
-    return true;
-  }
-
-  // The forces' own errors are partly common to all, and partly random. They also depend on the
-  // distance, so those of many masses around the bunch may add up even where the forces cancel.
-  template <class Value>
-  void estimate(const Target<D, float>* targets, std::size_t count, ListedMasses masses,
-                double unit, Value* values) const {
-    // By Hölder's inequality, m^(1/3) tides^(2/3) bounds the root of the sum of the forces' squares
-    // if m is the heaviest mass, and the sum of their sizes if it is the total.
-    const float random = 1.5F * rough_cube_root(masses.heaviest);
-    const float alike = 0.5F * rough_cube_root(masses.total);
-    const auto most_alike = static_cast<float>(0.5 * masses.total * per_size2);
-    const auto per_tide = static_cast<float>(of_an_offset),
-               per_term = static_cast<float>(of_a_term);
-    for (std::size_t k = 0; k < count; ++k) {
-      const float tides = targets[k].tidal_sum, root = rough_cube_root(tides), power = root * root;
-      const float terms =
-          size_of_sum(targets[k]) + random * power + std::min(alike * power, most_alike);
-      values[k].error = (per_tide * tides + per_term * terms) * unit;
-    }
-  }
-
-  // By its largest component, which needs no root.
-  static float size_of_sum(const Target<D, float>& target) {
-    float size = std::abs(target.acceleration[0]);
-    for (std::size_t axis = 1; axis < D; ++axis)
-      size = std::max(size, std::abs(target.acceleration[axis]));
-    return size;
-  }
-
-  double of_an_offset, of_a_term, tolerance, floor, per_size2;
-};
-
 constexpr unsigned all_groups = ~0U;
 
 // Returns the groups that float cannot serve.
@@ -204,26 +206,30 @@ template <std::size_t D>
 unsigned evaluate_in_float(const GroupJob<D>& job, const Bunch& bunch, const Box<D>& box,
                            const Interactions& found, const Rounding& rounding,
                            GroupField<D>& field) {
-  constexpr double reach = 1e12;              // in units of the bunch; its cube still fits a float
-  constexpr double offset_rounding = 1.5e-7;  // of the bunch's size
+  constexpr double reach = 1e12;  // in units of the bunch; its cube still fits a float
   // Below this softening, a target's own mass would drown the others in its tidal sum.
   constexpr double slight_softening = 2e-3;
-  const Precision precision = precision_for(rounding.of_a_term, this_isa);
-  const double size = std::max(box.longest_side(), job.physics.softening);
+  const FloatArithmetic arithmetic = arithmetic_for(rounding, found.runs != nullptr);
+  const Precision precision = arithmetic.precision;
+  const double* const own = job.targets.softening;
+  const double least =
+      own != nullptr ? *std::min_element(own + bunch.first(), own + bunch.end()) : 0;
+  const double size = std::max({box.longest_side(), job.physics.softening, least});
   const bool in_range = job.extent < reach * size && size < reach * job.extent;
-  if (precision == Precision::fine || !in_range) return all_groups;
+  if (precision == Precision::fine || arithmetic.of_a_term > rounding.of_a_term || !in_range)
+    return all_groups;
 
   const Frame<D> frame(box.centre(),
                        {power_of_two_below(size), power_of_two_below(job.masses.heaviest)},
                        job.physics);
   const P2pSettings settings{job.physics.law, job.physics.softening * frame.per_length, precision,
                              job.potentials, job.physics.softening < slight_softening * size};
-  const double side = box.longest_side() * frame.per_length;
-  const FloatErrors<D> errors{
-      offset_rounding * side, rounding_error(precision, this_isa), rounding.of_the_sum,
-      std::abs(rounding.least_acceleration / frame.acceleration), 1 / (side * side)};
+  const FloatErrors<D> errors{arithmetic, box.longest_side() * frame.per_length,
+                              rounding.of_the_sum,
+                              std::abs(rounding.least_acceleration / frame.acceleration)};
   GroupLists<D, float>& lists = field.in_float;
-  list_masses(job, frame, found, lists);
+  arithmetic.has_remainders ? list_masses<true>(job, frame, found, lists)
+                            : list_masses<false>(job, frame, found, lists);
   unsigned left = 0;
   for (unsigned g = 0; g < bunch.size; ++g) {
     const auto [first, count] = bunch.groups[g];
@@ -253,7 +259,7 @@ void evaluate_bunch(const GroupJob<D>& job, const Bunch& bunch, const Box<D>& bo
                        job.physics);
   const P2pSettings settings{job.physics.law, job.physics.softening * frame.per_length,
                              Precision::fine, job.potentials};
-  list_masses(job, frame, interactions, field.in_double);
+  list_masses<false>(job, frame, interactions, field.in_double);
   for (unsigned g = 0; g < bunch.size; ++g) {
     if ((left >> g & 1) != 0)
       evaluate_group(job, bunch, g, frame, settings, field.in_double, field);

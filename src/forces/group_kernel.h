@@ -8,6 +8,7 @@
 #include "forces/groups.h"
 #include "forces/masses.h"
 #include "forces/p2p_kernel.h"
+#include "forces/series_kernel.h"
 #include "parallel/buffer.h"
 #include "particles.h"
 #include "physics.h"
@@ -27,6 +28,10 @@ struct GroupJob {
   bool potentials = false;
   double extent = 0;  // of the sources and targets together
   MassSurvey masses;
+  // Whether the sources or the targets have their own. Bunches must then be of one group.
+  bool has_softenings = false;
+  // If not 0, rough sums go through p2p_with_series(), which must suit the job.
+  double series_tolerance = 0;
 };
 
 template <std::size_t D, class Real>
@@ -41,6 +46,7 @@ template <std::size_t D>
 struct GroupField {
   GroupLists<D, float> in_float;
   GroupLists<D, double> in_double;
+  SeriesBuffers series;
 
   struct Value {
     Point<D> acceleration;

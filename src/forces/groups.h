@@ -38,6 +38,11 @@ struct Interactions {
   std::size_t monopole_count;
   const Interaction* leaves;  // each particle of these acts by itself
   std::size_t leaf_count;
+  const double* monopole_softenings = nullptr;  // if the job has softenings
+  // Particles that act by themselves on a bunch of one group, in place of `leaves`. The first
+  // `own_runs` hold all those that are among the targets.
+  const Group* runs = nullptr;
+  std::size_t run_count = 0, own_runs = 0, in_runs = 0;
 };
 
 // 1, 2, 4 or 8 adjacent children of one cell. Such pieces are compact, which

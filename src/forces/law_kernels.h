@@ -2,10 +2,12 @@
 //
 // For a mass at squared distance r2, a law gives the factor that turns the offset to that mass into
 // an acceleration, and the potential. G is applied afterwards. physics.h has the formulas.
+// A law is made from one softening length, or from a vector with one for each lane.
 #pragma once
 
 #include "forces/laws.h"
 #include "simd/math.h"
+#include "simd/select.h"
 
 namespace galsim {
 inline namespace GALSIM_KERNEL_ISA {
@@ -18,6 +20,7 @@ struct UppsalaLaw {
 
   explicit UppsalaLaw(double softening)
       : e(broadcast<V>(Softening<Element<V>>(Law::uppsala, softening * M::root_gain).added_to_r)) {}
+  explicit UppsalaLaw(V softening) : e(softening * Element<V>{M::root_gain}) {}
 
   template <class Mass, class P>
   P factor(const Mass& mass, const P& r2) const {
@@ -27,9 +30,20 @@ struct UppsalaLaw {
       static_assert(M::root_gain == 1);
       return M::divide(mass, (M::scaled_root(r2) + 3 * e) * (r2 + 3 * e * e) - 8 * e * e * e);
     } else {
-      const P s = M::scaled_root(r2) + e;
-      return M::divide(mass, s * s * s);
+      return factor_at(mass, M::scaled_root(r2) + e);
     }
+  }
+  // factor() in two stages. Where an estimate has only 12 bits, correcting it takes as long as the
+  // divider does, so each of the two takes half of the rows.
+  template <std::size_t N>
+  Pack<V, N> softened_distance(const Pack<V, N>& r2) const {
+    return make_pack<N>([&](std::size_t k) {
+      return (estimate_bits == 12 && k < N / 2 ? root(r2.row[k]) : M::scaled_root(r2.row[k])) + e;
+    });
+  }
+  template <class Mass, class P>
+  static P factor_at(const Mass& mass, const P& softened) {
+    return M::divide(mass, softened * softened * softened);
   }
   V potential(V mass, V r2) const {
     const V s = M::scaled_root(r2) + e;
@@ -46,15 +60,60 @@ struct PlummerLaw {
 
   explicit PlummerLaw(double softening)
       : e2(broadcast<V>(Softening<Element<V>>(Law::plummer, softening).added_to_r2)) {}
+  explicit PlummerLaw(V softening) : e2(softening * softening) {}
 
   template <class Mass, class P>
   P factor(const Mass& mass, const P& r2) const {
-    const P y = M::inverse_root(r2 + e2);
-    return mass * y * (y * y);
+    return M::over_root_cubed(mass, r2 + e2);
   }
   V potential(V mass, V r2) const { return -mass * M::inverse_root(r2 + e2); }
 
   V e2;
+};
+
+template <class M>
+struct SplineLaw {
+  using V = typename M::V;
+  using Real = Element<V>;
+  static constexpr double gain = 1;
+
+  explicit SplineLaw(double softening) : SplineLaw(broadcast<V>(static_cast<Real>(softening))) {}
+  explicit SplineLaw(V softening) : h(softening * Spline<Real>::support), per_h(1 / h) {}
+
+  template <class Mass, class P>
+  P factor(const Mass& mass, const P& r2) const {
+    V nearest2 = row_of(r2, 0);
+    for (std::size_t k = 1; k < rows_in<P>; ++k) nearest2 = minimum(nearest2, row_of(r2, k));
+    if (lanes_greater(h * h, nearest2) == 0)
+      return M::over_root_cubed(mass, r2);  // as most pairs are
+    const P y = M::inverse_root(r2);
+    if constexpr (rows_in<P> == 0) {
+      return softened(mass, r2, y);
+    } else {
+      return make_pack<rows_in<P>>(
+          [&](std::size_t k) { return softened(row_of(mass, k), r2.row[k], y.row[k]); });
+    }
+  }
+  V potential(V mass, V r2) const {
+    const V y = M::inverse_root(r2);
+    if (lanes_greater(h * h, r2) == 0) return -mass * y;
+    const V u = r2 * y * per_h, v = maximum(1 - u, V{}), u2 = u * u;
+    const V core = Real(2.8) + u2 * (u2 * (Real(9.6) - Real(6.4) * u) - Real(16.0 / 3));
+    const V outer = 1 - (v * v) * (v * v) * v * (Real(3.2) - Real(32.0 / 15) * v);
+    return -mass * (u < Real{0.5} ? core * per_h : outer * y);
+  }
+
+  // y is 1 / r.
+  V softened(V mass, V r2, V y) const {
+    const V u = r2 * y * per_h;
+    const auto in_core = u < Real{0.5};
+    const V shape =
+        in_core ? Spline<Real>::core_factor(u) : Spline<Real>::mass_within(maximum(1 - u, V{}));
+    const V per_length = in_core ? per_h : y;
+    return mass * per_length * (per_length * per_length) * shape;
+  }
+
+  V h, per_h;
 };
 
 // The other laws are those of their courses' programs, and are for double precision alone.
@@ -64,7 +123,8 @@ struct AustinLaw {
   using V = typename M::V;
   static constexpr double gain = 1;
 
-  explicit AustinLaw(double softening) : e2(broadcast<V>(softening * softening)) {}
+  explicit AustinLaw(double softening) : AustinLaw(broadcast<V>(softening)) {}
+  explicit AustinLaw(V softening) : e2(softening * softening) {}
 
   template <class Mass, class P>
   P factor(const Mass& mass, const P& r2) const {
@@ -84,7 +144,8 @@ struct GatechLaw {
   using V = typename M::V;
   static constexpr double gain = 1;
 
-  explicit GatechLaw(double softening) : e(softening) {}
+  explicit GatechLaw(double softening) : GatechLaw(broadcast<V>(softening)) {}
+  explicit GatechLaw(V softening) : e(softening) {}
 
   template <class Mass, class P>
   P factor(const Mass& mass, const P& r2) const {
@@ -93,11 +154,11 @@ struct GatechLaw {
   V potential(V mass, V r2) const {
     const V r = root(r2);
     for (std::size_t k = 0; k < length<V>; ++k)
-      mass[k] *= e > 0 ? std::atan2(e, r[k]) / e : 1 / r[k];
+      mass[k] *= e[k] > 0 ? std::atan2(e[k], r[k]) / e[k] : 1 / r[k];
     return -mass;
   }
 
-  double e;
+  V e;
 };
 
 template <class M>
@@ -105,7 +166,8 @@ struct SudParisLaw {
   using V = typename M::V;
   static constexpr double gain = 1;
 
-  explicit SudParisLaw(double softening) : e2(broadcast<V>(softening * softening)) {}
+  explicit SudParisLaw(double softening) : SudParisLaw(broadcast<V>(softening)) {}
+  explicit SudParisLaw(V softening) : e2(softening * softening) {}
 
   template <class P>
   P floored(const P& r2) const {
@@ -143,10 +205,20 @@ Pack<V, N> pair_factor(const AnyLaw& law, V mass, const Pack<V, N>& row_mass,
   return law.factor(mass * row_mass, r2);
 }
 
+// The factors for pairs that each take the larger of their two softenings.
+template <class AnyLaw, class Mass, class V, std::size_t N>
+Pack<V, N> factor_by_softenings(const Mass& mass, V softening, const Pack<V, N>& row_softening,
+                                const Pack<V, N>& r2) {
+  return make_pack<N>([&](std::size_t k) {
+    return AnyLaw(maximum(softening, row_softening.row[k])).factor(row_of(mass, k), r2.row[k]);
+  });
+}
+
 // Calls use(law) with the law's own type, for a law that suits every method.
 template <class M, class Use>
 decltype(auto) with_law(Law law, double softening, const Use& use) {
   if (law == Law::uppsala) return use(UppsalaLaw<M>(softening));
+  if (law == Law::spline) return use(SplineLaw<M>(softening));
   return use(PlummerLaw<M>(softening));
 }
 
@@ -167,8 +239,8 @@ template <class Real>
 constexpr Real least_r2 = sizeof(Real) == 4 ? Real{0x1p-66F} : Real{0x1p-124F};
 
 template <class V, std::size_t N, std::size_t D>
-Pack<V, N> squared_length(const Pack<V, N> (&offset)[D]) {
-  Pack<V, N> r2 = offset[0] * offset[0] + least_r2<Element<V>>;
+Pack<V, N> squared_length(const Pack<V, N> (&offset)[D], Element<V> least = least_r2<Element<V>>) {
+  Pack<V, N> r2 = offset[0] * offset[0] + least;
   for (std::size_t axis = 1; axis < D; ++axis) r2 = offset[axis] * offset[axis] + r2;
   return r2;
 }

@@ -7,21 +7,56 @@
 
 namespace galsim {
 
-// The two laws that suit every method are both f(r) = 1 / (s + added_to_r)^3, s^2 = r^2 +
-// added_to_r2. Plummer's adds the softening in squares (Aarseth 1963, MNRAS 126, 223), and the
-// Uppsala course's adds it to r. Their Taylor series converge within s.
-//
-// The templates take a number or a vector of them, and t is 1 / s.
+// The force of a cloud whose density is the cubic spline of Monaghan and Lattanzio (1985, A&A 149,
+// 135), as in GADGET (Springel 2005, MNRAS 364, 1105). The cloud's radius is h, and u = r / h.
 template <class Real>
+struct Spline {
+  static constexpr Real support = Real(2.8);  // h over the softening length
+
+  // f h^3, for u up to 1/2.
+  template <class V>
+  static V core_factor(V u) {
+    return Real(32.0 / 3) + u * u * (32 * u - Real(38.4));
+  }
+  // f r^3, the mass within r, for u from 1/2 on. It takes v = max(0, 1 - u), which loses no digits.
+  template <class V>
+  static V mass_within(V v) {
+    return 1 - (v * v) * (v * v) * (16 + v * (Real(32.0 / 3) * v - Real(25.6)));
+  }
+};
+
+// Two of the laws that suit every method are f(r) = 1 / (s + added_to_r)^3, s^2 = r^2 +
+// added_to_r2. Plummer's adds the softening in squares (Aarseth 1963, MNRAS 126, 223), and the
+// Uppsala course's adds it to r. Their Taylor series converge within s. The spline adds nothing:
+// it is Newton's law outside its `support`.
+//
+// The templates take a number or a vector of them, and t is 1 / s. With a vector for Length, each
+// lane has a softening of its own.
+template <class Real, class Length = Real>
 struct Softening {
-  constexpr Softening(Law law, double length)
-      : added_to_r(static_cast<Real>(law == Law::uppsala ? length : 0)),
-        added_to_r2(static_cast<Real>(law == Law::uppsala ? 0 : length * length)) {}
+  constexpr Softening(Law kind, double length)
+      : added_to_r(Length{} + static_cast<Real>(kind == Law::uppsala ? length : 0)),
+        added_to_r2(Length{} + static_cast<Real>(kind == Law::plummer ? length * length : 0)),
+        support(Length{} +
+                static_cast<Real>(kind == Law::spline ? length * Spline<double>::support : 0)),
+        law(length > 0 ? kind : Law::plummer) {}
+
+  static Softening by_lane(Law kind, Length lengths) {
+    Softening each(kind, 1);
+    each.added_to_r *= lengths;
+    each.added_to_r2 *= lengths * lengths;
+    each.support *= lengths;
+    return each;
+  }
 
   // f: a mass m at offset d gives the acceleration G m f d. Without softening, 0 at r = 0.
   Real factor(Real r2) const {
     const Real softened = std::sqrt(s2(r2)) + added_to_r;
-    return softened > 0 ? 1 / (softened * softened * softened) : 0;
+    if (softened < support / 2) {
+      return Spline<Real>::core_factor(softened / support) / (support * support * support);
+    }
+    const Real mass = softened < support ? Spline<Real>::mass_within(1 - softened / support) : 1;
+    return softened > 0 ? mass / (softened * softened * softened) : 0;
   }
 
   template <class V>
@@ -32,7 +67,7 @@ struct Softening {
   // f / t^3: how much weaker the force is than Plummer's.
   template <class V>
   V weakening(V t) const {
-    if (added_to_r == 0) return V{} + 1;
+    if (law != Law::uppsala) return V{} + 1;
     const V inverse = 1 + added_to_r * t;
     return 1 / (inverse * inverse * inverse);
   }
@@ -43,7 +78,8 @@ struct Softening {
     return 3 * t * (added_to_r + added_to_r2 * t);
   }
 
-  Real added_to_r, added_to_r2;
+  Length added_to_r, added_to_r2, support;
+  Law law;
 };
 
 // A force that falls as 1 / r has a logarithm for its potential. That has no unit of length, and

@@ -12,11 +12,9 @@ constexpr Named<Method> methods[] = {{Method::automatic, "auto"},
                                      {Method::classic, "classic"},
                                      {Method::fmm, "fmm"}};
 
-constexpr Named<Law> laws[] = {{Law::uppsala, "uppsala"},
-                               {Law::plummer, "plummer"},
-                               {Law::austin, "austin"},
-                               {Law::gatech, "gatech"},
-                               {Law::sudparis, "sudparis"}};
+constexpr Named<Law> laws[] = {{Law::uppsala, "uppsala"}, {Law::plummer, "plummer"},
+                               {Law::spline, "spline"},   {Law::austin, "austin"},
+                               {Law::gatech, "gatech"},   {Law::sudparis, "sudparis"}};
 
 }  // namespace
 

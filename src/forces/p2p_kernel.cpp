@@ -8,71 +8,134 @@ namespace {
 // Each level adds to the one before it, and to the inner loop.
 enum class Extras { none, coincident, potentials };
 
+// What a list has besides positions and masses.
+enum Columns : unsigned { plain = 0, softenings = 1, remainders = 2 };
+
+// From each target to the vector of masses that starts at j.
+template <std::size_t rows, unsigned columns, std::size_t D, class Real>
+auto offsets_to(const MassList<D, Real>& list, std::size_t j, const Target<D, Real>* targets,
+                std::size_t axis) {
+  using V = Vector<Real>;
+  const auto position = [&](std::size_t row) { return targets[row].position[axis]; };
+  const auto offsets = load<V>(&list.position[axis][j]) - make_pack<rows>(position);
+  if constexpr ((columns & remainders) == 0) {
+    return offsets;
+  } else {
+    const auto remainder = [&](std::size_t row) { return targets[row].remainder[axis]; };
+    return offsets + (load<V>(&list.remainder[axis][j]) - make_pack<rows>(remainder));
+  }
+}
+
+template <class V, std::size_t rows, std::size_t D, class Real>
+void store_accelerations(const Pack<V, rows> (&sums)[D], Real gain, Target<D, Real>* targets) {
+#pragma GCC unroll 4
+  for (std::size_t row = 0; row < rows; ++row) {
+#pragma GCC unroll 3
+    for (std::size_t axis = 0; axis < D; ++axis)
+      targets[row].acceleration[axis] = sum_lanes(sums[axis].row[row]) * gain;
+  }
+}
+
+// The rows share one sum, which leaves the registers to the accelerations.
+template <std::size_t rows, Extras extras, std::size_t D>
+void store_tidal_sum(Vector<float> sum, float own_tides, Target<D, float>* targets) {
+  float tides = sum_lanes(sum);
+  for (std::size_t row = 0; extras == Extras::none && row < rows; ++row)
+    tides -= targets[row].own_mass * own_tides;
+  for (std::size_t row = 0; row < rows; ++row) targets[row].tidal_sum = std::abs(tides);
+}
+
+// Masses at the target's own place are set aside, because the target may be one of them, and
+// because without softening they exert nothing. This adds those that count.
+template <class Law, class V, std::size_t D>
+void finish_potential(const Law& law, V sum, Element<V> set_aside, Element<V> r2,
+                      Target<D, Element<V>>& target) {
+  target.potential = sum_lanes(sum);
+  if (set_aside != 0)
+    target.potential += law.potential(broadcast<V>(set_aside), broadcast<V>(r2))[0];
+}
+
 // Several targets at once share each load from the list, and hide each other's latency.
-template <std::size_t rows, Extras extras, class Law, std::size_t D, class Real>
+template <std::size_t rows, Extras extras, unsigned columns, class Law, std::size_t D, class Real>
 [[gnu::flatten]] std::size_t p2p_rows(const Law& law, const P2pSettings& settings,
                                       const MassList<D, Real>& list, Target<D, Real>* targets,
                                       [[maybe_unused]] Real own_tides) {
   using V = Vector<Real>;
   using Rows = Pack<V, rows>;
-  constexpr bool is_float = sizeof(Real) == 4;
+  constexpr bool is_float = sizeof(Real) == 4, has_softenings = (columns & softenings) != 0;
+  constexpr Real least =
+      (columns & remainders) != 0 ? Real{least_offset * least_offset} : least_r2<Real>;
   Rows acceleration[D] = {};
   V tidal_sum = {}, coincident = {}, potential = {}, coincident_mass = {};
-  for (std::size_t j = 0; j < list.count; j += lanes<Real>) {
+  const Rows own_softening = make_pack<rows>(
+      [&](std::size_t row) { return has_softenings ? broadcast<V>(targets[row].softening) : V{}; });
+  const auto add = [&](std::size_t j, auto may_be_own) {
     Rows offset[D];
-    for (std::size_t axis = 0; axis < D; ++axis) {
-      offset[axis] = load<V>(&list.position[axis][j]) -
-                     make_pack<rows>([&](std::size_t row) { return targets[row].position[axis]; });
-    }
+    for (std::size_t axis = 0; axis < D; ++axis)
+      offset[axis] = offsets_to<rows, columns>(list, j, targets, axis);
     const V mass = load<V>(&list.mass[j]);
-    const Rows r2 = squared_length(offset);
-    const Rows factor = law.factor(mass, r2);
+    const Rows r2 = squared_length(offset, least);
+    const V softening = has_softenings ? load<V>(&list.softening[j]) : V{};
+    const Rows factor = has_softenings
+                            ? factor_by_softenings<Law>(mass, softening, own_softening, r2)
+                            : law.factor(mass, r2);
     for (std::size_t axis = 0; axis < D; ++axis) {
       acceleration[axis] = acceleration[axis] + factor * offset[axis];
     }
-    if constexpr (is_float && extras == Extras::none) {
+    if constexpr (is_float && !may_be_own) {
       for (const V& row : factor.row) tidal_sum += unfused(row);
     } else if constexpr (is_float) {
 #pragma GCC unroll 4
       for (std::size_t row = 0; row < rows; ++row) {
-        const auto apart = r2.row[row] > least_r2<Real>;
+        const auto apart = r2.row[row] > least;
         tidal_sum = apart ? tidal_sum + factor.row[row] : tidal_sum;
         coincident = apart ? coincident : coincident + 1;
       }
     }
     if constexpr (extras == Extras::potentials) {
-      potential += r2.row[0] > least_r2<Real> ? law.potential(mass, r2.row[0]) : V{};
-      coincident_mass += r2.row[0] > least_r2<Real> ? V{} : mass;
+      const Law of_pair = has_softenings ? Law(maximum(softening, own_softening.row[0])) : law;
+      const auto is_other = (r2.row[0] > least) | (softening > own_softening.row[0]);
+      potential += is_other ? of_pair.potential(mass, r2.row[0]) : V{};
+      coincident_mass += is_other ? V{} : mass;
     }
+  };
+  // Any other mass at a target's place shows in its tidal sum.
+  const std::size_t own = extras == Extras::potentials ? list.count : list.own;
+  const auto add_stretch = [&](std::size_t j, std::size_t end) {
+    for (; extras > Extras::none && j < std::min(own, end); j += lanes<Real>)
+      add(j, std::true_type());
+    for (; extras < Extras::potentials && j < end; j += lanes<Real>) add(j, std::false_type());
+  };
+  if constexpr ((columns & remainders) != 0) {
+    // Summed in one go, a long list would lose the digits that the remainders saved.
+    constexpr std::size_t stretch = 32 * lanes<Real>;
+    Rows total[D] = {};
+    V total_potential = {};
+    for (std::size_t j = 0; j < list.count; j += stretch) {
+      add_stretch(j, std::min(j + stretch, list.count));
+      for (std::size_t axis = 0; axis < D; ++axis)
+        total[axis] = total[axis] + std::exchange(acceleration[axis], {});
+      total_potential += std::exchange(potential, V{});
+    }
+    std::copy_n(total, D, acceleration);
+    potential = total_potential;
+  } else {
+    add_stretch(0, list.count);
   }
 
-#pragma GCC unroll 4
-  for (std::size_t row = 0; row < rows; ++row) {
-#pragma GCC unroll 3
-    for (std::size_t axis = 0; axis < D; ++axis) {
-      targets[row].acceleration[axis] = sum_lanes(acceleration[axis].row[row]) * Real{Law::gain};
-    }
-  }
-  if constexpr (is_float) {
-    // The rows share one sum, which leaves the registers to the accelerations.
-    float tides = sum_lanes(tidal_sum);
-    if constexpr (extras == Extras::none) {
-      for (std::size_t row = 0; row < rows; ++row) tides -= targets[row].own_mass * own_tides;
-    }
-    for (std::size_t row = 0; row < rows; ++row) targets[row].tidal_sum = std::abs(tides);
-  }
+  store_accelerations(acceleration, Real{Law::gain}, targets);
+  if constexpr (is_float) store_tidal_sum<rows, extras>(tidal_sum, own_tides, targets);
   if constexpr (extras == Extras::potentials) {
     static_assert(rows == 1);
-    // Masses at the target's own place were set aside, because the target may be one of them, and
-    // because without softening they exert nothing.
-    const Real others = settings.softening > 0 ? sum_lanes(coincident_mass) - targets->own_mass : 0;
-    targets->potential =
-        sum_lanes(potential) + law.potential(broadcast<V>(others), broadcast<V>(least_r2<Real>))[0];
+    const bool is_softened = has_softenings ? targets->softening > 0 : settings.softening > 0;
+    finish_potential(has_softenings ? Law(own_softening.row[0]) : law, potential,
+                     is_softened ? sum_lanes(coincident_mass) - targets->own_mass : 0, least,
+                     *targets);
   }
   return extras > Extras::none ? static_cast<std::size_t>(sum_lanes(coincident)) : 0;
 }
 
-template <Extras extras, class Law, std::size_t D, class Real>
+template <Extras extras, unsigned columns, class Law, std::size_t D, class Real>
 std::size_t p2p_all(const Law& law, const P2pSettings& settings, const MassList<D, Real>& list,
                     Target<D, Real>* targets, std::size_t count) {
   // As many as there are registers for.
@@ -83,30 +146,45 @@ std::size_t p2p_all(const Law& law, const P2pSettings& settings, const MassList<
       law.factor(broadcast<V>(1 - Real{0x1p-19F}), broadcast<V>(least_r2<Real>))[0];
   std::size_t coincident = 0, i = 0;
   for (; i + rows <= count; i += rows) {
-    coincident += p2p_rows<rows, extras>(law, settings, list, targets + i, own_tides);
+    coincident += p2p_rows<rows, extras, columns>(law, settings, list, targets + i, own_tides);
   }
   if (rows > 2 && i + 2 <= count) {
-    coincident += p2p_rows<std::min<std::size_t>(rows, 2), extras>(law, settings, list, targets + i,
-                                                                   own_tides);
+    coincident += p2p_rows<std::min<std::size_t>(rows, 2), extras, columns>(law, settings, list,
+                                                                            targets + i, own_tides);
     i += 2;
   }
-  if (i < count) coincident += p2p_rows<1, extras>(law, settings, list, targets + i, own_tides);
+  if (i < count)
+    coincident += p2p_rows<1, extras, columns>(law, settings, list, targets + i, own_tides);
   return coincident;
+}
+
+template <unsigned columns, class Law, std::size_t D, class Real>
+std::size_t p2p_with(const Law& law, const P2pSettings& settings, const MassList<D, Real>& list,
+                     Target<D, Real>* targets, std::size_t count) {
+  if (settings.potentials)
+    return p2p_all<Extras::potentials, columns>(law, settings, list, targets, count);
+  if constexpr (sizeof(Real) == 4) {
+    if (columns != plain || settings.counts_coincident)
+      return p2p_all<Extras::coincident, columns>(law, settings, list, targets, count);
+  }
+  if constexpr (sizeof(Real) == 8 || columns == plain)
+    return p2p_all<Extras::none, columns>(law, settings, list, targets, count);
+  return 0;
 }
 
 template <Precision precision, std::size_t D, class Real>
 std::size_t p2p_at(const P2pSettings& settings, const MassList<D, Real>& list,
                    Target<D, Real>* targets, std::size_t count) {
   return with_any_law<Math<precision>>(settings.law, settings.softening, [&](const auto& law) {
-    if (settings.potentials) {
-      return p2p_all<Extras::potentials>(law, settings, list, targets, count);
-    }
-    if constexpr (precision <= Precision::single) {
-      if (settings.counts_coincident) {
-        return p2p_all<Extras::coincident>(law, settings, list, targets, count);
+    if constexpr (precision == Precision::single) {
+      if (list.has_remainders) {
+        return list.has_softenings
+                   ? p2p_with<remainders | softenings>(law, settings, list, targets, count)
+                   : p2p_with<remainders>(law, settings, list, targets, count);
       }
     }
-    return p2p_all<Extras::none>(law, settings, list, targets, count);
+    return list.has_softenings ? p2p_with<softenings>(law, settings, list, targets, count)
+                               : p2p_with<plain>(law, settings, list, targets, count);
   });
 }
 

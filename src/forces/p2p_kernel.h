@@ -4,12 +4,16 @@
 
 #include <array>
 #include <cstddef>
+#include <cstdint>
 
 #include "parallel/buffer.h"
 #include "physics.h"
 #include "simd/isa.h"
 
 namespace galsim {
+
+// The least that a list with remainders resolves. Its inverse cube still fits a float.
+constexpr float least_offset = 0x1p-38F;
 
 // Point masses in a kernel's units, one array per field.
 template <std::size_t D, class Real>
@@ -22,18 +26,30 @@ struct MassList {
     for (std::size_t k = 0; k < padding; ++k) {
       for (Buffer<Real>& axis : position) axis[count + k] = 1000;
       mass[count + k] = 0;
+      if (has_softenings) softening[count + k] = 0;
+      for (std::size_t axis = 0; has_remainders && axis < D; ++axis) remainder[axis][count + k] = 0;
     }
   }
 
   std::array<Buffer<Real>, D> position;
   Buffer<Real> mass;
   std::size_t count = 0;
+  std::size_t own = SIZE_MAX;  // the targets themselves are among the first so many
+  // With these, a pair takes the larger of the mass's softening and the target's.
+  bool has_softenings = false;
+  Buffer<Real> softening;
+  // What rounding to float took from the positions. With these, the offset between two close
+  // particles is as exact as a float can be (Gaburov, Harfst and Portegies Zwart 2009, New Astron.
+  // 14, 630). They need `single` precision.
+  bool has_remainders = false;
+  std::array<Buffer<Real>, D> remainder;
 };
 
 template <std::size_t D, class Real>
 struct Target {
-  std::array<Real, D> position;
-  Real own_mass;  // if the target is itself on the list
+  std::array<Real, D> position, remainder;
+  Real own_mass;   // if the target is itself on the list
+  Real softening;  // if the list has softenings
   // The results, without G.
   std::array<Real, D> acceleration;
   Real potential;
@@ -44,7 +60,7 @@ struct Target {
 
 struct P2pSettings {
   Law law = Law::plummer;
-  double softening = 0;  // in the list's units
+  double softening = 0;  // in the list's units, for a list without softenings
   Precision precision = Precision::fine;
   bool potentials = false;
   // In float only: masses at a target's own place are counted, and left out of its tidal sum.

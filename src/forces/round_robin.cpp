@@ -21,11 +21,12 @@ class RoundRobin final : public ForceMethod {
         theta_(std::min(theta, 1.0)) {}
 
   void set_sources(const Bodies& sources) override {
-    own_ = sources;
+    global_ = survey_all_ranks<D>(ranks_, pool_, sources);
+    own_ = global_.completed(sources);
     TreeShape<D> shape;
-    shape.root = survey_all_ranks<D>(ranks_, pool_, sources).bounds.cube();
+    shape.root = global_.bounds.cube();
     unit_ = power_of_two_below(shape.root->width);
-    trees_.build(pool_, sources, shape);
+    trees_.build(pool_, own_, shape);
   }
 
   void field_at_sources(const Field& field) override {
@@ -53,7 +54,8 @@ class RoundRobin final : public ForceMethod {
                        const Field& field) {
     const std::vector<std::vector<Cube<D>>> regions = ranks_.share_lists(own_regions);
     FieldBuffer memory;
-    const Field part = memory.field(D, targets.count, field.potential != nullptr);
+    const Field part =
+        memory.field(D, targets.count, field.potential != nullptr, field.tidal != nullptr);
     for (std::size_t round = 1; round < ranks_.size(); ++round) {
       const std::size_t receiver = (ranks_.rank() + round) % ranks_.size();
       const Particles arrived = swap(receiver, regions[receiver]);
@@ -65,6 +67,9 @@ class RoundRobin final : public ForceMethod {
         for (std::size_t axis = 0; axis < D; ++axis)
           field.acceleration[axis][i] += part.acceleration[axis][i];
         if (field.potential != nullptr) field.potential[i] += part.potential[i];
+      }
+      for (std::size_t k = 0; field.tidal != nullptr && k < targets.count * D * D; ++k) {
+        field.tidal[k] += part.tidal[k];
       }
     }
   }
@@ -79,14 +84,17 @@ class RoundRobin final : public ForceMethod {
     for (std::size_t axis = 0; axis < D; ++axis)
       parcels.put(needed.position[axis].data(), needed.size());
     parcels.put(needed.mass.data(), needed.size());
+    parcels.put(needed.softening.data(), needed.softening.size());
     parcels.counts.resize(ranks_.size());
     parcels = ranks_.exchange(parcels);
 
-    Particles arrived(D, parcels.words.size() / (D + 1));
+    Particles arrived(D, parcels.words.size() / (D + (global_.has_softenings ? 2 : 1)));
+    if (global_.has_softenings) arrived.softening.resize(arrived.size());
     std::size_t at = 0;
     for (std::size_t axis = 0; axis < D; ++axis)
       parcels.get(at, arrived.position[axis].data(), arrived.size());
     parcels.get(at, arrived.mass.data(), arrived.size());
+    parcels.get(at, arrived.softening.data(), arrived.softening.size());
     return arrived;
   }
 
@@ -94,23 +102,28 @@ class RoundRobin final : public ForceMethod {
               Particles& needed) const {
     const Family<D>& family = tree.families()[cell.family];
     const auto add = [&](const auto& positions, const double* masses, std::size_t i) {
-      if (masses[i] == 0) return;
+      if (masses[i] == 0) return false;
       for (std::size_t axis = 0; axis < D; ++axis)
         needed.position[axis].push_back(positions[axis][i]);
       needed.mass.push_back(masses[i]);
+      return true;
     };
     const auto is_far = [&](const Cube<D>& region) {
       return family.width[cell.lane] / unit_ <
              theta_ * distance_to(region, family.centre, cell.lane, unit_);
     };
-    if (std::all_of(regions.begin(), regions.end(), is_far)) {
+    // A cell has no softening.
+    if (!global_.has_softenings && std::all_of(regions.begin(), regions.end(), is_far)) {
       add(family.centre_of_mass, family.mass, cell.lane);
     } else if (family.children[cell.lane] != 0) {
       for_each_child(tree.families(), cell,
                      [&](Cell child) { select(tree, child, regions, needed); });
     } else {
       for (std::size_t k = 0; k < family.count[cell.lane]; ++k) {
-        add(tree.sorted().position, tree.sorted().mass, family.first[cell.lane] + k);
+        const std::size_t i = family.first[cell.lane] + k;
+        if (add(tree.sorted().position, tree.sorted().mass, i) && global_.has_softenings) {
+          needed.softening.push_back(tree.sorted().softening[i]);
+        }
       }
     }
   }
@@ -119,6 +132,7 @@ class RoundRobin final : public ForceMethod {
   Ranks& ranks_;
   std::unique_ptr<ForceMethod> local_;
   double theta_, unit_ = 1;
+  GlobalSurvey<D> global_;
   Bodies own_;
   SignedTrees<D> trees_;
   std::uint64_t interactions_ = 0;

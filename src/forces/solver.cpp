@@ -10,7 +10,7 @@ namespace galsim {
 namespace {
 
 void require_finite(ThreadPool& pool, const double* values, std::size_t count, const char* owner,
-                    const std::string& name) {
+                    const std::string& name, std::size_t values_each = 1) {
   if (count > 0 && values == nullptr) throw Error("the array for " + name + " is null");
   struct Found {
     const double* at = nullptr;
@@ -21,9 +21,10 @@ void require_finite(ThreadPool& pool, const double* values, std::size_t count, c
     return Found{bad != values + end ? bad : nullptr};
   };
   const auto keep_first = [](Found& whole, Found part) { whole = whole.at ? whole : part; };
-  if (const double* bad = pool.reduce<Found>(count, search, keep_first).at) {
-    throw Error(owner + (" " + std::to_string(bad - values)) + " has " + name + " = " +
-                (std::isnan(*bad) ? "NaN" : "infinity"));
+  if (const double* bad = pool.reduce<Found>(count * values_each, search, keep_first).at) {
+    throw Error(owner +
+                (" " + std::to_string(static_cast<std::size_t>(bad - values) / values_each)) +
+                " has " + name + " = " + (std::isnan(*bad) ? "NaN" : "infinity"));
   }
 }
 
@@ -31,6 +32,9 @@ void require_valid(ThreadPool& pool, const Points& points, const char* owner) {
   require_valid_size(points.dim, points.count);
   for (std::size_t axis = 0; axis < static_cast<std::size_t>(points.dim); ++axis) {
     require_finite(pool, points.position[axis], points.count, owner, {"xyz"[axis]});
+  }
+  if (points.softening != nullptr) {
+    require_finite(pool, points.softening, points.count, owner, "softening");
   }
 }
 
@@ -47,27 +51,71 @@ void fill_field(ThreadPool& pool, const Points& points, const Field& field, cons
   for (std::size_t axis = 0; axis < dim; ++axis) {
     require_finite(pool, field.acceleration[axis], points.count, owner, {'a', "xyz"[axis]});
   }
+  if (field.potential != nullptr)
+    require_finite(pool, field.potential, points.count, owner, "the potential");
+  if (field.tidal != nullptr)
+    require_finite(pool, field.tidal, points.count, owner, "a tide", dim * dim);
 }
 
 }  // namespace
 
-Forces::Forces(int dim, std::size_t count, bool with_potentials) try {
+Forces::Forces(int dim, std::size_t count, bool with_potentials)
+    : Forces(dim, count, with_potentials, /*with_tides=*/false) {}
+
+Forces::Forces(int dim, std::size_t count, bool with_potentials, bool with_tides) try {
   require_valid_size(dim, count);
   for (std::size_t axis = 0; axis < static_cast<std::size_t>(dim); ++axis) {
     acceleration[axis].resize(count);
   }
   if (with_potentials) potential.resize(count);
+  if (with_tides) tidal.resize(count * static_cast<std::size_t>(dim * dim));
 } catch (const std::bad_alloc&) {
   throw out_of_memory("the forces");
 }
 
 Field Forces::field() {
   return {{acceleration[0].data(), acceleration[1].data(), acceleration[2].data()},
-          potential.empty() ? nullptr : potential.data()};
+          potential.empty() ? nullptr : potential.data(),
+          tidal.empty() ? nullptr : tidal.data()};
 }
 
 struct Solver::State {
   explicit State(const SolverOptions& given) : options(given), processor(thread_count(given)) {}
+
+  void take_sources(const Bodies& bodies) {
+    has_sources = false;
+    require_valid(processor.pool, bodies, "particle");
+    require_finite(processor.pool, bodies.mass, bodies.count, "particle", "mass");
+    sources = bodies;
+    census = census_of(bodies);
+  }
+
+  // Throws an Error if no method may give this field at these points.
+  SolverOptions options_for(const Points& points, const Field& field) const {
+    if (field.potential != nullptr) require_potential(options.physics, census);
+    return options_at(points, field.tidal != nullptr ? options_for_tides(options) : options);
+  }
+
+  // Makes the method that these options choose, unless it is there, and gives it the sources.
+  void ready_method(const SolverOptions& wanted_options) {
+    const Method wanted = choose_method(wanted_options, census);
+    if (census.least_softening) require_usable_softenings(wanted, *census.least_softening);
+    if (has_sources && wanted == chosen) return;
+    has_sources = false;
+    if (wanted != chosen || sources.dim != dim) {
+      method = make_method(processor, wanted_options, census);
+      chosen = wanted;
+      dim = sources.dim;
+    }
+    method->set_sources(sources);
+    has_sources = true;
+  }
+
+  void fill_at_sources(const Field& field) {
+    ready_method(options_for(Points{}, field));
+    fill_field(processor.pool, sources, field, "particle",
+               [&] { method->field_at_sources(field); });
+  }
 
   SolverOptions options;
   Processor processor;
@@ -75,6 +123,8 @@ struct Solver::State {
   Method chosen = Method::automatic;
   int dim = 0;
   bool has_sources = false;
+  Bodies sources;
+  Census census{};
 };
 
 Solver::Solver(const SolverOptions& options) try {
@@ -89,46 +139,40 @@ Solver& Solver::operator=(Solver&& other) noexcept = default;
 Solver::~Solver() = default;
 
 void Solver::set_sources(const Bodies& bodies) try {
-  State& state = *state_;
-  state.has_sources = false;
-  require_valid(state.processor.pool, bodies, "particle");
-  require_finite(state.processor.pool, bodies.mass, bodies.count, "particle", "mass");
-  const Census census = census_of(bodies);
-  const Method wanted = choose_method(state.options, census);
-  if (wanted != state.chosen || bodies.dim != state.dim) {
-    state.method = make_method(state.processor, state.options, census);
-    state.chosen = wanted;
-    state.dim = bodies.dim;
-  }
-  state.method->set_sources(bodies);
-  state.has_sources = true;
+  state_->take_sources(bodies);
+  state_->ready_method(state_->options);
 } catch (const std::bad_alloc&) {
   throw out_of_memory("the sources");
 }
 
 void Solver::forces(const Bodies& bodies, const Field& field) try {
-  if (field.potential != nullptr) require_potential(state_->options.physics);
-  set_sources(bodies);
-  fill_field(state_->processor.pool, bodies, field, "particle",
-             [&] { state_->method->field_at_sources(field); });
+  // First, if it can be told, so that a refusal leaves the earlier sources in place.
+  if (field.potential != nullptr && bodies.softening == nullptr)
+    require_potential(state_->options.physics);
+  state_->take_sources(bodies);
+  state_->fill_at_sources(field);
 } catch (const std::bad_alloc&) {
   throw out_of_memory("the forces");
 }
 
 Forces Solver::forces(const Bodies& bodies, bool with_potentials) {
-  Forces result(bodies.dim, bodies.count, with_potentials);
+  return forces(bodies, with_potentials, /*with_tides=*/false);
+}
+
+Forces Solver::forces(const Bodies& bodies, bool with_potentials, bool with_tides) {
+  Forces result(bodies.dim, bodies.count, with_potentials, with_tides);
   forces(bodies, result.field());
   return result;
 }
 
 void Solver::field_at(const Points& points, const Field& field) try {
   if (!state_->has_sources) throw Error("field_at() needs sources: call set_sources() first");
-  if (field.potential != nullptr) require_potential(state_->options.physics);
   require_valid(state_->processor.pool, points, "point");
   if (points.dim != state_->dim) {
     throw Error("the points have " + std::to_string(points.dim) + " dimensions, the sources " +
                 std::to_string(state_->dim));
   }
+  state_->ready_method(state_->options_for(points, field));
   fill_field(state_->processor.pool, points, field, "point",
              [&] { state_->method->field_at(points, field); });
 } catch (const std::bad_alloc&) {
@@ -136,9 +180,21 @@ void Solver::field_at(const Points& points, const Field& field) try {
 }
 
 Forces Solver::field_at(const Points& points, bool with_potentials) {
-  Forces result(points.dim, points.count, with_potentials);
+  return field_at(points, with_potentials, /*with_tides=*/false);
+}
+
+Forces Solver::field_at(const Points& points, bool with_potentials, bool with_tides) {
+  Forces result(points.dim, points.count, with_potentials, with_tides);
   field_at(points, result.field());
   return result;
+}
+
+void Solver::field_at_sources(const Field& field) try {
+  if (!state_->has_sources)
+    throw Error("field_at_sources() needs sources: call set_sources() first");
+  state_->fill_at_sources(field);
+} catch (const std::bad_alloc&) {
+  throw out_of_memory("the forces");
 }
 
 Method Solver::method() const { return state_->chosen; }

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <cctype>
+#include <numeric>
+
+#include "formats/tables/titles.h"
 
 namespace galsim {
 namespace {
@@ -11,7 +14,9 @@ struct Flag {
   const char* column;
   bool Contents::*is_set;
 };
-constexpr Flag flags[] = {{"brightness", &Contents::has_brightness}, {"id", &Contents::has_ids}};
+constexpr Flag flags[] = {{"brightness", &Contents::has_brightness},
+                          {"id", &Contents::has_ids},
+                          {"softening", &Contents::has_softenings}};
 
 void require_usable(const std::string& name) {
   if (!is_column_name(name)) {
@@ -48,6 +53,23 @@ void add_column(Contents& contents, const std::string& name) {
     return;
   }
   contents.extra_columns.push_back(name);
+}
+
+std::vector<std::size_t> type_counts(const Contents& contents) {
+  std::vector<std::size_t> counts(contents.count_of_type.begin(), contents.count_of_type.end());
+  counts.insert(counts.end(), contents.count_of_later_types.begin(),
+                contents.count_of_later_types.end());
+  if (std::accumulate(counts.begin(), counts.end(), std::size_t{0}) == contents.count)
+    return counts;
+  return {0, contents.count, 0, 0, 0, 0};
+}
+
+std::string name_of_particle(const Contents& contents, std::size_t particle) {
+  for (const auto& [name, texts] : contents.text_columns) {
+    if (particle < texts.size() && understand({name})[0].kind == Title::name)
+      return texts[particle];
+  }
+  return "";
 }
 
 bool fits(const Particles& chunk, const Contents& contents) {

@@ -6,33 +6,48 @@
 #include <string_view>
 #include <utility>
 
+#include "formats/binary.h"
 #include "galsim_error.h"
+#include "particles.h"
 
 namespace galsim {
 namespace {
 
 using namespace std::string_view_literals;
 
-struct Encoding {
-  std::string_view mark;
-  std::size_t unit;  // bytes
-  bool big_endian;
-};
-
 // Without a mark, the zero bytes of the first character tell, as long as that is ASCII.
 Encoding encoding_of(std::string_view bytes) {
-  constexpr Encoding marked[] = {{"\xff\xfe\0\0"sv, 4, false},
-                                 {"\0\0\xfe\xff"sv, 4, true},
-                                 {"\xff\xfe"sv, 2, false},
-                                 {"\xfe\xff"sv, 2, true}};
-  for (const Encoding& encoding : marked) {
-    if (bytes.substr(0, encoding.mark.size()) == encoding.mark) return encoding;
+  constexpr std::pair<std::string_view, Encoding> marked[] = {{"\xff\xfe\0\0"sv, {4, false}},
+                                                              {"\0\0\xfe\xff"sv, {4, true}},
+                                                              {"\xff\xfe"sv, {2, false}},
+                                                              {"\xfe\xff"sv, {2, true}}};
+  for (const auto& [mark, encoding] : marked) {
+    if (bytes.substr(0, mark.size()) == mark) return encoding;
   }
   const auto zero = [&](std::size_t k) { return bytes[k] == '\0'; };
   if (bytes.size() >= 4 && zero(0) == zero(2) && zero(1) == zero(3) && zero(0) != zero(1)) {
-    return {"", 2, zero(0)};
+    return {2, zero(0)};
   }
-  return {"", 1, false};
+  if (bytes.size() >= 4 && zero(1) && zero(2) && zero(0) != zero(3)) return {4, zero(0)};
+  return {};
+}
+
+std::uint32_t code_at(std::string_view bytes, std::size_t at, Encoding encoding) {
+  std::uint32_t code = 0;
+  for (std::size_t k = 0; k < encoding.unit; ++k) {
+    const std::size_t byte = encoding.big_endian ? k : encoding.unit - 1 - k;
+    code = code << 8 | static_cast<unsigned char>(bytes[at + byte]);
+  }
+  return code;
+}
+
+// The bytes up to the last line's end. A carriage return at the very end may be half of one.
+std::size_t length_of_lines(std::string_view bytes, Encoding encoding) {
+  for (std::size_t end = bytes.size(); end >= encoding.unit; end -= encoding.unit) {
+    const std::uint32_t code = code_at(bytes, end - encoding.unit, encoding);
+    if (code == '\n' || (code == '\r' && end < bytes.size())) return end;
+  }
+  return 0;
 }
 
 void append_utf8(std::string& text, std::uint32_t code) {
@@ -43,20 +58,20 @@ void append_utf8(std::string& text, std::uint32_t code) {
     text.push_back(static_cast<char>(0x80 | (code >> 6 * k & 63)));
 }
 
-// Surrogate pairs stay apart: no number contains one.
-std::string to_utf8(std::string bytes, const std::string& name) {
-  const Encoding encoding = encoding_of(bytes);
+std::string to_utf8(std::string bytes, Encoding encoding, const std::string& name) {
   if (encoding.unit == 1) return bytes;
   if (bytes.size() % encoding.unit != 0) {
     throw Error("'" + name + "' ends in the middle of a UTF-" + std::to_string(8 * encoding.unit) +
                 " character");
   }
   std::string text;
-  for (std::size_t at = encoding.mark.size(); at < bytes.size(); at += encoding.unit) {
-    std::uint32_t code = 0;
-    for (std::size_t k = 0; k < encoding.unit; ++k) {
-      const std::size_t byte = encoding.big_endian ? k : encoding.unit - 1 - k;
-      code = code << 8 | static_cast<unsigned char>(bytes[at + byte]);
+  for (std::size_t at = 0; at < bytes.size(); at += encoding.unit) {
+    std::uint32_t code = code_at(bytes, at, encoding);
+    const std::size_t next = at + encoding.unit;
+    const std::uint32_t low = next < bytes.size() ? code_at(bytes, next, encoding) : 0;
+    if (code >> 10 == 0xd800 >> 10 && low >> 10 == 0xdc00 >> 10) {  // a surrogate pair
+      code = 0x10000 + ((code & 1023) << 10 | (low & 1023));
+      at = next;
     }
     append_utf8(text, code);
   }
@@ -102,9 +117,39 @@ void make_plain(std::string& text) {
 }  // namespace
 
 std::string plain_text(std::string bytes, const std::string& name) {
-  std::string text = to_utf8(std::move(bytes), name);
+  const Encoding encoding = encoding_of(bytes);
+  std::string text = to_utf8(std::move(bytes), encoding, name);
   make_plain(text);
   return text;
+}
+
+TextBlocks::TextBlocks(const std::string& path)
+    : name_(path),
+      file_(std::make_unique<InputFile>(path)),
+      encoding_(encoding_of(first_bytes(*file_, 4))) {}
+
+bool TextBlocks::append_next(std::string& text) {
+  constexpr std::size_t block_bytes = 1 << 20;
+  const std::uint64_t left = (file_ ? file_->size() : text_.size()) - offset_;
+  if (left == 0) return false;
+  if (!file_) {
+    text += text_;
+    offset_ = text_.size();
+    return true;
+  }
+  std::size_t length = 0;
+  for (std::uint64_t wanted = block_bytes; length == 0; wanted *= 2) {
+    require_memory(2 * wanted, "a line of '" + name_ + "'");
+    text_.resize(std::min(wanted, left));
+    file_->read(offset_, text_.data(), text_.size());
+    length = text_.size() == left ? left : length_of_lines(text_, encoding_);
+  }
+  text_.resize(length);
+  offset_ += length;
+  text_ = to_utf8(std::move(text_), encoding_, name_);
+  make_plain(text_);
+  text += text_;
+  return true;
 }
 
 }  // namespace galsim

@@ -2,21 +2,102 @@
 #include "particle_files.h"
 
 #include <algorithm>
+#include <cmath>
 #include <tuple>
 
+#include "data/units.h"
+#include "formats/binary.h"
 #include "formats/contents.h"
-#include "formats/files.h"
+#include "formats/courses/austin.h"
+#include "formats/courses/princeton.h"
+#include "formats/recognition.h"
+#include "formats/snapshots/pieces.h"
 #include "formats/table.h"
+#include "formats/tables/csv.h"
 #include "text/names.h"
+#include "text/words.h"
 
 namespace galsim {
 namespace {
 
-bool holds(Format format, FormatRow::Holds what) { return (row_of(format).holds & what) != 0; }
+constexpr std::size_t telling_bytes = 4096;
 
-Error unknown_ending(const std::string& path, bool for_reading) {
-  return Error("cannot tell the format of '" + path + "' from its ending, which is not " +
-               ending_choices(for_reading));
+// The courses' two .txt formats start with a count; what else has that ending is a table.
+std::unique_ptr<ParticleReader> open_txt(const std::string& path) {
+  if (is_plain_file(path)) {
+    std::string start = first_bytes(InputFile(path), telling_bytes);
+    const std::string first_word(TextReader(path, std::move(start)).word());
+    if (!first_word.empty() && !to_id(first_word)) return open_csv(path);
+  }
+  const TextReader text(path);  // a pipe can be read only once
+  try {
+    TextReader copy = text;
+    return looks_like_austin(copy) ? open_austin_text(std::move(copy))
+                                   : open_princeton_text(std::move(copy));
+  } catch (const Error&) {
+    const auto table = [&] { return TextBlocks(path, std::string(text.decoded())); };
+    const std::string_view first_line = text.decoded().substr(0, text.decoded().find('\n'));
+    const bool has_only_a_count = trimmed(first_line).find_first_of(" \t,;|") == first_line.npos;
+    if (has_only_a_count && !has_table_header(table())) throw;
+    return open_csv_text(table());
+  }
+}
+
+std::unique_ptr<ParticleReader> open_by_content(const std::string& path) {
+  const std::optional<Format> by_ending = format_by_ending(path);
+  // These two have no mark of their own, so their first bytes could look like anything.
+  if (by_ending == Format::gal || by_ending == Format::particles)
+    return row_of(*by_ending).open(path);
+  std::optional<std::string> start;
+  if (!is_stream(path) || is_plain_file(path)) {
+    const InputFile file(path);
+    for (const FormatRow& row : formats()) {
+      if (row.recognises != nullptr && row.recognises(file)) return row.open(path);
+    }
+    refuse_foreign(start.emplace(first_bytes(file, telling_bytes)), path);
+  }
+  if (by_ending) return row_of(*by_ending).open(path);
+  if (!formats_ending_in(ending_of(path)).empty()) return open_txt(path);
+  if (start && !start->empty() && looks_like_text(*start)) return open_csv(path);
+  throw Error("cannot tell the format of '" + path + "' from " +
+              (start ? "its content, or from " : "") + "its ending, which is not " +
+              ending_choices(/*with_shared_ones=*/true));
+}
+
+void require_whole_texts(const Contents& contents) {
+  for (const auto& [name, texts] : contents.text_columns) {
+    if (!is_column_name(name) || find_known_column(name) != nullptr ||
+        schema_of(contents).has(name)) {
+      throw Error("a column of text needs a name of its own, of letters, digits and _, not '" +
+                  name + "'");
+    }
+    if (texts.size() == contents.count) continue;
+    throw Error("the column '" + name + "' has " + counted(texts.size(), "value") + " for " +
+                counted(contents.count, "particle"));
+  }
+}
+
+// What the file says that these units contradict, as "the unit km/s".
+std::string stated_otherwise(const Contents& contents, const UnitSystem& units) {
+  if (contents.units) {
+    return name_of(*contents.units) == name_of(units) ? ""
+                                                      : "the units " + name_of(*contents.units);
+  }
+  const auto differs = [](double stated, double given) {
+    return std::abs(stated / given - 1) > 1e-3;
+  };
+  const UnitSystem& some = contents.some_units;
+  for (const auto& [stated, given, quantity] :
+       {std::tuple{some.length, units.length, Quantity::length},
+        {some.mass, units.mass, Quantity::mass},
+        {some.velocity, units.velocity, Quantity::velocity}}) {
+    if (stated > 0 && differs(stated, given))
+      return "the unit " + unit_text(stated, quantity, 1e-4);
+  }
+  const bool states_G = !contents.source_of_G.empty() && contents.format != Format::tipsy;
+  const double G = contents.physics.value_or(Physics{}).G;
+  return states_G && differs(G, units.G()) ? "G = " + rounded(G) + " by " + contents.source_of_G
+                                           : "";
 }
 
 // Stands before a format's own writer: it holds the caller to the promised contents, and adds what
@@ -29,7 +110,7 @@ class CheckedWriter : public ParticleWriter {
         needs_axis_(contents_.dim < dimensions_of(format)),
         row_(row_of(format)),
         needs_column_(row_.expects_column && contents_.format &&
-                      !row_of(*contents_.format).holds_column(row_.column)),
+                      !row_of(*contents_.format).holds_column(row_.columns[0])),
         writer_(row_.create(path_, contents_)) {}
 
   void write(const Particles& chunk) override try {
@@ -43,7 +124,7 @@ class CheckedWriter : public ParticleWriter {
     const auto fill = [&](const std::string& /*name*/, auto& column) {
       column.resize(chunk.size(), 1);
     };
-    if (needs_column_) with_column(row_.column, fill, completed_);
+    if (needs_column_) with_column(row_.columns[0], fill, completed_);
     writer_->write(completed_);
   } catch (const std::bad_alloc&) {
     throw out_of_memory("'" + path_ + "'");
@@ -92,64 +173,49 @@ std::optional<Physics> implied_physics(Format format, std::size_t count) {
 
 std::unique_ptr<ParticleReader> open_particles(const std::string& path,
                                                std::optional<Format> format) try {
-  if (!format) format = format_by_ending(path);
-  if (format) return row_of(*format).open(path);
-  if (!formats_ending_in(ending_of(path)).empty()) return open_by_shared_ending(path);
-  for (const FormatRow& row : formats()) {
-    if (row.recognises != nullptr && row.recognises(path)) return row.open(path);
-  }
-  throw unknown_ending(path, /*for_reading=*/true);
+  const std::string file = file_or_first_piece(path);
+  return format ? row_of(*format).open(file) : open_by_content(file);
 } catch (const std::bad_alloc&) {
   throw out_of_memory("'" + path + "'");
+}
+
+std::unique_ptr<ParticleReader> open_table(const std::string& path,
+                                           const std::string& columns) try {
+  return open_csv_text(TextBlocks(path), columns);
+} catch (const std::bad_alloc&) {
+  throw out_of_memory("'" + path + "'");
+}
+
+void ParticleReader::set_units(const UnitSystem& units, const std::string& source) {
+  if (!is_usable(units)) throw Error("units must be positive and finite, and so must G in them");
+  if (const std::string stated = stated_otherwise(contents_, units); !stated.empty()) {
+    contents_.warnings.push_back("'" + printable(path_) + "' states " + stated +
+                                 ", but its numbers are taken to be in " + name_of(units));
+  }
+  contents_.units = units;
+  contents_.physics = contents_.physics.value_or(Physics{});
+  contents_.physics->G = units.G();
+  contents_.source_of_G = source;
+  contents_.sign_of_units.clear();
 }
 
 std::unique_ptr<ParticleWriter> create_particles(const std::string& path, Format format,
                                                  const Contents& contents) try {
   require_valid_size(contents.dim, contents.count);
+  require_whole_texts(contents);
   return std::make_unique<CheckedWriter>(path, format, contents);
 } catch (const std::bad_alloc&) {
   throw out_of_memory("'" + path + "'");
-}
-
-std::vector<std::string> losses(const Contents& contents, Format to) {
-  const auto same_physics = [&](const std::optional<Physics>& other) {
-    const auto values = [](const Physics& p) { return std::tie(p.law, p.softening, p.G); };
-    return !contents.physics || (other && values(*other) == values(*contents.physics));
-  };
-  std::vector<std::string> lost = contents.unread;
-  if (contents.dim == 3 && dimensions_of(to) == 2)
-    lost.emplace_back("the third dimension (z and vz)");
-  for (const std::string& name : schema_of(contents).optional) {
-    if (row_of(to).holds_column(name)) continue;
-    const KnownColumn* known = find_known_column(name);
-    lost.push_back(known != nullptr ? known->phrase : "the column '" + name + "'");
-  }
-  if (contents.time != 0 && !holds(to, FormatRow::time)) lost.emplace_back("the time");
-  if (contents.format && holds(*contents.format, FormatRow::settings) &&
-      !holds(to, FormatRow::settings)) {
-    if (contents.count_of_type != Contents().count_of_type) lost.emplace_back("the particle types");
-    if (!same_physics(implied_physics(to, contents.count))) lost.emplace_back("the physics");
-  }
-  return lost;
-}
-
-void convert(ParticleReader& input, const std::string& path, Format to) {
-  constexpr std::size_t chunk_size = 8192;  // so that it stays in the cache
-  const Contents& contents = input.contents();
-  const std::unique_ptr<ParticleWriter> writer = create_particles(path, to, contents);
-  Particles chunk;
-  for (std::size_t first = 0; first < contents.count; first += chunk_size) {
-    input.read(first, std::min(chunk_size, contents.count - first), chunk);
-    writer->write(chunk);
-  }
-  writer->commit();
 }
 
 Particles read_particles(const std::string& path) { return open_particles(path)->take_all(); }
 
 void write_particles(const std::string& path, const Particles& particles) {
   const std::optional<Format> format = format_by_ending(path);
-  if (!format) throw unknown_ending(path, /*for_reading=*/false);
+  if (!format) {
+    throw Error("cannot tell the format of '" + path + "' from its ending, which is not " +
+                ending_choices(/*with_shared_ones=*/false));
+  }
   write_particles(path, *format, particles, Contents(particles));
 }
 

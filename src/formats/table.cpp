@@ -2,13 +2,14 @@
 
 #include <algorithm>
 
-#include "data/columns.h"
 #include "formats/courses/austin.h"
 #include "formats/courses/copenhagen.h"
 #include "formats/courses/gal.h"
 #include "formats/courses/princeton.h"
 #include "formats/courses/us.h"
 #include "formats/snapshots/gadget.h"
+#include "formats/snapshots/gadget_binary.h"
+#include "formats/snapshots/tipsy.h"
 #include "formats/tables/csv.h"
 #include "text/names.h"
 
@@ -27,16 +28,22 @@ const std::vector<FormatRow>& formats() {
   // clang-format off
   static const std::vector<Row> rows{
       {Format::gal, "gal", {"gal"}, 2, 0, open_gal, create_gal,
-       uppsala_physics, nullptr, "brightness", /*expects_column=*/true},
+       uppsala_physics, nullptr, {"brightness"}, /*expects_column=*/true},
       {Format::particles, "particles", {"particles"}, 3, 0, open_copenhagen, create_copenhagen},
       {Format::us, "us", {"us"}, 2, Row::time, open_us, create_us, fixed<us_physics>},
       {Format::austin, "austin", {"txt"}, 2, 0, open_austin, create_austin,
-       fixed<austin_physics>, nullptr, "id"},
+       fixed<austin_physics>, nullptr, {"id"}},
       {Format::princeton, "princeton", {"txt"}, 2, 0, open_princeton, create_princeton,
        fixed<princeton_physics>},
-      {Format::csv, "csv", {"csv"}, 0, Row::time | Row::known_columns, open_csv, create_csv},
-      {Format::hdf5, "hdf5", {"hdf5", "h5"}, 0, Row::time | Row::settings | Row::any_columns,
+      {Format::csv, "csv", {"csv"}, 0, Row::time | Row::any_columns | Row::units,
+       open_csv, create_csv},
+      {Format::hdf5, "hdf5", {"hdf5", "h5"}, 0,
+       Row::time | Row::physics_and_types | Row::any_columns | Row::units | Row::header,
        open_gadget, create_gadget, nullptr, is_hdf5},
+      {Format::gadget, "gadget", {"gadget"}, 3, Row::time | Row::header,
+       open_gadget_binary, create_gadget_binary, nullptr, is_gadget_binary, {"id"}},
+      {Format::tipsy, "tipsy", {"tipsy", "std"}, 3, Row::time,
+       open_tipsy, create_tipsy, nullptr, is_tipsy, {"id", "softening"}},
   };
   // clang-format on
   return rows;
@@ -45,8 +52,7 @@ const std::vector<FormatRow>& formats() {
 const FormatRow& row_of(Format format) { return row_for(formats(), format); }
 
 bool FormatRow::holds_column(const std::string& wanted) const {
-  return wanted == column || (holds & any_columns) != 0 ||
-         ((holds & known_columns) != 0 && find_known_column(wanted) != nullptr);
+  return (holds & any_columns) != 0 || std::count(columns.begin(), columns.end(), wanted) > 0;
 }
 
 std::vector<Format> formats_ending_in(const std::string& ending) {
@@ -69,13 +75,6 @@ std::string ending_choices(bool with_shared_ones) {
     }
   }
   return listed(endings);
-}
-
-// A pipe can be read only once, so the text is read before the choice.
-std::unique_ptr<ParticleReader> open_by_shared_ending(const std::string& path) {
-  TextReader text(path);
-  return looks_like_austin(text) ? open_austin_text(std::move(text))
-                                 : open_princeton_text(std::move(text));
 }
 
 }  // namespace galsim

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "formats/files.h"
 #include "particle_files.h"
 
 namespace galsim {
@@ -14,9 +15,10 @@ struct FormatRow {
   // What it holds beyond positions, velocities and masses.
   enum Holds : unsigned {
     time = 1,
-    settings = 2,       // the physics and the particles' types
-    known_columns = 4,  // those of data/columns.h
-    any_columns = 8,
+    physics_and_types = 2,
+    any_columns = 4,  // of numbers or of text
+    units = 8,
+    header = 16,  // the cosmology and the box
   };
 
   bool holds_column(const std::string& wanted) const;
@@ -29,10 +31,10 @@ struct FormatRow {
   std::unique_ptr<ParticleReader> (*open)(const std::string& path);
   std::unique_ptr<ParticleWriter> (*create)(const std::string& path, const Contents& contents);
 
-  Physics (*physics)(std::size_t count) = nullptr;        // if it implies one
-  bool (*recognises)(const std::string& path) = nullptr;  // by its content, under any name
-  const char* column = "";                                // an optional column that it holds
-  bool expects_column = false;  // from a format that never has it, it is filled with 1
+  Physics (*physics)(std::size_t count) = nullptr;      // if it implies one
+  bool (*recognises)(const InputFile& file) = nullptr;  // by its content, under any name
+  std::vector<std::string> columns{};                   // the optional ones that it holds
+  bool expects_column = false;  // from a format that never has the first, it is filled with 1
 };
 
 const std::vector<FormatRow>& formats();
@@ -44,8 +46,5 @@ std::vector<Format> formats_ending_in(const std::string& ending);
 // As "a, b or c".
 std::string format_choices();
 std::string ending_choices(bool with_shared_ones);
-
-// Tells the formats that share an ending apart by the file's content.
-std::unique_ptr<ParticleReader> open_by_shared_ending(const std::string& path);
 
 }  // namespace galsim

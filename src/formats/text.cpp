@@ -54,6 +54,33 @@ std::optional<double> to_real(std::string_view word) {
   return to_real(usual);
 }
 
+std::optional<Id> to_id(std::string_view word) {
+  const bool is_negative = !word.empty() && word[0] == '-';
+  const std::string_view digits = is_negative ? word.substr(1) : without_plus(word);
+  const char* end = digits.data() + digits.size();
+  std::uint64_t size = 0;
+  const auto [stop, error] = std::from_chars(digits.data(), end, size);
+  if (error != std::errc{} || stop != end) {
+    // numpy.savetxt writes whole numbers as 1.0e+01.
+    constexpr double exact_below = 0x1p53;
+    const double number = std::abs(to_real(word).value_or(NAN));
+    if (!(number < exact_below) || number != std::floor(number)) return std::nullopt;
+    size = static_cast<std::uint64_t>(number);
+  }
+  if (is_negative && size > std::uint64_t{1} << 63) return std::nullopt;
+  return Id{static_cast<std::int64_t>(is_negative ? 0 - size : size), is_negative && size > 0};
+}
+
+std::string not_a_real(std::string_view word, std::string_view what) {
+  const bool comma = word.find(',') != std::string_view::npos;
+  return std::string(what) + " must be a finite number, not " + quoted(word) +
+         (comma ? " (write a decimal point, and no commas)" : "");
+}
+
+std::string not_whole(std::string_view word, std::string_view what) {
+  return std::string(what) + " must be a whole number, not " + quoted(word);
+}
+
 TextReader::TextReader(const std::string& path) : TextReader(path, contents_of(path)) {}
 
 TextReader::TextReader(std::string name, std::string bytes)
@@ -94,24 +121,13 @@ std::string_view TextReader::required_word(std::string_view what) {
 double TextReader::real(std::string_view word, std::string_view what) const {
   const std::optional<double> value = to_real(word);
   if (value && std::isfinite(*value)) return *value;
-  const bool comma = word.find(',') != std::string_view::npos;
-  fail(std::string(what) + " must be a finite number, not " + quoted(word) +
-       (comma ? " (write a decimal point, and no commas)" : ""));
+  fail(not_a_real(word, what));
 }
 
 std::int64_t TextReader::integer(std::string_view word, std::string_view what) const {
-  const std::string_view digits = without_plus(word);
-  const char* end = digits.data() + digits.size();
-  std::int64_t value = 0;
-  const auto [stop, error] = std::from_chars(digits.data(), end, value);
-  if (error == std::errc{} && stop == end) return value;
-  // numpy.savetxt writes whole numbers as 1.0e+01.
-  constexpr double exact_below = 0x1p53;
-  const std::optional<double> number = to_real(word);
-  if (number && std::abs(*number) < exact_below && *number == std::floor(*number)) {
-    return static_cast<std::int64_t>(*number);
-  }
-  fail(std::string(what) + " must be a whole number, not " + quoted(word));
+  const std::optional<Id> id = to_id(word);
+  if (!id || (id->bits < 0) != id->is_negative) fail(not_whole(word, what));
+  return id->bits;
 }
 
 std::size_t TextReader::body_count(std::size_t words_per_body) {
@@ -146,9 +162,15 @@ void TextReader::fail(const std::string& cause) const {
 void TextWriter::write(std::string_view text) {
   constexpr std::size_t piece = 1 << 16;
   pending_ += text;
-  if (pending_.size() < piece) return;
-  file_.write(pending_);
-  pending_.clear();
+  if (pending_.size() >= piece) flush();
+}
+
+void TextWriter::write_id(std::int64_t bits, bool is_unsigned) {
+  std::array<char, 32> digits;
+  char *const start = digits.data(), *const limit = start + digits.size();
+  const char* end = is_unsigned ? std::to_chars(start, limit, static_cast<std::uint64_t>(bits)).ptr
+                                : std::to_chars(start, limit, bits).ptr;
+  write({start, static_cast<std::size_t>(end - start)});
 }
 
 void TextWriter::write(double value) {
@@ -166,9 +188,13 @@ void TextWriter::write_row(std::initializer_list<double> values, char separator,
   write(end);
 }
 
-void TextWriter::commit() {
+void TextWriter::flush() {
   file_.write(pending_);
   pending_.clear();
+}
+
+void TextWriter::commit() {
+  flush();
   file_.commit();
 }
 

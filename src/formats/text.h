@@ -15,6 +15,17 @@ namespace galsim {
 // The whole of `word` as a number, which may be infinite or NaN; nothing if it is no number.
 std::optional<double> to_real(std::string_view word);
 
+// A whole number from -2^63 to 2^64 - 1.
+struct Id {
+  std::int64_t bits;
+  bool is_negative;
+};
+std::optional<Id> to_id(std::string_view word);
+
+// What a message says of a word that is no finite number, or no whole one.
+std::string not_a_real(std::string_view word, std::string_view what);
+std::string not_whole(std::string_view word, std::string_view what);
+
 // A text in memory, read from start to end, in any encoding. Errors name the file and the line.
 class TextReader {
  public:
@@ -73,8 +84,10 @@ class TextWriter {
   void write(std::string_view text);
   // In the fewest digits that read back as the same double.
   void write(double value);
+  void write_id(std::int64_t bits, bool is_unsigned);
   // The values with `separator` between them, and then `end`.
   void write_row(std::initializer_list<double> values, char separator, std::string_view end = "\n");
+  void flush();
   void commit();
 
  private:

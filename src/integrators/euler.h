@@ -10,11 +10,13 @@ class SymplecticEuler final : public Stepper {
  public:
   using Stepper::Stepper;
 
- private:
-  void advance(System& system, double dt) override {
+  static void move(System& system, double dt) {
     system.kick(dt);
     system.drift(dt);
   }
+
+ private:
+  void advance(System& system, double dt) override { move(system, dt); }
 };
 
 }  // namespace galsim

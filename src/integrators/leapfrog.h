@@ -10,14 +10,16 @@ class Leapfrog final : public Stepper {
  public:
   using Stepper::Stepper;
 
- private:
   // The closing kick's forces also serve the next opening kick. The two are not merged into one,
   // since that would round differently after a restart.
-  void advance(System& system, double dt) override {
+  static void move(System& system, double dt) {
     system.kick(dt / 2);
     system.drift(dt);
     system.kick(dt / 2);
   }
+
+ private:
+  void advance(System& system, double dt) override { move(system, dt); }
 };
 
 }  // namespace galsim

@@ -3,8 +3,6 @@
 #include <atomic>
 #include <cstring>
 
-#include "parallel/stopwatch.h"
-
 namespace galsim {
 namespace {
 
@@ -23,7 +21,8 @@ bool add_scaled_range(double* __restrict x, const double* __restrict y, double f
   return any_bits == 0;
 }
 
-// Throws an Error that names the first particle that is not finite by its place in the input.
+}  // namespace
+
 void require_finite_motion(const Particles& particles, const std::uint32_t* input_indices) {
   Particles one(particles.dim, 1);
   for (std::size_t i = 0; i < particles.size(); ++i) {
@@ -34,8 +33,6 @@ void require_finite_motion(const Particles& particles, const std::uint32_t* inpu
     require_finite(one, "", input_indices != nullptr ? input_indices[i] : i);
   }
 }
-
-}  // namespace
 
 System::System(ThreadPool& pool, Particles& particles, ForceMethod& self_gravity, Layout* layout)
     : pool_(pool),
@@ -58,27 +55,28 @@ void System::kick(double dt, const Field& field) {
 void System::drift(double dt) {
   const auto& [vx, vy, vz] = particles_.velocity;
   add_scaled(particles_.position, {vx.data(), vy.data(), vz.data()}, dt);
+  time += dt;
   forget_field();
   layout_.rebalance();
 }
 
 // Computed once after each drift.
 const Field& System::field() {
-  if (field_) return *field_;
-  if (force_seconds_ == nullptr) return field_.emplace(compute_field());
-  const Stopwatch watch;
-  const Field& field = field_.emplace(compute_field());
-  *force_seconds_ += watch.seconds();
-  return field;
+  if (!field_) time_as_forces([this] { field_ = compute_field(); });
+  return *field_;
 }
 
 Field System::compute_field() {
   arrange();
   const Field field = accelerations_.field(particles_.dim, particles_.size());
   self_gravity_.evaluate(particles_.bodies(), field);
-  for (const auto& term : terms_) term->add_accelerations(particles_.bodies(), field);
+  add_other_forces(particles_.bodies(), time, field);
   layout_.note_work(self_gravity_.work());
   return field;
+}
+
+void System::add_other_forces(const Bodies& bodies, double at, const Field& field) {
+  for (const auto& term : terms_) term->add_accelerations(bodies, at, field);
 }
 
 void System::forget_field() {
@@ -100,7 +98,7 @@ double System::potential_energy() {
   };
   double energy = pool_.reduce<double>(particles_.size(), sum_range,
                                        [](double& whole, double part) { whole += part; });
-  for (const auto& term : terms_) energy += term->potential_energy(particles_.bodies());
+  for (const auto& term : terms_) energy += term->potential_energy(particles_.bodies(), time);
   is_arranged_ =
       field_.has_value();  // so that each field() is a whole evaluation, as a layout sees it
   return energy;
@@ -111,15 +109,21 @@ void System::arrange() {
   is_arranged_ = true;
 }
 
-void System::add_scaled(Axes& to, const std::array<const double*, 3>& from, double factor) {
+bool System::add_scaled(Axes& to, std::size_t first, std::size_t end, const Rates& from,
+                        double factor) {
   std::atomic<bool> finite{true};
-  pool_.for_ranges(particles_.size(), streaming_range, [&](std::size_t begin, std::size_t end) {
+  pool_.for_ranges(end - first, streaming_range, [&](std::size_t begin, std::size_t stop) {
     for (std::size_t axis = 0; axis < static_cast<std::size_t>(particles_.dim); ++axis) {
-      if (!add_scaled_range(&to[axis][begin], from[axis] + begin, factor, end - begin))
+      if (!add_scaled_range(&to[axis][first + begin], from[axis] + begin, factor, stop - begin))
         finite = false;
     }
   });
-  layout_.together([this, &finite] {
+  return finite;
+}
+
+void System::add_scaled(Axes& to, const Rates& from, double factor) {
+  const bool finite = add_scaled(to, 0, particles_.size(), from, factor);
+  layout_.together([this, finite] {
     if (!finite) require_finite_motion(particles_, layout_.input_indices());
   });
 }

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "forces/force_method.h"
+#include "parallel/stopwatch.h"
 
 namespace galsim {
 
@@ -30,8 +31,14 @@ class Layout {
   virtual void together(const std::function<void()>& action) { action(); }
 };
 
+// Throws an Error that names the first particle that is not finite by its place in the input.
+void require_finite_motion(const Particles& particles, const std::uint32_t* input_indices);
+
 class System {
  public:
+  using Axes = std::array<std::vector<double>, 3>;
+  using Rates = std::array<const double*, 3>;
+
   // All four must outlive it.
   System(ThreadPool& pool, Particles& particles, ForceMethod& self_gravity,
          Layout* layout = nullptr);
@@ -51,21 +58,35 @@ class System {
   bool has_field() const { return field_.has_value(); }
   // Call it after changing the positions or masses in any other way than by drift().
   void forget_field();
+  // Frees its memory too.
+  void release_field() { forget_field(), accelerations_ = {}; }
   // Of these particles, in all forces. It costs a force evaluation, and changes nothing.
   double potential_energy();
+
+  // For an integrator that moves only some particles, or tries out positions.
+  ForceMethod& self_gravity() { return self_gravity_; }
+  bool has_other_forces() const { return !terms_.empty(); }
+  void add_other_forces(const Bodies& bodies, double at, const Field& field);
+  // Adds factor * from to the rows [first, end). False if a result is not finite.
+  bool add_scaled(Axes& to, std::size_t first, std::size_t end, const Rates& from, double factor);
+
+  // What the other forces are evaluated at. It moves on with drift().
+  double time = 0;
 
   Particles& particles() { return particles_; }
   ThreadPool& pool() { return pool_; }
 
   // From now on, adds the time that field() takes to `seconds`.
   void time_forces(double& seconds) { force_seconds_ = &seconds; }
+  template <class Compute>
+  void time_as_forces(const Compute& compute) {
+    force_seconds_ != nullptr ? timed(*force_seconds_, compute) : compute();
+  }
 
  private:
-  using Axes = std::array<std::vector<double>, 3>;
-
   void arrange();
   Field compute_field();
-  void add_scaled(Axes& to, const std::array<const double*, 3>& from, double factor);
+  void add_scaled(Axes& to, const Rates& from, double factor);
 
   ThreadPool& pool_;
   Particles& particles_;

@@ -4,13 +4,27 @@
 #include <memory>
 #include <string>
 
+#include "forces/choice.h"
 #include "integrator.h"
-#include "integrators/stepper.h"
+#include "integrators/timed_stepper.h"
 
 namespace galsim {
 
-// Throws an Error if the step is not finite.
+// One that counts fixed steps. Throws an Error if the step is not finite.
 std::unique_ptr<Stepper> make_stepper(Integrator integrator, const Stepper::State& state);
+// One that goes to a time.
+std::unique_ptr<TimedStepper> make_timed_stepper(Integrator integrator, double time,
+                                                 std::uint64_t steps, const StepOptions& options);
+
+// Whether it can choose its steps. Such an integrator needs all the particles in one process.
+bool is_adaptive(const Stepping& stepping);
+
+// Throws an Error that names what is missing, out of range, or contradicts the solver's options.
+void require_valid(const Stepping& stepping, const SolverOptions& solver);
+
+// Never Integrator::automatic.
+Integrator choose_integrator(const Stepping& stepping, const SolverOptions& solver,
+                             const Bodies& bodies);
 
 // As "a, b or c".
 std::string integrator_choices();

@@ -4,28 +4,18 @@
 #include <array>
 #include <cmath>
 
+#include "galsim_error.h"
+#include "models/placing.h"
 #include "models/random.h"
-#include "text/names.h"
 
 namespace galsim {
 namespace {
 
-using Vector3 = std::array<double, 3>;
-
-void place(Particles& particles, std::size_t i, const Vector3& position, const Vector3& velocity) {
-  for (std::size_t axis = 0; axis < static_cast<std::size_t>(particles.dim); ++axis) {
-    particles.position[axis][i] = position[axis];
-    particles.velocity[axis][i] = velocity[axis];
-  }
-}
-
-Vector3 scaled(const Vector3& v, double factor) {
-  return {v[0] * factor, v[1] * factor, v[2] * factor};
-}
-
-struct Star {
-  Vector3 position, velocity;
-};
+using models::place;
+using models::scaled;
+using models::set_mean;
+using models::Star;
+using models::Vector3;
 
 // One star of a Plummer model of mass 1 and scale radius 1 (Aarseth, Hénon and Wielen 1974,
 // A&A 37, 183, appendix).
@@ -111,18 +101,6 @@ Star bulge_star(Random& random, int dim) {
 
 }  // namespace galaxy
 
-// Shifts the values from `begin` to `end`, if there are any, so that this is their weighted mean.
-void set_mean(std::vector<double>& values, const std::vector<double>& weights, std::size_t begin,
-              std::size_t end, double mean) {
-  if (values.empty()) return;
-  double weight = 0, moment = 0;
-  for (std::size_t i = begin; i < end; ++i) {
-    weight += weights[i];
-    moment += weights[i] * values[i];
-  }
-  for (std::size_t i = begin; i < end; ++i) values[i] += mean - moment / weight;
-}
-
 // Makes the particles from `begin` to `end` a galaxy, which in 3D is tilted about the x axis.
 void add_galaxy(Particles& particles, std::size_t begin, std::size_t end, Random& random,
                 const Star& centre, double tilt) {
@@ -148,17 +126,6 @@ void add_galaxy(Particles& particles, std::size_t begin, std::size_t end, Random
   }
 }
 
-// The same orbits, `length` times the size and with `mass` times the mass, around (0.5, 0.5).
-void fit_unit_square(Particles& particles, double length, double mass) {
-  for (std::size_t axis = 0; axis < 3; ++axis) {
-    for (double& x : particles.position[axis]) x = 0.5 + length * x;
-    for (double& v : particles.velocity[axis]) v *= std::sqrt(mass / length);
-  }
-  for (double& m : particles.mass) m *= mass;
-}
-
-bool is_galactic(Model model) { return model == Model::disc || model == Model::collision; }
-
 }  // namespace
 
 Particles make_ellipse(int dim, std::size_t count, std::uint64_t seed) try {
@@ -183,17 +150,8 @@ Particles make_ellipse(int dim, std::size_t count, std::uint64_t seed) try {
 
 Particles make_plummer(int dim, std::size_t count, std::uint64_t seed) {
   constexpr double cut = 100;
-  Particles particles(dim, count);
   Random random(seed);
-  for (std::size_t i = 0; i < count; ++i) {
-    const Star star = plummer_star(random, dim, cut);
-    place(particles, i, star.position, star.velocity);
-    particles.mass[i] = 1 / static_cast<double>(count);
-  }
-  // Only the drift is removed. The centre of mass is set by a few far stars, and moving it to the
-  // origin would move the core away.
-  for (std::vector<double>& axis : particles.velocity) set_mean(axis, particles.mass, 0, count, 0);
-  return particles;
+  return models::equal_stars(dim, count, 1, [&] { return plummer_star(random, dim, cut); });
 }
 
 Particles make_disc(int dim, std::size_t count, std::uint64_t seed) try {
@@ -226,37 +184,6 @@ Particles make_uniform(int dim, std::size_t count, std::uint64_t seed) {
     particles.mass[i] = 1 / static_cast<double>(count);
   }
   return particles;
-}
-
-Model parse_model(const std::string& name) {
-  constexpr Named<Model> models[] = {{Model::ellipse, "ellipse"},
-                                     {Model::plummer, "plummer"},
-                                     {Model::disc, "disc"},
-                                     {Model::collision, "collision"},
-                                     {Model::uniform, "uniform"}};
-  return row_called(models, name, "model").value;
-}
-
-Physics physics_for(Model model, std::size_t count) {
-  constexpr double softening = 0.05;  // enough for steps of 0.05 through the densest parts
-  if (model == Model::ellipse) return uppsala_physics(count);
-  return {Law::plummer, softening, 1};
-}
-
-Particles make_model(Model model, int dim, std::size_t count, std::uint64_t seed,
-                     const Physics& physics) try {
-  constexpr std::array makers{make_ellipse, make_plummer, make_disc, make_collision, make_uniform};
-  if (!(physics.G > 0)) throw Error("a model needs a positive G");
-  Particles particles = makers.at(static_cast<std::size_t>(model))(dim, count, seed);
-  if (physics.law == Law::uppsala) {
-    if (is_galactic(model)) fit_unit_square(particles, model == Model::disc ? 0.1 : 0.05, 100);
-    particles.brightness.resize(count, 1);
-  }
-  const double factor = physics_for(model, count).G / physics.G;
-  for (double& mass : particles.mass) mass *= factor;
-  return particles;
-} catch (const std::bad_alloc&) {
-  throw out_of_memory("the model");
 }
 
 }  // namespace galsim

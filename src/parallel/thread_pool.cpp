@@ -1,13 +1,15 @@
 #include "parallel/thread_pool.h"
 
 #include <sched.h>
-#include <unistd.h>
 
 #include <cstring>
+#include <new>
 #include <string>
 #include <utility>
 
 #include "galsim_error.h"
+#include "parallel/cores.h"
+#include "parallel/interruption.h"
 
 namespace galsim {
 
@@ -34,51 +36,94 @@ void move_off_this_core([[maybe_unused]] pthread_t thread) {
 #endif
 }
 
+// The forks that have led to this process, since its first call.
+std::uint64_t count_forks() {
+  static std::uint64_t forks = 0;
+  [[maybe_unused]] static const int once = pthread_atfork(nullptr, nullptr, [] { ++forks; });
+  return forks;
+}
+
+struct Abandoned {};
+
+// Ends a worker's piece, at its next check, once another piece has thrown.
+class FailureWatch final : public Interruption {
+ public:
+  explicit FailureWatch(const std::atomic<bool>& has_failed) : has_failed_(has_failed) {}
+
+ private:
+  void check() override {
+    if (has_failed_.load(std::memory_order_relaxed)) throw Abandoned();
+  }
+
+  const std::atomic<bool>& has_failed_;
+};
+
 }  // namespace
 
 std::size_t available_cores() {
-#ifdef __linux__
-  cpu_set_t allowed;
-  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) {
-    return static_cast<std::size_t>(CPU_COUNT(&allowed));
-  }
-#endif
-  return static_cast<std::size_t>(std::max(1L, sysconf(_SC_NPROCESSORS_ONLN)));
+  static const std::size_t quota = quota_in_cores().value_or(SIZE_MAX);
+  return std::min(quota, allowed_cores().size());
 }
 
 ThreadPool::ThreadPool(std::size_t threads)
     : workers_(std::clamp<std::size_t>(threads, 1, max_threads)),
       start_(spin_time(size(), cores_)),
       finish_(spin_time(size(), cores_)) {
-  const auto start = [](void* worker) -> void* {
+  start();
+}
+
+ThreadPool::~ThreadPool() {
+  if (forks_ != count_forks()) forget_threads();
+  stop();
+}
+
+void ThreadPool::start() {
+  forks_ = count_forks();
+  const auto serve = [](void* worker) -> void* {
     Worker& self = *static_cast<Worker*>(worker);
     self.pool->serve(self);
     return nullptr;
   };
   for (std::size_t w = 1; w < size(); ++w) {
     workers_[w].pool = this;
-    const int failure = pthread_create(&workers_[w].thread, nullptr, start, &workers_[w]);
+    const int failure = pthread_create(&workers_[w].thread, nullptr, serve, &workers_[w]);
     if (failure == 0) {
+      ++started_;
       move_off_this_core(workers_[w].thread);
       continue;
     }
-    stop(w);
+    stop();
     throw Error("cannot start " + std::to_string(size()) + " threads: " + std::strerror(failure));
   }
 }
 
-ThreadPool::~ThreadPool() { stop(size()); }
-
-void ThreadPool::stop(std::size_t started) {
+void ThreadPool::stop() {
   stopping_ = true;
-  start_.release(static_cast<int>(started));
-  for (std::size_t w = 1; w < started; ++w) pthread_join(workers_[w].thread, nullptr);
+  start_.release(static_cast<int>(started_));
+  for (std::size_t w = 1; w < started_; ++w) pthread_join(workers_[w].thread, nullptr);
+  started_ = 1;
+}
+
+// A fork copies no thread but its own. The others may have left the barriers locked, so those are
+// made anew without being destroyed.
+void ThreadPool::forget_threads() {
+  new (&start_) Barrier(spin_time(size(), cores_));
+  new (&finish_) Barrier(spin_time(size(), cores_));
+  joined_ = 0;
+  started_ = 1;
 }
 
 void ThreadPool::run(std::size_t pieces, const void* body, Call call) {
   if (size() == 1 || pieces <= 1) {
-    for (std::size_t piece = 0; piece < pieces; ++piece) call(body, piece, 0);
+    for (std::size_t piece = 0; piece < pieces; ++piece) {
+      if (piece > 0) Interruption::check_this_thread();
+      call(body, piece, 0);
+    }
     return;
+  }
+  if (forks_ != count_forks()) {
+    forget_threads();
+    start();
   }
   body_ = body;
   call_ = call;
@@ -99,7 +144,9 @@ void ThreadPool::run(std::size_t pieces, const void* body, Call call) {
   for (Worker& worker : workers_) {
     if (worker.failure) failure = std::exchange(worker.failure, nullptr);
   }
-  if (failure) std::rethrow_exception(failure);
+  if (!failure) return;
+  has_failed_ = false;
+  std::rethrow_exception(failure);
 }
 
 void ThreadPool::take_pieces(Worker& self) {
@@ -110,14 +157,20 @@ void ThreadPool::take_pieces(Worker& self) {
       while (owner.next_piece.load(std::memory_order_relaxed) < owner.end_piece) {
         const std::size_t piece = owner.next_piece.fetch_add(1, std::memory_order_relaxed);
         if (piece < owner.end_piece) call_(body_, piece, index);
+        Interruption::check_this_thread();
       }
     }
+  } catch (const Abandoned&) {
+    return;
   } catch (...) {
+    has_failed_ = true;
     self.failure = std::current_exception();
+    for (Worker& owner : workers_) owner.next_piece = owner.end_piece;
   }
 }
 
 void ThreadPool::serve(Worker& self) {
+  const FailureWatch watch(has_failed_);
   std::uint64_t served = 0;
   while (true) {
     std::uint64_t loop = 0;

@@ -25,7 +25,7 @@ constexpr std::size_t streaming_range = 1280;
 
 // A loop passes two barriers: workers wait at the first for it to open, and the caller waits at
 // the second for the workers that joined it. Nobody waits for a thread that took no work, so
-// having more threads than cores costs little.
+// having more threads than cores costs little. In the child of a fork, it starts new threads.
 class ThreadPool {
  public:
   static constexpr std::size_t max_threads = 1024;
@@ -87,12 +87,17 @@ class ThreadPool {
   void run(std::size_t pieces, const void* body, Call call);
   void take_pieces(Worker& self);
   void serve(Worker& self);
-  void stop(std::size_t started);
+  void start();
+  void stop();
+  void forget_threads();
 
   std::vector<Worker> workers_;
   std::size_t cores_ = available_cores();
+  std::size_t started_ = 1;  // the workers that have a thread, with the caller
+  std::uint64_t forks_ = 0;  // that had led to this process when they started
   alignas(cache_line) std::atomic<std::uint64_t> open_loop_{0};  // its number, or 0 between loops
   std::atomic<bool> stopping_{false};
+  std::atomic<bool> has_failed_{false};  // the open loop
   std::uint64_t loops_ = 0;
   const void* body_ = nullptr;
   Call call_ = nullptr;

@@ -1,5 +1,6 @@
 #include "runs/checkpoint.h"
 
+#include <algorithm>
 #include <cmath>
 #include <cstdlib>
 #include <filesystem>
@@ -12,7 +13,10 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::int64_t format_version = 1;
+// Version 2 adds runs to a time and external fields. Other runs are still written as version 1.
+constexpr std::int64_t format_version = 2;
+const std::string state_prefix = "integrator_", external_prefix = "external_";
+const std::string users_own = "the user's own";
 
 fs::path folder_of(const std::string& checkpoint) {
   return fs::weakly_canonical(fs::absolute(checkpoint).parent_path());
@@ -50,11 +54,53 @@ std::vector<double> cuts_from_text(const std::string& text, const hdf5::Reader& 
   return cuts;
 }
 
+void add_version_2(const Checkpoint& checkpoint, hdf5::Attributes& run) {
+  const RunSettings& settings = checkpoint.settings;
+  if (!settings.until && settings.external.empty()) return;
+  run["format_version"] = format_version;
+  for (std::size_t k = 0; k < settings.external.size(); ++k) {
+    const std::string description = settings.external[k]->description();
+    run[external_prefix + std::to_string(k)] = description.empty() ? users_own : description;
+  }
+  if (!settings.until) return;
+  run["until"] = *settings.until;
+  run["time"] = checkpoint.time;
+  run["is_synchronised"] = std::int64_t{checkpoint.is_synchronised};
+  if (settings.interval) run["interval"] = *settings.interval;
+  if (settings.step_accuracy) run["step_accuracy"] = *settings.step_accuracy;
+  if (checkpoint.record_interval) run["record_interval"] = *checkpoint.record_interval;
+  for (const auto& [name, value] : checkpoint.integrator_state) run[state_prefix + name] = value;
+}
+
+void read_version_2(const hdf5::Reader& file, const StoredValues& run, Checkpoint& checkpoint) {
+  RunSettings& settings = checkpoint.settings;
+  const auto if_there = [&](const char* name) {
+    return run.has(name) ? std::optional(run.get<double>(name)) : std::nullopt;
+  };
+  for (std::size_t k = 0; run.has(external_prefix + std::to_string(k)); ++k) {
+    const auto text = run.get<std::string>(external_prefix + std::to_string(k));
+    settings.external.push_back(text == users_own ? nullptr : parse_external_field(text));
+  }
+  settings.until = if_there("until");
+  checkpoint.time = checkpoint.start_time + static_cast<double>(checkpoint.step) * settings.dt;
+  if (!settings.until) return;
+  checkpoint.time = run.get<double>("time");
+  checkpoint.is_synchronised = run.get<std::int64_t>("is_synchronised") != 0;
+  settings.interval = if_there("interval");
+  settings.step_accuracy = if_there("step_accuracy");
+  checkpoint.record_interval = if_there("record_interval");
+  for (const auto& attribute : file.attributes(run_group)) {
+    const std::string& name = attribute.first;
+    if (name.rfind(state_prefix, 0) != 0) continue;
+    checkpoint.integrator_state[name.substr(state_prefix.size())] = run.get<double>(name);
+  }
+}
+
 hdf5::Attributes attributes_of(const Checkpoint& checkpoint) {
   const RunSettings& settings = checkpoint.settings;
   const SolverOptions& solver = settings.solver;
   const auto whole = [](std::uint64_t count) { return static_cast<std::int64_t>(count); };
-  hdf5::Attributes run{{"format_version", format_version},
+  hdf5::Attributes run{{"format_version", std::int64_t{1}},
                        {"step", whole(checkpoint.step)},
                        {"steps", whole(settings.steps)},
                        {"every", whole(settings.every)},
@@ -78,6 +124,7 @@ hdf5::Attributes attributes_of(const Checkpoint& checkpoint) {
     for (const auto& [name, value] : named_values(*totals))
       run[std::string("start_") + name] = *value;
   }
+  add_version_2(checkpoint, run);
   return run;
 }
 
@@ -86,6 +133,31 @@ hdf5::Attributes attributes_of(const Checkpoint& checkpoint) {
 std::unique_ptr<ParticleWriter> create_checkpoint(const Checkpoint& checkpoint,
                                                   const Contents& contents) {
   return create_durable_gadget(checkpoint.path, contents, attributes_of(checkpoint));
+}
+
+void add_state_columns(StateColumns&& columns, Particles& particles, Contents& contents) {
+  for (auto& [name, values] : columns) {
+    contents.extra_columns.push_back(state_prefix + name);
+    particles.extra[state_prefix + name] = std::move(values);
+  }
+}
+
+StateColumns take_state_columns(Particles& particles) {
+  StateColumns columns;
+  for (auto next = particles.extra.begin(); next != particles.extra.end();) {
+    const auto column = next++;
+    if (column->first.rfind(state_prefix, 0) != 0) continue;
+    columns[column->first.substr(state_prefix.size())] = std::move(column->second);
+    particles.extra.erase(column);
+  }
+  return columns;
+}
+
+Contents without_state_columns(Contents contents) {
+  std::vector<std::string>& names = contents.extra_columns;
+  const auto is_state = [](const std::string& name) { return name.rfind(state_prefix, 0) == 0; };
+  names.erase(std::remove_if(names.begin(), names.end(), is_state), names.end());
+  return contents;
 }
 
 Checkpoint read_checkpoint(const std::string& path) {
@@ -123,6 +195,7 @@ Checkpoint read_checkpoint(const std::string& path) {
   settings.snapshots = restored_path(text("snapshots"), path);
   settings.log = restored_path(text("log"), path);
   settings.checkpoint = path;
+  read_version_2(file, run, checkpoint);
 
   SolverOptions& solver = settings.solver;
   const std::optional<Physics> physics = open_gadget(path)->contents().physics;

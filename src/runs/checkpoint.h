@@ -9,4 +9,10 @@ namespace galsim {
 std::unique_ptr<ParticleWriter> create_checkpoint(const Checkpoint& checkpoint,
                                                   const Contents& contents);
 
+// What an integrator keeps for each particle is stored as further columns.
+using StateColumns = std::map<std::string, std::vector<double>>;
+void add_state_columns(StateColumns&& columns, Particles& particles, Contents& contents);
+StateColumns take_state_columns(Particles& particles);
+Contents without_state_columns(Contents contents);
+
 }  // namespace galsim

@@ -6,13 +6,13 @@
 #include "analysis/measure_totals.h"
 #include "formats/snapshots/gadget.h"
 #include "formats/snapshots/snapshot_folder.h"
-#include "integrators/table.h"
 #include "parallel/stopwatch.h"
 #include "runs/checkpoint.h"
 #include "runs/on_domain.h"
 #include "runs/run_checks.h"
 #include "runs/run_log.h"
 #include "runs/self_check.h"
+#include "runs/timetable.h"
 #include "simd/isa.h"
 
 namespace galsim {
@@ -42,35 +42,48 @@ class Runner {
         settings_(state_.settings),
         hooks_(hooks),
         domain_(domain),
-        ranks_(domain.ranks()),
-        stepper_(make_stepper(settings_.integrator, {settings_.dt, state_.step})) {}
+        ranks_(domain.ranks()) {}
 
   RunReport run(ParticleReader& input) {
     start(input);
-    job_->integrate(*stepper_, [this] { return attend(); });
-    report_.step = stepper_->steps();
-    report_.time = time();
+    try {
+      evolution_->integrate(settings_.until.value_or(0), [this] { return attend(); });
+    } catch (const Collapse& collapse) {
+      throw Error(collapse.what() + rescue("; the run so far is in '"));
+    }
+    report_.step = evolution_->steps();
+    report_.time = timed_ ? timed_->time_reached() : evolution_->time();
+    if (timed_) report_.levels = timed_->levels();
     report_.spread = domain_.spread();
-    report_.times.forces = job_->seconds_in_forces();
-    report_.times.moving = job_->seconds_moving();
+    report_.times.forces = job().seconds_in_forces();
+    report_.times.moving = job().seconds_moving();
     report_.force_errors = self_check_->force_errors();
     report_.seconds_checking = self_check_->seconds();
     return report_;
   }
 
  private:
-  double time() const { return state_.start_time + stepper_->time(); }
+  Job& job() { return evolution_->job(); }
 
   // Before the first step and after each. Returns whether the run goes on.
   bool attend() {
-    const std::uint64_t step = stepper_->steps();
-    if (hooks_.reached) hooks_.reached(domain_.particles(), step, time());
-    if (step < settings_.steps && ranks_.any(hooks_.should_stop && hooks_.should_stop())) {
-      if (job_->system().has_field()) warn(self_check_->observe(step, /*has_snapshot=*/false));
+    const std::uint64_t step = evolution_->steps();
+    const bool is_synchronised = !timed_ || timed_->is_synchronised();
+    Moment now = moment_at(state_, step, evolution_->time());
+    if (timed_) timed_->aim_at(now.next);
+    if (!is_synchronised) now = {};
+    if (is_synchronised && hooks_.reached) {
+      hooks_.reached(domain_.particles(), step, evolution_->time());
+    }
+    if (!is_synchronised && hooks_.passed) {
+      hooks_.passed(domain_.particles(), step, timed_->time_reached());
+    }
+    if (!now.is_last && ranks_.any(hooks_.should_stop && hooks_.should_stop())) {
+      if (job().system().has_field()) warn(self_check_->observe(step, false, false));
       if (state_.step < step || report_.checkpoint.empty()) write_checkpoint();
       return false;
     }
-    record(step);
+    record(step, now, is_synchronised);
     return !report_.finished;
   }
 
@@ -81,11 +94,8 @@ class Runner {
   }
 
   void start(ParticleReader& input) {
-    if (settings_.steps < state_.step) {
-      throw Error("the run is at step " + std::to_string(state_.step) + " already, beyond step " +
-                  std::to_string(settings_.steps));
-    }
-    contents_ = input.contents();
+    plan(state_);
+    contents_ = without_state_columns(input.contents());
     contents_.format = state_.input_format;
     std::vector<std::string> warnings;
     ranks_.on_first([&] { warnings = prepare_files(state_, contents_, input.path()); });
@@ -102,10 +112,8 @@ class Runner {
     };
     warn_of_change(std::exchange(state_.instruction_set, instructions), instructions);
     warn_of_change(ranks(state_.cuts), ranks(domain_.cuts()));
-    timed(report_.seconds_reading,
-          [&] { job_ = std::make_unique<Job>(domain_, input, settings_.solver, true); });
-    domain_.restore_cuts(state_.cuts);
-    self_check_ = std::make_unique<SelfCheck>(*job_, state_, contents_.count);
+    timed(report_.seconds_reading, [&] { load(input); });
+    self_check_ = std::make_unique<SelfCheck>(*evolution_, state_, contents_.count);
 
     if (state_.path.empty() && !settings_.checkpoint.empty()) write_checkpoint();
     if (state_.path == settings_.checkpoint) report_.checkpoint = state_.path;
@@ -113,27 +121,39 @@ class Runner {
       if (!settings_.log.empty()) log_.emplace(settings_.log, state_.step, state_.record_every);
     });
     warn(warnings);
-    if (hooks_.started) hooks_.started(job_->method(), job_->system().pool().size());
+    if (hooks_.chose) hooks_.chose(report_.integrator);
+    if (hooks_.started) hooks_.started(job().method(), job().system().pool().size());
+  }
+
+  void load(ParticleReader& input) {
+    evolution_ = std::make_unique<Evolution>(domain_, input, settings_.solver, stepping_of(state_),
+                                             state_.step, /*counts_steps=*/!settings_.until);
+    domain_.restore_cuts(state_.cuts);
+    report_.integrator = state_.settings.integrator = evolution_->integrator();
+    timed_ = evolution_->timed();
+    const StepperMemory memory{state_.integrator_state, take_state_columns(domain_.particles())};
+    if (timed_ && !memory.numbers.empty()) timed_->restore(memory, job().system());
   }
 
   // Measures and writes whatever is due.
-  void record(std::uint64_t step) {
-    const bool last = step == settings_.steps, is_due = last || step % state_.record_every == 0;
+  void record(std::uint64_t step, const Moment& now, bool is_synchronised) {
+    const bool last = now.is_last, is_due = now.is_record;
     const bool row = is_due && !settings_.log.empty();
     const bool snapshot = is_due && !settings_.snapshots.empty();
     if (step == 0 || last || row) {
-      timed(report_.times.measuring, [&] { report_.end = measure_totals(*job_); });
+      timed(report_.times.measuring, [&] { report_.end = measure_totals(job()); });
     }
     if (step == 0) state_.start_totals = report_.end;
     report_.start = state_.start_totals.value_or(Totals{});
-    warn(self_check_->observe(step, snapshot));
+    if (is_synchronised) warn(self_check_->observe(step, last, snapshot));
 
     if (!settings_.checkpoint.empty() && step > state_.step &&
-        (last || (is_due && settings_.every > 0) || ranks_.any(clock_.is_due()))) {
+        (last || (is_due && (settings_.every > 0 || settings_.interval)) ||
+         ranks_.any(clock_.is_due()))) {
       write_checkpoint();
     }
     try {
-      if (snapshot) write_snapshot(step);
+      if (snapshot) write_snapshot(now.number);
       if (row) write_row(step);
       if (last)
         write([&] { return create_particles(settings_.output, settings_.format, contents_); });
@@ -144,19 +164,20 @@ class Runner {
   }
 
   // Tries to save the work done, and says where it is.
-  std::string rescue() {
+  std::string rescue(const char* saying = "; the run can resume from '") {
     try {
-      if (state_.step < stepper_->steps()) write_checkpoint();
+      if (state_.step < evolution_->steps() || (timed_ && report_.checkpoint.empty())) {
+        write_checkpoint();
+      }
     } catch (const Error&) {
       // The earlier checkpoint, if there is one, is still whole.
     }
-    return report_.checkpoint.empty() ? ""
-                                      : "; the run can resume from '" + report_.checkpoint + "'";
+    return report_.checkpoint.empty() ? "" : saying + report_.checkpoint + "'";
   }
 
   template <class Create>
   void write(const Create& create) {
-    contents_.time = time();
+    contents_.time = evolution_->time();
     timed(report_.seconds_writing, [&] {
       std::unique_ptr<ParticleWriter> writer;
       ranks_.on_first([&] { writer = create(); });
@@ -166,8 +187,8 @@ class Runner {
   }
 
   // A checkpoint must not outlast a snapshot from before it, so with one they are durable too.
-  void write_snapshot(std::uint64_t step) {
-    const std::string path = snapshot_path(settings_.snapshots, step);
+  void write_snapshot(std::uint64_t number) {
+    const std::string path = snapshot_path(settings_.snapshots, number);
     write([&] {
       return settings_.checkpoint.empty() ? create_gadget(path, contents_)
                                           : create_durable_gadget(path, contents_);
@@ -176,22 +197,32 @@ class Runner {
 
   void write_row(std::uint64_t step) {
     ranks_.on_first([&] {
-      if (log_) log_->add(step, time(), report_.end, Drift(report_.start, report_.end));
+      if (log_) log_->add(step, evolution_->time(), report_.end, Drift(report_.start, report_.end));
     });
   }
 
   void write_checkpoint() {
     Checkpoint next = state_;
-    next.step = stepper_->state().steps;
-    next.settings.dt = stepper_->state().dt;
+    next.step = evolution_->steps();
+    contents_.time = next.time = evolution_->time();
     next.cuts = domain_.cuts();
     next.path =
         settings_.checkpoint.empty() ? default_checkpoint(settings_.output) : settings_.checkpoint;
     const double before = report_.seconds_writing;
+    Contents contents = contents_;
+    if (timed_) {
+      StepperMemory memory;
+      timed_->restore_input_order();
+      timed_->save(memory);
+      next.is_synchronised = timed_->is_synchronised();
+      next.integrator_state = std::move(memory.numbers);
+      add_state_columns(std::move(memory.columns), domain_.particles(), contents);
+    }
     write([&] {
       if (log_) log_->sync();
-      return create_checkpoint(next, contents_);
+      return create_checkpoint(next, contents);
     });
+    take_state_columns(domain_.particles());
     clock_.wrote_one(report_.seconds_writing - before);
     state_.step = next.step;
     report_.checkpoint = next.path;
@@ -202,8 +233,8 @@ class Runner {
   const RunHooks& hooks_;
   Domain& domain_;
   Ranks& ranks_;
-  std::unique_ptr<Stepper> stepper_;
-  std::unique_ptr<Job> job_;
+  std::unique_ptr<Evolution> evolution_;
+  TimedStepper* timed_ = nullptr;  // in a run to a time
   std::unique_ptr<SelfCheck> self_check_;
   Contents contents_;
   std::list<WriteLock> locks_;
@@ -221,13 +252,9 @@ RunReport run(ParticleReader& input, const RunSettings& settings, const RunHooks
 
 RunReport run(ParticleReader& input, const RunSettings& settings, const RunHooks& hooks,
               Domain& domain) try {
-  constexpr std::uint64_t usual_records = 100;
   Checkpoint start;
   start.settings = settings;
-  start.record_every = settings.every > 0
-                           ? settings.every
-                           : std::max<std::uint64_t>(1, settings.steps / usual_records);
-  start.start_time = input.contents().time;
+  start.time = start.start_time = input.contents().time;
   start.input_format = input.contents().format;
   return Runner(std::move(start), hooks, domain).run(input);
 } catch (const std::bad_alloc&) {

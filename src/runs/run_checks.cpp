@@ -6,6 +6,7 @@
 #include "formats/files.h"
 #include "formats/snapshots/snapshot_folder.h"
 #include "formats/table.h"
+#include "runs/timetable.h"
 
 namespace galsim {
 namespace {
@@ -34,11 +35,10 @@ void prepare(const std::string& path, std::uint64_t bytes) {
 void prepare_snapshots(const Checkpoint& run, std::uint64_t bytes,
                        std::vector<std::string>& warnings) {
   const std::string& folder = run.settings.snapshots;
-  const std::uint64_t last = run.settings.steps;
   prepare(snapshot_path(folder, run.step), bytes);
 
   std::error_code failed;
-  const std::uint64_t wanted = (last - run.step) / run.record_every + 1;
+  const std::uint64_t wanted = records_left(run);
   const std::uint64_t room = fs::space(folder, failed).available / (bytes + 1);
   if (!failed && wanted > room) {
     warnings.push_back("'" + folder + "' has room for only " + std::to_string(room) + " of the " +
@@ -46,8 +46,7 @@ void prepare_snapshots(const Checkpoint& run, std::uint64_t bytes,
   }
   if (run.step > 0) return;
   for (const std::string& path : list_snapshots(folder)) {
-    const std::uint64_t step = snapshot_step(path).value_or(0);
-    if (step == last || (step < last && step % run.record_every == 0)) continue;
+    if (writes_snapshot(run, snapshot_step(path).value_or(0))) continue;
     warnings.push_back("'" + path + "' is among snapshots of another run, which stay");
     return;
   }

@@ -93,7 +93,9 @@ Trial tune(const Particles& particles, const TuningJob& job,
   Tuner tuner(particles, job, on_trial);
   const bool any_method = suits_every_method(job.physics.law);
   if (any_method) tuner.climb(Method::automatic, &SolverOptions::accuracy, accuracies);
-  tuner.climb(any_method ? Method::tree : Method::classic, &SolverOptions::theta, thetas);
+  if (particles.softening.empty()) {
+    tuner.climb(any_method ? Method::tree : Method::classic, &SolverOptions::theta, thetas);
+  }
   if (job.threads == 0 && available_cores() > 1) tuner.try_one_thread();
   return tuner.best();
 } catch (const std::bad_alloc&) {

@@ -44,6 +44,17 @@ V load_chunks(const Element<V>* const* from, std::size_t offset) {
   }
 }
 
+// A vector rounded from doubles. wide(k) gives a register of them, from lane k on.
+template <class V, class Wide>
+V narrowed(const Wide& wide, std::size_t first = 0) {
+  if constexpr (length<V> == lanes<double>) {
+    return convert<Element<V>>(wide(first));
+  } else {
+    using Half = Vector<Element<V>, length<V> / 2>;
+    return join(narrowed<Half>(wide, first), narrowed<Half>(wide, first + length<Half>));
+  }
+}
+
 // (from[k] - origin) * scale, taken in double and then rounded.
 template <class V>
 V scaled_offsets(const double* from, double origin, double scale) {

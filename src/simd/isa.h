@@ -43,6 +43,9 @@ constexpr double rounding_error(Precision precision, Isa isa) {
   return precision == Precision::single ? 3e-7 : 2e-13;
 }
 
+// The same in float, with offsets and roots that are good to the last bit.
+constexpr double careful_rounding = 1.5e-7;
+
 // The cheapest precision whose rounding is within `tolerance`.
 constexpr Precision precision_for(double tolerance, Isa isa) {
   if (rounding_error(Precision::rough, isa) <= tolerance) return Precision::rough;

@@ -72,6 +72,20 @@ struct Math {
     }
   }
 
+  // top / sqrt(x)^3. In float, correcting the cube rounds a third as much as cubing the corrected.
+  template <class Top, class P>
+  static P over_root_cubed(const Top& top, const P& x) {
+    if constexpr (estimates && precision == Precision::single) {
+      const P y = each_row(x, [](V v) { return estimate_rsqrt(v); }), y2 = y * y;
+      const P rough = top * y * y2, miss = 1.0F - x * y2;
+      if constexpr (estimate_bits >= 14) return rough * (1.0F + miss * 1.5F);
+      return rough * (1.0F + miss * (1.5F + miss * 1.875F));
+    } else {
+      const P y = inverse_root(x);
+      return top * y * (y * y);
+    }
+  }
+
   // root_gain * sqrt(x), for x > 0.
   template <class P>
   static P scaled_root(const P& x) {

@@ -6,6 +6,11 @@
 namespace galsim {
 inline namespace GALSIM_KERNEL_ISA {
 
+// Of a set that is not empty.
+inline std::uint32_t lowest_lane(unsigned lanes) {
+  return static_cast<std::uint32_t>(__builtin_ctz(lanes));
+}
+
 // The lanes in which a > b.
 template <class V>
 unsigned lanes_greater(V a, V b) {
@@ -46,6 +51,74 @@ struct FrontOrders {
 template <std::size_t N>
 inline constexpr FrontOrders<N> front_orders;
 #endif
+
+// The lanes of a vector of flags that have the given bit.
+inline unsigned lanes_flagged(const std::uint32_t* flags, unsigned bit) {
+  const auto flag = load<Vector<std::uint32_t>>(flags);
+#if defined(__AVX512F__)
+  return _mm512_test_epi32_mask(__m512i(flag), _mm512_set1_epi32(1 << bit));
+#elif defined(__AVX2__)
+  return unsigned(_mm256_movemask_ps(__m256(flag << (31 - bit))));
+#else
+  return lanes_greater(convert<float>(Vector<std::int32_t>(flag & 1U << bit)), Vector<float>{});
+#endif
+}
+
+// The chosen lanes, moved to the front.
+inline Vector<float> to_front(unsigned chosen, Vector<float> v) {
+#if defined(__AVX512F__)
+  return _mm512_mask_compress_ps(v, __mmask16(chosen), v);
+#elif defined(__AVX2__)
+  const auto order = __m256i(load<Vector<std::uint32_t>>(front_orders<8>.of[chosen]));
+  return _mm256_permutevar8x32_ps(v, order);
+#else
+  float packed[lanes<float>] = {};
+  for (std::size_t lane = 0, filled = 0; lane < lanes<float>; filled += chosen >> lane++ & 1) {
+    packed[filled] = v[lane];
+  }
+  return load<Vector<float>>(packed);
+#endif
+}
+
+inline unsigned lanes_not_zero(Vector<std::uint32_t> words) {
+#if defined(__AVX512F__)
+  return _mm512_test_epi32_mask(__m512i(words), __m512i(words));
+#elif defined(__AVX2__)
+  return unsigned(_mm256_movemask_ps(__m256(words != 0)));
+#else
+  return lanes_greater(Vector<float>{}, convert<float>(words != 0));
+#endif
+}
+
+// a[first], b[first], a[first + 1], b[first + 1], ...
+template <std::size_t first, class V, std::size_t... K>
+V interleave(V a, V b, std::index_sequence<K...> /*lanes*/) {
+  return V{(K % 2 == 0 ? a[first + K / 2] : b[first + K / 2])...};
+}
+
+// Stores the chosen lanes of two vectors as pairs of words, and returns how many. It may overwrite
+// as many pairs as there are lanes.
+template <class Pair>
+std::size_t store_pairs(Pair* to, unsigned chosen, Vector<std::uint32_t> first,
+                        Vector<std::uint32_t> second) {
+  using Words = Vector<std::uint32_t>;
+  static_assert(sizeof(Pair) == 2 * sizeof(std::uint32_t));
+#ifdef __AVX2__
+  const auto a = Words(to_front(chosen, Vector<float>(first)));
+  const auto b = Words(to_front(chosen, Vector<float>(second)));
+  constexpr std::size_t half = length<Words> / 2;
+  const Words lower = interleave<0>(a, b, std::make_index_sequence<2 * half>());
+  const Words upper = interleave<half>(a, b, std::make_index_sequence<2 * half>());
+  std::memcpy(to, &lower, sizeof lower);
+  std::memcpy(to + half, &upper, sizeof upper);
+  return static_cast<std::size_t>(__builtin_popcount(chosen));
+#else
+  std::size_t count = 0;
+  for (std::size_t lane = 0; lane < length<Words>; count += chosen >> lane++ & 1)
+    to[count] = {first[lane], second[lane]};
+  return count;
+#endif
+}
 
 // Copies to the front of `to` the elements of `from` whose flags have the given bit, for several
 // arrays at once, and returns how many. Goes up to a vector past the end of each array, so the

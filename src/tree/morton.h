@@ -4,6 +4,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 
@@ -11,22 +12,20 @@
 
 namespace galsim {
 
-// Moves bit k to bit k * D.
-template <std::size_t D>
-constexpr std::uint64_t spread_bits(std::uint64_t bits) {
-  if constexpr (D == 2) {
-    bits = (bits | bits << 16) & 0x0000ffff0000ffff;
-    bits = (bits | bits << 8) & 0x00ff00ff00ff00ff;
-    bits = (bits | bits << 4) & 0x0f0f0f0f0f0f0f0f;
-    bits = (bits | bits << 2) & 0x3333333333333333;
-    return (bits | bits << 1) & 0x5555555555555555;
-  } else {
-    bits = (bits | bits << 32) & 0x001f00000000ffff;
-    bits = (bits | bits << 16) & 0x001f0000ff0000ff;
-    bits = (bits | bits << 8) & 0x100f00f00f00f00f;
-    bits = (bits | bits << 4) & 0x10c30c30c30c30c3;
-    return (bits | bits << 2) & 0x1249249249249249;
+// Moves bit k to bit k * D, for the lowest `count` bits. A table does that for eleven at a time.
+template <std::size_t D, std::size_t count>
+std::uint64_t spread_bits(std::uint32_t bits) {
+  constexpr std::uint32_t at_once = 11, size = 1 << at_once;
+  static constexpr std::array<std::uint32_t, size> table = [] {
+    std::array<std::uint32_t, size> of{};
+    for (std::uint32_t k = 1; k < size; ++k) of[k] = of[k / 2] << D | k % 2;
+    return of;
+  }();
+  std::uint64_t spread = 0;
+  for (std::size_t k = 0; k < count; k += at_once) {
+    spread |= std::uint64_t{table[(bits >> k) % size]} << k * D;
   }
+  return spread;
 }
 
 // One word holds a particle's Morton key above its index, so a single sort orders both, and
@@ -56,6 +55,11 @@ class KeyFormat {
     return key >> (index_bits_ + (levels_ - 1 - level) * D) & ((1U << D) - 1);
   }
 
+  // The key with its place moved one level down, into this child of the keys' cube.
+  std::uint64_t within_child(std::uint64_t old, std::uint64_t child) const {
+    return key(child << (levels_ - 1) * D | old >> (index_bits_ + D), index(old));
+  }
+
   // The level of the smallest cell that holds both keys; levels() if the keys cannot part them.
   std::size_t shared_levels(std::uint64_t a, std::uint64_t b) const {
     const std::uint64_t difference = (a ^ b) >> index_bits_;
@@ -73,7 +77,7 @@ class KeyFormat {
       const std::size_t i = format.index(keys[k]);
       std::uint64_t place = 0;
       for (std::size_t axis = 0; axis < D; ++axis) {
-        place |= spread_bits<D>(cell_of(axis, position[axis][i])) << axis;
+        place |= spread_bits<D, max_levels>(cell_of(axis, position[axis][i])) << axis;
       }
       keys[k] = format.key(place, i);
     }

@@ -69,6 +69,10 @@ class TreeRules {
   // keys. Otherwise it shrinks to their bounding cube.
   virtual bool halves_at(std::size_t /*depth*/) const { return false; }
 
+  // Whether the keys' first level parts the particles by something other than their place. The
+  // root's children then each fill its whole cube.
+  virtual bool parts_root_by_kind() const { return false; }
+
   // Gives each of `count` keys, which hold their indices already, its place in `cube`.
   virtual void encode(KeyFormat<D> format, const Points& points, const Cube<D>& cube,
                       std::size_t /*depth*/, std::uint64_t* keys, std::size_t count) const {

@@ -62,6 +62,7 @@ void Tree<D>::build(ThreadPool& pool, const Bodies& bodies, const TreeShape<D>& 
     sorted_.position[axis] = position_[axis].reserve(count);
   }
   sorted_.mass = mass_.reserve(count);
+  if (bodies.softening != nullptr) sorted_.softening = softening_.reserve(count);
 
   bounds_ = bounding_box<D>(pool, bodies);
   rules_ = shape.rules != nullptr ? shape.rules : &usual_rules_;
@@ -139,8 +140,15 @@ bool Tree<D>::shrink_to_fit(const Builder& builder, Subtree& subtree) {
 template <std::size_t D>
 void Tree<D>::descend(Subtree& subtree, std::uint64_t key, std::size_t level) const {
   while (subtree.level < level) {
-    subtree.cube = child_cube(subtree.cube, format_.child(key, subtree.level++));
+    subtree.cube = cube_of_child(subtree, format_.child(key, subtree.level));
+    ++subtree.level;
   }
+}
+
+template <std::size_t D>
+Cube<D> Tree<D>::cube_of_child(const Subtree& parent, std::size_t child) const {
+  const bool is_whole = parent.level + parent.depth == 0 && rules_->parts_root_by_kind();
+  return is_whole ? parent.cube : child_cube(parent.cube, child);
 }
 
 // Particles with equal keys get new ones, usually in their own bounding cube. So the depth is
@@ -203,18 +211,36 @@ void Tree<D>::split(const Builder& builder, const Subtree& parent) {
     begin += sizes[child];
   }
   children.occupied = occupied;
-  if (max_unshrunk_count_ == 1 && builder.pool == nullptr)
-    occupied &= ~finish_single_particles(children);
+  if (builder.pool == nullptr) {
+    occupied &= ~(max_unshrunk_count_ == 1 ? finish_single_particles(children)
+                                           : finish_leaves(child_family, parent));
+  }
   for (std::uint32_t remaining = occupied; remaining != 0; remaining &= remaining - 1) {
     const auto child = static_cast<std::uint32_t>(__builtin_ctz(remaining));
     const Subtree below{
-        {child_family, child}, child_cube(parent.cube, child), parent.level + 1, parent.depth};
+        {child_family, child}, cube_of_child(parent, child), parent.level + 1, parent.depth};
     if (builder.pool != nullptr) {
       grow_top(builder, below);
     } else {
       grow(builder, below);
     }
   }
+}
+
+// Completes the children that are leaves, and returns them, a bit for each. Taking them apart from
+// the others spares grow() a branch that cannot be predicted.
+template <std::size_t D>
+std::uint32_t Tree<D>::finish_leaves(std::uint32_t family, const Subtree& parent) {
+  std::uint32_t leaves = 0;
+  for (std::uint32_t child = 0; child < Family<D>::size; ++child) {
+    leaves |= static_cast<std::uint32_t>(arena_[family].count[child] <= leaf_size_) << child;
+  }
+  for (std::uint32_t left = leaves & arena_[family].occupied; left != 0; left &= left - 1) {
+    const Cell cell{family, static_cast<std::uint32_t>(__builtin_ctz(left))};
+    set_centre_and_width(cell, cube_of_child(parent, cell.lane));
+    rules_->set_moments(arena_, cell, sorted_);
+  }
+  return leaves;
 }
 
 // Completes the children that hold one particle, and returns them, a bit for each. Where leaves
@@ -280,6 +306,8 @@ void Tree<D>::gather(std::size_t begin, std::size_t end) {
     for (std::size_t axis = 0; axis < D; ++axis) position_[axis][k] = input_.position[axis][i];
     mass_[k] = input_.mass != nullptr ? input_.mass[i] : 0;
   }
+  if (input_.softening == nullptr) return;
+  for (std::size_t k = begin; k < end; ++k) softening_[k] = input_.softening[input_index(k)];
 }
 
 template <std::size_t D>
@@ -288,12 +316,19 @@ typename Tree<D>::Annex Tree<D>::annex(std::size_t families, std::size_t particl
   const std::size_t own = sorted_.count + annexed_particles_;
   annexed_families_ += families;
   annexed_particles_ += particles;
-  Annex annex{
-      arena_.extend(family, families), {}, mass_.reserve(own + particles, own), family, own};
+  Annex annex{arena_.extend(family, families),
+              {},
+              mass_.reserve(own + particles, own),
+              nullptr,
+              family,
+              own};
   for (std::size_t axis = 0; axis < D; ++axis) {
     sorted_.position[axis] = annex.position[axis] = position_[axis].reserve(own + particles, own);
   }
   sorted_.mass = annex.mass;
+  if (sorted_.softening != nullptr) {
+    sorted_.softening = annex.softening = softening_.reserve(own + particles, own);
+  }
   return annex;
 }
 

@@ -64,7 +64,7 @@ class Tree {
   struct Annex {
     Family<D>* families;
     std::array<double*, D> position;
-    double* mass;
+    double *mass, *softening;                  // null if the tree's particles have no softenings
     std::size_t first_family, first_particle;  // of the new room
   };
   Annex annex(std::size_t families, std::size_t particles);
@@ -83,7 +83,9 @@ class Tree {
   bool shrink_to_fit(const Builder& builder, Subtree& subtree);
   bool renew_keys(const Builder& builder, Subtree& subtree);
   void descend(Subtree& subtree, std::uint64_t key, std::size_t level) const;
+  Cube<D> cube_of_child(const Subtree& parent, std::size_t child) const;
   void split(const Builder& builder, const Subtree& parent);
+  std::uint32_t finish_leaves(std::uint32_t family, const Subtree& parent);
   std::uint32_t finish_single_particles(Family<D>& children) const;
   void set_centre_and_width(Cell cell, const Cube<D>& cube);
   void order_ties(std::size_t begin, std::size_t end, std::size_t longest);
@@ -101,7 +103,7 @@ class Tree {
   Buffer<std::uint64_t> keys_, spare_keys_;
   ParallelSort sort_;
   std::array<Buffer<double>, D> position_;
-  Buffer<double> mass_;
+  Buffer<double> mass_, softening_;
   std::vector<Subtree> subtrees_;
   std::vector<Cell> top_cells_;
   FamilyArena<D> arena_;

@@ -21,22 +21,30 @@ struct Option {
   std::string value;  // what the help calls its value; empty for a flag or an operand
   std::string help;
   bool required = false;  // operands always are
+  bool repeats = false;   // otherwise the last value counts
 };
 constexpr bool required = true;
 
 // The options that were given, by name. A bad value throws a UsageError that names the option.
 class Arguments {
  public:
-  void set(const std::string& name, const std::string& value) { values_[name] = value; }
+  void set(const std::string& name, std::vector<std::string> values) {
+    values_[name] = std::move(values);
+  }
 
   bool has(const std::string& name) const { return values_.count(name) > 0; }
-  std::string text(const std::string& name) const { return has(name) ? values_.at(name) : ""; }
+  std::string text(const std::string& name) const {
+    return has(name) ? values_.at(name).back() : "";
+  }
+  std::vector<std::string> texts(const std::string& name) const {
+    return has(name) ? values_.at(name) : std::vector<std::string>{};
+  }
   std::optional<double> real(const std::string& name) const;
   // Also takes the likes of 1e6.
   std::optional<std::uint64_t> count(const std::string& name, std::uint64_t least = 0) const;
 
  private:
-  std::map<std::string, std::string> values_;
+  std::map<std::string, std::vector<std::string>> values_;
 };
 
 struct Command {

@@ -26,7 +26,8 @@ void declare(CLI::App& program, const Command& command) {
       app.add_option(option.name, CLI::callback_t{}, option.help)
           ->type_name(option.value)
           ->required(option.required || is_operand(option))
-          ->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
+          ->multi_option_policy(option.repeats ? CLI::MultiOptionPolicy::TakeAll
+                                               : CLI::MultiOptionPolicy::TakeLast);
     }
   }
 }
@@ -38,7 +39,7 @@ Arguments collect(const CLI::App& app, const Command& command) {
     const CLI::Option& given = *app.get_option(key);
     if (given.count() == 0) continue;
     if (given.results().back().empty()) throw UsageError(key + " must not be empty");
-    arguments.set(key, given.results().back());
+    arguments.set(key, given.results());
   }
   return arguments;
 }
@@ -54,9 +55,12 @@ std::optional<Call> parse_command_line(const std::vector<Command>& commands, int
   std::string names;
   const Command* chosen = nullptr;
   for (const Command& command : commands) {
-    declare(program, command);
     names.append(names.empty() ? "" : ", ").append(command.name);
     if (argc > 1 && command.name == argv[1]) chosen = &command;
+  }
+  // Declaring them all takes a millisecond.
+  for (const Command& command : commands) {
+    if (!chosen || chosen == &command) declare(program, command);
   }
 
   try {

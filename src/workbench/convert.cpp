@@ -9,6 +9,8 @@ int convert_file(const Arguments& arguments, Domain& domain) {
   const std::unique_ptr<ParticleReader> input = open_input(arguments, domain, "IN");
   const std::string path = arguments.text("OUT");
   const Format format = output_format(arguments, path, input->contents().format);
+  if (const auto layout = output_layout(arguments, input->contents(), format))
+    input->set_layout(*layout);
   convert(*input, path, format);
   for (const std::string& lost : losses(input->contents(), format)) {
     print_note("gal: '%s' loses %s\n", path.c_str(), lost.c_str());
@@ -19,12 +21,13 @@ int convert_file(const Arguments& arguments, Domain& domain) {
 }  // namespace
 
 Command convert_command() {
-  return {
-      "convert",
-      "Write the particles in another format, and say what that loses",
-      "gal convert galaxy.gal galaxy.csv",
-      {{"IN", "", "The file to read"}, {"OUT", "", "The file to write"}, from_flag(), to_flag()},
-      convert_file};
+  return {"convert", "Write the particles in another format, and say what that loses",
+          "gal convert galaxy.gal galaxy.csv",
+          with_input_flags({{"IN", "", "The file to read"},
+                            {"OUT", "", "The file to write"},
+                            to_flag(),
+                            layout_flag()}),
+          convert_file};
 }
 
 }  // namespace galsim::workbench

@@ -5,18 +5,42 @@
 #include <algorithm>
 
 #include "domain/domain.h"
+#include "formats/binary.h"
 #include "formats/courses/gal.h"
-#include "formats/files.h"
+#include "formats/recognition.h"
 #include "formats/table.h"
+#include "formats/tables/csv.h"
+#include "run.h"
 #include "text/names.h"
 #include "workbench/printing.h"
 
 namespace galsim::workbench {
 
 Option from_flag() {
-  return {
-      "--from", "FORMAT",
-      "The input's format, if its ending does not say; gal5 or gal6 gives a .gal file's columns"};
+  return {"--from", "FORMAT",
+          "The input's format, if its content and ending do not say; gal5 or gal6 gives a .gal "
+          "file's columns"};
+}
+
+Option columns_flag() {
+  return {"--columns", "m,x,y,z,vx,vy,vz",
+          "The names of a table's columns; - skips one [its header's]"};
+}
+
+std::vector<Option> with_input_flags(std::vector<Option> options) {
+  options.insert(
+      options.end(),
+      {from_flag(),
+       columns_flag(),
+       {"--units", "L,M,V|T",
+        "The input's units, as kpc,1e10Msun,km/s or au,Msun,yr, which give G [the file's]"}});
+  return options;
+}
+
+Option layout_flag() {
+  return {"--layout", "WORDS",
+          "For gadget and tipsy output: single, double or all-double; little or big; GADGET's 1 or "
+          "2 [as the input, or single]"};
 }
 
 Option to_flag() { return {"--to", "FORMAT", "The output's format: " + format_choices()}; }
@@ -34,6 +58,26 @@ std::optional<std::size_t> gal_columns(const Arguments& arguments) {
   return std::nullopt;
 }
 
+// A command may read a table beside a file of another kind, so --columns is only for texts.
+bool may_be_table(const std::string& path) {
+  return !is_plain_file(path) || looks_like_text(first_bytes(InputFile(path), 4096));
+}
+
+std::unique_ptr<ParticleReader> open_as_told(const Arguments& arguments, const std::string& path) {
+  if (const auto columns = gal_columns(arguments)) return open_gal_with_columns(path, *columns);
+  const std::optional<Format> format = input_format(arguments);
+  if (!arguments.has("--columns")) return open_particles(path, format);
+  if (format.value_or(Format::csv) == Format::csv && may_be_table(path)) {
+    // Of two tables, one may have a header of its own.
+    if (!arguments.has("B") || !is_plain_file(path) || !has_table_header(TextBlocks(path))) {
+      return open_table(path, arguments.text("--columns"));
+    }
+  } else if (!arguments.has("B")) {
+    throw UsageError("--columns is for tables, and '" + path + "' is not one");
+  }
+  return open_particles(path, format);
+}
+
 }  // namespace
 
 std::optional<Format> input_format(const Arguments& arguments) {
@@ -41,11 +85,21 @@ std::optional<Format> input_format(const Arguments& arguments) {
 }
 
 std::unique_ptr<ParticleReader> open_file(const Arguments& arguments, const std::string& path) {
-  if (const auto columns = gal_columns(arguments)) return open_gal_with_columns(path, *columns);
-  return open_particles(path, input_format(arguments));
+  std::optional<UnitSystem> units;
+  if (arguments.has("--units"))
+    units = as_usage([&] { return parse_units(arguments.text("--units")); });
+  std::unique_ptr<ParticleReader> input = open_as_told(arguments, path);
+  if (units) input->set_units(*units, "--units");
+  return input;
 }
 
 void note_doubt(const ParticleReader& input) {
+  if (input.contents().is_checkpoint && !read_checkpoint(input.path()).is_synchronised) {
+    print_note(
+        "gal: '%s' was written within a block step, so its particles are of several times; "
+        "gal resume goes on from it exactly\n",
+        printable(input.path()).c_str());
+  }
   const std::string& doubt = input.contents().doubt;
   if (doubt.empty()) return;
   print_note("gal: %s; say which with --from gal6 or --from gal5\n", printable(doubt).c_str());
@@ -63,14 +117,23 @@ std::unique_ptr<ParticleReader> open_input(const Arguments& arguments, Domain& d
     input = open_file(arguments, path);
   });
   note_doubt(*input);
+  for (const std::string& warning : input->contents().warnings)
+    print_note("gal: %s\n", warning.c_str());
   return input;
 }
 
 void note_unread(const ParticleReader& input) {
   if (input.contents().format == Format::princeton) return;  // they all have their looks
   for (const std::string& unread : input.contents().unread) {
-    print_note("gal: in '%s', %s is not read\n", input.path().c_str(), unread.c_str());
+    print_note("gal: not read from '%s': %s\n", printable(input.path()).c_str(), unread.c_str());
   }
+}
+
+std::optional<BinaryLayout> output_layout(const Arguments& arguments, const Contents& contents,
+                                          Format format) {
+  if (!arguments.has("--layout")) return std::nullopt;
+  return as_usage(
+      [&] { return parse_layout(arguments.text("--layout"), layout_for(contents, format)); });
 }
 
 Format output_format(const Arguments& arguments, const std::string& path,
@@ -79,7 +142,10 @@ Format output_format(const Arguments& arguments, const std::string& path,
   if (const std::optional<Format> by_ending = format_by_ending(path)) return *by_ending;
   const std::string ending = ending_of(path);
   const std::vector<Format> sharers = formats_ending_in(ending);
-  if (usual && (ending.empty() || std::count(sharers.begin(), sharers.end(), *usual) > 0))
+  const std::string input = arguments.text(arguments.has("IN") ? "IN" : "FILE");
+  const bool is_like_input = sharers.empty() && ending == ending_of(input);
+  if (usual &&
+      (ending.empty() || is_like_input || std::count(sharers.begin(), sharers.end(), *usual) > 0))
     return *usual;
   std::vector<std::string> names;
   names.reserve(sharers.size());

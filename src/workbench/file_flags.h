@@ -9,25 +9,33 @@
 
 namespace galsim::workbench {
 
+// `options`, followed by --from, --columns and --units.
+std::vector<Option> with_input_flags(std::vector<Option> options);
 Option from_flag();
+Option columns_flag();
 Option to_flag();
+Option layout_flag();
 
 // The format that --from names, if it is given.
 std::optional<Format> input_format(const Arguments& arguments);
 
-// Opens a file as --from says, on this rank.
+// Opens a file as --from, --columns and --units say, on this rank.
 std::unique_ptr<ParticleReader> open_file(const Arguments& arguments, const std::string& path);
 // Says so if the file could also be read in another way.
 void note_doubt(const ParticleReader& input);
 
-// Opens the file that an operand names, on every rank, and notes any doubt.
+// Opens the file that an operand names, on every rank, and gives its warnings.
 std::unique_ptr<ParticleReader> open_input(const Arguments& arguments, Domain& domain,
                                            const std::string& operand = "FILE");
 // Says what the file holds that is not read, since that may be a misspelt column.
 void note_unread(const ParticleReader& input);
 
+// The layout that --layout asks for in a file of this format, if it is given.
+std::optional<BinaryLayout> output_layout(const Arguments& arguments, const Contents& contents,
+                                          Format format);
+
 // By --to, or else by the ending. A name without one, such as /dev/null, gets the `usual` format;
-// so does .txt, if that is a .txt format.
+// so does .txt, if that is a .txt format, and any ending of the input's that is no format's.
 Format output_format(const Arguments& arguments, const std::string& path,
                      std::optional<Format> usual);
 

@@ -1,7 +1,11 @@
 // gal info: what a file holds.
+#include <algorithm>
+
+#include "formats/layout.h"
 #include "inspection.h"
 #include "run.h"
 #include "workbench/file_flags.h"
+#include "workbench/physics_source.h"
 #include "workbench/solver_flags.h"
 
 namespace galsim::workbench {
@@ -9,16 +13,34 @@ namespace {
 
 void add_contents(Facts& facts, const Contents& contents) {
   if (contents.format) facts.add("format", name_of(*contents.format));
+  if (contents.layout && contents.layout->format == contents.format)
+    facts.add("layout", layout_words(*contents.layout));
+  if (contents.pieces > 1) facts.add("pieces", contents.pieces);
   facts.add("particles", contents.count);
-  for (std::size_t type = 0; type < contents.count_of_type.size(); ++type) {
-    const std::size_t count = contents.count_of_type[type];
-    if (count > 0) facts.add("of_type_" + std::to_string(type), count);
+  const std::vector<std::size_t> counts = type_counts(contents);
+  for (std::size_t type = 0; type < counts.size() && counts[1] < contents.count; ++type) {
+    if (counts[type] > 0) facts.add("of_type_" + std::to_string(type), counts[type]);
   }
   facts.add("dimensions", static_cast<std::size_t>(contents.dim));
   facts.add_flag("brightness", contents.has_brightness);
   facts.add_flag("ids", contents.has_ids);
   facts.add("time", contents.time);
   add_physics(facts, contents.physics.value_or(Physics{}));
+  if (contents.units) facts.add("units", name_of(*contents.units));
+  if (contents.units) facts.add("time_unit_in_seconds", contents.units->time());
+}
+
+void add_softenings(Facts& facts, const Contents& contents, const std::vector<double>& lengths) {
+  if (lengths.empty()) return;
+  facts.add("least_softening", *std::min_element(lengths.begin(), lengths.end()));
+  facts.add("greatest_softening", *std::max_element(lengths.begin(), lengths.end()));
+  const std::vector<std::size_t> counts = type_counts(contents);
+  const double* first = lengths.data();
+  for (std::size_t type = 0; type < counts.size(); first += counts[type++]) {
+    const double* end = first + counts[type];
+    if (first == end || std::adjacent_find(first, end, std::not_equal_to<>()) != end) continue;
+    facts.add("softening_of_type_" + std::to_string(type), *first);
+  }
 }
 
 void add_summary(Facts& facts, const Summary& summary, int dim) {
@@ -36,6 +58,7 @@ void add_summary(Facts& facts, const Summary& summary, int dim) {
 
 void add_run(Facts& facts, const Checkpoint& checkpoint) {
   facts.add("step", static_cast<std::size_t>(checkpoint.step));
+  if (checkpoint.settings.until) facts.add("until", *checkpoint.settings.until);
   facts.add("steps", static_cast<std::size_t>(checkpoint.settings.steps));
   facts.add("dt", checkpoint.settings.dt);
   facts.add("integrator", name_of(checkpoint.settings.integrator));
@@ -47,9 +70,14 @@ int info(const Arguments& arguments, Domain& domain) {
   const Contents& contents = input->contents();
   Facts facts;
   add_contents(facts, contents);
-  add_summary(facts, summarise(input->take_all()), contents.dim);
+  const std::string doubt = doubt_about_G(arguments, *input);
+  const Particles particles = input->take_all();
+  add_softenings(facts, contents, particles.softening);
+  facts.add("physics_from", physics_source(arguments, contents));
+  add_summary(facts, summarise(particles), contents.dim);
   if (contents.is_checkpoint) add_run(facts, read_checkpoint(input->path()));
   note_unread(*input);
+  if (!doubt.empty()) print_note("gal: %s\n", doubt.c_str());
   facts.print(arguments.has("--json"));
   return 0;
 }
@@ -57,11 +85,10 @@ int info(const Arguments& arguments, Domain& domain) {
 }  // namespace
 
 Command info_command() {
-  return {"info",
-          "Say what a file holds",
-          "gal info galaxy.gal --json",
-          {{"FILE", "", "The particles"}, {"--json", "", "Print one JSON object"}, from_flag()},
-          info};
+  return {
+      "info", "Say what a file holds", "gal info galaxy.gal --json",
+      with_input_flags({{"FILE", "", "The particles"}, {"--json", "", "Print one JSON object"}}),
+      info};
 }
 
 }  // namespace galsim::workbench

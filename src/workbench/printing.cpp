@@ -70,7 +70,9 @@ std::string shell_word(const std::string& text) {
 }
 
 void Facts::add(const std::string& name, const std::string& word) {
-  facts_.push_back({name, word, '"' + word + '"'});
+  std::string json = "\"";
+  for (const char c : printable(word)) json.append(c == '"' || c == '\\' ? "\\" : "") += c;
+  facts_.push_back({name, word, json + '"'});
 }
 
 void Facts::add(const std::string& name, double number) {

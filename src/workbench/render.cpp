@@ -1,6 +1,7 @@
 // gal render: a picture or a film.
 #include "formats/files.h"
 #include "formats/snapshots/snapshot_folder.h"
+#include "formats/tables/csv.h"
 #include "pictures.h"
 #include "workbench/file_flags.h"
 #include "workbench/printing.h"
@@ -11,18 +12,35 @@ namespace {
 // Browsers slow a GIF's frame down to a tenth of a second if it is shorter than two hundredths.
 constexpr double fastest_gif = 50;
 
+std::vector<Particles> states_in_file(const Arguments& arguments, Domain& domain) {
+  const std::string path = arguments.text("FILE"), columns = arguments.text("--columns");
+  // A pipe can be read only once.
+  if (is_stream(path) && (input_format(arguments) == Format::csv || !columns.empty() ||
+                          format_by_ending(path) == Format::csv)) {
+    return read_csv_states(path, columns);
+  }
+  try {
+    std::vector<Particles> only;
+    only.push_back(open_input(arguments, domain)->take_all());
+    return only;
+  } catch (const FilmError&) {
+    return read_csv_states(path, columns);
+  }
+}
+
 // .gal files are opened here, where their columns can be given, and a doubt about them said.
 Frames frames_of(const Arguments& arguments, Domain& domain) {
   const std::string path = arguments.text("FILE");
   const std::optional<Format> format = input_format(arguments);
   if (!is_folder(path)) {
-    if ((format ? format : format_by_ending(path)) != Format::gal) return open_frames(path, format);
-    return {1, [only = open_input(arguments, domain)->take_all()](std::size_t) { return only; }};
+    const auto states = std::make_shared<std::vector<Particles>>(states_in_file(arguments, domain));
+    return {states->size(), [states](std::size_t k) { return states->at(k); }};
   }
   Frames frames = open_frames(path, format);
   frames.load = [&arguments, files = list_snapshots(path), format,
                  noted = false](std::size_t k) mutable {
     const std::string& file = files.at(k);
+    if (arguments.has("--columns")) return open_file(arguments, file)->take_all();
     if (format_by_ending(file) != Format::gal) return read_particles(file);
     const auto input = format == Format::gal ? open_file(arguments, file) : open_particles(file);
     if (!noted) note_doubt(*input);
@@ -72,7 +90,8 @@ Command render_command() {
            {"--tilt", "DEGREES", "0 looks down the z axis, 90 along the plane [50 in 3D]"},
            {"--zoom", "FACTOR", "Magnify the view, which frames the bulk of the particles [1]"},
            {"--fps", "RATE", "Frames per second [25]"},
-           from_flag()},
+           from_flag(),
+           columns_flag()},
           render_file};
 }
 

@@ -1,6 +1,7 @@
 // gal resume: goes on from a checkpoint.
 #include "runs/on_domain.h"
 #include "workbench/file_flags.h"
+#include "workbench/physics_source.h"
 #include "workbench/running.h"
 
 namespace galsim::workbench {
@@ -10,14 +11,25 @@ int resume_from_file(const Arguments& arguments, Domain& domain) {
   Checkpoint checkpoint;
   domain.together([&] { checkpoint = read_checkpoint(arguments.text("CHECKPOINT")); });
   RunSettings& settings = checkpoint.settings;
+  if (arguments.has("--steps") && (settings.until || arguments.has("--until"))) {
+    throw UsageError("a run to a time goes on with --until, and takes no --steps");
+  }
+  if (arguments.has("--until")) {
+    if (!settings.until && settings.dt == 0)
+      throw UsageError("this run's dt is 0, so no time passes");
+    settings.until = arguments.real("--until");
+  }
   settings.steps = arguments.count("--steps").value_or(settings.steps);
   settings.solver.threads = arguments.count("--threads", 1).value_or(settings.solver.threads);
   if (arguments.has("-o")) settings.output = arguments.text("-o");
   if (arguments.has("-o") || arguments.has("--to")) {
     settings.format = output_format(arguments, settings.output, settings.format);
   }
-  return supervise(arguments, domain, settings, checkpoint.step,
-                   [&](const RunHooks& hooks) { return resume(checkpoint, hooks, domain); });
+  const std::string physics = physics_notes(arguments, *open_input(arguments, domain, "CHECKPOINT"),
+                                            settings.solver.physics);
+  return supervise(
+      arguments, domain, checkpoint, physics,
+      [&](const RunHooks& hooks, Domain& where) { return resume(checkpoint, hooks, where); });
 }
 
 }  // namespace
@@ -25,12 +37,14 @@ int resume_from_file(const Arguments& arguments, Domain& domain) {
 Command resume_command() {
   return {"resume",
           "Go on from a checkpoint, to the same bytes as an unbroken run",
-          "gal resume checkpoint.hdf5 --steps 2000",
+          "gal resume checkpoint.hdf5 --until 100",
           {{"CHECKPOINT", "", "A checkpoint of gal run"},
-           {"--steps", "S", "The last step, counted from the start of the run [as before]"},
+           {"--until", "T", "The time at the end [as before]"},
+           {"--steps", "S", "Or the last step, counted from the start of the run [as before]"},
            {"-o,--output", "OUT", "The particles at the end [as before]"},
            {"--threads", "T", "Any number gives the same bits [as before]"},
            window_flag(),
+           wall_time_flag(),
            to_flag()},
           resume_from_file,
           spans_ranks};

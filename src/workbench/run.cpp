@@ -1,29 +1,36 @@
 // gal run: a simulation from file to file.
 #include "runs/on_domain.h"
 #include "workbench/file_flags.h"
+#include "workbench/physics_source.h"
 #include "workbench/running.h"
 #include "workbench/solver_flags.h"
+#include "workbench/time_flags.h"
 
 namespace galsim::workbench {
 namespace {
 
 int run_from_file(const Arguments& arguments, Domain& domain) {
   RunSettings settings;
-  settings.steps = arguments.count("--steps").value_or(0);
-  settings.dt = arguments.real("--dt").value_or(0);
-  settings.every = arguments.count("--every", 1).value_or(0);
+  require_end(arguments);
   settings.output = arguments.text("-o");
   settings.snapshots = arguments.text("--snapshots");
   settings.log = arguments.text("--log");
   settings.checkpoint = arguments.text("--checkpoint");
 
-  const std::unique_ptr<ParticleReader> input = open_input(arguments, domain);
+  const std::unique_ptr<ParticleReader> input = open_softened_input(arguments, domain);
   const Contents& contents = input->contents();
   settings.format = output_format(arguments, settings.output, contents.format);
+  if (const auto layout = output_layout(arguments, contents, settings.format))
+    input->set_layout(*layout);
   settings.solver = solver_options(arguments, contents);
-  settings.integrator = chosen_integrator(arguments, contents);
-  return supervise(arguments, domain, settings, 0,
-                   [&](const RunHooks& hooks) { return run(*input, settings, hooks, domain); });
+  read_time_flags(arguments, contents, settings);
+  Checkpoint start;
+  start.settings = settings;
+  start.time = start.start_time = contents.time;
+  const std::string physics = physics_notes(arguments, *input, settings.solver.physics);
+  return supervise(arguments, domain, start, physics, [&](const RunHooks& hooks, Domain& where) {
+    return run(*input, settings, hooks, where);
+  });
 }
 
 }  // namespace
@@ -32,18 +39,18 @@ Command run_command() {
   return {
       "run",
       "Move the particles through time",
-      "gal run start.hdf5 -o end.hdf5 --steps 600 --dt 0.05 --snapshots frames --log log.csv",
-      with_solver_flags(with_step_flags({
+      "gal run start.hdf5 -o end.hdf5 --until 30 --snapshots frames --log log.csv",
+      with_solver_flags(with_input_flags(with_time_flags({
           {"FILE", "", "The particles at the start"},
           {"-o,--output", "OUT", "The particles at the end", required},
-          {"--every", "K", "The steps between snapshots, log rows and checkpoints [S / 100]"},
           {"--snapshots", "DIR", "Write HDF5 snapshots into this folder"},
           {"--log", "CSV", "Write energy, momentum, angular momentum and their drifts"},
           {"--checkpoint", "FILE", "Keep a checkpoint for gal resume; Ctrl-C always writes one"},
           window_flag(),
-          from_flag(),
+          wall_time_flag(),
           to_flag(),
-      })),
+          layout_flag(),
+      }))),
       run_from_file,
       spans_ranks};
 }

@@ -1,22 +1,44 @@
 #include "workbench/running.h"
 
+#include <algorithm>
+#include <array>
 #include <atomic>
 #include <cinttypes>
 #include <cmath>
 #include <csignal>
+#include <cstdlib>
+#include <thread>
 
 #include "console/program.h"
 #include "console/progress.h"
 #include "domain/domain.h"
+#include "integrators/table.h"
+#include "parallel/cores.h"
+#include "parallel/stopwatch.h"
 #include "pictures.h"
+#include "runs/timetable.h"
 #include "workbench/printing.h"
+#include "workbench/wall_time.h"
 
 namespace galsim::workbench {
 namespace {
 
 std::atomic<bool> stop_requested{false};
 
+const Stopwatch since_start;
+
 bool should_stop() { return stop_requested; }
+
+// Open MPI binds each rank to one core, unless it is told otherwise.
+void warn_of_binding(std::size_t threads, const Ranks& ranks) {
+  const std::size_t cores = allowed_cores().size();
+  const bool was_launched = !ranks.is_alone() || std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr;
+  if (!was_launched || threads <= cores || cores >= std::thread::hardware_concurrency()) return;
+  print_note(
+      "gal: a rank's %zu threads are bound to %zu core%s; give mpirun --bind-to none, or srun "
+      "--cpus-per-task=%zu\n",
+      threads, cores, cores == 1 ? "" : "s", threads);
+}
 
 // Null if there can be no window, which is no reason to give up the run.
 std::unique_ptr<LiveWindow> try_window(const Particles& particles, Domain& domain) {
@@ -29,23 +51,44 @@ std::unique_ptr<LiveWindow> try_window(const Particles& particles, Domain& domai
   }
 }
 
-void announce(const RunSettings& settings, Method method, std::size_t threads) {
-  const Physics& physics = settings.solver.physics;
-  print_note("physics: %s law, softening %g, G = %g\n", name_of(physics.law), physics.softening,
-             physics.G);
-  print_note("solver: %s on %zu thread%s; %s with dt = %g to step %" PRIu64 "\n", name_of(method),
-             threads, threads == 1 ? "" : "s", name_of(settings.integrator), settings.dt,
-             settings.steps);
+void announce(const Checkpoint& run, Integrator integrator, Method method, std::size_t threads) {
+  const RunSettings& settings = run.settings;
+  for (const auto& field : settings.external) {
+    print_note("external field: %s\n", field->description().c_str());
+  }
+  const bool was_chosen = settings.integrator == Integrator::automatic;
+  print_note("solver: %s on %zu thread%s; %s%s", name_of(method), threads, threads == 1 ? "" : "s",
+             name_of(integrator), was_chosen ? ", chosen by auto," : "");
+  if (stepping_of(run).dt) print_note(" with dt = %g", settings.dt);
+  if (settings.until) return print_note(" from time %g to %g\n", run.time, *settings.until);
+  print_note(" to step %" PRIu64 "\n", settings.steps);
+}
+
+// How many particles took each length of step.
+void print_levels(const std::vector<StepLevel>& levels) {
+  double most = 0;
+  for (const StepLevel& level : levels) most = std::max(most, level.particles);
+  if (!levels.empty()) print_result("\n%-12s %12s\n", "step", "particles");
+  for (const StepLevel& level : levels) {
+    const std::string bar(static_cast<std::size_t>(std::ceil(40 * level.particles / most)), '#');
+    print_result("%-12.6g %12.*g %s\n", level.dt, level.particles < 1000 ? 3 : 10,
+                 level.particles < 1000 ? level.particles : std::round(level.particles),
+                 bar.c_str());
+  }
 }
 
 void summarise(const RunReport& report) {
-  constexpr double worrying_drift = 0.01;
+  const bool is_fixed =
+      report.integrator != Integrator::block && report.integrator != Integrator::radau;
+  const double worrying_drift = is_fixed ? 0.01 : 0.001;
   const Drift drift(report.start, report.end);
   Facts facts;
+  if (!is_fixed) facts.add("integrator", name_of(report.integrator));
   facts.add("steps", static_cast<std::size_t>(report.step));
   facts.add("time", report.time);
   facts.add("seconds_reading", report.seconds_reading);
-  facts.add("seconds_in_forces", report.times.forces);
+  // Radau's sums are too short to time apart from its steps.
+  if (report.integrator != Integrator::radau) facts.add("seconds_in_forces", report.times.forces);
   facts.add("seconds_moving", report.times.moving);
   facts.add("seconds_measuring", report.times.measuring);
   facts.add("seconds_writing", report.seconds_writing);
@@ -62,27 +105,58 @@ void summarise(const RunReport& report) {
   facts.add("momentum_drift", drift.momentum);
   facts.add("angular_momentum_drift", drift.angular_momentum);
   facts.print(false);
+  print_levels(report.levels);
   if (std::abs(drift.energy) > worrying_drift) {
-    print_note("gal: the energy drifted by %.2g%%; a smaller --dt or a larger --softening helps\n",
-               100 * std::abs(drift.energy));
+    print_note("gal: the energy drifted by %.2g%%; a smaller %s or a larger --softening helps\n",
+               100 * std::abs(drift.energy), is_fixed ? "--dt" : "--step-accuracy");
   }
 }
 
-// From now on, SIGINT, SIGTERM and SIGHUP only ask the run to stop.
+// From now on, these only ask the run to stop. Schedulers warn of a job's end by the user's two.
 void catch_stop_signals() {
   struct sigaction action {};
   action.sa_handler = [](int /*signal*/) { stop_requested = true; };
   action.sa_flags = SA_RESTART;
-  for (const int signal : {SIGINT, SIGTERM}) sigaction(signal, &action, nullptr);
+  for (const int signal : {SIGINT, SIGTERM, SIGUSR1, SIGUSR2}) sigaction(signal, &action, nullptr);
   catch_unless_ignored(SIGHUP, action.sa_handler);
+}
+
+void show_progress(Progress& progress, const Checkpoint& run, std::uint64_t step, double time) {
+  const RunSettings& settings = run.settings;
+  if (!settings.until) {
+    if (step < settings.steps) progress.reached(step);
+    return;
+  }
+  const auto share = [&](double at) {
+    return (at - run.start_time) / (*settings.until - run.start_time);
+  };
+  if (!(share(time) > share(run.time) && share(time) < 1) || !progress.is_due()) return;
+  std::array<char, 64> place{};
+  std::snprintf(place.data(), place.size(), "time %.4g of %g", time, *settings.until);
+  progress.show(share(time), share(run.time), place.data());
 }
 
 }  // namespace
 
 Option window_flag() { return {"--window", "", "Show the run live"}; }
 
-int supervise(const Arguments& arguments, Domain& domain, const RunSettings& settings,
-              std::uint64_t first_step, const std::function<RunReport(const RunHooks&)>& start) {
+Option wall_time_flag() {
+  return {"--wall-time", "TIME", "Stop with a checkpoint after so many seconds, or HH:MM:SS"};
+}
+
+int supervise(const Arguments& arguments, Domain& domain, Checkpoint run,
+              const std::string& physics, const Start& start) {
+  const double wall_time =
+      arguments.has("--wall-time") ? parse_wall_time(arguments.text("--wall-time")) : HUGE_VAL;
+  plan(run);
+  const RunSettings& settings = run.settings;
+  if (!domain.ranks().is_alone() && is_adaptive(stepping_of(run))) {
+    print_note(
+        "gal: only fixed steps (--dt) are spread over ranks; this run takes the first alone\n");
+    Domain alone;
+    catch_stop_signals();
+    return domain.ranks().is_first() ? supervise(arguments, alone, run, physics, start) : 0;
+  }
   catch_stop_signals();
   leave_standard_output_to(settings.output);
   leave_standard_output_to(settings.log);
@@ -90,27 +164,39 @@ int supervise(const Arguments& arguments, Domain& domain, const RunSettings& set
   std::optional<Progress> progress;
   std::unique_ptr<LiveWindow> window;
   RunHooks hooks;
-  hooks.should_stop = should_stop;
+  hooks.should_stop = [wall_time] {
+    return should_stop() || (wall_time < HUGE_VAL && since_start.seconds() >= wall_time);
+  };
   hooks.warn = [](const std::string& warning) { print_note("gal: %s\n", warning.c_str()); };
-  hooks.started = [&](Method method, std::size_t threads) { announce(settings, method, threads); };
-  hooks.reached = [&](const Particles& particles, std::uint64_t step, double time) {
+  Integrator integrator = settings.integrator;
+  hooks.chose = [&](Integrator chosen) { integrator = chosen; };
+  hooks.started = [&](Method method, std::size_t threads) {
+    print_note("%s", physics.c_str());
+    announce(run, integrator, method, threads);
+    warn_of_binding(threads, domain.ranks());
+  };
+  hooks.reached = hooks.passed = [&](const Particles& particles, std::uint64_t step, double time) {
     if (printing_is_muted()) return;
     if (!progress) {
       if (arguments.has("--window")) window = try_window(particles, domain);
-      progress.emplace(first_step, settings.steps, /*plain_lines=*/true);
+      progress.emplace(run.step, settings.steps, /*plain_lines=*/true);
     }
-    if (step < settings.steps) progress->reached(step);
+    show_progress(*progress, run, step, time);
     if (window) window->show(particles, step, time);
   };
-  const RunReport report = start(hooks);
+  const RunReport report = start(hooks, domain);
   progress.reset();
 
   if (report.finished) {
     summarise(report);
     return 0;
   }
-  print_note("gal: stopped at step %" PRIu64 " of %" PRIu64 "; go on with: gal resume %s\n",
-             report.step, settings.steps, shell_word(report.checkpoint).c_str());
+  if (settings.until) {
+    print_note("gal: stopped at time %g of %g", report.time, *settings.until);
+  } else {
+    print_note("gal: stopped at step %" PRIu64 " of %" PRIu64, report.step, settings.steps);
+  }
+  print_note("; go on with: gal resume %s\n", shell_word(report.checkpoint).c_str());
   return 1;
 }
 

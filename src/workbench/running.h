@@ -9,9 +9,12 @@
 namespace galsim::workbench {
 
 Option window_flag();
+Option wall_time_flag();
 
-// Calls `start` with the hooks of a run at a terminal, and returns the exit status.
-int supervise(const Arguments& arguments, Domain& domain, const RunSettings& settings,
-              std::uint64_t first_step, const std::function<RunReport(const RunHooks&)>& start);
+// Calls `start` with the hooks of a run at a terminal, and returns the exit status. `physics` is
+// what physics_notes() says.
+using Start = std::function<RunReport(const RunHooks&, Domain&)>;
+int supervise(const Arguments& arguments, Domain& domain, Checkpoint run,
+              const std::string& physics, const Start& start);
 
 }  // namespace galsim::workbench

@@ -2,11 +2,46 @@
 
 #include <algorithm>
 #include <limits>
+#include <map>
+#include <sstream>
 
 #include "forces/choice.h"
 #include "integrators/table.h"
+#include "softening_by_type.h"
+#include "workbench/file_flags.h"
 
 namespace galsim::workbench {
+namespace {
+
+// Of --softening TYPE=E,TYPE=E; empty if the flag has another form.
+std::map<std::size_t, double> softenings_by_type(const Arguments& arguments) {
+  const std::string given = arguments.text("--softening");
+  std::map<std::size_t, double> lengths;
+  if (given.find('=') == std::string::npos) return lengths;
+  std::istringstream list(given + ",");
+  for (std::string item; std::getline(list, item, ',');) {
+    const std::size_t equals = item.find('=');
+    if (equals == std::string::npos) {
+      throw UsageError("--softening takes E or TYPE=E,TYPE=E, not '" + given + "'");
+    }
+    const std::string type = item.substr(0, equals);
+    const double length = parse_real("the softening of type " + type, item.substr(equals + 1));
+    if (!lengths.emplace(parse_count("a type in --softening", type), length).second) {
+      throw UsageError("--softening names type " + type + " twice");
+    }
+  }
+  return lengths;
+}
+
+std::optional<double> least_softening(const Arguments& arguments) {
+  const std::map<std::size_t, double> lengths = softenings_by_type(arguments);
+  if (lengths.empty()) return arguments.real("--softening");
+  double least = lengths.begin()->second;
+  for (const auto& [type, length] : lengths) least = std::min(least, length);
+  return least;
+}
+
+}  // namespace
 
 std::vector<Option> with_step_flags(std::vector<Option> options) {
   options.insert(
@@ -18,11 +53,12 @@ std::vector<Option> with_step_flags(std::vector<Option> options) {
 }
 
 std::vector<Option> with_physics_flags(std::vector<Option> options) {
-  options.insert(options.end(),
-                 {{"--law", "NAME", law_choices() + " [the file's, or plummer]"},
-                  {"--softening", "E", "The law's softening length [the file's, or 0]"},
-                  {"--G", "G", "The gravitational constant [the file's, or 1]"},
-                  {"--threads", "T", "Any number gives the same bits [all cores]"}});
+  options.insert(options.end(), {{"--law", "NAME", law_choices() + " [the file's, or plummer]"},
+                                 {"--softening", "E|TYPE=E,...",
+                                  "The law's softening length, for all particles or by type; a "
+                                  "pair takes the larger [the file's, or 0]"},
+                                 {"--G", "G", "The gravitational constant [the file's, or 1]"},
+                                 {"--threads", "T", "Any number gives the same bits [all cores]"}});
   return options;
 }
 
@@ -36,12 +72,20 @@ std::vector<Option> with_solver_flags(std::vector<Option> options) {
   return with_physics_flags(std::move(options));
 }
 
+std::unique_ptr<ParticleReader> open_softened_input(const Arguments& arguments, Domain& domain) {
+  const std::map<std::size_t, double> lengths = softenings_by_type(arguments);
+  std::unique_ptr<ParticleReader> input = open_input(arguments, domain);
+  if (!arguments.has("--softening")) return input;
+  if (lengths.empty()) return without_softenings(std::move(input));
+  return as_usage([&] { return with_softening_by_type(std::move(input), lengths); });
+}
+
 SolverOptions solver_options(const Arguments& arguments, const Contents& contents) {
   return as_usage([&] {
     SolverOptions options;
     Physics& physics = options.physics = contents.physics.value_or(Physics{});
     if (arguments.has("--law")) physics.law = parse_law(arguments.text("--law"));
-    physics.softening = arguments.real("--softening").value_or(physics.softening);
+    physics.softening = least_softening(arguments).value_or(physics.softening);
     physics.G = arguments.real("--G").value_or(physics.G);
     if (arguments.has("--method")) options.method = parse_method(arguments.text("--method"));
     options.accuracy = arguments.real("--accuracy");

@@ -1,6 +1,7 @@
 // The options that choose the physics and the method, which several commands share.
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "particle_files.h"
@@ -16,7 +17,12 @@ std::vector<Option> with_step_flags(std::vector<Option> options);
 std::vector<Option> with_physics_flags(std::vector<Option> options);
 std::vector<Option> with_solver_flags(std::vector<Option> options);
 
-// The file's own physics, with what the flags change.
+// Opens FILE as open_input() does, and gives its particles the softenings that --softening asks
+// for.
+std::unique_ptr<ParticleReader> open_softened_input(const Arguments& arguments, Domain& domain);
+
+// The file's own physics, with what the flags change. `contents` are of open_softened_input(). If
+// --softening goes by type, the physics gets the least of its lengths.
 SolverOptions solver_options(const Arguments& arguments, const Contents& contents);
 
 // Uppsala's physics comes with its integrator, so that a run gives the course's results.

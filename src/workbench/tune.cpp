@@ -3,6 +3,7 @@
 #include "text/exact_text.h"
 #include "tuning.h"
 #include "workbench/file_flags.h"
+#include "workbench/physics_source.h"
 #include "workbench/solver_flags.h"
 
 namespace galsim::workbench {
@@ -28,19 +29,20 @@ int tune_on_file(const Arguments& arguments, Domain& domain) {
   job.dt = arguments.real("--dt").value_or(0);
   job.max_difference = arguments.real("--max-diff").value_or(0);
   if (job.max_difference < 0) throw UsageError("--max-diff must be 0 or more");
-  const std::unique_ptr<ParticleReader> input = open_input(arguments, domain);
+  const std::unique_ptr<ParticleReader> input = open_softened_input(arguments, domain);
   const SolverOptions given = solver_options(arguments, input->contents());
   job.physics = given.physics;
   job.threads = given.threads;
   job.integrator = chosen_integrator(arguments, input->contents());
   note_unread(*input);
+  print_note("%s", physics_notes(arguments, *input, job.physics).c_str());
   const Trial best = tune(input->take_all(), job, print_trial);
 
   const bool named = format_by_ending(input->path()).has_value();
   std::string command = "gal run " + shell_word(input->path()) + " -o result." +
                         (named ? ending_of(input->path()) : "hdf5");
-  for (const char* flag :
-       {"--from", "--steps", "--dt", "--integrator", "--law", "--softening", "--G"}) {
+  for (const char* flag : {"--from", "--columns", "--units", "--steps", "--dt", "--integrator",
+                           "--law", "--softening", "--G"}) {
     if (!arguments.has(flag)) continue;
     command.append(" ").append(flag).append(" ").append(shell_word(arguments.text(flag)));
   }
@@ -53,12 +55,11 @@ int tune_on_file(const Arguments& arguments, Domain& domain) {
 Command tune_command() {
   return {"tune", "Print the fastest gal run command that meets a bound on the position error",
           "gal tune galaxy.gal --steps 200 --dt 1e-5 --max-diff 1e-3",
-          with_physics_flags(with_step_flags({
+          with_physics_flags(with_input_flags(with_step_flags({
               {"FILE", "", "The particles at the start"},
               {"--max-diff", "D", "How far a particle may end from where exact forces take it",
                required},
-              from_flag(),
-          })),
+          }))),
           tune_on_file};
 }
 

@@ -19,7 +19,10 @@ const std::map<std::string, int> layer_of{
 // A public header counts as part of the folder that implements it. The others are plain data.
 const std::map<std::string, std::string> folder_of_header{{"solver.h", "forces"},
                                                           {"accelerations.h", "forces"},
+                                                          {"external_field.h", "forces"},
                                                           {"particle_files.h", "formats"},
+                                                          {"point_files.h", "formats"},
+                                                          {"softening_by_type.h", "formats"},
                                                           {"integrator.h", "integrators"},
                                                           {"models.h", "models"},
                                                           {"pictures.h", "view"},
@@ -80,11 +83,13 @@ TEST(Layers, PublicHeadersNeedNoOthers) {
 }
 
 TEST(Layers, EachOutsideLibraryStaysBehindOneFile) {
-  const std::map<std::string, std::string> user_of{{"mpi.h", "cluster/transport_mpi.cpp"},
-                                                   {"hdf5.h", "formats/snapshots/hdf5_file.cpp"},
-                                                   {"png.h", "view/png_file.cpp"},
-                                                   {"CLI/App.hpp", "workbench/command_line.cpp"},
-                                                   {"immintrin.h", "simd/vector.h"}};
+  const std::map<std::string, std::string> user_of{
+      {"mpi.h", "cluster/transport_mpi.cpp"},
+      {"hdf5.h", "formats/snapshots/hdf5_library.h"},
+      {"libdeflate.h", "formats/snapshots/filters.cpp"},
+      {"png.h", "view/png_file.cpp"},
+      {"CLI/App.hpp", "workbench/command_line.cpp"},
+      {"immintrin.h", "simd/vector.h"}};
   std::map<std::string, std::string> found;
   for (const auto& [file, header, is_ours] : includes_below("src")) {
     if (user_of.count(header) > 0) found[header] += file;

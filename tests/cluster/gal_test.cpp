@@ -2,6 +2,7 @@
 #include <cmath>
 #include <cstring>
 
+#include "parallel/cores.h"
 #include "particle_files.h"
 #include "run.h"
 #include "solver.h"
@@ -112,6 +113,22 @@ TEST_F(NativeCluster, AResumedRunHasTheSameBytesAndMayChangeItsRanks) {
   check(mpirun(2) + "gal resume copy --steps 6 -o other.csv 2>err");
   EXPECT_THAT(read("err"), HasSubstr("began with 3 ranks and goes on with 2 ranks"));
   check("gal compare whole.csv other.csv --tolerance 1e-3");
+}
+
+TEST_F(NativeCluster, RanksStopTogetherAtTheirWallTime) {
+  const Outcome outcome = run("gal generate disc -n 300 -o in.hdf5 && " + mpirun(2) +
+                              "gal run in.hdf5 --dt 0 --steps 1e12 -o out.hdf5 --wall-time 0.5");
+  EXPECT_THAT(outcome.err, HasSubstr("go on with: gal resume"));
+  EXPECT_TRUE(has("out.hdf5.checkpoint.hdf5"));
+}
+
+TEST_F(NativeCluster, RanksThatAreBoundToOneCoreAreToldOfIt) {
+  if (allowed_cores().size() < 2) GTEST_SKIP();
+  const std::string bound = "gal generate disc -n 300 -o in.hdf5 && " + mpirun(2) + "taskset -c " +
+                            std::to_string(allowed_cores()[0]) +
+                            " gal run in.hdf5 --dt 0.01 --steps 1 -o out.hdf5";
+  EXPECT_THAT(run(bound).err, AllOf(HasSubstr("on 1 thread;"), Not(HasSubstr("bound"))));
+  EXPECT_THAT(run(bound + " --threads 4").err, HasSubstr("4 threads are bound to 1 core;"));
 }
 
 TEST_F(NativeCluster, WorkIsBalanced) {

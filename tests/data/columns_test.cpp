@@ -47,8 +47,8 @@ TEST_F(Columns, NativeRanksAndACheckpointKeepThem) {
 
 TEST_F(Columns, AFormatThatCannotHoldOneSaysSo) {
   write_particles(path("in.hdf5"), stars);
-  EXPECT_THAT(run("gal convert in.hdf5 out.csv").err, HasSubstr("loses the column 'age'"));
-  EXPECT_EQ(read_particles(path("out.csv")).id, stars.id);
+  EXPECT_THAT(run("gal convert in.hdf5 out.gadget").err, HasSubstr("loses the column 'age'"));
+  EXPECT_EQ(read_particles(path("out.gadget")).id, stars.id);
 }
 
 TEST_F(Columns, AWrongLengthOrNameIsRefused) {

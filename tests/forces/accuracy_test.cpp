@@ -55,6 +55,55 @@ TEST(Fmm, SlowEachOrderIsBetterThanTheLast) {
   }
 }
 
+// The same for the traceless terms, which only a field without softening is sure to use.
+TEST(Fmm, SlowEachTracelessOrderIsBetterThanTheLast) {
+  const System system{cloud(3, 9000), {}};
+  for (const Isa isa : supported_isas()) {
+    double previous = 1;
+    for (const std::size_t order : {4, 5, 6, 8, 10, 12}) {
+      const double error = errors_of(system, {1e-3, 0.5, order}, isa).median;
+      EXPECT_LT(error, previous / 2) << order << " " << isa_name(isa);
+      previous = error;
+    }
+    EXPECT_LT(previous, 1e-6);
+  }
+}
+
+// Plummer's law leaves a Laplacian of one sign everywhere, whose errors do not cancel.
+TEST(Fmm, SlowPromiseHoldsWhereTheFieldIsNearlyHarmonic) {
+  for (const auto& [softening, accuracy] : {std::pair{3e-2, 1e-3}, {3e-3, 1e-5}, {1e-3, 1e-6}}) {
+    const System system{cloud(3, 20000), {Law::plummer, softening, 1}};
+    EXPECT_LE(errors_of(system, {accuracy, {}, {}}).p99, accuracy);
+  }
+}
+
+// The sources' traceless moments were enough for their own field, but not for this one.
+TEST(Fmm, SoftenedPointsMayFollowAFieldWithoutSoftening) {
+  const System system{cloud(3, 3000), {}};
+  Particles points = cloud(3, 500, 2);
+  points.softening.assign(points.size(), 0.3);
+  Processor processor(2, chosen_isa());
+  const auto method = make_fmm(processor, 3, system.physics, {1e-3, {}, {}});
+  Results own(3, 3000), there(3, points.size());
+  method->evaluate(system.particles.bodies(), own.field());
+  method->field_at(points.bodies(), there.field());
+  EXPECT_LE(shares_of_promise(system, there, 1e-3, 500, &points).acceleration, 1);
+}
+
+// A few points make wide leaves, and the cells of the cusp all lie to one side of them.
+TEST(Fmm, PromiseHoldsAtAFewPointsAroundACusp) {
+  const System system = make_system("cusp", 3, 8000);
+  const Particles points = cloud(3, 300, 7);
+  Processor processor(1, chosen_isa());
+  for (const double accuracy : {1e-2, 1e-4, 1e-6}) {
+    const auto method = make_fmm(processor, 3, system.physics, {accuracy, {}, {}});
+    Results there(3, points.size());
+    method->set_sources(system.particles.bodies());
+    method->field_at(points.bodies(), there.field());
+    EXPECT_LE(shares_of_promise(system, there, accuracy, 300, &points).acceleration, 1) << accuracy;
+  }
+}
+
 TEST(Fmm, SlowPromiseHoldsAtAnyOrderAsked) {
   const System system = make_system("plummer", 3, 20000);
   for (std::size_t order = 2; order <= 8; ++order) {

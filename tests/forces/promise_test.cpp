@@ -19,7 +19,12 @@ class RandomSystems : public testing::TestWithParam<std::uint64_t> {};
 
 TEST_P(RandomSystems, SlowKeepThePromise) {
   const PromiseTrial trial = try_random_system(GetParam(), 20000);
-  EXPECT_LE(trial.share, 1) << trial.description;
+  EXPECT_LE(trial.shares.largest(), 1) << trial.description;
+}
+
+TEST_P(RandomSystems, SlowKeepThePromiseUnderTheSplineAndWithManySoftenings) {
+  const PromiseTrial trial = try_random_system(GetParam(), 6000, /*softened=*/true);
+  EXPECT_LE(trial.shares.largest(), 1) << trial.description;
 }
 
 INSTANTIATE_TEST_SUITE_P(All, RandomSystems, testing::Range<std::uint64_t>(0, 60));
@@ -65,6 +70,16 @@ TEST(Promise, HoldsForSoftenedPairsAndSplitParticles) {
       const Particles stars = make_plummer(dim, 1000, 4);
       expect_promise({split(stars, 2, 1e-7), {law, 1e-3, 1}}, 1e-3, isa);
       expect_promise({split(stars, 8, 1e-5), {law, 1e-2, 1}}, 1e-4, isa);
+    }
+  }
+}
+
+// Float with remainders resolves the wider of these pairs, and must notice that it fails the
+// others.
+TEST(Promise, HoldsForClosePairsAtFineAccuracies) {
+  for (const Isa isa : supported_isas()) {
+    for (const double gap : {1e-5, 1e-7, 1e-8, 1e-9, 1e-10, 1e-13}) {
+      expect_promise({split(cloud(3, 300), 2, gap), {}}, 2e-5, isa);
     }
   }
 }

@@ -2,6 +2,8 @@
 
 #include <gtest/gtest.h>
 
+#include <cmath>
+
 #include "models.h"
 
 namespace galsim::test {
@@ -27,6 +29,25 @@ TEST(Scales, ACellAsksNoLessThanAnyOfItsChildren) {
     });
   }
   EXPECT_GT(greater, 10U);
+}
+
+TEST(Scales, ATargetJustAboveTheAccuracyCountsInPart) {
+  const Particles stars = make_plummer(3, 100, 1);
+  ThreadPool pool(1);
+  SignedTrees<3> trees;
+  trees.build(pool, stars.bodies(), {});
+  const auto doubtful_of_100 = [&](double error) {
+    fmm::Scales<3> scales(0.25);
+    scales.guess(pool, trees, nullptr, trees[0], {}, {});
+    const std::vector<GroupField<3>::Value> values(100, {{0, 4, 0}, 0, error});
+    scales.check(Cell{}, values.data(), values.size());
+    return scales.doubtful();
+  };
+  EXPECT_EQ(doubtful_of_100(1), 0U);
+  EXPECT_EQ(doubtful_of_100(2), 50U);
+  EXPECT_EQ(doubtful_of_100(3), 100U);
+  EXPECT_EQ(doubtful_of_100(HUGE_VAL), 100U);
+  EXPECT_EQ(doubtful_of_100(NAN), 100U);
 }
 
 }  // namespace

@@ -102,7 +102,8 @@ INSTANTIATE_TEST_SUITE_P(
 
 TEST(Momentum, TheDirectSumConservesItUnderEveryLaw) {
   std::mt19937_64 random(1);
-  for (const Law law : {Law::uppsala, Law::plummer, Law::austin, Law::gatech, Law::sudparis}) {
+  for (const Law law :
+       {Law::uppsala, Law::plummer, Law::spline, Law::austin, Law::gatech, Law::sudparis}) {
     for (const int dim : {2, 3}) {
       const Particles particles = cloud(dim, 2 + random() % 500, random());
       SolverOptions options;

@@ -3,12 +3,17 @@
 #include <algorithm>
 #include <cctype>
 #include <cmath>
+#include <cstring>
+#include <filesystem>
 #include <fstream>
 #include <sstream>
 #include <stdexcept>
 
 #include "console/numbers.h"
 #include "courses/course.h"
+#include "data/units.h"
+#include "formats/sign_of_units.h"
+#include "formats/snapshots/filters.h"
 #include "formats/snapshots/hdf5_file.h"
 #include "formats/snapshots/snapshot_folder.h"
 #include "formats/tables/csv.h"
@@ -43,19 +48,29 @@ void require_printable(const std::string& text, char allowed = ' ') {
 
 // Whatever a reader accepts must be finite, and must come back the same from its format's writer.
 void read_and_write_back(ParticleReader& reader, const std::string& path) {
-  const Contents contents = reader.contents();
+  Contents contents = reader.contents();
+  if (const auto sign = sign_of_units(reader)) require_printable(sign->text);
   const Particles first = reader.take_all();
   require(first.size() == contents.count && std::isfinite(contents.time), "wrong contents");
   for (const std::string& unread : contents.unread) require_printable(unread);
+  for (const std::string& warning : contents.warnings) require_printable(warning);
+  require_printable(contents.source_of_G + contents.source_of_softening + contents.sign_of_units);
+  const Format format = contents.format.value();
+  // Masses that the header gave as doubles have to be listed once types or pieces are joined.
+  if (format == Format::gadget && (contents.pieces > 1 || !contents.count_of_later_types.empty())) {
+    contents.layout.value().is_double = true;
+  }
   try {
     require_finite(first);
-    const Format format = contents.format.value();
     write_particles(path + ".again", format, first, contents);
-    const Particles second = open_particles(path + ".again", format)->take_all();
+    const std::unique_ptr<ParticleReader> again = open_particles(path + ".again", format);
+    const Particles second = again->take_all();
     require(first.position == second.position && first.velocity == second.velocity &&
                 first.mass == second.mass && first.brightness == second.brightness &&
-                first.id == second.id,
+                (first.id == second.id || (first.id.empty() && dimensions_of(format) == 3)) &&
+                (first.softening == second.softening || format == Format::gadget),
             "the particles changed on their way through a file");
+    require(again->contents().time == contents.time, "the time changed");
   } catch (const Error& error) {
     throw std::logic_error(std::string("accepted, but then: ") + error.what());
   }
@@ -70,6 +85,78 @@ void fuzz_format(const std::string& bytes, const std::string& path) {
 void fuzz_either_txt(const std::string& bytes, const std::string& path) {
   save(path + ".txt", bytes);
   read_and_write_back(*open_particles(path + ".txt"), path);
+}
+
+// Whatever its content shows it to be.
+void fuzz_any_file(const std::string& bytes, const std::string& path) {
+  if (bytes.find("\x89HDF") != bytes.npos) throw Error("those bytes are that library's business");
+  save(path, bytes);
+  read_and_write_back(*open_particles(path), path);
+}
+
+// The file, and after each "--next--" one that lies beside it.
+void save_with_companions(std::string bytes, const std::vector<std::string>& paths) {
+  const std::string mark = "--next--";
+  for (const std::string& path : paths) {
+    std::filesystem::remove(path);
+    const std::size_t end = std::min(bytes.find(mark), bytes.size());
+    if (end > 0 || path == paths[0]) save(path, bytes.substr(0, end));
+    bytes.erase(0, end + mark.size());
+  }
+}
+
+void fuzz_gadget(const std::string& bytes, const std::string& path) {
+  const std::string folder = path + ".folder/";
+  std::filesystem::create_directories(folder);
+  save_with_companions(bytes,
+                       {folder + "snap.0", folder + "snap.1", folder + "parameters-usedvalues"});
+  read_and_write_back(*open_particles(folder + "snap.0", Format::gadget), path);
+}
+
+void fuzz_tipsy(const std::string& bytes, const std::string& path) {
+  const std::string folder = path + ".folder/";
+  std::filesystem::create_directories(folder);
+  save_with_companions(bytes, {folder + "run.001", folder + "run.001.iord", folder + "run.param"});
+  const std::unique_ptr<ParticleReader> reader = open_particles(folder + "run.001", Format::tipsy);
+  // The softening of the parameters need not fit single precision.
+  if (reader->contents().physics.value().softening > 1e30) throw Error("too soft");
+  read_and_write_back(*reader, path);
+}
+
+// The first line is what --columns says, and the rest is the table.
+void fuzz_named_columns(const std::string& bytes, const std::string& path) {
+  const std::size_t end = std::min(bytes.find('\n'), bytes.size());
+  save(path, bytes.substr(end));
+  read_and_write_back(*open_table(path, bytes.substr(0, end)), path);
+}
+
+void fuzz_units(const std::string& bytes, const std::string& /*path*/) {
+  const UnitSystem units = parse_units(bytes);
+  require_printable(name_of(units));
+  for (const auto& [size, quantity] : {std::pair{units.length, Quantity::length},
+                                       {units.mass, Quantity::mass},
+                                       {units.velocity, Quantity::velocity}}) {
+    const double again = parse_unit(unit_text(size, quantity), quantity).value_or(0);
+    require(std::abs(again / size - 1) < 1e-14, "a unit changed on its way through text");
+  }
+}
+
+// A digit for each filter, a space, the number of values, a space, and the chunk.
+void fuzz_chunk(const std::string& bytes, const std::string& /*path*/) {
+  std::istringstream words(bytes);
+  std::string digits;
+  std::size_t values = 0;
+  if (!(words >> digits >> values) || words.get() != ' ' || digits.size() > 4 || values > 10000) {
+    throw Error("that is no chunk");
+  }
+  std::vector<int> filters;
+  for (const char digit : digits) {
+    filters.push_back(digit >= '1' && digit <= '3' ? digit - '0' : hdf5::lzf);
+  }
+  const std::string stored = bytes.substr(static_cast<std::size_t>(words.tellg()));
+  hdf5::Bytes chunk, spare;
+  std::memcpy(chunk.resize(stored.size()), stored.data(), stored.size());
+  if (!undo_filters(filters, 0, 4 * values, 4, chunk, spare)) throw Error("the chunk is damaged");
 }
 
 void fuzz_csv_states(const std::string& bytes, const std::string& path) {
@@ -181,20 +268,27 @@ void fuzz_checkpoint(const std::string& bytes, const std::string& path) {
 
 const std::map<std::string, FuzzTarget>& fuzz_targets() {
   static const std::map<std::string, FuzzTarget> targets{
+      {"any_file", fuzz_any_file},
       {"arguments", fuzz_arguments},
       {"austin", fuzz_format<Format::austin>},
       {"checkpoint", fuzz_checkpoint},
+      {"chunk", fuzz_chunk},
       {"course_number", fuzz_course_number},
       {"csv", fuzz_format<Format::csv>},
       {"csv_states", fuzz_csv_states},
       {"either_txt", fuzz_either_txt},
+      {"gadget", fuzz_gadget},
       {"gal", fuzz_format<Format::gal>},
+      {"horizons", fuzz_format<Format::csv>},
       {"log", fuzz_log},
+      {"named_columns", fuzz_named_columns},
       {"particles", fuzz_format<Format::particles>},
       {"princeton", fuzz_format<Format::princeton>},
       {"snapshot", fuzz_snapshot},
       {"snapshot_name", fuzz_snapshot_name},
       {"text", fuzz_text},
+      {"tipsy", fuzz_tipsy},
+      {"units", fuzz_units},
       {"us", fuzz_format<Format::us>}};
   return targets;
 }

@@ -11,12 +11,12 @@ namespace {
 
 // a = -x
 class Spring final : public ForceTerm {
-  void add_accelerations(const Bodies& bodies, const Field& field) override {
+  void add_accelerations(const Bodies& bodies, double /*time*/, const Field& field) override {
     for (std::size_t i = 0; i < bodies.count; ++i)
       field.acceleration[0][i] -= bodies.position[0][i];
   }
 
-  double potential_energy(const Bodies& bodies) override {
+  double potential_energy(const Bodies& bodies, double /*time*/) override {
     double energy = 0;
     for (std::size_t i = 0; i < bodies.count; ++i) {
       energy += bodies.mass[i] * bodies.position[0][i] * bodies.position[0][i] / 2;

@@ -23,20 +23,34 @@ std::pair<double, double> error_and_size(const Results& results, std::size_t i,
   return {error, std::hypot(exact[0], exact[1], exact[2])};
 }
 
-Results::Results(int dim, std::size_t count, bool potentials) {
+std::pair<double, double> tidal_error_and_size(const Results& results, std::size_t i,
+                                               const reference::Tides& exact) {
+  const std::size_t dim = results.acceleration[2].empty() ? 2 : 3;
+  double error = 0, size = 0;
+  for (std::size_t k = 0; k < dim * dim; ++k) {
+    const double value = exact.tensor[k / dim][k % dim];
+    error = std::hypot(error, results.tidal.at(i * dim * dim + k) - value);
+    size = std::hypot(size, value);
+  }
+  return {error, size};
+}
+
+Results::Results(int dim, std::size_t count, bool potentials, bool tides) {
   for (std::size_t axis = 0; axis < static_cast<std::size_t>(dim); ++axis) {
     acceleration[axis].assign(count, std::nan(""));
   }
   if (potentials) potential.assign(count, std::nan(""));
+  if (tides) tidal.assign(count * static_cast<std::size_t>(dim * dim), std::nan(""));
 }
 
 Field Results::field() {
   return {{acceleration[0].data(), acceleration[1].data(), acceleration[2].data()},
-          potential.data()};
+          potential.data(),
+          tidal.data()};
 }
 
 bool Results::operator==(const Results& other) const {
-  return acceleration == other.acceleration && potential == other.potential;
+  return acceleration == other.acceleration && potential == other.potential && tidal == other.tidal;
 }
 
 Errors measure(const Particles& particles, const Physics& physics, const Results& results,
@@ -46,12 +60,9 @@ Errors measure(const Particles& particles, const Physics& physics, const Results
   std::vector<reference::Value> exact;
   for (std::size_t sample = 0; sample < samples; ++sample) {
     const std::size_t i = sample * targets.size() / samples;
-    std::array<double, 3> at{};
-    for (std::size_t axis = 0; axis < static_cast<std::size_t>(targets.dim); ++axis) {
-      at[axis] = targets.position[axis][i];
-    }
-    exact.push_back(
-        reference::field_at(particles, physics, at, points != nullptr ? reference::nobody : i));
+    exact.push_back(reference::field_at(particles, physics, reference::position_of(targets, i),
+                                        points != nullptr ? reference::nobody : i,
+                                        reference::softening_of(targets, i)));
   }
   return measure(results, exact);
 }
@@ -61,7 +72,7 @@ Errors measure(const Results& results, const std::vector<reference::Value>& exac
   std::vector<double> all;
   for (std::size_t sample = 0; sample < exact.size(); ++sample) {
     const std::size_t i = sample * results.acceleration[0].size() / exact.size();
-    const auto& [acceleration, potential, magnitudes] = exact[sample];
+    const auto& [acceleration, potential, magnitudes, depths] = exact[sample];
     const auto [error, size] = error_and_size(results, i, acceleration);
     all.push_back(relative(error, size));
     errors.largest_of_terms = std::max(errors.largest_of_terms, relative(error, magnitudes));
@@ -76,6 +87,10 @@ Errors measure(const Results& results, const std::vector<reference::Value>& exac
   errors.p99 = all[(all.size() * 99 + 99) / 100 - 1];
   errors.largest = all.back();
   return errors;
+}
+
+SolverOptions options_of(const Physics& physics, Method method, std::optional<double> theta) {
+  return {physics, method, {}, theta, {}, 2};
 }
 
 Particles cloud(int dim, std::size_t count, std::uint64_t seed) {

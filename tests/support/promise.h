@@ -9,18 +9,28 @@
 
 namespace galsim::test {
 
-// The 99th percentile of the error over the promised error, on up to `samples` of the particles. At
-// most 1 keeps the promise.
-double share_of_promise(const System& system, const Results& results, double accuracy,
-                        std::size_t samples = 3000);
+// The 99th percentile of the error over the promised error. At most 1 keeps the promise.
+struct Shares {
+  double largest() const;
+
+  double acceleration = 0, potential = 0, tidal = 0;  // 0 for what the results do not have
+};
+
+// On up to `samples` of the targets: the particles themselves, or else `points`.
+Shares shares_of_promise(const System& system, const Results& results, double accuracy,
+                         std::size_t samples = 3000, const Particles* points = nullptr);
+inline double share_of_promise(const System& system, const Results& results, double accuracy,
+                               std::size_t samples = 3000) {
+  return shares_of_promise(system, results, accuracy, samples).largest();
+}
 
 struct PromiseTrial {
-  double share;
+  Shares shares;
   std::string description;
 };
 
-// The multipole method on the random system of this seed. The seeds take the instruction sets in
-// turn.
-PromiseTrial try_random_system(std::uint64_t seed, std::size_t max_count);
+// The multipole method on the random system of this seed, or on its softened twin. The seeds take
+// the instruction sets in turn, and some ask for potentials, for tidal tensors, or at other points.
+PromiseTrial try_random_system(std::uint64_t seed, std::size_t max_count, bool softened = false);
 
 }  // namespace galsim::test

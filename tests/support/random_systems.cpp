@@ -28,7 +28,7 @@ class Composer {
     if (chance(0.15)) add_heavy_bodies();
 
     RandomSystem system;
-    const double length = chance(0.15) ? log_uniform(1e-20, 1e20) : 1;
+    const double length = length_ = chance(0.15) ? log_uniform(1e-20, 1e20) : 1;
     system.particles = particles(length, length == 1 ? 1 : log_uniform(1e-30, 1e40));
     system.physics.law = chance(0.3) ? Law::uppsala : Law::plummer;
     const double softening = chance(0.3) ? 0 : log_uniform(chance(0.6) ? 1e-4 : 1e-10, 30);
@@ -40,7 +40,47 @@ class Composer {
     return system;
   }
 
+  RandomSystem soften(RandomSystem system) {
+    const bool has_own = chance(0.7);
+    if (!has_own || chance(0.4)) system.physics.law = Law::spline;
+    const double greatest = log_uniform(chance(0.8) ? 1e-3 : 1e-9, 30);
+    system.physics.softening = greatest * length_;
+    words_ << "; but " << name_of(system.physics.law) << " softened by " << greatest;
+    if (has_own) {
+      system.particles.softening = shares_of_softening();
+      for (double& length : system.particles.softening) length *= system.physics.softening;
+    }
+    system.recipe = words_.str();
+    return system;
+  }
+
  private:
+  // Each particle's softening over the greatest.
+  std::vector<double> shares_of_softening() {
+    const double range = chance(0.5)   ? 1e4
+                         : chance(0.6) ? log_uniform(1.5, 1e4)
+                                       : 1 + log_uniform(1e-6, 0.5);
+    const auto kind = static_cast<std::size_t>(random_.uniform(0, 5));
+    constexpr const char* kinds[] = {"at random", "by type", "by radius", "by side",
+                                     "but for a few"};
+    words_ << " down by " << range << " " << kinds[kind];
+    const double types = std::floor(random_.uniform(2, 7)), few = log_uniform(1e-3, 0.1);
+    const bool in_order = chance(0.5), rises = chance(0.5), has_zeros = chance(0.15);
+    std::vector<double> shares;
+    for (const Position& at : positions_) {
+      const double place =
+          static_cast<double>(shares.size()) / static_cast<double>(positions_.size());
+      double level = random_.uniform();  // 0 for the greatest, and 1 for the least
+      if (kind == 1) level = std::floor((in_order ? place : level) * types) / (types - 1);
+      if (kind == 2) level = 1 / (1 + std::hypot(at[0], at[1], at[2]));
+      if (kind == 3) level = at[0] > at[1] ? 0 : 1;
+      if (kind == 4) level = level < few ? 0 : 1;
+      if (rises) level = 1 - level;
+      shares.push_back(has_zeros && level > 0.8 ? 0 : std::pow(range, -level));
+    }
+    return shares;
+  }
+
   bool chance(double probability) { return random_.uniform() < probability; }
   double log_uniform(double low, double high) {
     return std::exp(random_.uniform(std::log(low), std::log(high)));
@@ -148,6 +188,7 @@ class Composer {
 
   Random random_;
   int dim_;
+  double length_ = 1;  // the unit
   std::ostringstream words_;
   std::vector<Position> positions_;
   std::vector<double> masses_;
@@ -157,6 +198,11 @@ class Composer {
 
 RandomSystem make_random_system(std::uint64_t seed, std::size_t max_count) {
   return Composer(seed).compose(max_count);
+}
+
+RandomSystem make_softened_system(std::uint64_t seed, std::size_t max_count) {
+  Composer composer(seed);
+  return composer.soften(composer.compose(max_count));
 }
 
 }  // namespace galsim::test

@@ -18,4 +18,7 @@ struct RandomSystem : System {
 // and the seeds below for testing them.
 RandomSystem make_random_system(std::uint64_t seed, std::size_t max_count = 60000);
 
+// The same particles under the spline, or with softenings of their own, or both.
+RandomSystem make_softened_system(std::uint64_t seed, std::size_t max_count = 60000);
+
 }  // namespace galsim::test

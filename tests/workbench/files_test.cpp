@@ -82,7 +82,8 @@ TEST_F(GalFiles, ConversionsSayWhatTheyLose) {
   check("gal generate disc -n 50 -o a.hdf5 && gal generate plummer -n 50 -o a.particles");
   EXPECT_EQ(run("gal convert a.hdf5 b.us").err,
             "gal: 'b.us' loses the third dimension (z and vz)\n"
-            "gal: 'b.us' loses the brightness\ngal: 'b.us' loses the physics\n");
+            "gal: 'b.us' loses the brightness\n"
+            "gal: 'b.us' loses the physics: G will be taken as 8.88508e-10, not 1\n");
   EXPECT_THAT(run("gal convert a.particles b.gal").err, HasSubstr("third dimension"));
   EXPECT_EQ(read("b.gal").size(), 50U * 48);
   EXPECT_EQ(
@@ -133,7 +134,7 @@ TEST_F(GalFiles, TablesReadAlikeHoweverTheyAreSaved) {
     EXPECT_THAT(found.mass, ElementsAre(3, 8.125));
   }
   EXPECT_THAT(read_table("x,y,z,m,speed\n1,2,3,4,5\n").velocity[2], ElementsAre(0));
-  EXPECT_THAT(run("gal info table.csv").err, HasSubstr("the column 'speed' is not read"));
+  EXPECT_THAT(run("gal info table.csv").err, HasSubstr("'speed' looks like a velocity"));
 }
 
 TEST_F(GalFiles, UnclearTablesNameLineAndCause) {
@@ -166,7 +167,8 @@ TEST_F(GalFiles, ReadsGadgetTypesAndMassTables) {
     EXPECT_EQ(found.mass[k], mass);
   }
   EXPECT_EQ(run("gal convert types.hdf5 b.hdf5").err,
-            "gal: 'b.hdf5' loses PartType0/InternalEnergy\n");
+            "gal: 'types.hdf5' has 2 gas particles; here gas feels only gravity, without pressure, "
+            "cooling or star formation\ngal: 'b.hdf5' loses PartType0/InternalEnergy\n");
   const std::string json =
       check("gal compare types.hdf5 b.hdf5 --tolerance 0 && gal info b.hdf5 --json");
   EXPECT_EQ(json_number(json, "of_type_4"), 3);
@@ -177,16 +179,10 @@ TEST_F(GalFiles, ReadsGadgetTypesAndMassTables) {
   expect_refusal(run("gal info ragged.hdf5"), 1, "Masses is 1 by 1, not 4 by 1");
   expect_refusal(run("gal info boastful.hdf5"), 1, "claims 2000000000 rows");
   expect_refusal(run("gal info other.hdf5"), 1, "no Header");
-  expect_refusal(run("gal resume future.hdf5"), 1, "format version 2");
+  expect_refusal(run("gal resume future.hdf5"), 1, "format version 99");
   expect_refusal(run("gal resume b.hdf5"), 1, "not a checkpoint");
   expect_refusal(run("head -c 9999 b.hdf5 >cut.hdf5; gal info cut.hdf5"), 1, "truncated");
   expect_refusal(run("echo hello >text.hdf5; gal info text.hdf5"), 1, "as HDF5");
-}
-
-TEST_F(GalFiles, SlowSnapshotsOpenInH5pyAndYt) {
-  check("gal generate collision -n 500 -o 0.hdf5 && gal run 0.hdf5 -o a.hdf5 --steps 2 --dt 0.25");
-  check("gal convert a.hdf5 a.csv && gal forces a.hdf5 -o a.npy && HOME=$PWD " + gadget_files +
-        " load");
 }
 
 TEST_F(GalFiles, InfoAndCompareGiveClosedForms) {

@@ -34,7 +34,7 @@ def make():
         header(file, [0, 4, 0, 0, 0, 0])
         add_type(file, 1, 0, 4)
     with h5py.File("piece.hdf5", "w") as file:
-        header(file, [0, 4, 0, 0, 0, 0], [1] * 6, NumFilesPerSnapshot=2)
+        header(file, [0, 4, 0, 0, 0, 0], [1] * 6, NumFilesPerSnapshot=2, NumPart_Total=[0, 8])
         add_type(file, 1, 0, 4)
     with h5py.File("ragged.hdf5", "w") as file:
         header(file, [0, 4, 0, 0, 0, 0])
@@ -44,27 +44,169 @@ def make():
         file.create_dataset("PartType1/Coordinates", (2 * 10**9, 3), "f8")
     with h5py.File("future.hdf5", "w") as file:
         header(file, [0] * 6)
-        file.create_group("Run").attrs["format_version"] = 2
+        file.create_group("Run").attrs["format_version"] = 99
     h5py.File("other.hdf5", "w").close()
 
 
-def load():
-    """Checks a.hdf5 against a.csv, and a.npy's shape."""
-    import yt
-    table = np.genfromtxt("a.csv", delimiter=",", names=True)
-    position = np.column_stack([table[axis] for axis in "xyz"])
-    assert np.load("a.npy").shape == position.shape
-    with h5py.File("a.hdf5", "r") as file:
-        assert list(file["Header"].attrs["NumPart_Total"]) == [0, len(table), 0, 0, 0, 0]
-        assert np.array_equal(file["PartType1/Coordinates"], position)
-        assert np.array_equal(file["PartType1/Velocities"][:, 2], table["vz"])
-        assert np.array_equal(file["PartType1/ParticleIDs"], 1 + np.arange(len(table)))
-    data = yt.load("a.hdf5")
-    assert data.current_time.to_value("code_time") == table["time"][0]
-    everything = data.all_data()
-    order = np.argsort(everything["PartType1", "ParticleIDs"].d)
-    assert np.allclose(everything["PartType1", "particle_position"].d[order], position)
-    assert np.allclose(everything["PartType1", "Masses"].d[order], table["mass"])
+def snapshot(name, counts=(0, 4, 4, 0, 0, 0), first=0, masses=None, storage={}, **more):
+    """An open file with particles of mass 1, and these groups of attributes."""
+    file = h5py.File(name, "w")
+    header(file, counts, masses or [1] * len(counts), **more.pop("Header", {}))
+    for kind, count in enumerate(counts):
+        if count:
+            add_type(file, kind, first + sum(counts[:kind]), count, **storage)
+    for group, attributes in more.items():
+        file.require_group(group.replace("__", "/")).attrs.update(attributes)
+    return file
 
 
-{"make": make, "load": load}[sys.argv[1]]()
+KPC = dict(UnitLength_in_cm=3.085678e21, UnitMass_in_g=1.989e43, UnitVelocity_in_cm_per_s=1e5)
+
+
+def swift_units(length):
+    return {"Unit length in cgs (U_L)": [length], "Unit mass in cgs (U_M)": [1.989e43],
+            "Unit time in cgs (U_t)": [length / 1e5]}
+
+
+def physics():
+    """Each states its units and softenings as that code does."""
+    def classes(word):
+        return {f"Softening{word}OfPartType1": 1, f"Softening{word}OfPartType2": 0,
+                f"SofteningComoving{word}0": 0.25, f"SofteningComoving{word}1": 2.0,
+                f"SofteningMaxPhys{word}0": 0.25, f"SofteningMaxPhys{word}1": 0.5,
+                "GravityConstantInternal": 0.0, "ComovingIntegrationOn": 0, **KPC}
+
+    snapshot("gadget4.hdf5", Parameters=classes("Class"), Header=dict(BoxSize=9.0)).close()
+    snapshot("own_g.hdf5", Parameters=classes("Class") | {"GravityConstantInternal": 2.0}).close()
+    snapshot("comoving.hdf5", Config=dict(PERIODIC="", SELFGRAVITY=""),
+             Header=dict(Time=0.5, Redshift=1.0, BoxSize=100.0),
+             Parameters=classes("Class") | dict(ComovingIntegrationOn=1, Omega0=0.3,
+                                                OmegaLambda=0.7, HubbleParam=0.7)).close()
+    with snapshot("arepo.hdf5", Parameters=classes("Type")) as file:
+        file["PartType2/Softenings"] = [2.8 * 0.25] * 4
+    snapshot("gadget3.hdf5", Units=KPC, Constants=dict(GRAVITY=6.672e-8),
+             RuntimePars=dict(SofteningHalo=2.0, SofteningDisk=0.25)).close()
+    snapshot("gizmo.hdf5", Header=dict(
+        GIZMO_version=2022, UnitLength_In_CGS=3.085678e21, UnitMass_In_CGS=1.989e43,
+        UnitVelocity_In_CGS=1e5, Gravitational_Constant_In_Code_Inits=43007.1,
+        Fixed_ForceSoftening_Keplerian_Kernel_Extent=[0, 5.6, 0.7, 0, 0, 0])).close()
+    plummer = "softening length (Plummer equivalent) [internal units]"
+    snapshot("swift.hdf5", (0, 4, 0, 0, 4, 0, 0), Header=dict(Code="SWIFT", BoxSize=[9.0] * 3),
+             Units=swift_units(3.085678e21), InternalCodeUnits=swift_units(3.085678e24),
+             PhysicalConstants__InternalUnits=dict(newton_G=[43.009]),
+             Cosmology={"Cosmological run": [0], "Omega_m": [0.3]},
+             Parameters={"InitialConditions:periodic": "1"},
+             GravityScheme={"Softening style": "Wendland-C2",
+                            f"Maximal physical DM {plummer}": [2e-3],
+                            f"Maximal physical baryon {plummer}": [0.25e-3]}).close()
+
+
+def left_out():
+    """Runs with forces or softenings that their snapshots do not hold."""
+    classes = dict(SofteningClassOfPartType1=0, SofteningClassOfPartType2=0,
+                   SofteningComovingClass0=1.0, **KPC)
+    for name, options in dict(external="SELFGRAVITY EXTERNALGRAVITY", weightless="NTYPES",
+                              by_mass="SELFGRAVITY INDIVIDUAL_GRAVITY_SOFTENING").items():
+        snapshot(f"{name}.hdf5", Parameters=classes,
+                 Config=dict.fromkeys(options.split(), "")).close()
+    snapshot("swift.hdf5", Policy={"self gravity": [0], "external gravity": [1]}).close()
+
+
+def without_units():
+    """Two bodies, each of this mass, at this radius, and with this speed."""
+    for name, (mass, radius, speed, more) in dict(
+            bound=(0.5, 1, 0.35, {}), cold=(6, 2, 0, {}), heavy_but_bound=(5e3, 100, 3.5, {}),
+            fast=(0.5, 1, 3, {}), cold_and_wide=(0.5, 50, 0, {}), cold_and_heavy=(1e3, 1, 0, {}),
+            comoving=(0.5, 1, 0.35, dict(Redshift=1.0)), tracers=(0, 8, 220, {}),
+            one_unit=(0.5, 1, 0.35, dict(UnitMass_in_g=2e43))).items():
+        with h5py.File(f"{name}.hdf5", "w") as file:
+            header(file, [0, 2], [0, 0], **more)
+            file["PartType1/Masses"] = [float(mass)] * 2
+            file["PartType1/Coordinates"] = [[7.0 + radius, 0, 0], [7 - radius, 0, 0]]
+            file["PartType1/Velocities"] = [[0, 9.0 + speed, 0], [0, 9 - speed, 0]]
+
+
+def dialects():
+    """All hold the particles 0 to 7."""
+    def change(name, edit, counts=(0, 4, 4, 0, 0, 0), **more):
+        with snapshot(f"good_{name}.hdf5", counts, **more) as file:
+            for group in (file[key] for key in file if key.startswith("PartType")):
+                edit(group)
+
+    def rewrite(how, *names):
+        def edit(group):
+            for name in names or ("Coordinates", "Velocities"):
+                group[name] = how(group.pop(name)[:])
+        return edit
+
+    def singular(group):
+        group.move("Velocities", "Velocity")
+        group["Mass"] = np.ones(4)
+
+    change("singular", singular, masses=[0] * 6)
+    change("dynamical", lambda g: g.update(DynamicalMasses=np.ones(4)), masses=[0] * 6)
+    change("type_7", len, (0, 4, 0, 0, 0, 0, 0, 4))
+    change("cut_out", len, Header=dict(NumPart_ThisFile=[9] * 6, NumFilesPerSnapshot=16))
+    change("flat", rewrite(np.ravel))
+    change("by_axis", rewrite(np.transpose))
+    change("halves", rewrite(np.float16))
+    change("real_ids", rewrite(np.float64, "ParticleIDs"))
+
+    for k, counts in enumerate([(0, 3, 1, 0, 0, 0), (0,) * 6, (0, 1, 3, 0, 0, 0)]):
+        with h5py.File(f"good_piece.{k}.hdf5", "w") as file:
+            header(file, counts, [1] * 6, NumFilesPerSnapshot=3, NumPart_Total=[0, 4, 4, 0, 0, 0])
+            if k != 1:
+                add_type(file, 1, 3 * k // 2, counts[1])
+                add_type(file, 2, 4 + k // 2, counts[2])
+    for name, order in ("virtual", lambda k: slice(4 * k, 4 * k + 4)), \
+                       ("woven", lambda k: slice(k, 8, 2)):
+        with h5py.File(f"good_{name}.hdf5", "w") as file, snapshot("all.h5", (0, 8)) as whole:
+            header(file, [0, 8], [1] * 2)
+            for key, data in whole["PartType1"].items():
+                layout = h5py.VirtualLayout(data.shape, data.dtype)
+                for k in range(2):
+                    with h5py.File(f"{name}_{k}.h5", "a") as source:
+                        source.create_dataset(key, data=data[order(k)], compression="gzip")
+                        layout[order(k)] = h5py.VirtualSource(source[key])
+                file.create_virtual_dataset(f"PartType1/{key}", layout)
+    with snapshot("good_linked.hdf5", (0, 8)) as file:
+        del file["PartType1"]
+        file["PartType1"] = h5py.ExternalLink("all.h5", "PartType1")
+
+    with snapshot("unwritten.hdf5", (0, 8)) as file:
+        del file["PartType1/Coordinates"]
+        file.create_dataset("PartType1/Coordinates", (8, 3), "f8", chunks=(4, 3))[:4] = 1
+    with snapshot("tracers.hdf5") as file:
+        del file["PartType2/Coordinates"], file["PartType1/Velocities"]
+    with snapshot("large_ids.hdf5", (0, 2)) as file:
+        del file["PartType1/ParticleIDs"]
+        file["PartType1/ParticleIDs"] = np.uint64([2**63 + 1, 2**64 - 1])
+    with snapshot("blosc.hdf5", (0, 8)) as file:
+        del file["PartType1/Coordinates"]
+        data = file.create_dataset("PartType1/Coordinates", (8, 3), "f8", chunks=(8, 3),
+                                   compression=32001, allow_unknown_filter=True)
+        data.id.write_direct_chunk((0, 0), b"packed")
+    with h5py.File("amuse.hdf5", "w") as file:
+        file.create_group("AMUSE_INF")
+
+
+def chunks():
+    for k, storage in enumerate([
+            dict(chunks=(20000, 3), compression="gzip", shuffle=True, fletcher32=True),
+            dict(chunks=(777, 1), compression="gzip"), dict(chunks=(9001, 2)),
+            dict(chunks=(5000, 3), compression="lzf"), dict(compression="lzf", shuffle=True),
+            dict(chunks=(9000, 3), scaleoffset=1)]):
+        snapshot(f"{k}.hdf5", (0, 20000), storage=storage).close()
+    with snapshot("damaged.hdf5", (0, 8), storage=dict(fletcher32=True)) as file:
+        chunk = file["PartType1/Coordinates"].id
+        chunk.write_direct_chunk((0, 0), b"1" + chunk.read_direct_chunk((0, 0))[1][1:])
+
+
+def reverse():
+    """Reverses the particles of b.hdf5 in place."""
+    with h5py.File("b.hdf5", "r+") as file:
+        for data in file["PartType1"].values():
+            data[:] = data[:][::-1]
+
+
+globals()[sys.argv[1]]()

@@ -129,6 +129,16 @@ TEST_F(SelfCheck, SlowTheModelsRunAtTheirDocumentedStepsWithoutAWord) {
   }
 }
 
+TEST_F(SelfCheck, SofteningsOfTheParticlesOwnForgiveAStepAsACommonOneDoes) {
+  Particles stars = make_plummer(3, 500, 1);
+  write_particles(path("bare.csv"), stars);
+  stars.softening.assign(stars.size(), 0.05);
+  write_particles(path("own.csv"), stars);
+  const std::string flags = " -o o.csv --dt 0.05 --steps 100";
+  ASSERT_THAT(notes_of("gal run bare.csv --softening 0.05" + flags), Not(HasSubstr("too long")));
+  EXPECT_THAT(notes_of("gal run own.csv" + flags), Not(HasSubstr("too long")));
+}
+
 TEST(Rebuilt, ASimulationGoesOnWithTheSameBits) {
   for (const Method method : {Method::direct, Method::fmm}) {
     for (const Integrator integrator : {Integrator::euler, Integrator::leapfrog}) {

@@ -68,11 +68,30 @@ TEST_F(GalSignals, AClosedPipeLeavesNoFile) {
   EXPECT_EQ(check("ls -A out | grep -v '^snapshot\\|checkpoint' || true"), "");
 }
 
-TEST_F(GalSignals, AHangupLeavesACheckpoint) {
-  const Outcome outcome = meanwhile("gal run in.csv -o out/a.csv --dt 0 --steps 1e12",
-                                    "grep -q solver .stderr", send(SIGHUP));
-  EXPECT_EQ(outcome.status, 1);
-  EXPECT_EQ(check("ls -A out"), "a.csv.checkpoint.hdf5\n");
+TEST_F(GalSignals, AHangupOrASchedulersWarningLeavesACheckpoint) {
+  for (const int signal : {SIGHUP, SIGUSR1, SIGUSR2}) {
+    const Outcome outcome = meanwhile("gal run in.csv -o out/a.csv --dt 0 --steps 1e12",
+                                      "grep -q solver .stderr", send(signal));
+    EXPECT_EQ(outcome.status, 1);
+    EXPECT_EQ(check("ls -A out && rm out/*"), "a.csv.checkpoint.hdf5\n");
+  }
+}
+
+TEST_F(GalSignals, ARunThatIsOutOfWallTimeResumesToTheSameBytes) {
+  const std::string start = "gal run in.csv --dt 0.001 --steps 50 --checkpoint saved.hdf5 ";
+  check(start + "-o whole.csv --wall-time 1-00:00:00 && rm saved.hdf5");
+  const Outcome stopped = run(start + "-o parts.csv --wall-time 0:00:00.000001");
+  EXPECT_EQ(stopped.status, 1);
+  EXPECT_THAT(stopped.err, HasSubstr("go on with: gal resume"));
+  EXPECT_FALSE(has("parts.csv"));
+  check("gal resume saved.hdf5 --wall-time 59:00 && cmp whole.csv parts.csv");
+}
+
+TEST_F(GalSignals, AWallTimeMustBeATime) {
+  for (const std::string bad : {"0", "soon", "1h", "1-2", "1:2:3:4", ":5", "1..2", "1-1-0:0:0"}) {
+    expect_refusal(run("gal run in.csv -o a.csv --dt 0 --steps 1 --wall-time " + bad), 2,
+                   "not '" + bad + "'");
+  }
 }
 
 // The input comes only after the signal.

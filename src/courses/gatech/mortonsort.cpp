@@ -22,8 +22,8 @@ int sort_keys(const Flags& flags) {
   std::vector<std::uint64_t> keys(count), spare(count);
   pool.for_ranges(count, streaming_range, [&](std::size_t begin, std::size_t end) {
     for (std::size_t i = begin; i < end; ++i) {
-      keys[i] = spread_bits<2>(grid.bits(0, cluster.x[i], 0, 32)) |
-                spread_bits<2>(grid.bits(1, cluster.y[i], 0, 32)) << 1;
+      keys[i] = spread_bits<2, 32>(grid.bits(0, cluster.x[i], 0, 32)) |
+                spread_bits<2, 32>(grid.bits(1, cluster.y[i], 0, 32)) << 1;
     }
   });
   ParallelSort()(pool, keys.data(), spare.data(), count);

@@ -22,6 +22,7 @@ class BarnesHut final : public ForceMethod {
     // (Salmon and Warren 1994, J. Comput. Phys. 111, 136, section 3.1).
     constexpr double max_theta = D == 2 ? 1.4 : 1.15;
     options_.theta = std::min(options.theta, max_theta);
+    options_.series = options.series && D == 2 && physics.law == Law::uppsala;
     shape_.leaf_size = options.leaf_size;
     shape_.is_order_independent = options.is_order_independent;
     if (options.unit_root) shape_.root = Cube<D>{{}, 1};
@@ -54,9 +55,13 @@ class BarnesHut final : public ForceMethod {
     // Small systems get smaller groups, so that there are still enough bunches for the threads.
     constexpr std::size_t enough_groups = 128;
     const auto count = static_cast<std::uint32_t>(targets.sorted().count);
-    const std::size_t group_size =
+    std::size_t group_size =
         std::clamp(count / enough_groups, divide_up(options_.group_size, 4), options_.group_size);
     const std::size_t bunch_size = group_size * options_.groups_per_bunch;
+    // A series pays in larger groups, but only if most of the system is far from each.
+    constexpr std::size_t enough_for_series = 16;
+    const bool series = options_.series && count >= enough_for_series * 2 * options_.group_size;
+    if (series) group_size = 2 * options_.group_size;
     bunches_.clear();
     if (count > 0) {
       const Siblings whole_tree{/*family=*/0, /*lane=*/0, /*cells=*/1, {0, count}};
@@ -74,7 +79,7 @@ class BarnesHut final : public ForceMethod {
         if (options_.plainly) {
           evaluate_plainly(source_trees_[sign], job.targets, bunch, worker.field);
         } else {
-          evaluate_tuned(job, bunch, worker);
+          evaluate_tuned(job, bunch, series && !job.potentials, worker);
         }
         scatter(worker.field, bunch, targets, field, sign > 0);
       });
@@ -101,13 +106,14 @@ class BarnesHut final : public ForceMethod {
   }
 
   // The same, tuned: one walk lists the masses for all the targets, and the P2P kernel sums them.
-  void evaluate_tuned(const GroupJob<D>& job, const Bunch& bunch, Worker& worker) const {
+  void evaluate_tuned(GroupJob<D> job, const Bunch& bunch, bool series, Worker& worker) const {
     const BunchBoxes<D> boxes(job.targets, bunch);
     with_isa(processor_.isa, [&](auto isa) {
       const Interactions found = walk_tree<isa>(job.families, boxes, options_.theta, worker.walk);
-      // The kernel bounds the worst rounding error of a sum, which is far above the typical one.
+      // The kernels limit the worst error of a sum, which is far above the typical one.
       constexpr double worst_over_typical = 8;
       const double tolerance = rounding_tolerance(job, found);
+      if (series) job.series_tolerance = worst_over_typical * tolerance;
       evaluate_bunch<isa>(job, bunch, boxes.whole, found,
                           {tolerance, worst_over_typical * tolerance}, worker.field);
     });

@@ -16,6 +16,9 @@ struct BarnesHutOptions {
   std::size_t leaf_size = 8;
   std::size_t group_size = 32;
   std::size_t groups_per_bunch = 12;  // if they were all full
+  // Far masses go into a Taylor series, where there is one: for Uppsala's law in the plane. Groups
+  // are then twice as large, in bunches of as many particles.
+  bool series = true;
   bool always_double = false;
   // The same bits in any order of the particles. Not for potentials, if masses have both signs.
   bool is_order_independent = false;

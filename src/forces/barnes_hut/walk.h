@@ -4,7 +4,6 @@
 
 #include <array>
 #include <cstddef>
-#include <functional>
 
 #include "forces/groups.h"
 #include "parallel/buffer.h"
@@ -23,17 +22,16 @@ V opening_radius2(V width, double inverse_theta) {
 
 // The opening test, width < theta * distance. The distance is from the cell's centre to the nearest
 // point of a box of targets, so that they can all share the answer (Barnes 1990, J. Comput. Phys.
-// 87, 161). V is a number, or a vector with another box in each lane; the tuned walk then
-// passes a comparison that gives a bit for each.
-template <std::size_t D, class V, class Greater = std::greater<>>
-auto accept(const V* centre, V radius2, const V* low, const V* high, Greater greater = {}) {
+// 87, 161). V is a number, or a vector with another cell in each lane.
+template <std::size_t D, class V>
+auto accept(const V* centre, V radius2, const V* low, const V* high) {
   V distance2 = {};
   for (std::size_t axis = 0; axis < D; ++axis) {
     const V above_low = centre[axis] > low[axis] ? centre[axis] : low[axis];
     const V nearest = above_low < high[axis] ? above_low : high[axis];
     distance2 += (centre[axis] - nearest) * (centre[axis] - nearest);
   }
-  return greater(distance2, radius2);
+  return distance2 > radius2;
 }
 
 // The plain walk. Calls act(position, mass) for every mass at or below `cell` that acts on the
@@ -78,7 +76,7 @@ struct WalkBuffers {
   Buffer<Interaction> queue, monopoles, leaves;
 };
 
-// The tuned walk, in walk_kernel.cpp. It serves all the groups of a bunch at once, a group in each
+// The tuned walk, in walk_kernel.cpp. It serves all the groups of a bunch at once, a cell in each
 // vector lane, and only lists what acts on them.
 template <Isa isa, std::size_t D>
 Interactions walk_tree(const Family<D>* families, const BunchBoxes<D>& boxes, double theta,

@@ -6,6 +6,7 @@
 #include "forces/direct/pair_kernel.h"
 #include "forces/masses.h"
 #include "forces/p2p_kernel.h"
+#include "forces/softenings.h"
 #include "forces/units.h"
 #include "tree/box.h"
 
@@ -16,16 +17,17 @@ template <std::size_t D>
 class DirectSum final : public ForceMethod {
  public:
   DirectSum(Processor& processor, const Physics& physics)
-      : processor_(processor), physics_(physics) {}
+      : processor_(processor), given_(physics) {}
 
   void set_sources(const Bodies& sources) override {
     sources_ = sources;
+    physics_ = physics_of(sources, given_);
     bounds_ = bounding_box<D>(processor_.pool, sources);
     masses_ = survey_masses(processor_.pool, sources);
   }
 
   void field_at_sources(const Field& field) override {
-    list_sources(bounds_);
+    list_sources(bounds_, sources_);
     if (field.potential != nullptr || sources_.count <= max_exact_count) {
       return sum_one_way(
           sources_, sources_.count, [](std::size_t k) { return k; }, field);
@@ -38,7 +40,7 @@ class DirectSum final : public ForceMethod {
   void field_at(const Points& points, const Field& field) override {
     Box<D> bounds = bounding_box<D>(processor_.pool, points);
     bounds.include(bounds_);
-    list_sources(bounds);
+    list_sources(bounds, points);
     sum_one_way(
         Bodies{points, nullptr}, points.count, [](std::size_t k) { return k; }, field);
   }
@@ -47,8 +49,12 @@ class DirectSum final : public ForceMethod {
 
  private:
   // Lists the bodies that have mass, in the kernels' units. The others only feel forces.
-  void list_sources(const Box<D>& bounds) {
-    units_ = Units::spanning(bounds.longest_side(), masses_, physics_);
+  void list_sources(const Box<D>& bounds, const Points& targets) {
+    const double extent = std::max(
+        {bounds.longest_side(), greatest_softening(sources_), greatest_softening(targets)});
+    units_ = Units::spanning(extent, masses_, physics_);
+    list_.has_softenings = sources_.softening != nullptr || targets.softening != nullptr;
+    if (list_.has_softenings) list_.softening.reserve(sources_.count);
     origin_ = bounds.exact_origin();
     const double per_length = 1 / units_.length, per_mass = 1 / units_.mass;
     list_.count = 0;
@@ -67,14 +73,20 @@ class DirectSum final : public ForceMethod {
             (sources_.position[axis][i] - origin_[axis]) * per_length;
       }
       list_.mass[list_.count] = mass;
+      if (list_.has_softenings)
+        list_.softening[list_.count] = softening_of(sources_, i) * per_length;
       listed_[list_.count++] = i;
     }
     list_.pad();
   }
 
-  P2pSettings settings(bool potentials) const {
+  P2pSettings settings(bool potentials, bool at_sources = true) const {
+    // The energy of a small cluster must show the errors of an integrator of high order.
+    constexpr std::size_t max_exact_energy = 4096;
+    const bool is_exact =
+        sources_.count <= (potentials && at_sources ? max_exact_energy : max_exact_count);
     return {physics_.law, physics_.softening / units_.length,
-            sources_.count <= max_exact_count ? Precision::exact : Precision::fine, potentials};
+            is_exact ? Precision::exact : Precision::fine, potentials};
   }
 
   // The field of the whole list on `count` of the targets, one way.
@@ -91,9 +103,11 @@ class DirectSum final : public ForceMethod {
               (targets.position[axis][index_of(k)] - origin_[axis]) / units_.length;
         }
         target.own_mass = targets.mass != nullptr ? targets.mass[index_of(k)] / units_.mass : 0;
+        target.softening = softening_of(targets, index_of(k), physics_.softening) / units_.length;
       }
       with_isa(processor_.isa, [&](auto isa) {
-        p2p<isa>(settings(field.potential != nullptr), list_, batch.data(), end - begin);
+        p2p<isa>(settings(field.potential != nullptr, targets.mass != nullptr), list_, batch.data(),
+                 end - begin);
       });
       for (std::size_t k = begin; k < end; ++k) {
         const Target<D, double>& target = batch[k - begin];
@@ -154,7 +168,7 @@ class DirectSum final : public ForceMethod {
   }
 
   Processor& processor_;
-  Physics physics_;
+  Physics given_, physics_;
   Bodies sources_;
   Box<D> bounds_;
   MassSurvey masses_;

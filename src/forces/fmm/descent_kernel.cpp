@@ -3,7 +3,10 @@
 #include <limits>
 #include <utility>
 
-#include "forces/fmm/opening.h"
+#include "forces/fmm/judge.h"
+#include "forces/fmm/near_field.h"
+#include "forces/fmm/plan.h"
+#include "forces/softenings.h"
 #include "simd/chunks.h"
 #include "simd/isa.h"
 #include "simd/select.h"
@@ -19,12 +22,18 @@ class Descender {
             std::vector<Visit>* tasks = nullptr, std::size_t task_size = 0)
       : job_(job),
         memory_(memory),
+        near_(job, memory),
         tasks_(tasks),
         task_size_(task_size),
         physics_{job.near.physics.law, job.near.physics.softening / job.sources.units.length},
-        local_size_(terms_below<D>(job.operations.order + 1) * size) {}
+        local_size_(terms_below<D>(job.operations.order + 1) * size),
+        is_plain_(!job.near.has_softenings && !job.tides &&
+                  (physics_.law != Law::spline || physics_.softening == 0)) {
+    memory_.far.has_softenings = job.near.has_softenings;
+  }
 
   void start_at_root() {
+    if (job_.first_fast > 0) return start_below_root();
     CellSet* roots = memory_.pending.reserve(1 + job_.other_roots.size());
     roots[0] = {Cell{}, 1};
     std::copy(job_.other_roots.begin(), job_.other_roots.end(), roots + 1);
@@ -53,8 +62,41 @@ class Descender {
     Point<D> centre;
     Real radius;
     Real limit;  // of the estimated error of one interaction
+    Real potential_limit;
+    SofteningRange<Real> softening;
     bool is_leaf, is_particle = false;
   };
+
+  Target target_in(Cell cell, Real radius, SofteningRange<Real> softening, bool is_leaf) const {
+    const auto common = static_cast<Real>(physics_.softening);
+    return {{},
+            radius,
+            limit_of(cell),
+            static_cast<Real>(potential_limit(job_, cell)),
+            softening.paired_with(SofteningRange<Real>{common, common}),
+            is_leaf};
+  }
+
+  // The slow children come first, so the fast ones' sources are a prefix of theirs.
+  void start_below_root() {
+    const Family<D>* const families = job_.targets.families;
+    const auto is_slow = [&](Cell cell) {
+      return families[cell.family].first[cell.lane] < job_.first_fast;
+    };
+    CellSet* const sources = memory_.pending.reserve(size);
+    std::size_t all = 0, slow = 0;
+    for_each_child(job_.sources.families, Cell{}, [&](Cell child) {
+      const std::uint32_t lane = child.lane % length<V>;
+      sources[all++] = {{child.family, child.lane - lane}, 1U << lane};
+      slow += is_slow({families[0].children[0], child.lane});
+    });
+    std::fill_n(memory_.locals.reserve(local_size_), local_size_, Real{0});
+    memory_.pending_used = all;
+    memory_.locals_used = local_size_;
+    for_each_child(families, Cell{}, [&](Cell child) {
+      visit({child, child.lane, 0, is_slow(child) ? all : slow, {}});
+    });
+  }
 
   void start(Cell cell, std::size_t pending, const ErrorTally& errors) {
     memory_.pending_used = pending;
@@ -65,13 +107,13 @@ class Descender {
   void visit(const Visit& at) {
     const Family<D>& family = job_.targets.families[at.cell.family];
     const std::uint32_t children = family.children[at.cell.lane];
-    if (job_.scales != nullptr && scale_of(at.cell) < 0) return;
+    if (job_.scales != nullptr && scale_of(job_, at.cell) < 0) return;
     if (tasks_ != nullptr && (children == 0 || family.count[at.cell.lane] <= task_size_)) {
       return tasks_->push_back(at);
     }
 
-    Target target{
-        {}, job_.targets.of(at.cell)[Tree::radius * size], limit_of(at.cell), children == 0};
+    Target target = target_in(at.cell, job_.targets.of(at.cell)[Tree::radius * size],
+                              job_.targets.softening_range(at.cell), children == 0);
     for (std::size_t axis = 0; axis < D; ++axis) {
       target.centre[axis] = family.centre_of_mass[axis][at.cell.lane];
     }
@@ -97,11 +139,9 @@ class Descender {
     memory_.locals_used = locals_begin;
   }
 
-  double scale_of(Cell cell) const { return job_.scales[cell.family * size + cell.lane]; }
-
   Real limit_of(Cell cell) const {
     if (job_.scales == nullptr) return std::numeric_limits<Real>::infinity();
-    return static_cast<Real>(job_.tolerance * scale_of(cell));
+    return static_cast<Real>(job_.tolerance * scale_of(job_, cell));
   }
 
   OpeningTest<Real> opening_test(const Target& target) const {
@@ -112,60 +152,34 @@ class Descender {
             static_cast<Real>(job_.theta),
             target.radius,
             target.limit,
-            static_cast<Real>(rounding_at(farthest) / job_.sources.units.length)};
+            static_cast<Real>(rounding_at(farthest) / job_.sources.units.length),
+            target.potential_limit,
+            physics_.law,
+            job_.tides};
   }
 
-  // Applies the opening test to chunks of sources, and tallies the errors of those that it accepts.
-  class Judge {
-   public:
-    explicit Judge(const OpeningTest<Real>& test) : test_(test) {}
+  void take_in(const Target& target, std::size_t begin, std::size_t end, Local<Real> local,
+               ErrorTally& errors) {
+    if (is_plain_) return take_in<true>(target, begin, end, local, errors);
+    take_in<false>(target, begin, end, local, errors);
+  }
 
-    unsigned accept(unsigned lanes, const V (&offset)[D], const Real* source) {
-      constexpr auto rounding =
-          static_cast<Real>(sizeof(Real) == 4 ? rounding_error(Precision::single, this_isa) : 0);
-      const auto row = [source](std::size_t number) { return load<V>(source + number * size); };
-      V r2 = {};
-      for (const V& coordinate : offset) r2 += coordinate * coordinate;
-      const V t = rough_inverse_root(test_.softening.s2(r2));
-      const auto verdict = test_.accept(SourceShape<V>{row(Tree::mass), row(Tree::radius),
-                                                       row(Tree::spread), row(Tree::anisotropy)},
-                                        r2, t, [](V a, V b) { return lanes_greater(a, b); });
-      const unsigned accepted = lanes & verdict.accepted;
-
-      const auto taken = lane_mask<V>(accepted);
-      const V share = taken ? (verdict.error + rounding * verdict.monopole) * per_limit_ : V{};
-      const V per_offset = taken ? share * t : V{};
-      squares_ += share * share;
-      largest_ = maximum(largest_, share);
-      for (std::size_t axis = 0; axis < D; ++axis) {
-        one_sided_[axis] += per_offset * offset[axis];
-      }
-      return accepted;
+  SofteningRange<V> softenings_between(const Target& target, Cell sources) const {
+    SofteningRange<V> range{};
+    if (job_.sources.particles.softening != nullptr) {
+      const Real* rows = job_.sources.softenings_of(sources);
+      range = {load<V>(rows), load<V>(rows + size)};
     }
-
-    void add_to(ErrorTally& errors) const {
-      const double unit = 1 / double{per_limit_};
-      double length2 = 0;
-      for (const V& axis : one_sided_) length2 += double{sum_lanes(axis)} * sum_lanes(axis);
-      const double squares = sum_lanes(squares_);
-      errors.squares += squares * unit * unit;
-      errors.of_levels += std::sqrt(squares) * unit;
-      errors.largest = std::max(errors.largest, largest_lane(largest_) * unit);
-      errors.one_sided += std::sqrt(length2) * unit;
-    }
-
-   private:
-    OpeningTest<Real> test_;
-    // Errors are summed as shares of the limit, whose squares fit a float.
-    Real per_limit_ = 1 / (test_.limit + std::numeric_limits<Real>::min());
-    V squares_ = {}, largest_ = {}, one_sided_[D] = {};
-  };
+    return range.paired_with(target.softening);
+  }
 
   // Each pending source is taken into the expansion, or opened if it is the larger cell, or else
   // put back on the stack of pending ones.
+  template <bool is_plain>
   [[gnu::flatten]] void take_in(const Target& target, std::size_t begin, std::size_t end,
                                 Local<Real> local, ErrorTally& errors) {
-    Judge judge(opening_test(target));
+    constexpr std::size_t batch = 32;
+    Judge<D, Real> judge(opening_test(target));
     const V open_above = broadcast<V>(target.is_leaf ? Real{-0.5} : target.radius * clearly_larger);
     const Tree sources = job_.sources;
     const double per_length = -1 / sources.units.length;
@@ -180,24 +194,43 @@ class Descender {
       CellSet* const pending = memory_.pending.reserve(used + count, used);
       const FarEntries entries = make_room(chunks, count);
       std::size_t to_open = 0;
-      for (std::size_t k = 0; k < count; ++k) {
-        const auto [cell, lanes] = queue[k];
-        const Real* source = sources.of(cell);
-        V offset[D];
-        for (std::size_t axis = 0; axis < D; ++axis) {
-          const double* position = sources.families[cell.family].centre_of_mass[axis] + cell.lane;
-          offset[axis] = scaled_offsets<V>(position, centre[axis], per_length);
+      for (std::size_t first = 0; first < count; first += batch) {
+        const std::size_t in_batch = std::min(batch, count - first);
+        const CellSet* const sets = queue + first;
+        typename Judge<D, Real>::Case cases[batch];
+        for (std::size_t k = 0; k < in_batch; ++k) {
+          const Cell cell = sets[k].first;
+          cases[k].multipoles = sources.of(cell);
+          __builtin_prefetch(cases[k].multipoles);
+          __builtin_prefetch(cases[k].multipoles + Tree::spread * size);
+          __builtin_prefetch(cases[k].multipoles + Tree::parent_radius * size);
+          for (std::size_t axis = 0; axis < D; ++axis) {
+            const double* position = sources.families[cell.family].centre_of_mass[axis] + cell.lane;
+            cases[k].offset[axis] = scaled_offsets<V>(position, centre[axis], per_length);
+          }
+          judge.measure(cases[k]);
         }
-        const unsigned accepted = judge.accept(lanes, offset, source);
-        const unsigned rest = lanes & ~accepted;
-        const unsigned opened =
-            rest & lanes_greater(load<V>(source + Tree::parent_radius * size), open_above);
-        entries.write(chunks, offset, source, accepted);
-        chunks += accepted != 0;
-        pending[used] = {cell, rest & ~opened};
-        used += rest != opened;
-        queue[to_open] = {cell, opened};
-        to_open += opened != 0;
+        const auto range = [&](Cell cell) {
+          return is_plain ? SofteningRange<V>{} : softenings_between(target, cell);
+        };
+        for (std::size_t k = 0; k < in_batch; ++k) {
+          judge.template decide<is_plain>(cases[k], sets[k].lanes, range(sets[k].first));
+        }
+        for (std::size_t k = 0; k < in_batch; ++k) {
+          const auto [cell, lanes] = sets[k];
+          const Real* source = cases[k].multipoles;
+          const unsigned accepted = cases[k].accepted, rest = lanes & ~accepted;
+          const unsigned opened =
+              rest & lanes_greater(load<V>(source + Tree::parent_radius * size), open_above);
+          judge.template tally<is_plain>(cases[k]);
+          entries.write(chunks, cases[k].offset, source, accepted);
+          if constexpr (!is_plain) entries.write_softening(chunks, range(cell).middle(), accepted);
+          chunks += accepted != 0;
+          pending[used] = {cell, rest & ~opened};
+          used += rest != opened;
+          queue[to_open] = {cell, opened};
+          to_open += opened != 0;
+        }
       }
       memory_.pending_used = used;
       count = open(target, to_open);
@@ -209,9 +242,21 @@ class Descender {
     memory_.far_lanes += chunks * length<V>;
     far.chunks = round_up(chunks, lanes<Real> / length<V>);
     const FarEntries entries = make_room(chunks, far.chunks - chunks);
-    for (; chunks < far.chunks; ++chunks) entries.write(chunks, {}, far.multipoles[0], 0);
-    const auto m2l = target.is_particle ? job_.operations.m2p : job_.operations.m2l;
-    m2l(far, physics_, job_.near.potentials, local);
+    for (; chunks < far.chunks; ++chunks) {
+      entries.write(chunks, {}, far.multipoles[0], 0);
+      if constexpr (!is_plain) entries.write_softening(chunks, V{}, 0);
+    }
+    const auto m2l = target.is_particle && !job_.tides ? job_.operations.m2p : job_.operations.m2l;
+    errors.anharmonic += m2l(far, physics_, job_.near.potentials, negligible_for(target), local);
+  }
+
+  // The errors from taking a softened field for harmonic have one sign, so each must be small;
+  // the more so as a higher order has more sources.
+  Negligible<Real> negligible_for(const Target& target) const {
+    const Real share = 4 / static_cast<Real>(job_.operations.order * job_.operations.order);
+    if (job_.tides) return {};
+    if (job_.scales == nullptr) return {static_cast<Real>(job_.rounding)};
+    return {0, share * target.limit, share * target.potential_limit};
   }
 
   struct FarEntries {
@@ -226,7 +271,11 @@ class Descender {
       multipoles[chunk] = source;
     }
 
-    Real *offset[D], *mass, *radius;
+    void write_softening(std::size_t chunk, V lengths, unsigned lanes) const {
+      store(softening + chunk * length<V>, lane_mask<V>(lanes) ? lengths : V{});
+    }
+
+    Real *offset[D], *mass, *radius, *softening;
     const Real** multipoles;
   };
 
@@ -236,6 +285,7 @@ class Descender {
     FarEntries entries{{},
                        far.mass.reserve(room, kept),
                        far.radius.reserve(room, kept),
+                       is_plain_ ? nullptr : far.softening.reserve(room, kept),
                        far.multipoles.reserve(chunks + more, chunks)};
     for (std::size_t axis = 0; axis < D; ++axis) {
       entries.offset[axis] = far.offset[axis].reserve(room, kept);
@@ -260,9 +310,9 @@ class Descender {
       const auto [cell, lanes] = queue[k];
       unsigned dense = 0;
       for (unsigned left = lanes; left != 0; left &= left - 1) {
-        const Cell parent{cell.family, cell.lane + lowest(left)};
+        const Cell parent{cell.family, cell.lane + lowest_lane(left)};
         if (is_dense_beside(target, parent)) {
-          dense |= 1U << lowest(left);
+          dense |= 1U << lowest_lane(left);
           continue;
         }
         const std::uint32_t children = families[parent.family].children[parent.lane];
@@ -278,86 +328,47 @@ class Descender {
     return end - count;
   }
 
-  static std::uint32_t lowest(unsigned lanes) {
-    return static_cast<std::uint32_t>(__builtin_ctz(lanes));
-  }
-
-  // Rounding is relative to each force, so where the neighbours' forces cancel it must be finer.
-  Rounding rounding_in(Cell leaf) const {
-    if (job_.scales == nullptr) return {job_.rounding, job_.rounding};
-    const Real* values = job_.targets.of(leaf);
-    const double radius = values[Tree::radius * size] + physics_.softening;
-    const double own_mass = std::abs(values[Tree::mass * size]);
-    const double borne = scale_of(leaf) * radius * radius;
-    return {own_mass > borne ? job_.rounding * borne / own_mass : job_.rounding, job_.rounding,
-            scale_of(leaf) * acceleration_unit(), /*is_reported=*/true};
-  }
-
-  double acceleration_unit() const {
-    return std::abs(job_.sources.units.acceleration(job_.near.physics));
-  }
-
   // In the caller's units.
   double estimate_of(const ErrorTally& errors) const {
-    return errors.estimate() * acceleration_unit();
-  }
-
-  // Sums the forces of the pending leaves on a group, and leaves the other sources pending.
-  void sum_near_field(Cell leaf, Group group, std::size_t pending_begin) {
-    const std::size_t pending_end = std::exchange(memory_.pending_used, pending_begin);
-    const std::size_t room = (pending_end - pending_begin) * length<V>;
-    Interaction* const points = memory_.near_points.reserve(room);
-    Interaction* const leaves = memory_.near_leaves.reserve(room);
-    std::size_t point_count = 0, leaf_count = 0;
-    bool holds_group = false;
-    for (std::size_t k = pending_begin; k < pending_end; ++k) {
-      const auto [cell, lanes] = memory_.pending[k];
-      const Family<D>& family = job_.sources.families[cell.family];
-      unsigned others = 0;
-      for (unsigned left = lanes; left != 0; left &= left - 1) {
-        const std::uint32_t lane = cell.lane + lowest(left);
-        // A cell of another process may have come without its particles. It is then good enough for
-        // any single point, but perhaps not for a whole leaf.
-        const bool was_cut = family.count[lane] == 0;
-        if (family.children[lane] != 0 || (was_cut && group.count > 1)) {
-          others |= 1U << lowest(left);
-          continue;
-        }
-        holds_group |= group.first - family.first[lane] < family.count[lane];
-        (family.width[lane] == 0 || was_cut ? points[point_count++] : leaves[leaf_count++]) = {
-            cell.family * std::uint32_t{size} + lane, 1};
-      }
-      if (others != 0) memory_.pending[memory_.pending_used++] = {cell, others};
-    }
-    GroupJob<D> near = job_.near;
-    if (!holds_group) near.targets.mass = nullptr;
-    const Box<D> box = bounding_box<D>(near.targets, group.first, group.first + group.count);
-    evaluate_bunch<this_isa>(near, {{group}, 1}, box, {points, point_count, leaves, leaf_count},
-                             rounding_in(leaf), memory_.field);
+    return errors.estimate() * acceleration_unit(job_) /
+           (job_.tides ? job_.sources.units.length / tidal_margin(D) : 1);
   }
 
   // Adds the field of the pending sources, treating each particle of a leaf as a child of radius 0.
   void add_one_by_one(Cell leaf, Group group, std::size_t pending_begin) {
+    // These sources are the pieces of one cluster, and their errors add up more than is usual.
+    constexpr Real for_one_cluster = 2;
     const std::size_t pending_end = memory_.pending_used;
     const Units& units = job_.sources.units;
     std::swap(memory_.one_by_one, memory_.field.values);
     Real* terms = &memory_.locals[memory_.locals_used];
     for (std::uint32_t k = 0; k < group.count; ++k) {
-      Target particle{{}, 0, limit_of(leaf), true, true};
+      const auto softening =
+          static_cast<Real>(softening_of(job_.near.targets, group.first + k) / units.length);
+      Target particle = target_in(leaf, 0, {softening, softening}, true);
+      particle.is_particle = true;
+      particle.limit /= for_one_cluster;
       for (std::size_t axis = 0; axis < D; ++axis) {
         particle.centre[axis] = job_.near.targets.position[axis][group.first + k];
       }
-      for (std::size_t n = 0; n <= D; ++n) terms[n * size] = 0;
+      for (std::size_t n = 0; n < (job_.tides ? local_size_ / size : 1 + D); ++n)
+        terms[n * size] = 0;
       ErrorTally errors;
-      take_in(particle, pending_begin, pending_end, {terms, 0}, errors);
+      take_in(particle, pending_begin, pending_end,
+              {terms, job_.tides ? Real{radius_of_a_point} : 0}, errors);
+      for (std::size_t n = 0; job_.tides && n < D * D; ++n) {
+        const double value = terms[fmm::terms<D>.of_tensor(n) * size] / radius_of_a_point;
+        near_.tensor_of(leaf, group.first + k)[n] +=
+            value * units.acceleration(job_.near.physics) / units.length;
+      }
       typename GroupField<D>::Value near{};
       if (memory_.pending_used > pending_end) {
-        sum_near_field(leaf, {group.first + k, 1}, pending_end);
+        near_.sum(leaf, {group.first + k, 1}, pending_end);
         near = memory_.field.values[0];
       }
 
       auto& value = memory_.one_by_one[k];
-      value.error += near.error + estimate_of(errors);
+      value.error += near.error + for_one_cluster * estimate_of(errors);
       value.potential += near.potential - terms[0] * units.potential(job_.near.physics);
       for (std::size_t axis = 0; axis < D; ++axis) {
         value.acceleration[axis] +=
@@ -372,20 +383,34 @@ class Descender {
                    std::size_t pending_begin) {
     const Family<D>& family = job_.targets.families[leaf.family];
     const Group group{family.first[leaf.lane], family.count[leaf.lane]};
-    sum_near_field(leaf, group, pending_begin);
+    if (job_.tides)
+      std::fill_n(memory_.tensors.reserve(group.count * D * D), group.count * D * D, 0.0);
+    near_.sum(leaf, group, pending_begin);
     if (memory_.pending_used > pending_begin) add_one_by_one(leaf, group, pending_begin);
-    job_.operations.l2p(job_.targets, leaf, local, job_.near, memory_.field.values.data());
     const double far_error = estimate_of(errors);
-    for (std::size_t k = 0; k < group.count; ++k) memory_.field.values[k].error += far_error;
+    for (std::size_t k = 0; k < group.count; ++k) {
+      double& error = memory_.field.values[k].error;
+      // The two are independent. This is within 8% of the root of their squares, and cannot
+      // overflow.
+      error = std::max(error, far_error) + 0.4 * std::min(error, far_error);
+    }
+    if (job_.tides) {
+      job_.operations.l2p_tides(job_.targets, leaf, local, job_.near.physics,
+                                memory_.tensors.data());
+      return job_.sink->take_tides(leaf, group, memory_.tensors.data(), memory_.field);
+    }
+    job_.operations.l2p(job_.targets, leaf, local, job_.near, memory_.field.values.data());
     job_.sink->take(leaf, group, memory_.field);
   }
 
   const DescentJob<D, Real>& job_;
   Descent<D, Real>& memory_;
+  NearField<D, Real> near_;
   std::vector<Visit>* tasks_;
   std::size_t task_size_;
   Physics physics_;  // in the tree's units
   std::size_t local_size_;
+  bool is_plain_;  // one smooth law holds between all cells, and no tides are wanted
 };
 
 }  // namespace

@@ -1,16 +1,22 @@
 // The dual-tree walk. Going down the tree of targets, each cell takes into its local expansion the
 // source cells that are accurate enough, and hands the rest to its children. What is left at a
-// leaf is its near field, which is summed particle by particle.
+// leaf is its near field (near_field.h).
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <vector>
 
 #include "forces/fmm/error_tally.h"
 #include "forces/fmm/expansion_kernel.h"
+#include "forces/tidal_kernel.h"
 
 namespace galsim::fmm {
+
+// A local expansion holds its second derivatives times its radius. In a descent for tides, targets
+// at one point therefore get this radius, in the tree's units.
+constexpr double radius_of_a_point = 0x1p-80;
 
 // Some cells of one chunk of siblings, a bit for each.
 struct CellSet {
@@ -23,6 +29,9 @@ template <std::size_t D>
 class LeafSink {
  public:
   virtual void take(Cell leaf, Group particles, GroupField<D>& field) = 0;
+  // In a descent for tides, `field` has only their estimated errors.
+  virtual void take_tides(Cell leaf, Group particles, const double* tensors,
+                          GroupField<D>& field) = 0;
 
  protected:
   ~LeafSink() = default;
@@ -41,8 +50,31 @@ struct DescentJob {
   // acceleration, in the tree's units. Cells whose scale is negative are skipped.
   double tolerance = 0;
   const double* scales = nullptr;  // null for theta alone
+  // Likewise for potentials, if they are wanted: the least depth of the potential in each cell.
+  const double* depths = nullptr;
+  bool tides = false;  // the tidal tensor is wanted in place of the field, and the scales are its
   LeafSink<D>* sink = nullptr;
+  // If above 0, the root's children from this particle on are fast, and do not act on each other.
+  std::size_t first_fast = 0;
 };
+
+template <std::size_t D, class Real>
+double scale_of(const DescentJob<D, Real>& job, Cell cell) {
+  return job.scales[cell.family * Family<D>::size + cell.lane];
+}
+
+// The caller's acceleration, for 1 in the tree's units.
+template <std::size_t D, class Real>
+double acceleration_unit(const DescentJob<D, Real>& job) {
+  return std::abs(job.sources.units.acceleration(job.near.physics));
+}
+
+// The limit of one source's estimated error in the potential, for a cell of the targets.
+template <std::size_t D, class Real>
+double potential_limit(const DescentJob<D, Real>& job, Cell cell) {
+  if (job.depths == nullptr) return HUGE_VAL;
+  return job.tolerance * job.depths[cell.family * Family<D>::size + cell.lane];
+}
 
 // A target cell, with what its ancestors left it. Both lie in some Descent's stacks.
 struct Visit {
@@ -59,9 +91,13 @@ struct Descent {
   Buffer<CellSet> pending, queue;
   std::size_t locals_used = 0, pending_used = 0;
   FarList<D, Real> far;
-  Buffer<Interaction> near_points, near_leaves;
+  Buffer<Interaction> near_points;
+  Buffer<Group> near_runs;
+  Buffer<double> point_softenings;
   GroupField<D> field;
   Buffer<typename GroupField<D>::Value> one_by_one;
+  TidalSources<D> tidal_sources;
+  Buffer<double> tensors;  // of a leaf's particles
   std::uint64_t far_lanes = 0;
 };
 

@@ -13,13 +13,21 @@ struct ErrorTally {
   // lattice. A lone source's error may have the worst direction. The weights are fitted.
   double estimate() const {
     constexpr double for_random = 0.85, for_one_sided = 0.18, for_levels = 0.39, for_lone = 4;
-    return std::max({for_random * std::sqrt(squares), for_one_sided * one_sided,
-                     for_levels * of_levels, for_lone * largest});
+    constexpr double for_mismatch = 0.25, for_anharmonic = 0.25;
+    // Neighbouring sources pull alike, so a running sum grows large even if the total is nothing.
+    constexpr double for_sums = 0x1p-24;
+    const double of_sums = for_sums * in_float;
+    return std::max({for_random * std::sqrt(squares), of_sums, for_one_sided * one_sided,
+                     for_levels * of_levels, for_lone * largest, for_mismatch * mismatch}) +
+           for_anharmonic * anharmonic;
   }
 
   double squares = 0, largest = 0;
-  double one_sided = 0;  // the length of the sum of the errors, each pointing to its source
-  double of_levels = 0;  // the sum over the levels of the root of each one's squares
+  double one_sided = 0;   // the length of the sum of the errors, each pointing to its source
+  double of_levels = 0;   // the sum over the levels of the root of each one's squares
+  double mismatch = 0;    // the sum of the errors from unequal softenings, which need not cancel
+  double anharmonic = 0;  // and of those from taking a softened field for harmonic
+  double in_float = 0;    // the sum of the sizes of the forces that were added up in float
 };
 
 }  // namespace galsim::fmm

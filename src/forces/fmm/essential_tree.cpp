@@ -14,7 +14,8 @@ namespace {
 template <std::size_t D>
 struct Demand {
   Cube<D> cube;
-  double leaf_radius, limit;
+  double leaf_radius, limit, potential_limit;
+  SofteningRange<double> softening;
 };
 
 template <std::size_t D, class Real>
@@ -36,11 +37,14 @@ std::vector<Demand<D>> demands_of(const DescentJob<D, Real>& job,
   constexpr double usual_share = 0.6;
   std::vector<Demand<D>> demands;
   for (const Cell cell : regions) {
-    const double scale = job.scales ? job.scales[cell.family * Family<D>::size + cell.lane] : 1;
+    const double scale = job.scales ? scale_of(job, cell) : 1;
     if (scale < 0) continue;
+    const SofteningRange<Real> own = job.targets.softening_range(cell);
+    const double common = job.near.physics.softening / job.targets.units.length;
     demands.push_back({cube_of(job.targets.families, cell),
                        usual_share * largest_leaf_radius(job.targets, cell),
-                       job.scales ? job.tolerance * scale : HUGE_VAL});
+                       job.scales ? job.tolerance * scale : HUGE_VAL, potential_limit(job, cell),
+                       SofteningRange<double>{common, common}.paired_with(own)});
   }
   return demands;
 }
@@ -59,7 +63,7 @@ class Export {
     if (families_.empty()) return;
     const std::size_t sizes[] = {families_.size(), columns_[0].size()};
     parcels.words.reserve(parcels.words.size() + 2 + Parcels::words_for<Family<D>>(sizes[0]) +
-                          Parcels::words_for<Real>(multipoles_.size()) + (D + 1) * sizes[1]);
+                          Parcels::words_for<Real>(multipoles_.size()) + (D + 2) * sizes[1]);
     parcels.put(sizes, 2);
     parcels.put(families_.data(), families_.size());
     parcels.put(multipoles_.data(), multipoles_.size());
@@ -89,11 +93,25 @@ class Export {
                                    job_.theta,
                                    target,
                                    demand.limit,
-                                   rounding_at(farthest + demand.cube.width) / unit};
+                                   rounding_at(farthest + demand.cube.width) / unit,
+                                   demand.potential_limit,
+                                   job_.near.physics.law,
+                                   job_.tides};
     const SourceShape<double> source{values[Tree::mass * size], radius, values[Tree::spread * size],
                                      values[Tree::anisotropy * size]};
-    const double t = 1 / std::sqrt(test.softening.s2(r * r));
-    return test.accept(source, r * r, t, std::greater<>()).accepted != 0;
+    const auto inverse_root = [](double x) { return 1 / std::sqrt(x); };
+    const auto accepts = [&](SofteningRange<double> targets) {
+      const auto range = targets.paired_with(job_.sources.softening_range(cell));
+      // Within the spline's support, the nearest point need not be where the error is greatest.
+      if (test.law == Law::spline &&
+          r - radius - target < Spline<double>::support * range.greatest) {
+        return false;
+      }
+      return test.accept(source, range, r * r, inverse_root, std::greater<>()).accepted != 0;
+    };
+    const auto [least, greatest] = demand.softening;
+    return accepts(demand.softening) &&
+           (least == greatest || (accepts({least, least}) && accepts({greatest, greatest})));
   }
 
   // The demands from `first_unmet` on are those that the family's parent did not satisfy.
@@ -104,11 +122,14 @@ class Export {
     multipoles_.insert(multipoles_.end(), job_.sources.of({number, 0}),
                        job_.sources.of({number + 1, 0}));
     for (std::uint32_t lane = 0; lane < size; ++lane) {
-      if (family.width[lane] == 0) continue;  // a point is its own monopole
+      // A point is its own monopole, unless its particles' softenings are needed.
+      const bool is_point = family.width[lane] == 0;
+      if (is_point && (job_.sources.particles.softening == nullptr || family.count[lane] == 0))
+        continue;
       for (std::size_t k = first_unmet; k < end_unmet; ++k) {
         if (!satisfies(*unmet_[k], {number, lane})) unmet_.push_back(unmet_[k]);
       }
-      if (unmet_.size() == end_unmet) {
+      if (unmet_.size() == end_unmet && !is_point) {
         families_[copy].children[lane] = families_[copy].count[lane] = 0;
         multipoles_[copy * job_.sources.stride + Tree::parent_radius * size + lane] = -1;
       } else if (family.children[lane] != 0) {
@@ -129,13 +150,16 @@ class Export {
       const double* values = (c < D ? particles.position[c] : particles.mass) + first;
       columns_[c].insert(columns_[c].end(), values, values + count);
     }
+    if (particles.softening == nullptr) return;
+    const double* lengths = particles.softening + first;
+    columns_[D + 1].insert(columns_[D + 1].end(), lengths, lengths + count);
   }
 
   const DescentJob<D, Real>& job_;
   std::vector<const Demand<D>*> unmet_;  // a stack, with a stretch for each level
   std::vector<Family<D>> families_;
   std::vector<Real> multipoles_;
-  std::array<std::vector<double>, D + 1> columns_;  // the positions, then the masses
+  std::array<std::vector<double>, D + 2> columns_;  // the positions, the masses and any softenings
 };
 
 template <std::size_t D, class Real>
@@ -158,6 +182,7 @@ void graft(const Parcels& arrived, std::size_t stride, Tree<D>& tree, Buffer<Rea
     arrived.get(at, multipoles + family * stride, sizes[0] * stride);
     for (double* axis : annex.position) arrived.get(at, axis + particle, sizes[1]);
     arrived.get(at, annex.mass + particle, sizes[1]);
+    if (annex.softening != nullptr) arrived.get(at, annex.softening + particle, sizes[1]);
     for (std::size_t f = family; f < family + sizes[0]; ++f) {
       for (std::uint32_t& first : annex.families[f].first)
         first += static_cast<std::uint32_t>(particle);

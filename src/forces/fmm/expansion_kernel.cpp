@@ -2,7 +2,7 @@
 
 #include <limits>
 
-#include "forces/fmm/radial.h"
+#include "forces/fmm/series.h"
 #include "simd/chunks.h"
 
 namespace galsim::fmm {
@@ -11,8 +11,9 @@ namespace {
 template <std::size_t D, class Real, std::size_t order>
 class Expansions {
  public:
-  static constexpr Operations<D, Real> operations() {
-    return {order, compute_multipoles, m2l<local_terms>, m2l<1 + D>, l2l, l2p};
+  static Operations<D, Real> operations() {
+    const auto m2l = m2l_of_order<this_isa, D, Real>;
+    return {order, compute_multipoles, m2l(order, false), m2l(order, true), l2l, l2p, l2p_tides};
   }
 
  private:
@@ -24,46 +25,56 @@ class Expansions {
   static constexpr std::size_t moment_terms = terms_below<D>(order);
   static constexpr std::size_t first_moment = D + 1;
 
-  // Unrolled, the tables of terms vanish and straight arithmetic is left. The sanitizers would take
-  // minutes to compile that.
   template <class Body>
   [[gnu::always_inline]] static void repeat(std::size_t begin, std::size_t end, const Body& body) {
-#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
-#pragma GCC unroll 256
-#endif
-    for (std::size_t k = begin; k < end; ++k) body(k);
+    for_terms<Real, order>(begin, end, body);
+  }
+
+  // over[k][axis] = u[axis] / k.
+  template <class V>
+  static void fractions(const V (&u)[D], V (&over)[order + 1][D]) {
+    unrolled(1, order + 1, [&](std::size_t k) {
+      for (std::size_t axis = 0; axis < D; ++axis)
+        over[k][axis] = u[axis] * (1 / static_cast<Real>(k));
+    });
   }
 
   // u^n / n! for each term n.
   template <class V, std::size_t count>
   static void monomials(const V (&u)[D], V first, V (&values)[count]) {
+    V over[order + 1][D];
+    fractions(u, over);
     values[0] = first;
     repeat(1, count, [&](std::size_t n) {
-      const Real inverse = 1 / static_cast<Real>(term.power[n][term.axis[n]]);
-      values[n] = values[term.lower[n]] * (u[term.axis[n]] * inverse);
+      values[n] = values[term.lower[n]] * over[term.power[n][term.axis[n]]][term.axis[n]];
     });
-  }
-
-  template <class V>
-  static void powers(V first, V ratio, V (&values)[order + 1]) {
-    values[0] = first;
-    repeat(1, order + 1, [&](std::size_t k) { values[k] = values[k - 1] * ratio; });
   }
 
   static double inverse_or_zero(double value) {
     return std::abs(value) >= std::numeric_limits<double>::min() ? 1 / value : 0;
   }
 
+  // The trace of the quadrupole tells a parent's spread, so that one is always kept.
+  static bool is_stored(const Tree& tree, std::size_t n) {
+    return !tree.is_traceless || term.is_traceless(n) || term.degree[n] == 2;
+  }
+
   // Moments are sums of mass * (centre - position)^n / n!, over lanes of particles or children.
   template <class V>
-  static void store_moments(const V (&sums)[moment_terms], Real radius, Real* cell) {
+  static void store_moments(const V (&sums)[moment_terms], Real radius, const Tree& tree,
+                            Real* cell) {
     Real mean_r2 = 0, norm2 = 0;  // the trace and the squared norm of the second moments
+    Real moments[moment_terms] = {};
     repeat(first_moment, moment_terms, [&](std::size_t n) {
-      const Real moment = cell[Tree::row_of_term(n) * size] = sum_lanes(sums[n]);
+      const Real moment = moments[n] = sum_lanes(sums[n]);
       if (term.degree[n] != 2) return;
       const bool is_diagonal = term.power[n][term.axis[n]] == 2;
       if (is_diagonal) mean_r2 += 2 * moment;
       norm2 += (is_diagonal ? 4 : 2) * moment * moment;
+    });
+    fold<D, order>(moments);
+    repeat(first_moment, moment_terms, [&](std::size_t n) {
+      if (is_stored(tree, n)) cell[Tree::row_of_term(order, n) * size] = moments[n];
     });
     cell[Tree::radius * size] = radius;
     // In units of the radius, the mean of r^order is at most the mean of r^2.
@@ -108,7 +119,7 @@ class Expansions {
       monomials(u, convert<Real>(share), moments);
       repeat(first_moment, moment_terms, [&](std::size_t n) { sums[n] += moments[n]; });
     }
-    store_moments(sums, static_cast<Real>(radius), tree.of(cell));
+    store_moments(sums, static_cast<Real>(radius), tree, tree.of(cell));
   }
 
   // The lesser of two bounds: the children's spheres, and the farthest corner of the box (Dehnen
@@ -160,6 +171,27 @@ class Expansions {
     return radius > 0 ? load<V>(children + Tree::radius * size) / radius : V{};
   }
 
+  // A shift multiplies the polynomial of the moments by exp(u . x). This is Horner's rule for that.
+  template <class V>
+  static void shift_moments(const V (&own)[moment_terms], const V (&u)[D],
+                            V (&moved)[moment_terms]) {
+    V over[order + 1][D];
+    fractions(u, over);
+    moved[0] = own[0];
+    repeat(1, order, [&](std::size_t degree) {
+      const std::size_t count = terms_below<D>(degree + 1);
+      repeat(1, count, [&](std::size_t back) {
+        const std::size_t n = count - back;
+        V sum = own[n];
+        unrolled(0, D, [&](std::size_t axis) {
+          if (term.power[n][axis] > 0)
+            sum += over[order - degree][axis] * moved[term.lowered[n][axis]];
+        });
+        moved[n] = sum;
+      });
+    });
+  }
+
   [[gnu::flatten]] static void m2m(const Tree& tree, Cell cell) {
     using V = Chunk<Real, size>;
     const Family<D>& family = tree.families[cell.family];
@@ -168,20 +200,20 @@ class Expansions {
     V sums[moment_terms] = {};
     for (std::uint32_t lane = 0; lane < size; lane += length<V>) {
       const Real* children = tree.of({number, lane});
-      V u[D], shift[moment_terms], scale[order + 1];
+      V u[D], scale[order], own[moment_terms] = {broadcast<V>(1)}, moved[moment_terms];
       child_offsets(tree, cell, lane, -radius, u);
+      powers(broadcast<V>(1), radius_ratios<V>(children, static_cast<Real>(radius)), scale, order);
+      repeat(first_moment, moment_terms, [&](std::size_t n) {
+        if (!is_stored(tree, n)) return;
+        own[n] = load<V>(children + Tree::row_of_term(order, n) * size) * scale[term.degree[n]];
+      });
+      unfold<D, order>(own);
+      shift_moments(own, u, moved);
       const V share = scaled_offsets<V>(tree.families[number].mass + lane, 0,
                                         inverse_or_zero(family.mass[cell.lane]));
-      monomials(u, share, shift);
-      powers(broadcast<V>(1), radius_ratios<V>(children, static_cast<Real>(radius)), scale);
-      repeat(first_moment, moment_terms, [&](std::size_t n) {
-        const V moment = load<V>(children + Tree::row_of_term(n) * size) * scale[term.degree[n]];
-        sums[n] += shift[n];
-        repeat(0, terms_below<D>(order - term.degree[n]),
-               [&](std::size_t k) { sums[term.product[n][k]] += moment * shift[k]; });
-      });
+      repeat(first_moment, moment_terms, [&](std::size_t n) { sums[n] += moved[n] * share; });
     }
-    store_moments(sums, static_cast<Real>(radius), tree.of(cell));
+    store_moments(sums, static_cast<Real>(radius), tree, tree.of(cell));
   }
 
   static void compute_multipoles(const Tree& tree, Cell cell) {
@@ -193,75 +225,24 @@ class Expansions {
     values[Tree::parent_radius * size] = is_parent ? values[Tree::radius * size] : -1;
   }
 
-  // The derivatives of g for every term, each over t^(degree + 1), along `direction` = offset * t.
-  // Differentiating G[k] along an axis gives G[k + 1] times that coordinate, so the derivatives of
-  // G[k] follow from the lower ones of G[k + 1], and can replace them in place.
+  // Moves the series one axis at a time, which takes far fewer operations than all at once.
   template <class V>
-  static void differentiate(const V (&direction)[D], const V (&radial)[order + 1],
-                            V (&derivative)[local_terms]) {
-    repeat(0, order + 1, [&](std::size_t degree) {
-      const std::size_t count = terms_below<D>(degree + 1);
-      repeat(1, count, [&](std::size_t back) {
-        const std::size_t n = count - back, lower = term.lower[n];
-        const std::size_t repeats = term.power[lower][term.axis[n]];
-        derivative[n] = direction[term.axis[n]] * derivative[lower];
-        if (repeats > 0)
-          derivative[n] += static_cast<Real>(repeats) * derivative[term.lower[lower]];
+  static void shift_local(const V (&u)[D], Real radius, V (&moved)[local_terms]) {
+    V over[order + 1][D];
+    fractions(u, over);
+    unrolled(0, D, [&](std::size_t axis) {
+      V power[order + 1] = {broadcast<V>(1)};
+      unrolled(1, order + 1, [&](std::size_t k) { power[k] = power[k - 1] * over[k][axis]; });
+      repeat(0, terms_below<D>(order), [&](std::size_t n) {
+        V change = {};
+        std::size_t higher = n;
+        repeat(1, order + 1 - term.degree[n], [&](std::size_t k) {
+          higher = term.raised[higher][axis];
+          change = k == 1 ? power[k] * moved[higher] : change + power[k] * moved[higher];
+        });
+        moved[n] += n == 0 ? radius * change : change;
       });
-      derivative[0] = radial[order - degree];
     });
-  }
-
-  // Adds to the first `wanted` terms. Each lane holds another source cell.
-  template <std::size_t wanted>
-  [[gnu::flatten]] static void m2l(const FarList<D, Real>& list, const Physics& physics,
-                                   bool potentials, Local<Real> local) {
-    using V = Vector<Real>;
-    using M = Math<sizeof(Real) == 4 ? Precision::single : Precision::fine>;
-    constexpr std::size_t chunk = length<Chunk<Real, size>>;
-    const Radial<Real> law(physics.law, physics.softening);
-    V sums[wanted];
-    repeat(0, wanted, [&](std::size_t n) { sums[n] = V{}; });
-    for (std::size_t j = 0; j < list.chunks * chunk; j += length<V>) {
-      V direction[D], r2 = {};
-      for (std::size_t axis = 0; axis < D; ++axis) {
-        direction[axis] = load<V>(&list.offset[axis][j]);
-        r2 += direction[axis] * direction[axis];
-      }
-      const V t = M::inverse_root(law.s2(r2)), mass_t = load<V>(&list.mass[j]) * t;
-      for (V& coordinate : direction) coordinate *= t;
-      V radial[order + 1], derivative[local_terms];
-      law.derivatives(t, radial);
-      differentiate(direction, radial, derivative);
-
-      V source_scale[order + 1], target_scale[order + 1], moments[moment_terms];
-      powers(broadcast<V>(1), load<V>(&list.radius[j]) * t, source_scale);
-      powers(mass_t * t, local.radius * t, target_scale);
-      repeat(first_moment, moment_terms, [&](std::size_t m) {
-        moments[m] =
-            load_chunks<V, chunk>(&list.multipoles[j / chunk], Tree::row_of_term(m) * size) *
-            source_scale[term.degree[m]];
-      });
-      const auto contract = [&](std::size_t n) {
-        V sum = derivative[n];
-        repeat(first_moment, std::min(moment_terms, terms_below<D>(order + 1 - term.degree[n])),
-               [&](std::size_t m) { sum += moments[m] * derivative[term.product[n][m]]; });
-        return sum;
-      };
-      repeat(1, wanted,
-             [&](std::size_t n) { sums[n] += contract(n) * target_scale[term.degree[n] - 1]; });
-      if (potentials) sums[0] += contract(0) * mass_t;
-    }
-    repeat(0, wanted, [&](std::size_t n) { local.terms[n * size] += sum_lanes(sums[n]); });
-  }
-
-  // The series for term n's derivative, at the offset that has these monomials.
-  template <class V, std::size_t count>
-  static V series(Local<Real> local, std::size_t n, const V (&monomial)[count]) {
-    V sum = {};
-    repeat(n == 0 ? 1 : 0, terms_below<D>(order + 1 - term.degree[n]),
-           [&](std::size_t k) { sum += local.terms[term.product[n][k] * size] * monomial[k]; });
-    return n == 0 ? local.terms[0] + local.radius * sum : sum;
   }
 
   [[gnu::flatten]] static void l2l(const Tree& tree, Cell cell, Local<Real> local,
@@ -269,14 +250,68 @@ class Expansions {
     using V = Chunk<Real, size>;
     const std::uint32_t number = tree.families[cell.family].children[cell.lane];
     for (std::uint32_t lane = 0; lane < size; lane += length<V>) {
-      V u[D], monomial[local_terms], scale[order + 1];
+      V u[D], scale[order], moved[local_terms];
       child_offsets(tree, cell, lane, local.radius, u);
-      monomials(u, broadcast<V>(1), monomial);
-      powers(broadcast<V>(1), radius_ratios<V>(tree.of({number, lane}), local.radius), scale);
-      store(children + lane, series(local, 0, monomial));
+      repeat(0, local_terms,
+             [&](std::size_t n) { moved[n] = broadcast<V>(local.terms[n * size]); });
+      shift_local(u, local.radius, moved);
+      store(children + lane, moved[0]);
+      powers(broadcast<V>(1), radius_ratios<V>(tree.of({number, lane}), local.radius), scale,
+             order);
       repeat(1, local_terms, [&](std::size_t n) {
-        store(children + n * size + lane, series(local, n, monomial) * scale[term.degree[n] - 1]);
+        store(children + n * size + lane, moved[n] * scale[term.degree[n] - 1]);
       });
+    }
+  }
+
+  // The first `count` terms of a series, at the offset that has these monomials. which(k) is the
+  // local term that goes with monomial k. The least come first, for the rounding's sake.
+  template <class V, class Which>
+  static V series(Local<Real> local, std::size_t first, std::size_t count, const V* monomial,
+                  const Which& which) {
+    V sum = {};
+    repeat(first, count, [&](std::size_t step) {
+      const std::size_t k = count + first - 1 - step;
+      sum += local.terms[which(k) * size] * monomial[k];
+    });
+    return sum;
+  }
+
+  // Of the offsets, times `scale`, of a leaf's particles from `first` on.
+  template <class V>
+  static void particle_monomials(const Tree& tree, Cell cell, std::size_t first, double scale,
+                                 V (&monomial)[local_terms]) {
+    V u[D];
+    for (std::size_t axis = 0; axis < D; ++axis) {
+      u[axis] =
+          scaled_offsets<V>(tree.particles.position[axis] + first,
+                            tree.families[cell.family].centre_of_mass[axis][cell.lane], scale);
+    }
+    monomials(u, broadcast<V>(1), monomial);
+  }
+
+  [[gnu::flatten]] static void l2p_tides(const Tree& tree, Cell cell, Local<Real> local,
+                                         const Physics& physics, double* tensors) {
+    if constexpr (sizeof(Real) == 8) {
+      using V = Vector<Real>;
+      const Family<D>& family = tree.families[cell.family];
+      const std::size_t first = family.first[cell.lane], count = family.count[cell.lane];
+      const double scale = inverse_or_zero(local.radius * tree.units.length);
+      const double acceleration = tree.units.acceleration(physics);
+      for (std::size_t k = 0; k < count; k += length<V>) {
+        V monomial[local_terms], second[terms_below<D>(3)];
+        particle_monomials(tree, cell, first + k, scale, monomial);
+        for (std::size_t n = 1 + D; n < terms_below<D>(3); ++n) {
+          second[n] = series(local, 0, terms_below<D>(order - 1), monomial, [n](std::size_t m) {
+            return term.raised[term.raised[m][term.axis[n]]][term.lower[n] - 1];
+          });
+        }
+        for (std::size_t lane = 0; lane < std::min(length<V>, count - k); ++lane) {
+          for (std::size_t n = 0; n < D * D; ++n) {
+            *tensors++ += second[term.of_tensor(n)][lane] * acceleration * scale;
+          }
+        }
+      }
     }
   }
 
@@ -289,14 +324,17 @@ class Expansions {
     const double acceleration = tree.units.acceleration(job.physics);
     const double potential = -tree.units.potential(job.physics);
     for (std::size_t k = 0; k < count; k += length<V>) {
-      V u[D], monomial[local_terms], gradient[D];
-      for (std::size_t axis = 0; axis < D; ++axis) {
-        u[axis] = scaled_offsets<V>(tree.particles.position[axis] + first + k,
-                                    family.centre_of_mass[axis][cell.lane], scale);
+      V monomial[local_terms], gradient[D];
+      particle_monomials(tree, cell, first + k, scale, monomial);
+      unrolled(0, D, [&](std::size_t axis) {
+        gradient[axis] = series(local, 0, terms_below<D>(order), monomial,
+                                [axis](std::size_t m) { return term.raised[m][axis]; });
+      });
+      V minus_potential = {};
+      if (job.potentials) {
+        const V change = series(local, 1, local_terms, monomial, [](std::size_t m) { return m; });
+        minus_potential = local.terms[0] + local.radius * change;
       }
-      monomials(u, broadcast<V>(1), monomial);
-      repeat(0, D, [&](std::size_t axis) { gradient[axis] = series(local, 1 + axis, monomial); });
-      const V minus_potential = job.potentials ? series(local, 0, monomial) : V{};
       for (std::size_t lane = 0; lane < std::min(length<V>, count - k); ++lane) {
         for (std::size_t axis = 0; axis < D; ++axis) {
           values[k + lane].acceleration[axis] += gradient[axis][lane] * acceleration;
@@ -311,14 +349,8 @@ class Expansions {
 
 template <Isa isa, std::size_t D, class Real>
 Operations<D, Real> operations_of_order(std::size_t order) {
-  if constexpr (sizeof(Real) == 4) {
-    if (order <= 2) return Expansions<D, Real, 2>::operations();
-    if (order == 3) return Expansions<D, Real, 3>::operations();
-    if (order == 5) return Expansions<D, Real, 5>::operations();
-  } else {
-    if (order > 6) return Expansions<D, Real, 8>::operations();
-  }
-  return order <= 4 ? Expansions<D, Real, 4>::operations() : Expansions<D, Real, 6>::operations();
+  return with_order<Real>(order,
+                          [](auto fixed) { return Expansions<D, Real, fixed>::operations(); });
 }
 
 template Operations<2, float> operations_of_order<this_isa>(std::size_t);

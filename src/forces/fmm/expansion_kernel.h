@@ -6,9 +6,10 @@
 // serves at any level of the tree.
 #pragma once
 
-#include <array>
 #include <cstddef>
 
+#include "forces/fmm/m2l_kernel.h"
+#include "forces/fmm/softening_errors.h"
 #include "forces/fmm/terms.h"
 #include "forces/group_kernel.h"
 #include "forces/units.h"
@@ -27,36 +28,32 @@ struct Multipoles {
     spread,         // a lesser radius, that tells how large the neglected moments are
     anisotropy,     // the traceless share of the quadrupole: 0 if round, 1/2 if flat, 1 on a line
     parent_radius,  // the radius if the cell has children, otherwise -1
-    quadrupole,     // and on: the moments of degree 2 and more, per unit mass; the dipole is 0
+    quadrupole,     // and on: the moments from degree 2, per unit mass, after fold()
   };
-  static constexpr std::size_t row_of_term(std::size_t term) { return quadrupole + term - (D + 1); }
+  // The traceless moments come first. Without softening, only the quadrupole's trace follows.
+  static constexpr std::size_t row_of_term(std::size_t order, std::size_t n) {
+    const std::size_t before = terms<D>.is_traceless(n) ? 0 : order * order;
+    return quadrupole + before + terms<D>.rank[n] - (D + 1);
+  }
+  static constexpr std::size_t rows(std::size_t order, bool is_traceless) {
+    return quadrupole + (is_traceless ? order * order + 1 : terms_below<D>(order)) - (D + 1);
+  }
 
   // A cell's value in row k is k * Family::size further on.
   Real* of(Cell cell) const { return data + cell.family * stride + cell.lane; }
+  // If the particles have softenings, the last two rows hold the least and the greatest.
+  Real* softenings_of(Cell cell) const { return of(cell) + stride - 2 * Family<D>::size; }
+  SofteningRange<Real> softening_range(Cell cell) const {
+    if (particles.softening == nullptr) return {0, 0};
+    return {softenings_of(cell)[0], softenings_of(cell)[Family<D>::size]};
+  }
 
   const Family<D>* families = nullptr;
   Bodies particles;  // in tree order
   Units units;
   Real* data = nullptr;
   std::size_t stride = 0;
-};
-
-// The cells that one target cell accepted. They come in chunks of siblings, as they lie in memory,
-// so that no gather is needed; the lanes of those not accepted have no mass.
-template <std::size_t D, class Real>
-struct FarList {
-  std::array<Buffer<Real>, D> offset;  // from the source to the target
-  Buffer<Real> mass, radius;
-  Buffer<const Real*> multipoles;  // one a chunk
-  std::size_t chunks = 0;          // enough to fill whole vectors
-};
-
-// A local expansion of minus the potential. Term n is at n * Family::size, so that siblings
-// interleave; from degree 1 on it is the derivative times radius^(degree - 1).
-template <class Real>
-struct Local {
-  Real* terms;
-  Real radius;
+  bool is_traceless = false;
 };
 
 template <std::size_t D, class Real>
@@ -65,19 +62,19 @@ struct Operations {
   std::size_t order;
   // Fills in a cell's multipoles, by P2M or M2M.
   void (*compute_multipoles)(const Multipoles<D, Real>& tree, Cell cell);
-  // `physics` has its softening in the tree's units.
-  void (*m2l)(const FarList<D, Real>& list, const Physics& physics, bool potentials,
-              Local<Real> local);
-  // The same for the potential and the acceleration alone, at the expansion's centre.
-  decltype(m2l) m2p;
+  M2l<D, Real> m2l, m2p;
   void (*l2l)(const Multipoles<D, Real>& tree, Cell cell, Local<Real> local, Real* children);
   // Adds the field at a leaf's particles to `values`.
   void (*l2p)(const Multipoles<D, Real>& tree, Cell cell, Local<Real> local, const GroupJob<D>& job,
               typename GroupField<D>::Value* values);
+  // The same for their D by D tidal tensors, in double only. The leaf's radius must not be 0.
+  void (*l2p_tides)(const Multipoles<D, Real>& tree, Cell cell, Local<Real> local,
+                    const Physics& physics, double* tensors);
 };
 
-// Float has orders 2 to 6, and double 4, 6 and 8. Returns the first that is at least `order`.
-constexpr std::size_t max_float_order = 6;
+// Float has orders 2 to 6, 8 and 10, and double the even ones from 4 to 12. Returns the first that
+// is at least `order`.
+constexpr std::size_t max_float_order = 10;
 template <Isa isa, std::size_t D, class Real>
 Operations<D, Real> operations_of_order(std::size_t order);
 

@@ -9,8 +9,11 @@
 #include "forces/fmm/plan.h"
 #include "forces/fmm/remote_monopoles.h"
 #include "forces/fmm/scales.h"
+#include "forces/fmm/type_rules.h"
 #include "forces/global_survey.h"
 #include "forces/signed_trees.h"
+#include "forces/softenings.h"
+#include "parallel/interruption.h"
 
 namespace galsim::fmm {
 namespace {
@@ -21,25 +24,24 @@ class Fmm final : public ForceMethod, LeafSink<D> {
   Fmm(Processor& processor, const Physics& physics, const FmmOptions& options, Ranks* ranks)
       : processor_(processor),
         ranks_(ranks),
-        physics_(physics),
-        plan_(make_plan(D, options)),
+        given_(physics),
+        accuracy_(options.accuracy),
+        plan_(make_plan(D, physics, options)),
+        tidal_plan_(make_tidal_plan(D, physics, options)),
         scales_(options.accuracy),
         in_float_(processor, plan_.order),
-        in_double_(processor, plan_.order) {
+        in_double_(processor, plan_.order),
+        for_tides_(processor, tidal_plan_.order) {
     shape_.leaf_size = plan_.leaf_size;
   }
 
-  void set_sources(const Bodies& sources) override {
-    if (ranks_ == nullptr) {
-      sources_.build(processor_.pool, sources, shape_);
-    } else {
-      global_ = survey_all_ranks<D>(*ranks_, processor_.pool, sources);
-      shape_.root = global_.bounds.cube();
-      sources_.build(processor_.pool, sources, shape_, global_.masses);
-      if (plan_.tolerance > 0) gather_remote_monopoles(*ranks_, processor_.pool, sources_, remote_);
-    }
-    in_float_.forget_sources();
-    in_double_.forget_sources();
+  void set_sources(const Bodies& sources) override { build(sources, /*first_fast=*/0); }
+
+  bool evaluate_slow(const Bodies& bodies, std::size_t first_fast, const Field& field) override {
+    if (ranks_ != nullptr || bodies.count <= shape_.leaf_size) return false;
+    build(bodies, first_fast < bodies.count ? first_fast : 0);
+    field_at_sources(field);
+    return true;
   }
 
   void field_at_sources(const Field& field) override { field_at(sources_[0], field); }
@@ -57,6 +59,31 @@ class Fmm final : public ForceMethod, LeafSink<D> {
   }
 
  private:
+  using Of = typename Scales<D>::Of;
+
+  void build(const Bodies& sources, std::size_t first_fast) {
+    first_fast_ = first_fast;
+    if (ranks_ == nullptr) {
+      by_type_.reset(first_fast);
+      shape_.rules = first_fast > 0 ? &by_type_ : nullptr;
+      sources_.build(processor_.pool, sources, shape_);
+      if (by_type_.suit(sources_[0], given_.law, accuracy_)) {
+        shape_.rules = &by_type_;
+        sources_.build(processor_.pool, sources, shape_);
+      }
+      global_.greatest_softening = greatest_softening(sources);
+    } else {
+      global_ = survey_all_ranks<D>(*ranks_, processor_.pool, sources);
+      shape_.root = global_.bounds.cube();
+      sources_.build(processor_.pool, global_.completed(sources), shape_, global_.masses);
+      if (plan_.tolerance > 0) gather_remote_monopoles(*ranks_, processor_.pool, sources_, remote_);
+    }
+    physics_ = physics_of(sources_[0].sorted(), given_);
+    in_float_.forget_sources();
+    in_double_.forget_sources();
+    for_tides_.forget_sources();
+  }
+
   std::uint64_t of_all(std::uint64_t own) { return ranks_ ? ranks_->sum(own) : own; }
 
   void field_at(const Tree<D>& targets, const Field& field) {
@@ -66,16 +93,26 @@ class Fmm final : public ForceMethod, LeafSink<D> {
     if (!ranks_ && sources_[0].sorted().count == 0) return clear(field, count);
     targets_ = &targets;
     field_ = field;
+    seeks_ = field.potential != nullptr ? Of::with_potentials : Of::accelerations;
     if (sources_.size() > 1) first_errors_.reserve(targets.sorted().count);
 
     // In these units, inverse squares fit a float from 1e-20 of the whole extent upwards.
+    softest_ = std::max(global_.greatest_softening,
+                        &targets == &points_ ? greatest_softening(targets.sorted()) : 0);
     const GroupJob<D> job = near_job(0);
     units_ = {power_of_two_below(std::max(job.extent, physics_.softening) * 0x1p-24),
               power_of_two_below(job.masses.heaviest)};
     guess_scales();
     // A softening far beyond the extent makes the unit so long that radii would underflow a float.
-    needs_double_ = plan_.in_double || units_.length > job.extent;
+    needs_double_ = plan_.in_double || units_.length > extent();
     if (!run_in_float(plan_.rounding)) run(in_double_, plan_.rounding, plan_.tolerance);
+    if (plan_.tolerance > 0) revise(count);
+    if (field.tidal == nullptr) return;
+
+    seeks_ = Of::tides;
+    field_.potential = nullptr;
+    guess_scales();
+    run(for_tides_, 0, tidal_plan_.tolerance);
     if (plan_.tolerance > 0) revise(count);
   }
 
@@ -86,8 +123,11 @@ class Fmm final : public ForceMethod, LeafSink<D> {
     constexpr int last_round = 5, finer = 16;
     for (int round = 0; round <= last_round && of_all(scales_.doubtful()) > count / 200; ++round) {
       scales_.revise();
-      if (round == 0 && run_in_float(plan_.rounding / finer)) continue;
-      run(in_double_, 0, round < last_round ? plan_.tolerance : 0);
+      if (seeks_ == Of::tides) {
+        run(for_tides_, 0, round < last_round ? tidal_plan_.tolerance : 0);
+      } else if (round > 0 || !run_in_float(plan_.rounding / finer)) {
+        run(in_double_, 0, round < last_round ? plan_.tolerance : 0);
+      }
     }
   }
 
@@ -104,13 +144,20 @@ class Fmm final : public ForceMethod, LeafSink<D> {
   void guess_scales() {
     if (plan_.tolerance == 0) return;
     scales_.guess(processor_.pool, sources_, ranks_ ? &remote_ : nullptr, *targets_, units_,
-                  physics_);
+                  physics_, seeks_, first_fast_);
   }
 
   GroupJob<D> near_job(std::size_t sign) const {
     GroupJob<D> job = sources_.job(sign, *targets_, physics_, field_);
-    if (ranks_) job.extent = global_.bounds.longest_side();
+    job.extent = std::max(extent(), softest_);
+    job.has_softenings = job.sources.softening != nullptr || job.targets.softening != nullptr;
     return job;
+  }
+
+  double extent() const {
+    Box<D> bounds = ranks_ ? global_.bounds : targets_->bounds();
+    bounds.include(sources_[0].bounds());
+    return bounds.longest_side();
   }
 
   template <class Real>
@@ -119,13 +166,19 @@ class Fmm final : public ForceMethod, LeafSink<D> {
     job.operations = pass.operations();
     job.rounding = rounding;
     job.theta = plan_.theta;
-    job.tolerance = tolerance;
+    // Points may be few, and then most lie at the edge of their cell, where its series is worst.
+    job.tolerance = targets_ == &points_ ? tolerance / 2 : tolerance;
     job.scales = plan_.tolerance > 0 ? scales_.data() : nullptr;
+    job.depths = plan_.tolerance > 0 ? scales_.depths() : nullptr;
+    job.tides = seeks_ == Of::tides;
     job.sink = this;
+    job.first_fast = first_fast_;
+    pass.expect(physics_.softening > 0 || near_job(0).has_softenings);
     const auto point_at_trees = [&] {
       job.sources = pass.of_sources(sign_, sources_[sign_], units_);
-      job.targets = targets_ == &points_ ? pass.of_points(points_, units_)
-                                         : pass.of_sources(0, sources_[0], units_);
+      job.targets = job.tides              ? pass.of_tidal_targets(*targets_, units_)
+                    : targets_ == &points_ ? pass.of_points(points_, units_)
+                                           : pass.of_sources(0, sources_[0], units_);
       job.near = near_job(sign_);
     };
     for (sign_ = 0; sign_ < sources_.size(); ++sign_) {
@@ -144,6 +197,26 @@ class Fmm final : public ForceMethod, LeafSink<D> {
     double sum = 0;
     for (std::size_t k = 0; k < count; ++k) sum += results.values[k].acceleration[0];
     if (!std::isfinite(sum)) overflowed_ = true;
+    check(leaf, particles, results);
+  }
+
+  void take_tides(Cell leaf, Group particles, const double* tensors,
+                  GroupField<D>& results) override {
+    for (std::size_t k = 0; k < particles.count; ++k) {
+      double* const total = field_.tidal + targets_->input_index(particles.first + k) * D * D;
+      for (std::size_t n = 0; n < D * D; ++n) total[n] = *tensors++ + (sign_ > 0 ? total[n] : 0);
+      // The check goes by a vector's length, and the rows' lengths make one as long as the tensor.
+      for (std::size_t axis = 0; axis < D; ++axis) {
+        const double* row = total + axis * D;
+        results.values[k].acceleration[axis] = std::hypot(row[0], row[1], D == 3 ? row[D - 1] : 0);
+      }
+    }
+    check(leaf, particles, results);
+  }
+
+  void check(Cell leaf, Group particles, GroupField<D>& results) {
+    Interruption::check_this_thread();  // a task may take seconds
+    const std::size_t count = particles.count;
     if (plan_.tolerance == 0) return;
     for (std::size_t k = 0; k < count && sources_.size() > 1; ++k) {
       double &first = first_errors_[particles.first + k], &error = results.values[k].error;
@@ -155,25 +228,31 @@ class Fmm final : public ForceMethod, LeafSink<D> {
   static void clear(const Field& field, std::size_t count) {
     for (std::size_t axis = 0; axis < D; ++axis) std::fill_n(field.acceleration[axis], count, 0.0);
     if (field.potential != nullptr) std::fill_n(field.potential, count, 0.0);
+    if (field.tidal != nullptr) std::fill_n(field.tidal, count * D * D, 0.0);
   }
 
   Processor& processor_;
   Ranks* ranks_;
-  Physics physics_;
-  Plan plan_;
+  Physics given_, physics_;
+  double accuracy_;
+  Plan plan_, tidal_plan_;
+  TypeRules<D> by_type_;
   TreeShape<D> shape_;
   SignedTrees<D> sources_;
+  std::size_t first_fast_ = 0;  // among them, or 0
   Tree<D> points_;
-  GlobalSurvey<D> global_;  // with ranks
+  GlobalSurvey<D> global_;  // without ranks, only its greatest softening
   SignedTrees<D> remote_;   // of theirs
   Scales<D> scales_;
   Pass<D, float> in_float_;
-  Pass<D, double> in_double_;
+  Pass<D, double> in_double_, for_tides_;
 
   // Of the evaluation under way.
   const Tree<D>* targets_ = nullptr;
   Field field_;
+  Of seeks_ = Of::accelerations;
   Units units_;
+  double softest_ = 0;  // the greatest of the particles' own softenings
   std::size_t sign_ = 0;
   bool needs_double_ = false;
   Buffer<double> first_errors_;  // of the positive masses' field, if negative ones follow

@@ -18,7 +18,7 @@ struct FmmOptions {
   std::optional<std::size_t> order;  // 2 to 8; chosen from the accuracy if not given
 };
 
-// For the Uppsala and Plummer laws. With `ranks`, each process gives its own stretch of the
+// For the laws that suit every method. With `ranks`, each process gives its own stretch of the
 // Morton curve as the sources, and field_at_sources() is the field of them all.
 std::unique_ptr<ForceMethod> make_fmm(Processor& processor, int dim, const Physics& physics,
                                       const FmmOptions& options, Ranks* ranks = nullptr);

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <limits>
 #include <utility>
 #include <vector>
 
@@ -25,11 +26,15 @@ class Pass {
       : processor_(processor),
         operations_(with_isa(processor.isa,
                              [&](auto isa) { return operations_of_order<isa, D, Real>(order); })),
-        stride_(Multipoles<D, Real>::row_of_term(terms_below<D>(operations_.order)) *
-                Family<D>::size),
         workers_(processor.pool.size()) {}
 
   const Operations<D, Real>& operations() const { return operations_; }
+
+  // Says whether any pair is softened in the passes to come. If none is, fewer moments are needed.
+  void expect(bool softened) {
+    const bool is_traceless = !softened && may_be_traceless<D>(operations_.order);
+    if (std::exchange(is_traceless_, is_traceless) != is_traceless) forget_sources();
+  }
 
   // The multipoles of a tree of sources, formed when they are first needed in these units.
   Multipoles<D, Real> of_sources(std::size_t sign, const Tree<D>& tree, const Units& units) {
@@ -43,6 +48,13 @@ class Pass {
   Multipoles<D, Real> of_points(const Tree<D>& tree, const Units& units) {
     compute_multipoles(tree, units, points_);
     return view(tree, units, points_);
+  }
+
+  // The same for a descent for tides, whether or not the targets are the sources.
+  Multipoles<D, Real> of_tidal_targets(const Tree<D>& tree, const Units& units) {
+    const Multipoles<D, Real> targets = of_points(tree, units);
+    if (tree.sorted().count > 0) widen_points(targets, Cell{});
+    return targets;
   }
 
   // Appends to a tree of sources what the job needs of the other ranks' trees. The job's views of
@@ -72,27 +84,58 @@ class Pass {
   struct alignas(cache_line) Worker : Descent<D, Real> {};
 
   Multipoles<D, Real> view(const Tree<D>& tree, const Units& units, Buffer<Real>& store) const {
-    return {tree.families(), tree.sorted(), units, store.data(), stride_};
+    return {tree.families(), tree.sorted(), units, store.data(), stride_of(tree), is_traceless_};
+  }
+
+  std::size_t stride_of(const Tree<D>& tree) const {
+    const std::size_t rows = Multipoles<D, Real>::rows(operations_.order, is_traceless_);
+    return (rows + (tree.sorted().softening != nullptr ? 2 : 0)) * Family<D>::size;
   }
 
   void compute_multipoles(const Tree<D>& tree, const Units& units, Buffer<Real>& store) {
     // The root has no siblings.
-    std::fill_n(store.reserve(tree.family_bound() * stride_), stride_, Real{0});
+    std::fill_n(store.reserve(tree.family_bound() * stride_of(tree)), stride_of(tree), Real{0});
     const Multipoles<D, Real> multipoles = view(tree, units, store);
     processor_.pool.for_each(tree.subtrees().size(), [&](std::size_t k, std::size_t /*worker*/) {
       compute_below(multipoles, tree.subtrees()[k].cell);
     });
-    for (const Cell cell : tree.top_cells()) operations_.compute_multipoles(multipoles, cell);
+    for (const Cell cell : tree.top_cells()) compute_cell(multipoles, cell);
   }
 
   void compute_below(const Multipoles<D, Real>& tree, Cell cell) const {
     for_each_child(tree.families, cell, [&](Cell child) { compute_below(tree, child); });
+    compute_cell(tree, cell);
+  }
+
+  static void widen_points(const Multipoles<D, Real>& tree, Cell cell) {
+    Real& radius = tree.of(cell)[Multipoles<D, Real>::radius * Family<D>::size];
+    if (radius == 0) radius = radius_of_a_point;
+    for_each_child(tree.families, cell, [&](Cell child) { widen_points(tree, child); });
+  }
+
+  void compute_cell(const Multipoles<D, Real>& tree, Cell cell) const {
     operations_.compute_multipoles(tree, cell);
+    if (tree.particles.softening == nullptr) return;
+    const Family<D>& family = tree.families[cell.family];
+    Real least = std::numeric_limits<Real>::infinity(), greatest = 0;
+    const auto include = [&](SofteningRange<Real> range) {
+      least = std::min(least, range.least);
+      greatest = std::max(greatest, range.greatest);
+    };
+    for_each_child(tree.families, cell, [&](Cell child) { include(tree.softening_range(child)); });
+    const double* lengths = tree.particles.softening + family.first[cell.lane];
+    const double per_length = 1 / tree.units.length;
+    for (std::size_t k = 0; family.is_leaf(cell.lane) && k < family.count[cell.lane]; ++k) {
+      const auto length = static_cast<Real>(lengths[k] * per_length);
+      include({length, length});
+    }
+    tree.softenings_of(cell)[0] = least;
+    tree.softenings_of(cell)[Family<D>::size] = greatest;
   }
 
   Processor& processor_;
   Operations<D, Real> operations_;
-  std::size_t stride_;
+  bool is_traceless_ = false;
   std::array<Buffer<Real>, 2> sources_;
   std::array<double, 2> formed_in_{};  // the unit of length, or 0
   Buffer<Real> points_;

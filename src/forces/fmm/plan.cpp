@@ -9,48 +9,81 @@
 namespace galsim::fmm {
 namespace {
 
-// The fastest order at each accuracy, as measured.
-std::size_t order_for(double accuracy) {
-  if (accuracy >= 3e-3) return 4;
-  if (accuracy >= 4e-4) return 5;
-  return accuracy >= 3e-6 ? 6 : 8;
+// Finer accuracies need expansions in double.
+constexpr double float_suffices = rounding_margin * careful_rounding;
+
+template <class T>
+using ByOrder = std::array<T, max_order + 1>;
+
+bool is_newtons_afar(const Physics& physics) {
+  return physics.softening == 0 || physics.law == Law::spline;
 }
 
-// As measured. Costlier expansions call for fewer cells, until the near field needs double.
-std::size_t leaf_size_for(int dim, std::size_t order) {
-  using ByOrder = std::array<std::size_t, max_order + 1>;
-  constexpr ByOrder in_2d{0, 0, 18, 27, 32, 36, 54, 44, 44},
-      in_3d{0, 0, 32, 48, 56, 64, 96, 128, 128};
-  return (dim == 2 ? in_2d : in_3d)[order];
+// The fastest order at each accuracy, as measured. A softening that reaches every distance leaves
+// the expansions all their terms, so in 3D the highest order does not pay.
+std::size_t order_for(int dim, bool is_harmonic, double accuracy) {
+  if (accuracy >= 5e-3) return 4;
+  if (accuracy >= 8e-4) return 5;
+  if (accuracy >= (dim == 2 ? 2e-4 : 1e-4)) return 6;
+  if (accuracy >= (is_harmonic ? 1.5e-5 : 3e-6)) return 8;
+  return accuracy >= float_suffices || (dim == 3 && !is_harmonic) ? 10 : 12;
+}
+
+// As measured. Costlier expansions call for fewer cells.
+std::size_t leaf_size_for(int dim, bool is_harmonic, std::size_t order) {
+  constexpr ByOrder<std::size_t> in_2d{0, 0, 18, 27, 32, 36, 54, 54, 54, 64, 64, 64, 64},
+      harmonic{0, 0, 32, 48, 56, 64, 72, 96, 96, 128, 128, 160, 160},
+      softened{0, 0, 32, 48, 56, 64, 88, 128, 128, 224, 224, 320, 320};
+  return (dim == 2 ? in_2d : is_harmonic ? harmonic : softened)[order];
+}
+
+// How many more errors count if the order is low for the accuracy: at first a few, and then five
+// times as many for each order that is missing.
+double strain(double accuracy, std::size_t order) {
+  constexpr ByOrder<double> at_ease{0, 0, 1e-2, 1e-2, 5e-3, 8e-4, 1e-4, 1e-5, 1e-5, 1e-7, 1e-7};
+  const double needed = accuracy >= 3e-3 ? 4 : accuracy >= 4e-4 ? 5 : accuracy >= 3e-6 ? 6 : 8;
+  return std::pow(std::max(1.0, at_ease[order] / accuracy), 0.2) *
+         std::pow(5, std::max(0.0, needed - static_cast<double>(order)));
 }
 
 // A target's error is the sum of many, each up to the tolerance. Their number grows as the
-// tolerance falls, and steeply if the order is too low for it. With these, smooth systems pass the
-// check of their estimated errors at the first attempt.
+// tolerance falls, but the higher the order, the fewer come near it. With these, smooth systems
+// pass the check of their estimated errors at the first attempt.
 double errors_per_target(double accuracy, std::size_t order) {
-  const auto orders_short = static_cast<double>(order_for(accuracy)) - static_cast<double>(order);
   const double finer = 1e-2 / accuracy;
-  return std::min(9 * std::pow(finer, 0.35), 17 * std::pow(finer, 0.07)) *
-         std::pow(5, std::max(0.0, orders_short));
+  return std::min(12 * std::pow(finer, 0.35), 22.5 * std::pow(finer, 0.07)) *
+         std::pow(0.9, static_cast<double>(order)) * strain(accuracy, order);
 }
 
 }  // namespace
 
-Plan make_plan(int dim, const FmmOptions& options) {
-  constexpr double rounding_margin = 6;
+Plan make_plan(int dim, const Physics& physics, const FmmOptions& options) {
   // Spheres that overlap have no convergent expansion. The margin is for their rounded radii: a
   // tight clump on the edge of its parent's sphere must not pass for lying outside it.
   constexpr double max_theta = 0.99;
   const double theta = std::min(max_theta, options.theta.value_or(1));
-  const std::size_t order = options.order.value_or(options.theta ? 4 : order_for(options.accuracy));
+  const bool is_harmonic = is_newtons_afar(physics);
+  const std::size_t order =
+      options.order.value_or(options.theta ? 4 : order_for(dim, is_harmonic, options.accuracy));
   const double error =
       options.theta ? 1e-2 * std::pow(theta, static_cast<double>(order)) : options.accuracy;
+  const double finest_in_float = rounds_carefully(order) ? float_suffices : 3e-5;
   return {order,
-          leaf_size_for(dim, order),
-          order > max_float_order || error < float_suffices,
+          leaf_size_for(dim, is_harmonic, order),
+          order > max_float_order || error < finest_in_float,
           error / rounding_margin,
           theta,
           options.theta ? 0 : error / errors_per_target(error, order)};
+}
+
+// A derivative more costs the series an order.
+Plan make_tidal_plan(int dim, const Physics& physics, FmmOptions options) {
+  const std::size_t order = make_plan(dim, physics, options).order;
+  const std::size_t highest = dim == 2 || is_newtons_afar(physics) ? max_order : 8;
+  options.order = std::clamp<std::size_t>(round_up(order, 2) + 2, 6, std::max(highest, order));
+  Plan plan = make_plan(dim, physics, options);
+  plan.tolerance /= tidal_margin(dim);
+  return plan;
 }
 
 }  // namespace galsim::fmm

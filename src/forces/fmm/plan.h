@@ -4,11 +4,16 @@
 #include <cstddef>
 
 #include "forces/fmm/fmm.h"
+#include "simd/isa.h"
 
 namespace galsim::fmm {
 
-// Finer accuracies need expansions in double.
-constexpr double float_suffices = 3e-5;
+// The accuracy over the rounding that one force may have.
+constexpr double rounding_margin = 6;
+
+// How much more the errors of tidal tensors count than they are estimated to. Inside a cubic
+// lattice the tides cancel, while the errors from all sides are alike.
+constexpr double tidal_margin(int dim) { return dim == 3 ? 2.5 : 1; }
 
 struct Plan {
   std::size_t order;
@@ -19,6 +24,8 @@ struct Plan {
   double tolerance;  // 0 for theta alone
 };
 
-Plan make_plan(int dim, const FmmOptions& options);
+Plan make_plan(int dim, const Physics& physics, const FmmOptions& options);
+// For the tidal tensors, which get a descent of their own through the same tree.
+Plan make_tidal_plan(int dim, const Physics& physics, FmmOptions options);
 
 }  // namespace galsim::fmm

@@ -8,6 +8,7 @@
 #include "forces/fmm/terms.h"
 #include "forces/laws.h"
 #include "simd/math.h"
+#include "simd/select.h"
 
 namespace galsim::fmm {
 inline namespace GALSIM_KERNEL_ISA {
@@ -27,18 +28,48 @@ struct UppsalaCoefficients {
 };
 inline constexpr UppsalaCoefficients uppsala_coefficients;
 
-template <class Real>
-struct Radial : Softening<Real> {
-  using Softening<Real>::Softening;
-  using Softening<Real>::added_to_r;
-
-  template <class V, std::size_t count>
-  void derivatives(V t, V (&scaled)[count]) const {
-    if (added_to_r == 0) {
-      Real value = 1;
-      for (std::size_t k = 0; k < count; value *= -static_cast<Real>(2 * k++ + 1)) {
-        scaled[k] = broadcast<V>(value);
+// For the spline, G[k] / t^(2k + 1) = sum over j of of[piece][k][j] u^j. The first piece is for u
+// up to 1/2, and the second for u up to 1.
+struct SplineCoefficients {
+  static constexpr std::size_t terms = 7;
+  constexpr SplineCoefficients() {
+    for (auto& piece : of) {
+      for (std::size_t k = 0; k < max_order; ++k) {
+        for (std::size_t j = 0; j < terms; ++j) {
+          piece[k + 1][j] = piece[k][j] * (static_cast<double>(j) - static_cast<double>(2 * k + 1));
+        }
       }
+    }
+  }
+  double of[2][max_order + 1][terms] = {{{0, 2.8, 0, -16.0 / 3, 0, 9.6, -6.4}},
+                                        {{-1.0 / 15, 3.2, 0, -32.0 / 3, 16, -9.6, 32.0 / 15}}};
+};
+inline constexpr SplineCoefficients spline_coefficients;
+
+template <class V>
+struct Radial : Softening<Element<V>, V> {
+  using Real = Element<V>;
+  using Base = Softening<Real, V>;
+  using Base::added_to_r;
+  using Base::law;
+  using Base::support;
+
+  explicit Radial(const Base& softening) : Base(softening) {}
+
+  // Those of Newton's law, and of Plummer's.
+  template <std::size_t count>
+  static void newtons(V (&scaled)[count]) {
+    Real value = 1;
+    for (std::size_t k = 0; k < count; value *= -static_cast<Real>(2 * k++ + 1)) {
+      scaled[k] = broadcast<V>(value);
+    }
+  }
+
+  template <std::size_t count>
+  void derivatives(V t, V (&scaled)[count]) const {
+    if (law != Law::uppsala) {
+      newtons(scaled);
+      if (law == Law::spline && lanes_greater(support * t, V{} + 1) != 0) soften(t, scaled);
       return;
     }
     const V w = 1 / (1 + added_to_r * t), w3 = w * w * w;
@@ -51,6 +82,26 @@ struct Radial : Softening<Real> {
         sum = sum * w + static_cast<Real>(uppsala_coefficients.of[k][k - 1 - j]);
       }
       scaled[k] = sum * w3;
+    }
+  }
+
+  // Replaces Newton's values in the lanes that lie within the spline's support.
+  template <std::size_t count>
+  void soften(V t, V (&scaled)[count]) const {
+    const V u = 1 / maximum(support * t, V{} + 1);
+#pragma GCC unroll 9
+    for (std::size_t k = 0; k < count; ++k) {
+      const auto piece = [u](const double(&of)[SplineCoefficients::terms]) {
+        V sum = {};
+#pragma GCC unroll 7
+        for (std::size_t j = 1; j <= SplineCoefficients::terms; ++j) {
+          sum = sum * u + static_cast<Real>(of[SplineCoefficients::terms - j]);
+        }
+        return sum;
+      };
+      const V core = piece(spline_coefficients.of[0][k]),
+              outer = piece(spline_coefficients.of[1][k]);
+      scaled[k] = u < Real{0.5} ? core : u < 1 ? outer : scaled[k];
     }
   }
 };

@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "forces/laws.h"
+#include "forces/softenings.h"
 
 namespace galsim::fmm {
 namespace {
@@ -14,10 +15,10 @@ constexpr double finished = -1;
 // The acceleration at one point, from monopoles, with the cells nearby smeared over their size.
 template <std::size_t D>
 struct CrudeField {
-  void add(const Family<D>* families, std::uint32_t number) {
+  void add(const Tree<D>& tree, std::uint32_t number, unsigned lanes = ~0U) {
     constexpr double theta2 = 0.7;
-    const Family<D>& family = families[number];
-    for (unsigned left = family.occupied; left != 0; left &= left - 1) {
+    const Family<D>& family = tree.families()[number];
+    for (unsigned left = family.occupied & lanes; left != 0; left &= left - 1) {
       const auto lane = static_cast<std::size_t>(__builtin_ctz(left));
       Point<D> offset;
       double r2 = 0;
@@ -28,11 +29,18 @@ struct CrudeField {
       const double width = family.width[lane] * per_length;
       if (width * width > theta2 * r2 && family.count[lane] > coarse_size &&
           family.children[lane] != 0) {
-        add(families, family.children[lane]);
+        add(tree, family.children[lane]);
         continue;
       }
       const double smear = std::max(width / 2, target_width / 4);
-      const double factor = family.mass[lane] * per_mass * softening.factor(r2 + smear * smear);
+      // One particle's softening stands for its cell's.
+      const double length =
+          softening_of(tree.sorted(), family.first[lane], target_softening) * per_length;
+      const double mass = family.mass[lane] * per_mass, smeared2 = r2 + smear * smear;
+      const double factor = mass * Softening<double>(law, length).factor(smeared2);
+      tides += std::abs(factor);
+      if (wants_depth && smeared2 + length > 0)
+        depth += std::abs(mass) / (std::sqrt(smeared2) + length);
       for (std::size_t axis = 0; axis < D; ++axis) acceleration[axis] += factor * offset[axis];
       magnitudes += std::abs(factor) * std::sqrt(r2);
       variation = std::max(variation, std::abs(factor) * std::min(smear, target_width / 2));
@@ -42,42 +50,46 @@ struct CrudeField {
   // Where the field vanishes at the centre, most targets still feel its change across the cell.
   // Where little is left of all the forces, the walk is too crude to tell how little. A guess that
   // is too high then makes sure that the check has those targets done again.
-  double scale() const {
-    double a2 = 0;
-    for (const double component : acceleration) a2 += component * component;
-    return std::max({std::sqrt(a2), variation / 4, magnitudes * 0.08});
-  }
+  double scale() const { return std::max({size(), variation / 4, magnitudes * 0.08}); }
+  double size() const { return std::sqrt(squared_distance(acceleration, Point<D>{})); }
+
+  // The tides of masses all around cancel, and those of the nearest are left.
+  double tidal_scale() const { return tides * 0.15; }
 
   std::size_t coarse_size;
   double per_length, per_mass;
-  Softening<double> softening;
+  Law law;
+  bool wants_depth;
   Point<D> point{};
-  double target_width = 0;
+  double target_width = 0, target_softening = 0;
   Point<D> acceleration{};
-  double variation = 0, magnitudes = 0;
+  double variation = 0, magnitudes = 0, tides = 0, depth = 0;
 };
 
 }  // namespace
 
 template <std::size_t D>
 void Scales<D>::guess(ThreadPool& pool, const SignedTrees<D>& sources, const SignedTrees<D>* others,
-                      const Tree<D>& targets, const Units& units, const Physics& physics) {
+                      const Tree<D>& targets, const Units& units, const Physics& physics, Of what,
+                      std::size_t first_fast) {
   const auto coarse = [](const Tree<D>& tree) {
     return std::min<std::size_t>(D == 2 ? 1024 : 2048, tree.sorted().count / 32);
   };
   targets_ = &targets;
-  const double unit = std::abs(units.acceleration(physics));
+  first_fast_ = first_fast;
+  const double unit =
+      std::abs(units.acceleration(physics)) / (what == Of::tides ? units.length : 1);
   per_acceleration_ = unit >= std::numeric_limits<double>::min() ? 1 / unit : 0;
   scales_.reserve(targets.family_bound() * Family<D>::size);
+  has_depths_ = what == Of::with_potentials;
+  if (has_depths_ || first_fast > 0) depths_.reserve(targets.family_bound() * Family<D>::size);
   doubtful_ = 0;
   coarse_cells_.clear();
   if (targets.sorted().count == 0) return;
   collect(Cell{}, coarse(targets));
 
-  const CrudeField<D> empty{coarse(sources[0]),
-                            1 / units.length,
-                            1 / units.mass,
-                            {physics.law, physics.softening / units.length}};
+  const CrudeField<D> empty{coarse(sources[0]), 1 / units.length, 1 / units.mass, physics.law,
+                            has_depths_};
   pool.for_ranges(coarse_cells_.size(), 16, [&](std::size_t begin, std::size_t end) {
     for (std::size_t k = begin; k < end; ++k) {
       const Cell cell = coarse_cells_[k];
@@ -86,16 +98,52 @@ void Scales<D>::guess(ThreadPool& pool, const SignedTrees<D>& sources, const Sig
         field.point[axis] = targets_->families()[cell.family].centre_of_mass[axis][cell.lane];
       }
       field.target_width = targets_->families()[cell.family].width[cell.lane] / units.length;
-      for (std::size_t sign = 0; sign < sources.size(); ++sign)
-        field.add(sources[sign].families(), 0);
+      field.target_softening = physics.softening;
+      if (const double* own = targets.sorted().softening) {
+        const Family<D>& family = targets.families()[cell.family];
+        own += family.first[cell.lane];
+        field.target_softening =
+            std::max(physics.softening, *std::max_element(own, own + family.count[cell.lane]));
+      }
+      if (is_fast(cell)) {
+        guess_for_fast(field, sources, cell);
+        continue;
+      }
+      for (std::size_t sign = 0; sign < sources.size(); ++sign) field.add(sources[sign], 0);
       field.coarse_size = 0;
       for (std::size_t sign = 0; others != nullptr && sign < others->size(); ++sign) {
-        field.add((*others)[sign].families(), 0);
+        field.add((*others)[sign], 0);
       }
-      fill(cell, field.scale());
+      fill(cell, what == Of::tides ? field.tidal_scale() : field.scale(), field.depth);
     }
   });
   settle(Cell{}, coarse(targets));
+}
+
+// Fast particles feel only the slow, whose forces may all but cancel, as within a shell. Their
+// error may then go by the whole acceleration; but no more than by the slow forces' sizes, since a
+// kick lasts far longer than a fast particle's acceleration does.
+template <std::size_t D>
+template <class Crude>
+void Scales<D>::guess_for_fast(Crude field, const SignedTrees<D>& sources, Cell cell) {
+  unsigned fast = 0;
+  for_each_child(targets_->families(), Cell{},
+                 [&](Cell child) { fast |= unsigned{is_fast(child)} << child.lane; });
+  const auto add = [&](unsigned lanes) {
+    for (std::size_t sign = 0; sign < sources.size(); ++sign) {
+      field.add(sources[sign], sources[sign].families()[0].children[0], lanes);
+    }
+  };
+  add(~fast);
+  const double scale = field.scale(), magnitudes = field.magnitudes;
+  add(fast);
+  const double floor = std::min(field.size(), magnitudes) / 2;
+  fill(cell, std::max(scale, floor), floor);
+}
+
+template <std::size_t D>
+bool Scales<D>::is_fast(Cell cell) const {
+  return first_fast_ > 0 && targets_->families()[cell.family].first[cell.lane] >= first_fast_;
 }
 
 template <std::size_t D>
@@ -108,9 +156,10 @@ void Scales<D>::collect(Cell cell, std::size_t coarse_size) {
 }
 
 template <std::size_t D>
-void Scales<D>::fill(Cell cell, double scale) {
+void Scales<D>::fill(Cell cell, double scale, double depth) {
   at(cell) = scale;
-  for_each_child(targets_->families(), cell, [&](Cell child) { fill(child, scale); });
+  if (has_depths_ || is_fast(cell)) depth_at(cell) = depth;
+  for_each_child(targets_->families(), cell, [&](Cell child) { fill(child, scale, depth); });
 }
 
 // Gives each cell above the coarse ones the least scale of its unfinished children.
@@ -119,9 +168,11 @@ double Scales<D>::settle(Cell cell, std::size_t coarse_size) {
   const Family<D>& family = targets_->families()[cell.family];
   if (family.count[cell.lane] <= coarse_size || family.children[cell.lane] == 0) return at(cell);
   double least = finished;
+  if (has_depths_) depth_at(cell) = HUGE_VAL;
   for_each_child(targets_->families(), cell, [&](Cell child) {
     const double scale = settle(child, coarse_size);
     if (scale >= 0 && (least < 0 || scale < least)) least = scale;
+    if (has_depths_) depth_at(cell) = std::min(depth_at(cell), depth_at(child));
   });
   return at(cell) = least;
 }
@@ -130,16 +181,21 @@ template <std::size_t D>
 void Scales<D>::check(Cell leaf, const typename GroupField<D>::Value* values, std::size_t count) {
   double worst2 = 1;  // of the allowed error over the estimated one
   std::size_t doubtful = 0;
+  const double floor = is_fast(leaf) ? depth_at(leaf) : 0;
   for (std::size_t k = 0; k < count; ++k) {
     double allowed2 = 0;
     for (const double a : values[k].acceleration) {
       allowed2 += (a * per_acceleration_) * (a * per_acceleration_);
     }
-    allowed2 *= accuracy_ * accuracy_;
+    allowed2 = std::max(allowed2, floor * floor) * (accuracy_ * accuracy_);
     const double error = values[k].error * per_acceleration_;
     if (error * error <= allowed2) continue;
-    ++doubtful;
     const double ratio2 = allowed2 / (error * error);
+    // Estimates are well above most errors, so a miss is sure only at this multiple of the
+    // accuracy.
+    constexpr double sure = 3;
+    const double chance = ratio2 * sure * sure > 1 ? (1 / std::sqrt(ratio2) - 1) / (sure - 1) : 1;
+    doubtful += std::max<std::size_t>(1, static_cast<std::size_t>(chance * one_miss));
     worst2 = ratio2 > 0 ? std::min(worst2, ratio2) : 0;
   }
   // A smaller scale brings more sources, so the error falls more slowly than it does.

@@ -17,33 +17,50 @@ class Scales {
  public:
   explicit Scales(double accuracy) : accuracy_(accuracy) {}
 
+  // What the scales are of.
+  enum class Of { accelerations, with_potentials, tides };
+
   // By a crude walk from the centres of cells of a few hundred targets. `others` are more sources.
+  // `first_fast` is DescentJob's.
   void guess(ThreadPool& pool, const SignedTrees<D>& sources, const SignedTrees<D>* others,
-             const Tree<D>& targets, const Units& units, const Physics& physics);
+             const Tree<D>& targets, const Units& units, const Physics& physics,
+             Of what = Of::accelerations, std::size_t first_fast = 0);
 
   // By family * Family::size + lane, in the units given to guess(); negative for a finished cell.
   const double* data() const { return scales_.data(); }
+  // Likewise about the least depth of the potential, were all masses positive; null unless guessed.
+  const double* depths() const { return has_depths_ ? depths_.data() : nullptr; }
 
   // Compares the estimated errors in a leaf with its final accelerations. If all are within the
   // accuracy the leaf is finished, and otherwise its scale shrinks. Threads may check different
   // leaves.
   void check(Cell leaf, const typename GroupField<D>::Value* values, std::size_t count);
 
-  // After every leaf has been checked: how many targets may have missed the accuracy.
-  std::size_t doubtful() const { return doubtful_; }
+  // After every leaf has been checked: how many targets may have missed the accuracy. One whose
+  // estimated error is just above it counts in part.
+  std::size_t doubtful() const { return divide_up(doubtful_, one_miss); }
   // Readies the scales for a descent to the leaves of those targets alone.
   void revise();
 
  private:
+  template <class Crude>
+  void guess_for_fast(Crude field, const SignedTrees<D>& sources, Cell cell);
+  bool is_fast(Cell cell) const;
   void collect(Cell cell, std::size_t coarse_size);
-  void fill(Cell cell, double scale);
+  void fill(Cell cell, double scale, double depth);
   double settle(Cell cell, std::size_t coarse_size);
   double& at(Cell cell) { return scales_[cell.family * Family<D>::size + cell.lane]; }
+  double& depth_at(Cell cell) { return depths_[cell.family * Family<D>::size + cell.lane]; }
+
+  static constexpr std::size_t one_miss = 256;  // counted in integers, whose sum has no order
 
   double accuracy_;
   const Tree<D>* targets_ = nullptr;  // its families may move
   double per_acceleration_ = 0;
+  std::size_t first_fast_ = 0;
   Buffer<double> scales_;
+  Buffer<double> depths_;  // for fast particles instead the least that their error is relative to
+  bool has_depths_ = false;
   std::vector<Cell> coarse_cells_;
   std::atomic<std::size_t> doubtful_{0};
 };

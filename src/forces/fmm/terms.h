@@ -7,7 +7,7 @@
 
 namespace galsim::fmm {
 
-constexpr std::size_t min_order = 2, max_order = 8;
+constexpr std::size_t max_order = 12;
 
 // How many terms have a degree below `degree`.
 template <std::size_t D>
@@ -20,8 +20,10 @@ template <std::size_t D>
 struct Terms {
   static constexpr std::size_t size = terms_below<D>(max_order + 1);
 
-  static constexpr std::size_t number(std::size_t x, std::size_t y, std::size_t z) {
-    return terms_below<D>(x + y + z) + (D == 2 ? y : terms_below<2>(y + z) + z);
+  // Within a degree, by the power of z and then of y.
+  static constexpr std::uint16_t number(std::size_t x, std::size_t y, std::size_t z) {
+    const std::size_t sum = x + y + z;
+    return static_cast<std::uint16_t>(terms_below<D>(sum) + z * (2 * sum + 3 - z) / 2 + y);
   }
 
   constexpr Terms() {
@@ -31,36 +33,45 @@ struct Terms {
           describe(x, y, z);
       }
     }
-    for (std::size_t a = 0; a < size; ++a) {
-      for (std::size_t b = 0; b < terms_below<D>(max_order + 1 - degree[a]); ++b) {
-        product[a][b] = static_cast<std::uint8_t>(number(
-            power[a][0] + power[b][0], power[a][1] + power[b][1], power[a][2] + power[b][2]));
-      }
-    }
+    std::uint16_t traceless = 0, others = 0;
+    for (std::size_t n = 0; n < size; ++n) rank[n] = is_traceless(n) ? traceless++ : others++;
   }
 
-  std::size_t power[size][3] = {};
-  std::size_t degree[size] = {};
+  // The term of degree 2 for each value of a D by D tensor.
+  constexpr std::size_t of_tensor(std::size_t k) const { return raised[1 + k / D][k % D]; }
+
+  // Where Laplace's equation holds, z^2 = -x^2 - y^2. So only the terms with at most one z are
+  // independent: 2 n + 1 of degree n, as many as there are spherical harmonics.
+  constexpr bool is_traceless(std::size_t n) const { return power[n][2] < 2; }
+
+  std::uint8_t power[size][3] = {}, degree[size] = {};
+  // A term times, or over, the variable of an axis.
+  std::uint16_t raised[size][D] = {}, lowered[size][D] = {};
+  std::uint16_t rank[size] = {};  // among the traceless terms, or among the others
+  // A term that is not traceless, with x^2 or y^2 in place of a z^2.
+  std::uint16_t traded[size][2] = {};
   // Each term but the first is `lower` times the variable of `axis`.
-  std::size_t axis[size] = {}, lower[size] = {};
-  std::uint8_t product[size][size] = {};
+  std::uint16_t axis[size] = {}, lower[size] = {};
 
  private:
   constexpr void describe(std::size_t x, std::size_t y, std::size_t z) {
-    const std::size_t n = number(x, y, z);
-    power[n][0] = x;
-    power[n][1] = y;
-    power[n][2] = z;
-    degree[n] = x + y + z;
-    if (n == 0) return;
+    const std::size_t n = number(x, y, z), powers[3] = {x, y, z};
+    degree[n] = static_cast<std::uint8_t>(x + y + z);
     // The axis with the least power makes for the fewest operations in the derivatives.
     std::size_t least = max_order + 1;
     for (std::size_t k = 0; k < D; ++k) {
-      if (power[n][k] == 0 || power[n][k] >= least) continue;
-      least = power[n][k];
-      axis[n] = k;
+      power[n][k] = static_cast<std::uint8_t>(powers[k]);
+      raised[n][k] = number(x + (k == 0), y + (k == 1), z + (k == 2));
+      if (powers[k] == 0) continue;
+      lowered[n][k] = number(x - (k == 0), y - (k == 1), z - (k == 2));
+      if (powers[k] >= least) continue;
+      least = powers[k];
+      axis[n] = static_cast<std::uint16_t>(k);
+      lower[n] = lowered[n][k];
     }
-    lower[n] = number(x - (axis[n] == 0), y - (axis[n] == 1), z - (axis[n] == 2));
+    if (z < 2) return;
+    traded[n][0] = number(x + 2, y, z - 2);
+    traded[n][1] = number(x, y + 2, z - 2);
   }
 };
 

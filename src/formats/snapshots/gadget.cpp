@@ -1,353 +1,392 @@
+// Reads the dialects of GADGET's HDF5 layout.
 #include "formats/snapshots/gadget.h"
 
-#include <sys/stat.h>
-
-#include <algorithm>
 #include <cmath>
-#include <map>
-#include <numeric>
 
+#include "data/units.h"
 #include "formats/contents.h"
-#include "formats/rows.h"
+#include "formats/snapshots/gadget_names.h"
+#include "formats/snapshots/hdf5_table.h"
+#include "formats/snapshots/pieces.h"
+#include "formats/snapshots/stated_physics.h"
 #include "solver.h"
+#include "text/words.h"
 
 namespace galsim {
 namespace {
 
-using hdf5::Type;
+using Names = std::initializer_list<const char*>;
+using OpenTable = std::unique_ptr<hdf5::Table>;
 
-constexpr const char* own_group = "Galsim";
-constexpr std::int64_t format_version = 1;
-constexpr std::size_t type_count = 6, plain_type = 1;  // GADGET's collisionless particles
+// The groups that describe the run, with those directly inside them.
+constexpr const char* header_groups[] = {"Header",
+                                         "Parameters",
+                                         "Config",
+                                         "RuntimePars",
+                                         "Units",
+                                         "Constants",
+                                         "GravityScheme",
+                                         "InternalCodeUnits",
+                                         "PhysicalConstants",
+                                         "Cosmology",
+                                         "Policy"};
 
-// GADGET's readers need ids, so particles without any get their numbers.
-constexpr const char* id_column = "id";
-constexpr std::string_view extra_prefix = "Extra_";
-
-std::string dataset_of(const std::string& column) {
-  const KnownColumn* known = find_known_column(column);
-  return known != nullptr ? known->dataset : std::string(extra_prefix) + column;
+std::optional<std::size_t> type_of(const std::string& group) {
+  constexpr std::size_t most_digits = 3;
+  const std::string digits = group.substr(std::min(group.size(), type_prefix.size()));
+  if (digits.empty() || digits.size() > most_digits) return std::nullopt;
+  if (!std::all_of(digits.begin(), digits.end(), is_digit)) return std::nullopt;
+  const std::size_t type = std::stoul(digits);
+  return group == group_of(type) ? std::optional(type) : std::nullopt;
 }
 
-// Empty for a dataset that is not read as an optional column.
-std::string column_in(const std::string& dataset) {
-  for (const KnownColumn& known : known_columns) {
-    if (dataset == known.dataset) return known.name;
-  }
-  const std::string rest = dataset.substr(std::min(dataset.size(), extra_prefix.size()));
-  return is_column_name(rest) && dataset == dataset_of(rest) ? rest : "";
-}
+// Positions or velocities: N by 3 as a rule, but also N by 2, 3 by N, or 3N in one row.
+struct Vectors {
+  enum Shape { by_particle, by_axis, flat };
 
-std::string group_of(std::size_t type) { return "PartType" + std::to_string(type); }
-
-// Cuts [first, first + count) into pieces that fit the cache and lie within one part, and calls
-// visit(part, row within the part, offset from `first`, rows).
-template <class Parts, class Visit>
-void for_pieces(const Parts& parts, std::size_t first, std::size_t count, const Visit& visit) {
-  for (const auto& part : parts) {
-    const std::size_t end = std::min(first + count, part.first + part.count);
-    for (std::size_t at = std::max(first, part.first); at < end; at += rows_at_once) {
-      visit(part, at - part.first, at - first, std::min(rows_at_once, end - at));
+  void read(std::size_t row, std::size_t rows, std::array<std::vector<double>, 3>& axes,
+            std::size_t at) const {
+    const Number number = table ? table->number() : Number{};
+    const std::size_t width = !table ? 0 : shape == by_particle ? table->width() : 3;
+    const char* values = width == 0 || shape == by_axis ? nullptr
+                         : shape == flat                ? table->read(3 * row, 3 * rows)
+                                                        : table->read(row, rows);
+    for (std::size_t axis = 0; axis < 3 && !axes[axis].empty(); ++axis) {
+      double* into = &axes[axis][at];
+      if (axis >= width) {
+        std::fill_n(into, rows, 0);
+      } else if (shape == by_axis) {
+        unpack(table->read_along(axis, row, rows), number.bytes, number, rows, into);
+      } else {
+        unpack(values + axis * number.bytes, width * number.bytes, number, rows, into);
+      }
     }
   }
-}
 
-// Calls copy(row, axis) in loops of fixed width, which vectorise.
-template <class Copy>
-void for_axes(int dim, std::size_t rows, const Copy& copy) {
-  if (dim == 2) {
-    for (std::size_t k = 0; k < rows; ++k) copy(k, 0), copy(k, 1);
-  } else {
-    for (std::size_t k = 0; k < rows; ++k) copy(k, 0), copy(k, 1), copy(k, 2);
-  }
-}
+  OpenTable table;  // null for particles at rest
+  Shape shape = by_particle;
+  std::size_t count = 0;
+};
 
-class GadgetReader : public ParticleReader {
+class Hdf5Piece : public Piece {
  public:
-  explicit GadgetReader(const std::string& path) : ParticleReader(path), file_(path) {
-    if (!file_.has("Header")) file_.fail("there is no Header, so it is not in GADGET's layout");
-    contents_.format = Format::hdf5;
-    contents_.is_checkpoint = file_.has(run_group);
-    contents_.time = header_number("Time", 0);
-    if (!std::isfinite(contents_.time)) file_.fail("the Time is not finite");
-    if (header_number("NumFilesPerSnapshot", 0) > 1) {
-      file_.fail("NumFilesPerSnapshot says that this is only one piece of a snapshot");
+  explicit Hdf5Piece(const std::string& path) : file_(path) {
+    contents.format = Format::hdf5;
+    contents.is_checkpoint = file_.has(run_group);
+    contents.is_single_precision = true;
+    read_header();
+    if (file_.has(own_group)) read_own_group();
+    for (const std::string& group : file_.children("/")) {
+      if (const auto type = type_of(group)) add_type(*type);
     }
-    for (std::size_t type = 0; type < type_count; ++type) add_type(type);
-    require_valid_size(3, contents_.count);
-    if (contents_.count_of_type[plain_type] == contents_.count) contents_.count_of_type = {};
-    const bool numbered = file_.has(own_group) && read_own_group();
-    const Schema shared = columns_of_every_type();
-    note_unread(shared);
-    for (const std::string& name : shared.optional) {
-      if (!numbered || name != id_column) add_column(contents_, name);
+    if (parts.empty()) refuse_other_layouts();
+    contents.is_numbered = contents.is_numbered && ids_count_from_1();
+  }
+
+  void read(std::size_t type, std::size_t row, std::size_t rows,
+            const std::vector<std::string>& columns, Particles& chunk, std::size_t at) override {
+    Tables& tables = tables_.at(type);
+    tables.positions.read(row, rows, chunk.position, at);
+    tables.velocities.read(row, rows, chunk.velocity, at);
+    if (tables.masses) {
+      read_column(*tables.masses, row, rows, &chunk.mass[at]);
+    } else {
+      std::fill_n(&chunk.mass[at], rows, tables.mass);
+    }
+    const auto read_optional = [&](const std::string& name, auto& values) {
+      read_column(*tables.optional.at(name), row, rows, &values[at]);
+    };
+    for (const std::string& name : columns) {
+      if (tables.optional.count(name) > 0) with_column(name, read_optional, chunk);
+    }
+    for (std::size_t k = 0; k < rows && tables.softenings_are_supports; ++k) {
+      if (!chunk.softening.empty()) chunk.softening[at + k] /= spline_support;
     }
   }
 
  private:
-  struct Part {
-    std::string group;
-    std::size_t first, count;
-    double mass;  // of each, if there is no table of masses
-    hdf5::Table coordinates, velocities, masses;
-    std::map<std::string, hdf5::Table> optional;  // by column
+  struct Tables {
+    Vectors positions, velocities;
+    OpenTable masses;
+    double mass = 0;                            // of each, if there is no table of masses
+    std::map<std::string, OpenTable> optional;  // by column
+    bool softenings_are_supports = false;
   };
 
-  double header_number(const char* name, std::size_t index) const {
-    const std::vector<double> values = file_.numbers("Header", name);
-    return index < values.size() ? values[index] : 0;
+  void read_column(hdf5::Table& table, std::size_t row, std::size_t rows, double* into) const {
+    unpack(table.read(row, rows), table.number().bytes, table.number(), rows, into);
   }
 
-  // One without rows if it is absent.
-  hdf5::Table column(const Part& part, const std::string& name, std::size_t width) const {
-    const std::string full_name = part.group + "/" + name;
-    if (!file_.has(full_name)) return {};
-    hdf5::Table table = file_.table(full_name);
-    if (table.rows == part.count && table.width == width) return table;
-    file_.fail(full_name + " is " + std::to_string(table.rows) + " by " +
-               std::to_string(table.width) + ", not " + std::to_string(part.count) + " by " +
+  // R, for one, stores ids as reals.
+  void read_column(hdf5::Table& table, std::size_t row, std::size_t rows,
+                   std::int64_t* into) const {
+    const Number number = table.number();
+    const char* values = table.read(row, rows);
+    if (number.kind != Number::real) return unpack(values, number.bytes, number, rows, into);
+    for (std::size_t k = 0; k < rows; ++k) {
+      const double id = unpacked<double>(values + k * number.bytes, number);
+      if (!(id >= -0x1p63 && id < 0x1p63) || id != std::floor(id)) {
+        file_.fail(table.name() + " has " + rounded(id) + " in row " + std::to_string(row + k) +
+                   ", which is no whole number of 64 bits");
+      }
+      into[k] = static_cast<std::int64_t>(id);
+    }
+  }
+
+  void read_header() {
+    for (const std::string group : header_groups) {
+      if (!file_.has(group) || !file_.is_group(group)) continue;
+      header.groups[group] = file_.all_attributes(group);
+      for (std::string inner : file_.children(group)) {
+        inner.insert(0, group + "/");
+        if (file_.is_group(inner)) header.groups[inner] = file_.all_attributes(inner);
+      }
+    }
+    const std::vector<double> time = header.numbers("Header", "Time");
+    contents.time = !time.empty() ? time[0] : header.number({"ExpansionFactor"});
+    if (!std::isfinite(contents.time)) file_.fail("the Time is not finite");
+  }
+
+  void read_own_group() {
+    const StoredValues own(file_, own_group, own_format_version);
+    const auto flag = [&](const char* name) {
+      return own.has(name) && own.get<std::int64_t>(name) != 0;
+    };
+    const auto dim = own.get<std::int64_t>("dimensions");
+    if (dim != 2 && dim != 3) file_.fail("the dimensions are neither 2 nor 3");
+    is_own = true;
+    contents.dim = static_cast<int>(dim);
+    contents.is_numbered = own.get<std::int64_t>("has_ids") == 0;
+    if (own.has("law")) {
+      contents.physics = Physics{parse_law(own.get<std::string>("law")),
+                                 own.get<double>("softening"), own.get<double>("G")};
+      contents.source_of_G = contents.source_of_softening = "its group Galsim";
+    }
+    if (own.has("length_in_cm")) {
+      contents.units = {own.get<double>("length_in_cm"), own.get<double>("mass_in_g"),
+                        own.get<double>("velocity_in_cm_per_s")};
+      if (!is_usable(*contents.units)) file_.fail("the units are out of range");
+    }
+    if (own.has("layout")) {
+      contents.layout = parse_layout(own.get<std::string>("layout"),
+                                     {parse_format(own.get<std::string>("layout_of"))});
+    }
+    header.is_periodic = flag("is_periodic");
+    header.is_cosmological = flag("is_cosmological");
+    for (std::size_t k = 0; k < 3 && header.is_cosmological; ++k) {
+      const std::string quantity = scaled_quantities[k];
+      header.scalings[k] = {own.get<double>(quantity + "_a_scaling"),
+                            own.get<double>(quantity + "_h_scaling")};
+    }
+  }
+
+  // A piece of a snapshot may be empty, but a file that only seems so must not pass for one.
+  void refuse_other_layouts() const {
+    if (file_.has("AMUSE_INF") || (file_.has("particles") && file_.has("particles/0000000001"))) {
+      file_.fail(
+          "the particles are in AMUSE's layout; AMUSE's read_set_from_file reads them, and "
+          "its write_set_to_file makes a table");
+    }
+    if (file_.has("Step#0")) {
+      file_.fail(
+          "the particles are in H5Part's layout, as from NBODY6++GPU; with h5py, save one "
+          "step's masses, positions and velocities as a table");
+    }
+    if (!file_.has("Header")) {
+      file_.fail(
+          "there is no Header and no PartType group, so it is not in GADGET's layout; with "
+          "h5py, save the masses, positions and velocities as a table");
+    }
+    if (file_.has("Group") || file_.has("Subhalo")) {
+      file_.fail("there are haloes and no particles: it is a catalogue, and not its snapshot");
+    }
+    for (const double count : header.numbers("Header", "NumPart_ThisFile")) {
+      if (count != 0)
+        file_.fail("the Header claims " + rounded(count, 15) +
+                   " particles, but there is no PartType group");
+    }
+  }
+
+  void warn(const std::string& warning) {
+    contents.warnings.push_back("in '" + printable(file_.path()) + "', " + printable(warning));
+  }
+
+  // The first of these datasets that the type has, which is then no longer unread.
+  OpenTable take(std::size_t type, Names names) {
+    for (const char* name : names) {
+      if (parts[type].unread.erase(name) == 0) continue;
+      return std::make_unique<hdf5::Table>(file_, group_of(type) + "/" + name);
+    }
+    return nullptr;
+  }
+
+  [[noreturn]] void refuse_shape(const hdf5::Table& table, std::size_t rows, std::size_t width) {
+    file_.fail(table.name() + " is " + std::to_string(table.rows()) + " by " +
+               std::to_string(table.width()) + ", not " + std::to_string(rows) + " by " +
                std::to_string(width));
   }
 
+  void check_values(const hdf5::Table& table) {
+    if (table.is_text()) file_.fail(table.name() + " is not made of numbers");
+    if (!table.is_whole())
+      warn("some or all of " + table.name() + " was never written, and reads as a filler");
+  }
+
+  Vectors take_vectors(std::size_t type, Names names) {
+    Vectors vectors{take(type, names)};
+    if (!vectors.table) return vectors;
+    const std::size_t rows = vectors.count = vectors.table->rows(), width = vectors.table->width();
+    if (rows == 3 && width > 3) {
+      vectors.shape = Vectors::by_axis;
+      vectors.count = width;
+    } else if (width == 1 && rows % 3 == 0) {
+      vectors.shape = Vectors::flat;
+      vectors.count = rows / 3;
+    } else if (width != 2 && width != 3) {
+      refuse_shape(*vectors.table, rows, 3);
+    }
+    return vectors;
+  }
+
+  OpenTable take_column(std::size_t type, Names names) {
+    OpenTable table = take(type, names);
+    if (!table) return table;
+    if (table->rows() != parts[type].count || table->width() != 1) {
+      refuse_shape(*table, parts[type].count, 1);
+    }
+    check_values(*table);
+    return table;
+  }
+
   void add_type(std::size_t type) {
-    Part part{};
-    part.group = group_of(type);
-    part.first = contents_.count;
-    const std::string coordinates = part.group + "/Coordinates";
-    part.count = file_.has(coordinates) ? file_.table(coordinates).rows : 0;
-    const double claimed = header_number("NumPart_ThisFile", type);
-    if (claimed != 0 && claimed != static_cast<double>(part.count)) {
-      const std::string number = std::to_string(claimed);
-      file_.fail("the Header claims " + number.substr(0, number.find('.')) + " particles, but " +
-                 coordinates + " has " + std::to_string(part.count));
+    const std::string group = group_of(type);
+    file_.require(group);
+    parts.resize(std::max(parts.size(), type + 1));
+    Part& part = parts[type];
+    for (const std::string& name : file_.children(group)) part.unread.insert(printable(name));
+    Tables& tables = tables_[type];
+    tables.positions = take_vectors(type, {"Coordinates", "Position", "Positions"});
+    if (!tables.positions.table && !part.unread.empty()) {
+      warn(group + " has no Coordinates, so its particles are left out");
     }
+    part.count = tables.positions.count;
     if (part.count == 0) return;
+    if (!tables.positions.table->is_whole()) {
+      file_.fail("some or all of " + tables.positions.table->name() + " was never written");
+    }
+    check_values(*tables.positions.table);
 
-    part.coordinates = column(part, "Coordinates", 3);
-    part.velocities = column(part, "Velocities", 3);
-    part.masses = column(part, "Masses", 1);
-    for (const std::string& dataset : file_.children(part.group)) {
-      const std::string name = column_in(dataset);
-      if (name.empty()) continue;
-      // Another program's dataset may happen to be named like an extra column.
-      if (find_known_column(name) == nullptr) {
-        const hdf5::Table table = file_.table(part.group + "/" + dataset);
-        if (table.rows != part.count || table.width != 1) continue;
-      }
-      part.optional[name] = column(part, dataset, 1);
+    tables.velocities = take_vectors(type, {"Velocities", "Velocity"});
+    if (!tables.velocities.table) {
+      warn(group + " has no Velocities, so its particles are at rest");
+    } else if (tables.velocities.count != part.count) {
+      refuse_shape(*tables.velocities.table, part.count, 3);
+    } else {
+      check_values(*tables.velocities.table);
     }
-    part.mass = header_number("MassTable", type);
-    if (part.velocities.rows == 0) file_.fail(part.group + " has no Velocities");
-    if (part.masses.rows == 0 && part.mass == 0) {
-      file_.fail(part.group + " has no Masses, and no mass in the MassTable");
+    add_masses(type);
+    add_optional(type);
+
+    const std::array<const hdf5::Table*, 3> main{tables.positions.table.get(), tables.masses.get(),
+                                                 tables.velocities.table.get()};
+    for (std::size_t k = 0; k < main.size(); ++k) {
+      if (main[k] == nullptr) continue;
+      header.of_datasets[k].merge(file_.all_attributes(main[k]->name()));
+      if (main[k]->number().bytes > sizeof(float)) contents.is_single_precision = false;
     }
-    contents_.count += part.count;
-    contents_.count_of_type[type] = part.count;
-    parts_.push_back(std::move(part));
   }
 
-  // Returns whether the ids only number the particles.
-  bool read_own_group() {
-    const StoredValues own(file_, own_group, format_version);
-    const auto dim = own.get<std::int64_t>("dimensions");
-    if (dim != 2 && dim != 3) file_.fail("the dimensions are neither 2 nor 3");
-    contents_.dim = static_cast<int>(dim);
-    if (own.has("law")) {
-      contents_.physics = Physics{parse_law(own.get<std::string>("law")),
-                                  own.get<double>("softening"), own.get<double>("G")};
+  // A black hole of SWIFT's pulls with its dynamical mass, and not with its subgrid one.
+  void add_masses(std::size_t type) {
+    Tables& tables = tables_[type];
+    tables.masses = take_column(type, {"Masses", "Mass", "DynamicalMasses"});
+    for (const char* name : {"MassTable", "InitialMassTable"}) {
+      const std::vector<double> masses = header.numbers("Header", name);
+      if (tables.mass == 0 && type < masses.size()) tables.mass = masses[type];
     }
-    return own.get<std::int64_t>("has_ids") == 0;
+    if (!tables.masses && tables.mass == 0) {
+      file_.fail(group_of(type) + " has no Masses, and no mass in the MassTable");
+    }
   }
 
-  Schema columns_of_every_type() const {
-    Schema shared;
-    if (parts_.empty()) return shared;
-    for (const auto& column : parts_[0].optional) {
-      const auto has_it = [&](const Part& part) { return part.optional.count(column.first) > 0; };
-      if (std::all_of(parts_.begin(), parts_.end(), has_it))
-        shared.optional.push_back(column.first);
-    }
-    return shared;
-  }
-
-  void note_unread(const Schema& shared) {
-    for (const Part& part : parts_) {
-      for (const std::string& name : file_.children(part.group)) {
-        const bool read = name == "Coordinates" || name == "Velocities" || name == "Masses" ||
-                          shared.has(column_in(name));
-        if (!read) contents_.unread.push_back(part.group + "/" + printable(name));
-      }
-    }
-    for (std::size_t type = type_count; file_.has(group_of(type)); ++type) {
-      contents_.unread.push_back(group_of(type));
-    }
-    if (header_number("BoxSize", 0) != 0) contents_.unread.emplace_back("the periodic BoxSize");
-  }
-
-  void fill(std::size_t first, Particles& chunk) override {
-    triples_.resize(3 * rows_at_once);
-    const Schema schema = schema_of(contents_);
-    const auto read_piece = [&](const Part& part, std::size_t row, std::size_t at,
-                                std::size_t rows) {
-      const auto read_vectors = [&](const hdf5::Table& table, auto& axes) {
-        file_.read(table, row, rows, triples_.data());
-        for_axes(chunk.dim, rows, [&](std::size_t k, std::size_t axis) {
-          axes[axis][at + k] = triples_[3 * k + axis];
-        });
-      };
-      read_vectors(part.coordinates, chunk.position);
-      read_vectors(part.velocities, chunk.velocity);
-      if (part.masses.rows > 0) {
-        file_.read(part.masses, row, rows, &chunk.mass[at]);
-      } else {
-        std::fill_n(&chunk.mass[at], rows, part.mass);
-      }
-      const auto read_column = [&](const std::string& name, auto& values) {
-        file_.read(part.optional.at(name), row, rows, &values[at]);
-      };
-      for (const std::string& name : schema.optional) with_column(name, read_column, chunk);
+  void add_optional(std::size_t type) {
+    Part& part = parts[type];
+    Tables& tables = tables_[type];
+    const auto add = [&](const std::string& column, OpenTable table) {
+      if (!table || !part.columns.insert(column).second) return false;
+      const Number number = table->number();
+      if (column == "id" && number.kind == Number::natural && number.bytes == 8)
+        contents.has_unsigned_ids = true;
+      tables.optional[column] = std::move(table);
+      return true;
     };
-    for_pieces(parts_, first, chunk.size(), read_piece);
+    for (const KnownColumn& known : known_columns)
+      add(known.name, take_column(type, {known.dataset}));
+    add("id", take_column(type, {"ParticleID", "IDs", "ID"}));
+    // SWIFT's are Plummer-equivalent, as ours are. AREPO's and GIZMO's are where the kernel ends.
+    const bool is_arepo = !is_own && header.find({"SofteningComovingType0"});
+    tables.softenings_are_supports =
+        part.columns.count("softening") > 0
+            ? is_arepo
+            : !is_own &&
+                  add("softening", take_column(type, {"Softening_KernelRadius", "AGS-Softening"}));
+
+    for (const std::string& dataset : std::set(part.unread)) {
+      const std::string name = dataset.substr(std::min(dataset.size(), extra_prefix.size()));
+      const std::string path = group_of(type) + "/" + dataset;
+      if (!is_column_name(name) || dataset != dataset_of(name) || file_.is_group(path)) continue;
+      // Another program's dataset may happen to be named like an extra column.
+      auto table = std::make_unique<hdf5::Table>(file_, path);
+      if (table->rows() != part.count || table->width() != 1) continue;
+      part.unread.erase(dataset);
+      const std::string title = file_.all_attributes(path)["title"].text;
+      if (!title.empty()) contents.titles[name] = title;
+      if (table->is_text()) {
+        part.texts[name] = table->read_texts();
+      } else {
+        add(name, std::move(table));
+      }
+    }
+  }
+
+  // Another program may have reordered or thinned one of our files, and left its has_ids.
+  bool ids_count_from_1() {
+    std::vector<std::int64_t> ids(rows_at_once);
+    std::int64_t next = 1, wrong = 0;
+    for (auto& [type, tables] : tables_) {
+      const std::size_t count = parts[type].count;
+      if (count > 0 && tables.optional.count("id") == 0) return false;
+      for (std::size_t row = 0; row < count && wrong == 0; row += rows_at_once) {
+        const std::size_t rows = std::min(rows_at_once, count - row);
+        read_column(*tables.optional["id"], row, rows, ids.data());
+        for (std::size_t k = 0; k < rows; ++k) wrong |= ids[k] ^ next++;
+      }
+    }
+    return wrong == 0;
   }
 
   hdf5::Reader file_;
-  std::vector<Part> parts_;
-  std::vector<double> triples_;
-};
-
-class GadgetWriter : public ParticleWriter {
- public:
-  GadgetWriter(const std::string& path, const Contents& contents, const hdf5::Attributes& run,
-               bool durable)
-      : file_(path), durable_(durable), schema_(schema_of(contents)) {
-    std::array<std::size_t, type_count> counts = contents.count_of_type;
-    if (std::accumulate(counts.begin(), counts.end(), std::size_t{0}) != contents.count) {
-      counts = {};
-      counts[plain_type] = contents.count;
-    }
-    write_header({counts.begin(), counts.end()}, contents.time);
-    write_own_group(contents);
-    if (!run.empty()) file_.add_group(run_group, run);
-    for (std::size_t type = 0, first = 0; type < type_count; first += counts[type++]) {
-      if (counts[type] > 0) add_part(group_of(type), first, counts[type]);
-    }
-  }
-
-  void write(const Particles& chunk) override {
-    const auto write_piece = [&](const Part& part, std::size_t row, std::size_t at,
-                                 std::size_t rows) {
-      const auto write_vectors = [&](std::size_t table, const auto& axes) {
-        for_axes(chunk.dim, rows, [&](std::size_t k, std::size_t axis) {
-          triples_[3 * k + axis] = axes[axis][at + k];
-        });
-        file_.write(table, row, rows, triples_.data());
-      };
-      write_vectors(part.coordinates, chunk.position);
-      write_vectors(part.velocities, chunk.velocity);
-      file_.write(part.masses, row, rows, &chunk.mass[at]);
-      const auto write_column = [&](const std::string& name, const auto& values) {
-        file_.write(part.optional.at(name), row, rows, &values[at]);
-      };
-      for (const std::string& name : schema_.optional) with_column(name, write_column, chunk);
-      if (schema_.has(id_column)) return;
-      std::iota(numbers_.begin(), numbers_.end(), written_ + at + 1);
-      file_.write(part.optional.at(id_column), row, rows, numbers_.data());
-    };
-    for_pieces(parts_, written_, chunk.size(), write_piece);
-    written_ += chunk.size();
-  }
-
-  void commit() override { file_.commit(durable_); }
-
- private:
-  struct Part {
-    std::size_t first, count;
-    std::size_t coordinates, velocities, masses;
-    std::map<std::string, std::size_t> optional{};  // by column
-  };
-
-  void write_header(const std::vector<double>& counts, double time) {
-    const std::vector<double> zeros(type_count);
-    file_.add_group("Header", {{"Time", time},
-                               {"Redshift", 0.0},
-                               {"BoxSize", 0.0},
-                               {"Omega0", 0.0},
-                               {"OmegaLambda", 0.0},
-                               {"HubbleParam", 1.0}});
-    file_.add_numbers("Header", "NumPart_ThisFile", Type::int32, counts);
-    file_.add_numbers("Header", "NumPart_Total", Type::uint32, counts);
-    file_.add_numbers("Header", "NumPart_Total_HighWord", Type::uint32, zeros);
-    file_.add_numbers("Header", "MassTable", Type::real, zeros);
-    file_.add_numbers("Header", "NumFilesPerSnapshot", Type::int32, {1});
-    file_.add_numbers("Header", "Flag_DoublePrecision", Type::int32, {1});
-    for (const char* flag : {"Sfr", "Cooling", "StellarAge", "Metals", "Feedback"}) {
-      file_.add_numbers("Header", std::string("Flag_") + flag, Type::int32, {0});
-    }
-  }
-
-  void write_own_group(const Contents& contents) {
-    hdf5::Attributes own{{"format_version", format_version},
-                         {"dimensions", std::int64_t{contents.dim}},
-                         {"has_ids", std::int64_t{contents.has_ids}}};
-    if (contents.physics) {
-      own["law"] = std::string(name_of(contents.physics->law));
-      own["softening"] = contents.physics->softening;
-      own["G"] = contents.physics->G;
-    }
-    file_.add_group(own_group, own);
-  }
-
-  void add_part(const std::string& group, std::size_t first, std::size_t count) {
-    file_.add_group(group);
-    parts_.push_back({first, count, file_.add_table(group + "/Coordinates", Type::real, count, 3),
-                      file_.add_table(group + "/Velocities", Type::real, count, 3),
-                      file_.add_table(group + "/Masses", Type::real, count, 1)});
-    const auto add_optional = [&](const std::string& name) {
-      const KnownColumn* known = find_known_column(name);
-      const Type type = known != nullptr && known->integers != nullptr ? Type::integer : Type::real;
-      parts_.back().optional[name] =
-          file_.add_table(group + "/" + dataset_of(name), type, count, 1);
-    };
-    add_optional(id_column);
-    for (const std::string& name : schema_.optional) {
-      if (name != id_column) add_optional(name);
-    }
-  }
-
-  hdf5::Writer file_;
-  bool durable_;
-  Schema schema_;
-  std::vector<Part> parts_;
-  std::size_t written_ = 0;
-  std::vector<double> triples_ = std::vector<double>(3 * rows_at_once);  // in 2D, z stays 0
-  std::vector<std::int64_t> numbers_ = std::vector<std::int64_t>(rows_at_once);
+  std::map<std::size_t, Tables> tables_;  // by type
 };
 
 }  // namespace
 
-bool is_hdf5(const std::string& path) {
+bool is_hdf5(const InputFile& file) {
+  // It may follow a block of the user's own, whose size is a power of two.
   constexpr std::string_view signature = "\x89HDF\r\n\x1a\n";
-  struct stat status {};
-  if (stat(path.c_str(), &status) != 0) throw system_error("open", path);
-  if (!S_ISREG(status.st_mode)) return false;
-  const InputFile file(path);
-  std::string start(std::min<std::uint64_t>(signature.size(), file.size()), '\0');
-  file.read(0, start.data(), start.size());
-  return start == signature;
+  std::string found(signature.size(), '\0');
+  for (std::uint64_t at = 0; at + found.size() <= file.size();
+       at = std::max<std::uint64_t>(512, 2 * at)) {
+    file.read(at, found.data(), found.size());
+    if (found == signature) return true;
+  }
+  return false;
 }
 
 std::unique_ptr<ParticleReader> open_gadget(const std::string& path) {
-  return std::make_unique<GadgetReader>(path);
-}
-
-std::unique_ptr<ParticleWriter> create_gadget(const std::string& path, const Contents& contents) {
-  return std::make_unique<GadgetWriter>(path, contents, hdf5::Attributes{}, false);
-}
-
-std::unique_ptr<ParticleWriter> create_durable_gadget(const std::string& path,
-                                                      const Contents& contents,
-                                                      const hdf5::Attributes& run) {
-  return std::make_unique<GadgetWriter>(path, contents, run, true);
+  return open_pieces(path, [](const std::string& piece) -> std::unique_ptr<Piece> {
+    return std::make_unique<Hdf5Piece>(piece);
+  });
 }
 
 StoredValues::StoredValues(const hdf5::Reader& file, const std::string& group,

@@ -9,8 +9,7 @@
 
 namespace galsim {
 
-// Whether the file starts as HDF5 files do. Throws if there is no such file.
-bool is_hdf5(const std::string& path);
+bool is_hdf5(const InputFile& file);
 
 std::unique_ptr<ParticleReader> open_gadget(const std::string& path);
 std::unique_ptr<ParticleWriter> create_gadget(const std::string& path, const Contents& contents);

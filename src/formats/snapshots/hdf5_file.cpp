@@ -1,15 +1,15 @@
 #include "formats/snapshots/hdf5_file.h"
 
-#include <hdf5.h>
 #include <unistd.h>
 
 #include <array>
 #include <utility>
 
+#include "formats/binary.h"
+#include "formats/snapshots/hdf5_library.h"
+
 namespace galsim::hdf5 {
 namespace {
-
-static_assert(std::is_same_v<hid_t, std::int64_t>, "HDF5 1.10 or later is needed");
 
 // Call this before anything else of HDF5's.
 Handle access_properties() {
@@ -31,7 +31,48 @@ Handle without_times(hid_t kind) {
   return properties;
 }
 
-// The root cause of the latest failure; only the system's own words, if it has any.
+hid_t stored_as(Type type) {
+  const std::array types{H5T_IEEE_F64LE, H5T_STD_I64LE, H5T_STD_I32LE, H5T_STD_U32LE,
+                         H5T_STD_U64LE};
+  return types.at(static_cast<std::size_t>(type));
+}
+
+template <class Info>
+herr_t collect_name(hid_t /*parent*/, const char* name, const Info* /*info*/, void* names) {
+  static_cast<std::vector<std::string>*>(names)->emplace_back(name);
+  return 0;
+}
+
+// Nothing for one that is large, or is neither numbers nor a single string.
+std::optional<HeaderValue> value_of(hid_t attribute) {
+  constexpr std::size_t most_bytes = 32768;  // half of what an attribute can be written with
+  const Handle type(H5Aget_type(attribute)), space(H5Aget_space(attribute));
+  const auto count = static_cast<std::size_t>(H5Sget_simple_extent_npoints(space));
+  if (count == 0 || count > most_bytes / sizeof(double)) return std::nullopt;
+  const auto read = [&](auto values, hid_t given_type) -> std::optional<HeaderValue> {
+    if (H5Aread(attribute, given_type, values.data()) < 0) return std::nullopt;
+    return values;
+  };
+  const H5T_class_t kind = H5Tget_class(type);
+  if (kind == H5T_FLOAT) return read(std::vector<double>(count), H5T_NATIVE_DOUBLE);
+  if (kind == H5T_INTEGER || kind == H5T_ENUM) {
+    return read(std::vector<std::int64_t>(count), H5T_NATIVE_INT64);
+  }
+  if (kind != H5T_STRING || count > 1 || H5Tget_size(type) > most_bytes) return std::nullopt;
+  if (H5Tis_variable_str(type) > 0) {
+    char* found = nullptr;
+    if (H5Aread(attribute, type, &found) < 0) return std::nullopt;
+    const std::string text = found != nullptr ? found : "";
+    H5free_memory(found);
+    return text.substr(0, most_bytes - 1);
+  }
+  std::vector<char> text(H5Tget_size(type) + 1);
+  if (H5Aread(attribute, type, text.data()) < 0) return std::nullopt;
+  return std::string(text.data());
+}
+
+}  // namespace
+
 std::string latest_cause() {
   std::string cause;
   const auto keep_first = [](unsigned depth, const H5E_error2_t* error, void* text) -> herr_t {
@@ -46,31 +87,6 @@ std::string latest_cause() {
   }
   return cause.empty() ? "HDF5 failed" : cause.substr(0, cause.find('\n'));
 }
-
-hid_t stored_as(Type type) {
-  const std::array types{H5T_IEEE_F64LE, H5T_STD_I64LE, H5T_STD_I32LE, H5T_STD_U32LE};
-  return types.at(static_cast<std::size_t>(type));
-}
-
-// Some rows of a table, as a part of the file and as an array in memory.
-struct Rows {
-  Rows(const Table& table, std::size_t first, std::size_t rows)
-      : in_file(H5Dget_space(table.handle)) {
-    const std::array<hsize_t, 2> start{first, 0}, size{rows, table.width};
-    H5Sselect_hyperslab(in_file, H5S_SELECT_SET, start.data(), nullptr, size.data(), nullptr);
-    in_memory = Handle(H5Screate_simple(H5Sget_simple_extent_ndims(in_file), size.data(), nullptr));
-  }
-
-  Handle in_file, in_memory;
-};
-
-template <class Info>
-herr_t collect_name(hid_t /*parent*/, const char* name, const Info* /*info*/, void* names) {
-  static_cast<std::vector<std::string>*>(names)->emplace_back(name);
-  return 0;
-}
-
-}  // namespace
 
 Handle& Handle::operator=(Handle&& other) noexcept {
   std::swap(id_, other.id_);
@@ -88,7 +104,9 @@ Result Reader::checked(Result result) const {
 Reader::Reader(std::string path) : path_(std::move(path)) {
   if (access(path_.c_str(), R_OK) != 0) throw system_error("open", path_);
   const Handle properties = access_properties();
-  file_ = Handle(checked(H5Fopen(path_.c_str(), H5F_ACC_RDONLY, properties)));
+  const hid_t file = H5Fopen(path_.c_str(), H5F_ACC_RDONLY, properties);
+  // If this process has the file open already, as through h5py, the locking must be the same.
+  file_ = Handle(file >= 0 ? file : checked(H5Fopen(path_.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT)));
   hsize_t size = 0;
   checked(H5Fget_filesize(file_, &size));
   size_ = size;
@@ -98,6 +116,25 @@ bool Reader::has(const std::string& object) const {
   return H5Lexists(file_, object.c_str(), H5P_DEFAULT) > 0;
 }
 
+void Reader::require(const std::string& object) const {
+  if (!has(object)) fail("there is no " + object);
+  if (H5Oexists_by_name(file_, object.c_str(), H5P_DEFAULT) > 0) return;
+  std::array<char, 4096> link{};
+  const char* target = nullptr;
+  H5L_info_t info;
+  if (H5Lget_info(file_, object.c_str(), &info, H5P_DEFAULT) >= 0 &&
+      info.type == H5L_TYPE_EXTERNAL && info.u.val_size < link.size() &&
+      H5Lget_val(file_, object.c_str(), link.data(), link.size(), H5P_DEFAULT) >= 0 &&
+      H5Lunpack_elink_val(link.data(), info.u.val_size, nullptr, &target, nullptr) >= 0) {
+    fail(object + " is a link into '" + target + "', which is missing or lacks it");
+  }
+  fail(object + " is a link that leads nowhere");
+}
+
+bool Reader::is_group(const std::string& object) const {
+  return Handle(H5Gopen2(file_, object.c_str(), H5P_DEFAULT)) >= 0;
+}
+
 std::vector<std::string> Reader::children(const std::string& group) const {
   std::vector<std::string> names;
   checked(H5Literate_by_name(file_, group.c_str(), H5_INDEX_NAME, H5_ITER_INC, nullptr,
@@ -105,85 +142,30 @@ std::vector<std::string> Reader::children(const std::string& group) const {
   return names;
 }
 
-std::vector<double> Reader::numbers(const std::string& group, const std::string& name) const {
-  constexpr hssize_t most = 1024;
-  if (checked(H5Aexists_by_name(file_, group.c_str(), name.c_str(), H5P_DEFAULT)) == 0) return {};
-  const Handle attribute(
-      checked(H5Aopen_by_name(file_, group.c_str(), name.c_str(), H5P_DEFAULT, H5P_DEFAULT)));
-  const Handle space(checked(H5Aget_space(attribute)));
-  const hssize_t count = checked(H5Sget_simple_extent_npoints(space));
-  if (count > most) fail(name + " has " + std::to_string(count) + " values");
-  std::vector<double> values(static_cast<std::size_t>(count));
-  if (count > 0 && H5Aread(attribute, H5T_NATIVE_DOUBLE, values.data()) < 0) {
-    fail(name + " is not made of numbers");
-  }
-  return values;
-}
-
-Attributes Reader::attributes(const std::string& group) const {
-  const Handle object(checked(H5Oopen(file_, group.c_str(), H5P_DEFAULT)));
+HeaderGroup Reader::all_attributes(const std::string& object) const {
+  const Handle holder(checked(H5Oopen(file_, object.c_str(), H5P_DEFAULT)));
   std::vector<std::string> names;
-  checked(H5Aiterate2(object, H5_INDEX_NAME, H5_ITER_INC, nullptr, collect_name, &names));
-  Attributes found;
+  checked(H5Aiterate2(holder, H5_INDEX_NAME, H5_ITER_INC, nullptr, collect_name, &names));
+  HeaderGroup found;
   for (const std::string& name : names) {
-    const Handle attribute(checked(H5Aopen(object, name.c_str(), H5P_DEFAULT)));
-    const Handle type(checked(H5Aget_type(attribute))), space(checked(H5Aget_space(attribute)));
-    if (H5Sget_simple_extent_npoints(space) != 1) continue;
-    const H5T_class_t kind = H5Tget_class(type);
-    if (kind == H5T_INTEGER) {
-      checked(H5Aread(attribute, H5T_NATIVE_INT64, &found[name].emplace<std::int64_t>()));
-    } else if (kind == H5T_FLOAT) {
-      checked(H5Aread(attribute, H5T_NATIVE_DOUBLE, &found[name].emplace<double>()));
-    } else if (kind == H5T_STRING && H5Tis_variable_str(type) > 0) {
-      char* text = nullptr;
-      checked(H5Aread(attribute, type, &text));
-      found[name] = std::string(text != nullptr ? text : "");
-      H5free_memory(text);
-    } else if (kind == H5T_STRING && H5Tget_size(type) < size_) {
-      std::vector<char> text(H5Tget_size(type) + 1);
-      checked(H5Aread(attribute, type, text.data()));
-      found[name] = std::string(text.data());
-    }
+    const Handle attribute(checked(H5Aopen(holder, name.c_str(), H5P_DEFAULT)));
+    if (std::optional<HeaderValue> value = value_of(attribute)) found[name] = std::move(*value);
   }
   return found;
 }
 
-Table Reader::table(const std::string& name) const {
-  if (!has(name)) fail("there is no " + name);
-  Table table{Handle(checked(H5Dopen2(file_, name.c_str(), H5P_DEFAULT)))};
-  const Handle space(checked(H5Dget_space(table.handle)));
-  const int rank = checked(H5Sget_simple_extent_ndims(space));
-  if (rank != 1 && rank != 2) fail(name + " has " + std::to_string(rank) + " axes");
-  std::array<hsize_t, 2> size{0, 1};
-  checked(H5Sget_simple_extent_dims(space, size.data(), nullptr));
-  table.rows = size[0];
-  table.width = size[1];
-
-  constexpr std::uint64_t best_compression = 1100;  // deflate's
-  const Handle properties(checked(H5Dget_create_plist(table.handle)));
-  const std::uint64_t most = size_ * (H5Pget_nfilters(properties) > 0 ? best_compression : 1);
-  if (table.width == 0 || table.rows > most / table.width) {
-    fail(name + " claims " + std::to_string(table.rows) + " rows, more than the file can hold");
+Attributes Reader::attributes(const std::string& group) const {
+  Attributes found;
+  for (const auto& [name, value] : all_attributes(group)) {
+    if (value.reals.size() + value.wholes.size() > 1) continue;
+    found[name] = !value.reals.empty()    ? Value(value.reals[0])
+                  : !value.wholes.empty() ? Value(value.wholes[0])
+                                          : Value(value.text);
   }
-  return table;
+  return found;
 }
 
-void Reader::read(const Table& table, std::size_t first, std::size_t rows, double* into) const {
-  const Rows part(table, first, rows);
-  checked(
-      H5Dread(table.handle, H5T_NATIVE_DOUBLE, part.in_memory, part.in_file, H5P_DEFAULT, into));
-}
-
-void Reader::read(const Table& table, std::size_t first, std::size_t rows,
-                  std::int64_t* into) const {
-  const Rows part(table, first, rows);
-  // Unsigned ids keep their bits, where a conversion would clip the largest to one value.
-  const Handle stored(checked(H5Dget_type(table.handle)));
-  const hid_t type = H5Tget_sign(stored) == H5T_SGN_NONE ? H5T_NATIVE_UINT64 : H5T_NATIVE_INT64;
-  checked(H5Dread(table.handle, type, part.in_memory, part.in_file, H5P_DEFAULT, into));
-}
-
-void Reader::fail(const std::string& cause) const { throw Error("in '" + path_ + "', " + cause); }
+void Reader::fail(const std::string& cause) const { fail_in(path_, cause); }
 
 template <class Result>
 Result Writer::checked(Result result) const {
@@ -212,16 +194,30 @@ void Writer::add_group(const std::string& name, const Attributes& attributes) {
   const Handle properties = without_times(H5P_GROUP_CREATE);
   const Handle group(
       checked(H5Gcreate2(file_, name.c_str(), H5P_DEFAULT, properties, H5P_DEFAULT)));
+  HeaderGroup values;
   for (const auto& [key, value] : attributes) {
     if (const auto* integer = std::get_if<std::int64_t>(&value)) {
-      add_attribute(name, key, H5T_STD_I64LE, H5T_NATIVE_INT64, 1, integer);
+      values[key] = std::vector{*integer};
     } else if (const auto* real = std::get_if<double>(&value)) {
-      add_numbers(name, key, Type::real, {*real});
+      values[key] = std::vector{*real};
     } else {
-      const auto& text = std::get<std::string>(value);
+      values[key] = std::get<std::string>(value);
+    }
+  }
+  add_attributes(name, values);
+}
+
+void Writer::add_attributes(const std::string& object, const HeaderGroup& attributes) {
+  for (const auto& [key, value] : attributes) {
+    const auto& [reals, wholes, text] = value;
+    if (!wholes.empty()) {
+      add_attribute(object, key, H5T_STD_I64LE, H5T_NATIVE_INT64, wholes.size(), wholes.data());
+    } else if (!reals.empty()) {
+      add_numbers(object, key, Type::real, reals);
+    } else {
       const Handle type(checked(H5Tcopy(H5T_C_S1)));
       checked(H5Tset_size(type, text.size() + 1));
-      add_attribute(name, key, type, type, 1, text.c_str());
+      add_attribute(object, key, type, type, 1, text.c_str());
     }
   }
 }
@@ -241,19 +237,33 @@ std::size_t Writer::add_table(const std::string& name, Type type, std::size_t ro
   checked(H5Pset_fill_time(properties, H5D_FILL_TIME_NEVER));
   tables_.push_back({Handle(checked(H5Dcreate2(file_, name.c_str(), stored_as(type), space,
                                                H5P_DEFAULT, properties, H5P_DEFAULT))),
-                     rows, width});
+                     width});
   return tables_.size() - 1;
 }
 
 void Writer::write(std::size_t table, std::size_t first, std::size_t rows, const void* values) {
   const Handle& dataset = tables_.at(table).handle;
-  const Rows part(tables_[table], first, rows);
+  const Slab part(dataset, {first, 0}, {rows, tables_[table].width});
   const Handle type(checked(H5Dget_type(dataset)));
   checked(H5Dwrite(dataset, type, part.in_memory, part.in_file, H5P_DEFAULT, values));
 }
 
+void Writer::add_texts(const std::string& name, const std::string* texts, std::size_t count) {
+  const hsize_t size = count;
+  const Handle space(checked(H5Screate_simple(1, &size, nullptr))),
+      type(checked(H5Tcopy(H5T_C_S1)));
+  checked(H5Tset_size(type, H5T_VARIABLE));
+  checked(H5Tset_cset(type, H5T_CSET_UTF8));
+  const Handle properties = without_times(H5P_DATASET_CREATE);
+  const Handle dataset(
+      checked(H5Dcreate2(file_, name.c_str(), type, space, H5P_DEFAULT, properties, H5P_DEFAULT)));
+  std::vector<const char*> starts(count);
+  for (std::size_t k = 0; k < count; ++k) starts[k] = texts[k].c_str();
+  checked(H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, starts.data()));
+}
+
 void Writer::commit(bool durably) {
-  for (Table& table : tables_) checked(table.handle.close() ? 0 : -1);
+  for (Dataset& table : tables_) checked(table.handle.close() ? 0 : -1);
   checked(file_.close() ? 0 : -1);
   durably ? output_.commit_durably() : output_.commit();
 }

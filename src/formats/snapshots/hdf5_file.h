@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "formats/files.h"
+#include "formats/snapshots/header.h"
 
 namespace galsim::hdf5 {
 
@@ -29,32 +30,28 @@ class Handle {
   std::int64_t id_ = -1;
 };
 
-enum class Type { real, integer, int32, uint32 };
+enum class Type { real, integer, int32, uint32, natural };
 
 using Value = std::variant<std::int64_t, double, std::string>;
 using Attributes = std::map<std::string, Value>;
-
-// A dataset of `rows` by `width` numbers.
-struct Table {
-  Handle handle;
-  std::size_t rows = 0, width = 1;
-};
 
 class Reader {
  public:
   explicit Reader(std::string path);
 
+  const std::string& path() const { return path_; }
+  std::uint64_t size() const { return size_; }
+  std::int64_t id() const { return file_; }
+
   bool has(const std::string& object) const;
+  // Throws if it is absent, or is a link into a file that is.
+  void require(const std::string& object) const;
+  bool is_group(const std::string& object) const;
   std::vector<std::string> children(const std::string& group) const;
-  // An attribute's numbers; none if it is absent.
-  std::vector<double> numbers(const std::string& group, const std::string& name) const;
   // The attributes that are single numbers or strings.
   Attributes attributes(const std::string& group) const;
-
-  // Refuses a table that claims more than the file can hold.
-  Table table(const std::string& name) const;
-  void read(const Table& table, std::size_t first, std::size_t rows, double* into) const;
-  void read(const Table& table, std::size_t first, std::size_t rows, std::int64_t* into) const;
+  // Those, and arrays of numbers.
+  HeaderGroup all_attributes(const std::string& object) const;
 
   [[noreturn]] void fail(const std::string& cause) const;
 
@@ -73,6 +70,7 @@ class Writer {
   explicit Writer(const std::string& path);
 
   void add_group(const std::string& name, const Attributes& attributes = {});
+  void add_attributes(const std::string& object, const HeaderGroup& attributes);
   // One value is stored as a scalar.
   void add_numbers(const std::string& group, const std::string& name, Type type,
                    const std::vector<double>& values);
@@ -80,9 +78,15 @@ class Writer {
   std::size_t add_table(const std::string& name, Type type, std::size_t rows, std::size_t width);
   // `values` are doubles or 64-bit integers, as the table is.
   void write(std::size_t table, std::size_t first, std::size_t rows, const void* values);
+  void add_texts(const std::string& name, const std::string* texts, std::size_t count);
   void commit(bool durably);
 
  private:
+  struct Dataset {
+    Handle handle;
+    std::size_t width;
+  };
+
   template <class Result>
   Result checked(Result result) const;
   void add_attribute(const std::string& group, const std::string& name, std::int64_t stored_type,
@@ -91,7 +95,7 @@ class Writer {
   std::string path_;
   OutputFile output_;
   Handle file_;
-  std::vector<Table> tables_;
+  std::vector<Dataset> tables_;
 };
 
 }  // namespace galsim::hdf5

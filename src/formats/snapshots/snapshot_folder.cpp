@@ -4,7 +4,9 @@
 #include <charconv>
 #include <filesystem>
 
-#include "particle_files.h"
+#include "formats/binary.h"
+#include "formats/snapshots/pieces.h"
+#include "formats/table.h"
 
 namespace galsim {
 namespace {
@@ -24,6 +26,25 @@ std::string sorting_key(const std::string& name) {
     at += std::max<std::size_t>(digits, 1);
   }
   return key;
+}
+
+// By its ending, or by its mark. Of a snapshot in several files, only the first counts.
+bool starts_a_state(const std::string& path) try {
+  bool is_snapshot = false;
+  if (const std::optional<Format> format = format_by_ending(path)) {
+    if (row_of(*format).recognises == nullptr) return true;
+    is_snapshot = true;
+  } else if (is_plain_file(path)) {
+    const InputFile file(path);
+    for (const FormatRow& row : formats()) {
+      is_snapshot = is_snapshot || (row.recognises != nullptr && row.recognises(file));
+    }
+  }
+  const std::optional<PieceName> piece = piece_name(path);
+  if (!is_snapshot || !piece || piece->number == 0) return is_snapshot;
+  return open_particles(path)->contents().pieces == 1;
+} catch (const Error&) {
+  return format_by_ending(path).has_value();  // reading it will say what is wrong
 }
 
 }  // namespace
@@ -50,7 +71,7 @@ std::vector<std::string> list_snapshots(const std::string& folder) {
   std::vector<std::string> snapshots, others;
   for (const fs::directory_entry& entry : fs::directory_iterator(folder, error)) {
     const std::string path = entry.path();
-    if (entry.path().filename().string()[0] == '.' || !format_by_ending(path)) continue;
+    if (entry.path().filename().string()[0] == '.' || !starts_a_state(path)) continue;
     (snapshot_step(path) ? snapshots : others).push_back(path);
   }
   if (error) throw Error("cannot list '" + folder + "': " + error.message());

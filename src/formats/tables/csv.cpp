@@ -1,218 +1,370 @@
+// Reads tables. A first pass counts the rows and finds what the columns hold, so that the numbers
+// can then be read a range at a time.
 #include "formats/tables/csv.h"
 
 #include <algorithm>
-#include <cctype>
+#include <cmath>
 #include <map>
-#include <set>
-#include <variant>
+#include <tuple>
+#include <utility>
 
 #include "formats/contents.h"
+#include "formats/recognition.h"
 #include "formats/tables/csv_table.h"
-#include "parallel/buffer.h"
+#include "formats/tables/horizons.h"
+#include "formats/tables/table_units.h"
+#include "text/exact_text.h"
+#include "text/names.h"
+#include "text/words.h"
 
 namespace galsim {
 namespace {
 
-// Other names that people give a column. Beside particles' columns there are two for the time.
-const std::map<std::string, std::vector<std::string>> aliases{
-    {"x", {"posx", "xpos", "positionx", "xposition"}},
-    {"y", {"posy", "ypos", "positiony", "yposition"}},
-    {"z", {"posz", "zpos", "positionz", "zposition"}},
-    {"vx", {"velx", "xvel", "velocityx", "xvelocity"}},
-    {"vy", {"vely", "yvel", "velocityy", "yvelocity"}},
-    {"vz", {"velz", "zvel", "velocityz", "zvelocity"}},
-    {"mass", {"m", "masses"}},
-    {"id", {"bodyidx", "particleid", "particleids"}},
-    {"time", {"t"}},
-    {"timeidx", {}},
-};
-
-// "Vel_X (km/s)" is the same as "velx".
-std::string simplified(std::string_view title) {
-  std::string name;
-  for (const char c : title.substr(0, title.find_first_of("(["))) {
-    if (std::string_view(" _-.").find(c) != std::string_view::npos) continue;
-    name += static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  }
-  return name;
+// Whether a double keeps all that the cell says, unlike for 007 or a catalogue's 19 digits.
+bool is_plain_number(std::string_view cell) {
+  constexpr std::size_t exact_digits = 15;
+  const bool is_whole = cell.find_first_not_of("+-0123456789") == cell.npos;
+  const std::optional<double> value = clear_number(cell);
+  const bool is_at_risk = is_whole && value && (cell[0] == '0' || cell.size() > exact_digits);
+  return value && (!is_at_risk || exact_text(*value) == cell);
 }
 
-// Empty if it is no column that we know.
-std::string column_called(std::string_view title) {
-  const std::string name = simplified(title);
-  for (const auto& [column, others] : aliases) {
-    if (name == column || std::count(others.begin(), others.end(), name) > 0) return column;
+std::string quoted(const std::string& title) { return "'" + printable(title.substr(0, 40)) + "'"; }
+
+// As "a, b, c and 5 more".
+std::string some_of(std::vector<std::string> words) {
+  constexpr std::size_t most = 8;
+  if (words.size() > most) {
+    words[most - 1] = std::to_string(words.size() - most + 1) + " more";
+    words.resize(most);
   }
-  for (const KnownColumn& known : known_columns) {
-    if (name == simplified(known.name)) return known.name;
-  }
-  return "";
+  return listed(words, " and ");
 }
 
-// A title may well mention x and y, but a header is mostly names of columns, or has a mass too.
-bool is_header(const CsvTable::Cells& cells) {
-  std::multiset<std::string> seen;
-  for (const std::string_view cell : cells) seen.insert(column_called(cell));
-  const std::size_t known = cells.size() - seen.count("");
-  return seen.count("x") > 0 && seen.count("y") > 0 &&
-         (seen.count("mass") > 0 || 2 * known > cells.size());
-}
-
-class StateReader {
+class TableReader : public ParticleReader {
  public:
-  explicit StateReader(const std::string& path)
-      : table_(TextReader(path), is_header, "no header names the columns x, y and mass") {
-    for (std::size_t k = 0; k < table_.cells().size(); ++k) take_title(table_.cells()[k], k);
-    contents.format = Format::csv;
-    contents.dim = has("z") ? 3 : 2;
-    for (const KnownColumn& known : known_columns) {
-      if (has(known.name)) add_column(contents, known.name);
+  TableReader(TextBlocks text, const std::string& columns, bool may_be_film)
+      : ParticleReader(text.name()), table_(from_horizons(std::move(text), contents_.warnings)) {
+    contents_.format = Format::csv;
+    titles_ = understand(columns.empty() ? header() : named_columns(columns));
+    add_units_from(table_.preamble(), titles_);
+    choose_columns();
+    factors_ = take_units(titles_, table_.preamble(), contents_);
+    survey(may_be_film);
+    // Rows that all start with a # are no comments.
+    if (contents_.count == 0 && !table_.commented_rows().empty() && titles_[0].column.empty()) {
+      table_.take_comments_as_rows();
+      survey(may_be_film);
     }
-    const bool moving = has("vx") || has("vy") || has("vz");
-    for (const std::string needed : {"mass", moving ? "vx" : "x", moving ? "vy" : "y",
-                                     has("vz") ? "z" : "x", moving && has("z") ? "vz" : "x"}) {
-      if (!has(needed)) table_.fail("the header has no column " + needed);
-    }
-    schema_ = schema_of(contents);
-    schema_.has_velocity = moving;
-    on_row_ = table_.next_row();
+    note_comments();
+    carry_the_rest();
+    if (!may_be_film && dates_differ_) check_dates();
+    table_.rewind();
   }
 
-  bool at_end() const { return !on_row_; }
-  [[noreturn]] void fail(const std::string& cause) { table_.fail(cause); }
-
-  // The rows up to the next change of time. `alone` says that they should be all that is left.
-  Particles read_state(bool alone) {
-    Particles particles(contents.dim, 0);
-    const std::size_t rows = alone ? table_.rows_left() + 1 : 0;
-    require_memory(rows * place_.size() * sizeof(double), std::to_string(rows) + " rows");
-    std::vector<Slot> slots;
-    const auto add_slot = [&](const std::string& name, auto& column) {
-      reserve_huge(column, rows);
-      slots.push_back({name, place_.at(name), &column});
-    };
-    for_each_column(schema_, add_slot, particles);
-
-    const auto time = place_.find("time"), frame = place_.find("timeidx");
-    const auto value_or_0 = [&](auto at) {
-      return at != place_.end() ? table_.real(at->second, at->first) : 0;
-    };
-    if (on_row_) contents.time = value_or_0(time);
-    const double first_frame = on_row_ ? value_or_0(frame) : 0;
-    for (; on_row_ && value_or_0(time) == contents.time && value_or_0(frame) == first_frame;
-         on_row_ = table_.next_row()) {
-      for (const Slot& slot : slots) read_cell(slot);
+  // The rows of each time, in the order in which the times first appear.
+  std::vector<Particles> states() {
+    const std::vector<std::size_t> state_of = states_of_rows(is_film_of_dates());
+    table_.rewind();
+    const Particles all = take_all();
+    std::vector<Particles> states(1, Particles(all.dim, 0));
+    for (std::size_t row = 0; row < all.size(); ++row) {
+      if (state_of[row] == states.size()) states.emplace_back(all.dim, 0);
+      const auto add = [row](const std::string&, const auto& from, auto& to) {
+        to.push_back(from[row]);
+      };
+      for_each_column(schema_of(contents_), add, all, states[state_of[row]]);
     }
-    if (at_end()) table_.require_clear_commas();
-    particles.resize(contents.dim, particles.size());  // without velocities, they are at rest
-    contents.count = particles.size();
-    return particles;
+    return states;
   }
-
-  Contents contents;
 
  private:
-  // Where a column's cells come from, and where they go.
-  struct Slot {
-    std::string name;
+  // A column that is not understood.
+  struct Carried {
     std::size_t place;
-    std::variant<std::vector<double>*, std::vector<std::int64_t>*> values;
+    bool is_numeric, is_empty = true;
   };
+
+  std::vector<std::string> header() {
+    std::vector<std::string> texts = table_.find_header(is_header);
+    if (!texts.empty()) return texts;
+    refuse_foreign_text(table_.preamble(), path());
+    table_.fail(
+        "no header names the columns x, y and mass; name them in their order, as in "
+        "--columns m,x,y,z,vx,vy,vz");
+  }
+
+  std::vector<std::string> named_columns(const std::string& columns) {
+    const std::vector<std::string_view> names = split(columns, ',');
+    table_.find_rows(names.size());
+    std::string_view above = table_.preamble();
+    for (std::size_t line = 1; !above.empty(); ++line) {
+      const std::string_view text = trimmed(take_until(above, '\n'));
+      if (text.empty() || !contains("+-.0123456789", text.substr(0, 1))) continue;
+      warn("line " + std::to_string(line) + " is no row of " + counted(names.size(), "column") +
+           ", and is skipped");
+    }
+    is_named_by_user_ = true;
+    return {names.begin(), names.end()};
+  }
+
+  void warn(const std::string& warning) {
+    contents_.warnings.push_back("in '" + printable(path()) + "', " + warning);
+  }
 
   bool has(const std::string& column) const { return place_.count(column) > 0; }
 
-  void read_cell(const Slot& slot) {
-    if (slot.values.index() == 0) {
-      std::get<0>(slot.values)->push_back(table_.real(slot.place, slot.name));
-    } else {
-      std::get<1>(slot.values)->push_back(table_.integer(slot.place, slot.name));
+  void choose_columns() {
+    const std::string place = table_.place(),
+                      header = is_named_by_user_ ? "--columns" : "the header";
+    const bool has_row = table_.next_row();
+    for (std::size_t k = 0; k < titles_.size(); ++k) {
+      Title& title = titles_[k];
+      // Names may stand under "id", and dates under "time".
+      const std::string_view first = has_row ? table_.cell(k) : "";
+      if (is_among(title.column, {"id", "time"}) && !first.empty() && first[0] != '#' &&
+          !to_real(first.substr(0, first.find(',')))) {
+        title =
+            title.column == "id" ? Title{"name", "", Title::name} : Title{"date", "", Title::date};
+      }
+      if (title.column.empty()) {
+        if (title.text != "-") carried_.push_back({k, title.kind != Title::name});
+      } else if (!place_.emplace(title.column, k).second) {
+        throw Error(place + header + " has two columns for " + title.column);
+      }
+    }
+    if (has("time")) time_ = place_["time"];
+    if (has("timeidx")) frame_ = place_["timeidx"];
+    contents_.dim = has("z") ? 3 : 2;
+    is_moving_ = has("vx") || has("vy") || has("vz");
+    for (const std::string needed :
+         {"x", "y", "mass", is_moving_ ? "vx" : "x", is_moving_ ? "vy" : "y", has("vz") ? "z" : "x",
+          is_moving_ && has("z") ? "vz" : "x"}) {
+      if (!has(needed))
+        throw Error(std::string(place).append(header).append(" has no column ").append(needed));
+    }
+    for (const KnownColumn& known : known_columns) {
+      if (has(known.name)) add_column(contents_, known.name);
     }
   }
 
-  void take_title(std::string_view title, std::size_t place) {
-    const std::string column = column_called(title);
-    if (!column.empty()) {
-      if (has(column)) table_.fail("the header has two columns for " + column);
-      place_[column] = place;
-    } else if (!title.empty()) {
-      contents.unread.push_back("the column '" + printable(title.substr(0, 40)) + "'");
+  double real_or_0(std::optional<std::size_t> place) {
+    return place ? table_.real(*place, titles_[*place].column) * factors_[*place] : 0;
+  }
+
+  std::string dates_of_row() const {
+    std::string dates;
+    for (const Carried& column : carried_) {
+      const Title::Kind kind = titles_[column.place].kind;
+      if (kind == Title::date || kind == Title::step)
+        dates.append(table_.cell(column.place)) += '\n';
     }
+    return dates;
+  }
+
+  void survey(bool may_be_film) {
+    const bool is_plain = carried_.empty() && !has("id") && !has("time") && !has("timeidx");
+    double first_frame = 0;
+    std::string first_dates;
+    bool has_negative_id = false;
+    table_.rewind();
+    for (std::size_t& row = contents_.count;; ++row) {
+      if (is_plain && table_.skip_plain_row()) continue;
+      if (!table_.next_row()) break;
+      const double time = real_or_0(time_), frame = real_or_0(frame_);
+      if (row == 0)
+        std::tie(contents_.time, first_frame, first_dates) =
+            std::tuple(time, frame, dates_of_row());
+      if (!may_be_film && (time != contents_.time || frame != first_frame)) {
+        throw film(table_.place() + "the time changes");
+      }
+      dates_differ_ = dates_differ_ || (!first_dates.empty() && dates_of_row() != first_dates);
+      for (const auto& [column, place] : place_) {
+        if (column == std::string_view("id")) {
+          const Id id = table_.id(place);
+          contents_.has_unsigned_ids =
+              contents_.has_unsigned_ids || (id.bits < 0 && !id.is_negative);
+          has_negative_id = has_negative_id || id.is_negative;
+        } else if (contains(table_.cell(place), ",")) {
+          table_.real(place, column);
+        }
+      }
+      if (has_negative_id && contents_.has_unsigned_ids) {
+        table_.fail("the ids are both negative and from 2^63 up, which 64 bits cannot hold");
+      }
+      for (Carried& column : carried_) {
+        column.is_numeric = column.is_numeric && is_plain_number(table_.cell(column.place));
+        column.is_empty = column.is_empty && table_.cell(column.place).empty();
+      }
+    }
+    table_.require_clear_commas();
+    if (!std::isfinite(contents_.time)) table_.fail("the time is out of range in the other units");
+    require_valid_size(contents_.dim, contents_.count);
+  }
+
+  static FilmError film(const std::string& sign) {
+    return FilmError(sign + ", so this is a film and not one state; gal render shows it, and the " +
+                     "other commands take the rows of one time");
+  }
+
+  void note_comments() {
+    std::vector<std::string> lines;
+    for (const std::size_t line : table_.commented_rows()) lines.push_back(std::to_string(line));
+    if (lines.empty()) return;
+    warn(lines.size() == 1 ? "the row on line " + lines[0] + " is commented out"
+                           : "the rows on lines " + some_of(lines) + " are commented out");
+  }
+
+  // One that no other column has.
+  std::string name_for(const Title& title, std::size_t place) const {
+    std::string name = plain_name(title.text);
+    if (name.empty()) name = "column_" + std::to_string(place + 1);
+    if (is_among(name, {"x", "y", "z", "vx", "vy", "vz", "mass", "time", "timeidx"}) ||
+        find_known_column(name) != nullptr) {
+      name.insert(0, "extra_");
+    }
+    while (has(name)) name += "_" + std::to_string(place + 1);
+    return name;
+  }
+
+  void carry_the_rest() {
+    std::vector<std::string> unused;
+    std::vector<std::pair<std::size_t, std::vector<std::string>*>> texts;
+    for (const Carried& column : carried_) {
+      const Title& title = titles_[column.place];
+      // pandas numbers its rows in a first column without a title.
+      const bool is_index = column.place == 0 && column.is_numeric;
+      if ((title.text.empty() && (column.is_empty || is_index)) ||
+          (title.text == "Unnamed: 0" && is_index))
+        continue;
+      const std::string name = name_for(title, column.place);
+      place_[name] = column.place;
+      if (!title.text.empty() && title.text != name)
+        contents_.titles[name] = title.text.substr(0, 1000);
+      if (column.is_numeric) {
+        contents_.extra_columns.push_back(name);
+      } else {
+        texts.emplace_back(column.place, &contents_.text_columns[name]);
+      }
+      const std::string shown = quoted(title.text.empty() ? name : title.text);
+      if (title.kind == Title::like_velocity || title.kind == Title::like_mass) {
+        warn("the column " + shown + " looks like a " +
+             (title.kind == Title::like_mass ? "mass" : "velocity") +
+             ", but is only carried along; --columns can name the columns anew");
+      } else if (title.kind != Title::name && title.kind != Title::date) {
+        unused.push_back(shown);
+      }
+    }
+    if (!unused.empty()) {
+      warn((unused.size() > 1 ? "the columns " + some_of(unused) + " are"
+                              : "the column " + unused[0] + " is") +
+           " carried along, but not used");
+    }
+    if (!is_moving_ && !contents_.extra_columns.empty()) {
+      warn("no columns are known as vx and vy, so the particles are at rest");
+    }
+    std::sort(contents_.extra_columns.begin(), contents_.extra_columns.end());
+    for (table_.rewind(); !texts.empty() && table_.next_row();) {
+      for (const auto& [place, values] : texts) values->push_back(table_.text(place));
+    }
+  }
+
+  std::vector<std::size_t> states_of_rows(bool by_dates) {
+    std::map<std::tuple<double, double, std::string>, std::size_t> states;
+    std::vector<std::size_t> state_of;
+    for (table_.rewind(); table_.next_row();) {
+      const std::tuple key(real_or_0(time_), real_or_0(frame_), by_dates ? dates_of_row() : "");
+      state_of.push_back(states.emplace(key, states.size()).first->second);
+    }
+    return state_of;
+  }
+
+  // It is if the bodies repeat. Where they have no names, that shows in states of one size.
+  bool is_film_of_dates() {
+    if (!dates_differ_) return false;
+    std::optional<std::size_t> label;
+    for (std::size_t k = titles_.size(); k-- > 0;) {
+      if (titles_[k].kind == Title::name || titles_[k].column == "id") label = k;
+    }
+    std::map<std::string, std::size_t> rows_with;
+    for (table_.rewind(); table_.next_row();)
+      ++rows_with[label ? table_.text(*label) : dates_of_row()];
+    const std::size_t first = rows_with.begin()->second;
+    if (label) return rows_with.size() < contents_.count;
+    return first > 1 && std::all_of(rows_with.begin(), rows_with.end(),
+                                    [&](const auto& rows) { return rows.second == first; });
+  }
+
+  void check_dates() {
+    if (is_film_of_dates()) throw film("'" + path() + "' has the same bodies at several dates");
+    warn("the rows are of different dates or steps, but are taken as one state");
+  }
+
+  void fill(std::size_t first, Particles& chunk) override {
+    if (first < next_row_) {
+      table_.rewind();
+      next_row_ = 0;
+    }
+    const auto require = [&](bool has_row) {
+      if (!has_row) throw Error("'" + path() + "' changed while it was being read");
+    };
+    const std::size_t skipped = first - std::exchange(next_row_, SIZE_MAX);
+    for (std::size_t k = 0; k < skipped; ++k) require(table_.skip_plain_row() || table_.next_row());
+
+    // Where a column's cells come from, and where they go.
+    struct Slot {
+      std::string name;
+      std::size_t place;
+      double* values;
+      bool is_carried;
+    };
+    std::vector<Slot> slots;
+    const auto add_slot = [&](const std::string& name, auto& values) {
+      if constexpr (std::is_same_v<decltype(values), std::vector<double>&>) {
+        if (!has(name)) return std::fill(values.begin(), values.end(), 0);  // at rest
+        slots.push_back({name, place_[name], values.data(), titles_[place_[name]].column.empty()});
+      }
+    };
+    for_each_column(schema_of(contents_), add_slot, chunk);
+    const std::size_t id_place = contents_.has_ids ? place_["id"] : 0;
+    for (std::size_t row = 0; row < chunk.size(); ++row) {
+      require(table_.next_row());
+      for (const Slot& slot : slots) {
+        slot.values[row] = slot.is_carried
+                               ? clear_number(table_.cell(slot.place)).value_or(NAN)
+                               : table_.real(slot.place, slot.name) * factors_[slot.place];
+      }
+      if (contents_.has_ids) chunk.id[row] = table_.id(id_place).bits;
+    }
+    next_row_ = first + chunk.size();
   }
 
   CsvTable table_;
-  std::map<std::string, std::size_t> place_;
-  Schema schema_;
-  bool on_row_ = false;
-};
-
-class CsvWriter : public ParticleWriter {
- public:
-  CsvWriter(const std::string& path, const Contents& contents)
-      : text_(path), schema_{contents.dim, {}}, time_(contents.time) {
-    names_ = contents.dim == 3 ? Names{"x", "y", "z", "vx", "vy", "vz", "mass"}
-                               : Names{"x", "y", "vx", "vy", "mass"};
-    for (const std::string& name : schema_of(contents).optional) {
-      if (find_known_column(name) != nullptr) schema_.optional.push_back(name);
-    }
-    names_.insert(names_.end(), schema_.optional.begin(), schema_.optional.end());
-    for (const std::string& name : names_) text_.write(name == names_[0] ? name : "," + name);
-    text_.write(time_ != 0 ? ",time\n" : "\n");
-  }
-
-  void write(const Particles& chunk) override {
-    std::vector<std::variant<const double*, const std::int64_t*>> columns(names_.size());
-    const auto put_in_place = [&](const std::string& name, const auto& column) {
-      const auto place = std::find(names_.begin(), names_.end(), name) - names_.begin();
-      columns[static_cast<std::size_t>(place)] = column.data();
-    };
-    for_each_column(schema_, put_in_place, chunk);
-    for (std::size_t i = 0; i < chunk.size(); ++i) {
-      for (const auto& column : columns) {
-        if (&column != columns.data()) text_.write(",");
-        std::visit([&](const auto* values) { write_cell(values[i]); }, column);
-      }
-      if (time_ != 0) {
-        text_.write(",");
-        text_.write(time_);
-      }
-      text_.write("\n");
-    }
-  }
-
-  void commit() override { text_.commit(); }
-
- private:
-  using Names = std::vector<std::string>;
-
-  void write_cell(double value) { text_.write(value); }
-  void write_cell(std::int64_t value) { text_.write(std::to_string(value)); }
-
-  TextWriter text_;
-  Schema schema_;
-  Names names_;
-  double time_;
+  std::vector<Title> titles_;
+  std::vector<double> factors_;               // by place
+  std::map<std::string, std::size_t> place_;  // of each column
+  std::optional<std::size_t> time_, frame_;   // the places of "time" and "timeidx"
+  std::vector<Carried> carried_;
+  bool is_named_by_user_ = false, is_moving_ = false, dates_differ_ = false;
+  std::size_t next_row_ = 0;
 };
 
 }  // namespace
 
 std::unique_ptr<ParticleReader> open_csv(const std::string& path) {
-  StateReader reader(path);
-  Particles particles = reader.read_state(/*alone=*/true);
-  if (!reader.at_end()) reader.fail("the time changes, so this is a film and not one state");
-  return reader_of(std::move(particles), reader.contents, path);
+  return open_csv_text(TextBlocks(path));
 }
 
-std::vector<Particles> read_csv_states(const std::string& path) {
-  StateReader reader(path);
-  std::vector<Particles> states;
-  do {
-    states.push_back(reader.read_state(/*alone=*/false));
-  } while (!reader.at_end());
-  return states;
+std::unique_ptr<ParticleReader> open_csv_text(TextBlocks text, const std::string& columns) {
+  return std::make_unique<TableReader>(std::move(text), columns, /*may_be_film=*/false);
 }
 
-std::unique_ptr<ParticleWriter> create_csv(const std::string& path, const Contents& contents) {
-  return std::make_unique<CsvWriter>(path, contents);
+std::vector<Particles> read_csv_states(const std::string& path, const std::string& columns) {
+  return TableReader(TextBlocks(path), columns, /*may_be_film=*/true).states();
+}
+
+bool has_table_header(TextBlocks text) {
+  return !CsvTable(std::move(text)).find_header(is_header).empty();
 }
 
 }  // namespace galsim

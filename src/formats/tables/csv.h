@@ -1,20 +1,34 @@
-// Particles as a table with named columns: x, y and mass, and if wanted z, vx, vy, vz, time,
-// and those of data/columns.h. Georgia Tech's output is such a table, with one block of rows for
-// each time.
+// Particles as a table with named columns: x, y and mass, and if wanted z, vx, vy, vz, time, those
+// of data/columns.h, and any others, which are carried along. Georgia Tech's output is such a
+// table, with one block of rows for each time.
 #pragma once
 
 #include <string>
 #include <vector>
 
+#include "formats/encoding.h"
 #include "particle_files.h"
 
 namespace galsim {
 
-// Throws if the table holds several times.
+// What opening a table of several times throws.
+class FilmError : public Error {
+ public:
+  using Error::Error;
+};
+
 std::unique_ptr<ParticleReader> open_csv(const std::string& path);
+// Any `columns` are as for open_table().
+std::unique_ptr<ParticleReader> open_csv_text(TextBlocks text, const std::string& columns = "");
 // The particles at each of its times.
-std::vector<Particles> read_csv_states(const std::string& path);
+std::vector<Particles> read_csv_states(const std::string& path, const std::string& columns = "");
+
+// Whether some line near its start names the columns of particles.
+bool has_table_header(TextBlocks text);
 
 std::unique_ptr<ParticleWriter> create_csv(const std::string& path, const Contents& contents);
+
+// A spreadsheet would take a cell that starts so for a formula, unless an apostrophe comes first.
+bool looks_like_formula(std::string_view text);
 
 }  // namespace galsim

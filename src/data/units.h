@@ -1,0 +1,30 @@
+// Single units, as people spell them.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "unit_system.h"
+
+namespace galsim {
+
+enum class Quantity { length, mass, velocity, time, gm };
+
+// In cm, g and s.
+constexpr double kilometre = 1e5, kilogram = 1e3, day = 86400;
+constexpr double astronomical_unit = 1.495978707e13, parsec = 3.0856775814913673e18;
+// From the nominal GM of IAU 2015 Resolution B3, so that orbits have their true periods.
+constexpr double solar_mass = 1.3271244e26 / newtons_constant;
+
+// The size in cm, g and s of "km/s", "km s^-1", "kms", "10^10 M_sun" and the like. Nothing if it is
+// no unit of that quantity.
+std::optional<double> parse_unit(std::string_view text, Quantity quantity);
+
+// A length, a mass or a velocity, in a form that parse_unit() reads back to within `tolerance`.
+std::string unit_text(double size, Quantity quantity, double tolerance = 1e-15);
+
+// Whether the units, and G in them, are positive and finite.
+bool is_usable(const UnitSystem& units);
+
+}  // namespace galsim

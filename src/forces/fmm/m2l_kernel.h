@@ -1,0 +1,69 @@
+// Multipole to local (M2L): the field of far cells, as a Taylor series about a target cell's
+// centre.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+#include "parallel/buffer.h"
+#include "physics.h"
+#include "simd/isa.h"
+
+namespace galsim::fmm {
+
+// Whether a harmonic field saves enough terms to have a kernel of its own.
+template <std::size_t D>
+constexpr bool may_be_traceless(std::size_t order) {
+  return D == 3 && order > 3;
+}
+
+// The high orders serve fine accuracies, so they take exact roots and add their least terms first.
+constexpr bool rounds_carefully(std::size_t order) { return order > 6; }
+
+// The typical relative error that rounding leaves in one source's field, if that can matter.
+template <class Real>
+constexpr double m2l_rounding(std::size_t order, Isa isa) {
+  if (sizeof(Real) == 8) return 0;
+  return rounds_carefully(order) ? careful_rounding : rounding_error(Precision::single, isa);
+}
+
+// The cells that one target cell accepted. They come in chunks of siblings, as they lie in memory,
+// so that no gather is needed; the lanes of those not accepted have no mass.
+template <std::size_t D, class Real>
+struct FarList {
+  std::array<Buffer<Real>, D> offset;  // from the source to the target
+  Buffer<Real> mass, radius;
+  Buffer<const Real*> multipoles;  // one a chunk
+  std::size_t chunks = 0;          // enough to fill whole vectors
+  bool has_softenings = false;
+  Buffer<Real> softening;            // of each pair of cells, in place of the physics'
+  Buffer<std::uint32_t> anharmonic;  // the kernel's working memory
+};
+
+// A local expansion of minus the potential. Term n is at n * Family::size, so that siblings
+// interleave; from degree 1 on it is the derivative times radius^(degree - 1).
+template <class Real>
+struct Local {
+  Real* terms;
+  Real radius;
+};
+
+// A softened field nearly obeys Laplace's equation, which saves most of the terms. It is taken to,
+// if the error from a source is within `share` of its force plus the lesser of two limits.
+template <class Real>
+struct Negligible {
+  Real share = 0, in_acceleration = 0, in_potential = 0;
+};
+
+// Adds the list's field to `local`, and returns the sum of those errors in the acceleration.
+// `physics` has its softening in the tree's units.
+template <std::size_t D, class Real>
+using M2l = Real (*)(FarList<D, Real>& list, const Physics& physics, bool potentials,
+                     Negligible<Real> negligible, Local<Real> local);
+
+// With `at_a_point`, for the potential and the acceleration alone (M2P).
+template <Isa isa, std::size_t D, class Real>
+M2l<D, Real> m2l_of_order(std::size_t order, bool at_a_point);
+
+}  // namespace galsim::fmm

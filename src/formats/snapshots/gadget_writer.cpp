@@ -1,0 +1,242 @@
+// Writes HDF5 snapshots.
+#include <cmath>
+#include <numeric>
+
+#include "data/units.h"
+#include "formats/contents.h"
+#include "formats/layout.h"
+#include "formats/snapshots/gadget.h"
+#include "formats/snapshots/gadget_names.h"
+#include "formats/snapshots/pieces.h"
+#include "solver.h"
+
+namespace galsim {
+namespace {
+
+using hdf5::Type;
+
+// GADGET's readers need ids, so particles without any get their numbers.
+constexpr const char* id_column = "id";
+
+// Calls copy(row, axis) in loops of fixed width, which vectorise.
+template <class Copy>
+void for_axes(int dim, std::size_t rows, const Copy& copy) {
+  if (dim == 2) {
+    for (std::size_t k = 0; k < rows; ++k) copy(k, 0), copy(k, 1);
+  } else {
+    for (std::size_t k = 0; k < rows; ++k) copy(k, 0), copy(k, 1), copy(k, 2);
+  }
+}
+
+std::array<double, 3> sizes_of(const UnitSystem& units) {
+  return {units.length, units.mass, units.velocity};
+}
+
+// States the units where pynbody and yt look for them.
+void add_units(SnapshotHeader& header, const UnitSystem& units, double time) {
+  // In a cosmological file they take these to be in GADGET's scalings.
+  constexpr std::array names{"UnitLength_in_cm", "UnitMass_in_g", "UnitVelocity_in_cm_per_s"};
+  const double a = header.scale_factor(), h = header.number({"HubbleParam"}, 1);
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    double size = sizes_of(units)[k];
+    if (header.is_cosmological && h > 0) {
+      size *= std::pow(a, header.scalings[k].a - gadgets_scalings[k].a) *
+              std::pow(h, header.scalings[k].h - gadgets_scalings[k].h);
+    }
+    for (const char* group : {"Header", "Units", "Parameters"}) {
+      if (group != std::string("Parameters") || header.groups.count(group) > 0) {
+        header.groups[group][names[k]] = std::vector{size};
+      }
+    }
+  }
+  header.groups["Units"]["UnitTime_in_s"] = std::vector{units.time()};
+  if (!header.is_cosmological) header.set("Time_GYR", time * units.time() / (365.25e9 * day));
+}
+
+// The kept header, brought up to date.
+SnapshotHeader header_for(const Contents& contents) {
+  SnapshotHeader header = contents.header ? *contents.header : SnapshotHeader();
+  make_standard(header);
+  header.set("Time", contents.time);
+  HeaderGroup& main = header.groups["Header"];
+  for (const char* flag : {"Sfr", "Cooling", "StellarAge", "Metals", "Feedback"}) {
+    main.emplace(std::string("Flag_") + flag, std::vector<std::int64_t>{0});
+  }
+  if (header.is_cosmological && header.groups.count("Parameters") > 0) {
+    for (const char* name : {"Omega0", "OmegaLambda", "HubbleParam", "BoxSize"}) {
+      header.groups["Parameters"].emplace(name, main[name]);  // pynbody then looks only there
+    }
+  }
+  if (contents.units) add_units(header, *contents.units, contents.time);
+  // Of GADGET's family, yt reads the units only of files that bear this mark of AREPO's. With it,
+  // it also asks gas for a density, which we do not have.
+  if (type_counts(contents)[0] > 0) {
+    if (header.groups.count("Config") > 0) header.groups["Config"].erase("VORONOI");
+  } else if (contents.units) {
+    header.groups["Config"]["VORONOI"] = {};
+  }
+  return header;
+}
+
+hdf5::Attributes own_attributes(const Contents& contents, const SnapshotHeader& header) {
+  hdf5::Attributes own{{"format_version", own_format_version},
+                       {"dimensions", std::int64_t{contents.dim}},
+                       {"has_ids", std::int64_t{contents.has_ids}}};
+  if (contents.physics) {
+    own["law"] = std::string(name_of(contents.physics->law));
+    own["softening"] = contents.physics->softening;
+    own["G"] = contents.physics->G;
+  }
+  if (contents.units) {
+    own["length_in_cm"] = contents.units->length;
+    own["mass_in_g"] = contents.units->mass;
+    own["velocity_in_cm_per_s"] = contents.units->velocity;
+  }
+  if (contents.layout) {
+    own["layout_of"] = std::string(name_of(contents.layout->format));
+    own["layout"] = layout_words(*contents.layout);
+  }
+  if (header.is_periodic) own["is_periodic"] = std::int64_t{1};
+  if (header.is_cosmological) own["is_cosmological"] = std::int64_t{1};
+  for (std::size_t k = 0; k < 3 && header.is_cosmological; ++k) {
+    own[scaled_quantities[k] + std::string("_a_scaling")] = header.scalings[k].a;
+    own[scaled_quantities[k] + std::string("_h_scaling")] = header.scalings[k].h;
+  }
+  return own;
+}
+
+class GadgetWriter : public ParticleWriter {
+ public:
+  GadgetWriter(const std::string& path, const Contents& contents, const hdf5::Attributes& run,
+               bool durable)
+      : file_(path),
+        durable_(durable),
+        schema_(schema_of(contents)),
+        header_(header_for(contents)) {
+    const std::vector<std::size_t> counts = type_counts(contents);
+    write_header({counts.begin(), counts.end()});
+    file_.add_group(own_group, own_attributes(contents, header_));
+    if (!run.empty()) file_.add_group(run_group, run);
+    for (std::size_t type = 0, first = 0; type < counts.size(); first += counts[type++]) {
+      if (counts[type] > 0) add_part(contents, group_of(type), first, counts[type]);
+    }
+  }
+
+  void write(const Particles& chunk) override {
+    const auto write_block = [&](const Part& part, std::size_t row, std::size_t at,
+                                 std::size_t rows) {
+      const auto write_vectors = [&](std::size_t table, const auto& axes) {
+        for_axes(chunk.dim, rows, [&](std::size_t k, std::size_t axis) {
+          triples_[3 * k + axis] = axes[axis][at + k];
+        });
+        file_.write(table, row, rows, triples_.data());
+      };
+      write_vectors(part.coordinates, chunk.position);
+      write_vectors(part.velocities, chunk.velocity);
+      file_.write(part.masses, row, rows, &chunk.mass[at]);
+      const auto write_column = [&](const std::string& name, const auto& values) {
+        file_.write(part.optional.at(name), row, rows, &values[at]);
+      };
+      for (const std::string& name : schema_.optional) with_column(name, write_column, chunk);
+      if (schema_.has(id_column)) return;
+      std::iota(numbers_.begin(), numbers_.end(), written_ + at + 1);
+      file_.write(part.optional.at(id_column), row, rows, numbers_.data());
+    };
+    for_blocks(parts_, written_, chunk.size(), write_block);
+    written_ += chunk.size();
+  }
+
+  void commit() override { file_.commit(durable_); }
+
+ private:
+  struct Part {
+    std::size_t first, count;
+    std::size_t coordinates, velocities, masses;
+    std::map<std::string, std::size_t> optional{};  // by column
+  };
+
+  void write_header(const std::vector<double>& counts) {
+    for (const auto& [path, attributes] : header_.groups) {
+      // The groups inside Constants went with it.
+      if (header_.groups.count(path.substr(0, path.find('/'))) == 0) continue;
+      file_.add_group(path);
+      file_.add_attributes(path, attributes);
+    }
+    const std::vector<double> zeros(counts.size());
+    file_.add_numbers("Header", "NumPart_ThisFile", Type::int32, counts);
+    file_.add_numbers("Header", "NumPart_Total", Type::uint32, counts);
+    file_.add_numbers("Header", "NumPart_Total_HighWord", Type::uint32, zeros);
+    file_.add_numbers("Header", "MassTable", Type::real, zeros);
+    file_.add_numbers("Header", "NumFilesPerSnapshot", Type::int32, {1});
+    file_.add_numbers("Header", "Flag_DoublePrecision", Type::int32, {1});
+  }
+
+  // With its units, as AREPO and GADGET-4 give them. `quantity` indexes scaled_quantities.
+  std::size_t add_measured(const Contents& contents, const std::string& name, std::size_t count,
+                           std::size_t width, std::size_t quantity) {
+    const std::size_t table = file_.add_table(name, Type::real, count, width);
+    if (!contents.units) return table;
+    const Scaling scaling = header_.is_cosmological ? header_.scalings[quantity] : Scaling{};
+    HeaderGroup attributes{{"to_cgs", std::vector{sizes_of(*contents.units)[quantity]}},
+                           {"a_scaling", std::vector{scaling.a}},
+                           {"h_scaling", std::vector{scaling.h}}};
+    for (std::size_t k = 0; k < scaled_quantities.size(); ++k) {
+      attributes[scaled_quantities[k] + std::string("_scaling")] =
+          std::vector{k == quantity ? 1.0 : 0.0};
+    }
+    file_.add_attributes(name, attributes);
+    return table;
+  }
+
+  void add_part(const Contents& contents, const std::string& group, std::size_t first,
+                std::size_t count) {
+    file_.add_group(group);
+    parts_.push_back({first, count, add_measured(contents, group + "/Coordinates", count, 3, 0),
+                      add_measured(contents, group + "/Velocities", count, 3, 2),
+                      add_measured(contents, group + "/Masses", count, 1, 1)});
+    const auto path_of = [&](const std::string& name) { return group + "/" + dataset_of(name); };
+    const auto add_title = [&](const std::string& name) {
+      if (contents.titles.count(name) == 0) return;
+      file_.add_attributes(path_of(name), {{"title", contents.titles.at(name)}});
+    };
+    std::map<std::string, std::size_t>& tables = parts_.back().optional;
+    const Type id_type =
+        contents.has_ids && contents.has_unsigned_ids ? Type::natural : Type::integer;
+    tables[id_column] = file_.add_table(path_of(id_column), id_type, count, 1);
+    for (const std::string& name : schema_.optional) {
+      if (name == id_column) continue;
+      const KnownColumn* known = find_known_column(name);
+      const Type type = known != nullptr && known->integers != nullptr ? Type::integer : Type::real;
+      tables[name] = name == "softening" ? add_measured(contents, path_of(name), count, 1, 0)
+                                         : file_.add_table(path_of(name), type, count, 1);
+      add_title(name);
+    }
+    for (const auto& [name, texts] : contents.text_columns) {
+      file_.add_texts(path_of(name), &texts[first], count);
+      add_title(name);
+    }
+  }
+
+  hdf5::Writer file_;
+  bool durable_;
+  Schema schema_;
+  SnapshotHeader header_;
+  std::vector<Part> parts_;
+  std::size_t written_ = 0;
+  std::vector<double> triples_ = std::vector<double>(3 * rows_at_once);  // in 2D, z stays 0
+  std::vector<std::int64_t> numbers_ = std::vector<std::int64_t>(rows_at_once);
+};
+
+}  // namespace
+
+std::unique_ptr<ParticleWriter> create_gadget(const std::string& path, const Contents& contents) {
+  return std::make_unique<GadgetWriter>(path, contents, hdf5::Attributes{}, false);
+}
+
+std::unique_ptr<ParticleWriter> create_durable_gadget(const std::string& path,
+                                                      const Contents& contents,
+                                                      const hdf5::Attributes& run) {
+  return std::make_unique<GadgetWriter>(path, contents, run, true);
+}
+
+}  // namespace galsim

@@ -1,0 +1,181 @@
+#include "integrators/block/block.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "integrators/block/levels.h"
+
+namespace galsim {
+namespace {
+
+// Steps shorter than this many halvings no longer move the time.
+constexpr std::size_t max_depth = 60;
+
+// The recursion is kept as a stack, so that a run can stop after any kick.
+class BlockStepper final : public TimedStepper {
+ public:
+  BlockStepper(double time, std::uint64_t steps, const StepOptions& options)
+      : TimedStepper(time, steps), options_(options) {}
+
+  bool is_synchronised() const override { return stack_.empty(); }
+  double time_reached() const override { return time() + start_of(stack_.size()) + middle_due(); }
+
+  std::vector<StepLevel> levels() const override {
+    std::vector<StepLevel> used;
+    for (std::size_t depth = 0; depth < kicked_.size(); ++depth) {
+      if (kicked_[depth] == 0) continue;
+      used.push_back({length_of(depth), std::ldexp(kicked_[depth], -static_cast<int>(depth))});
+    }
+    return used;
+  }
+
+  void restore_input_order() override {
+    if (levels_ && rows_.empty()) rows_ = levels_->restore_input_order();
+  }
+
+  void save(StepperMemory& memory) const override {
+    TimedStepper::save(memory);
+    memory.numbers["longest_step"] = longest_;
+    memory.numbers["depth"] = static_cast<double>(stack_.size());
+    for (std::size_t depth = 0; depth < kicked_.size(); ++depth) {
+      if (kicked_[depth] > 0) memory.numbers[named("kicked", depth)] = kicked_[depth];
+    }
+    for (std::size_t depth = 0; depth < stack_.size(); ++depth) {
+      memory.numbers[named("first_fast", depth)] = static_cast<double>(stack_[depth].first_fast);
+      memory.numbers[named("is_kicked", depth)] = stack_[depth].is_kicked;
+    }
+    if (!stack_.empty()) memory.columns["row"].assign(rows_.begin(), rows_.end());
+  }
+
+  void restore(const StepperMemory& memory, System& system) override {
+    TimedStepper::restore(memory, system);
+    const std::size_t count = system.particles().size();
+    longest_ = number_in(memory, "longest_step");
+    for (std::size_t depth = 0; depth < kicked_.size(); ++depth) {
+      const auto found = memory.numbers.find(named("kicked", depth));
+      kicked_[depth] = found != memory.numbers.end() ? found->second : 0;
+    }
+    const std::size_t depth = whole(number_in(memory, "depth"), 0, count > 0 ? max_depth : 0);
+    while (stack_.size() < depth) {
+      const std::size_t at = stack_.size();
+      stack_.push_back({whole(number_in(memory, named("first_fast", at)), first_of(at), count - 1),
+                        number_in(memory, named("is_kicked", at)) != 0});
+    }
+    if (depth == 0) return;
+    if (!std::isnormal(longest_)) throw damaged();
+    std::vector<bool> is_taken(count);
+    for (const double stored : column_in(memory, "row")) {
+      const std::size_t row = whole(stored, 0, count - 1);
+      if (is_taken[row]) throw damaged();
+      is_taken[row] = true;
+      rows_.push_back(static_cast<std::uint32_t>(row));
+    }
+    if (rows_.size() != count) throw damaged();
+  }
+
+ private:
+  // The particles of a level are the rows from its parent's first fast one to the last.
+  struct Level {
+    std::size_t first_fast;
+    bool is_kicked;  // so the fast are in their second half
+  };
+
+  double advance_within(System& system, double left) override {
+    const std::size_t count = system.particles().size();
+    if (stack_.empty()) {
+      longest_ = fixed_step(options_.dt, left);
+      kicked_ = {};
+    }
+    if (count == 0) return longest_;
+    if (!levels_) levels_ = std::make_unique<block::Levels>(system, options_);
+    if (!rows_.empty()) levels_->return_to_rows(std::exchange(rows_, {}));
+
+    // A level may have no slow particles, and nothing to do.
+    for (bool has_moved = false; !has_moved;) {
+      if (stack_.empty() || stack_.back().is_kicked) descend(count);
+      const std::size_t depth = stack_.size() - 1;
+      has_moved = step_slow(depth);
+      stack_.back().is_kicked = true;
+    }
+    if (stack_.back().first_fast == count) {
+      while (!stack_.empty() && stack_.back().is_kicked) stack_.pop_back();
+    }
+    system.forget_field();
+    if (!stack_.empty()) return 0;
+    levels_->restore_input_order();
+    if (longest_ == left) levels_.reset();  // the memory may be needed for measuring
+    return longest_;
+  }
+
+  // Splits the fast particles again and again, down to a level that has none.
+  void descend(std::size_t count) {
+    const std::size_t top = stack_.size();
+    do {
+      const std::size_t depth = stack_.size(), first = first_of(depth);
+      const std::optional<block::Split> split =
+          levels_->split(first, time() + start_of(depth), length_of(depth), max_depth - depth);
+      if (!split) {
+        stack_.resize(top);
+        throw StepCollapse();
+      }
+      stack_.insert(stack_.end(), split->halvings, {first, false});
+      stack_.push_back({split->first_fast, false});
+    } while (stack_.back().first_fast < count);
+  }
+
+  bool step_slow(std::size_t depth) {
+    const std::size_t first = first_of(depth), first_fast = stack_[depth].first_fast;
+    if (first == first_fast) return false;
+    const double dt = length_of(depth);
+    levels_->drift(first, first_fast, dt / 2);
+    levels_->kick(first, first_fast, time() + start_of(depth) + dt / 2, dt);
+    levels_->drift(first, first_fast, dt / 2);
+    kicked_[depth] += static_cast<double>(first_fast - first);
+    return true;
+  }
+
+  std::size_t first_of(std::size_t depth) const {
+    return depth > 0 ? stack_[depth - 1].first_fast : 0;
+  }
+  double length_of(std::size_t depth) const {
+    return std::ldexp(longest_, -static_cast<int>(depth));
+  }
+  // Of the step at this depth, from that of the longest.
+  double start_of(std::size_t depth) const {
+    double start = 0;
+    for (std::size_t above = 0; above < depth; ++above) {
+      if (stack_[above].is_kicked) start += length_of(above + 1);
+    }
+    return start;
+  }
+  double middle_due() const {
+    return stack_.empty() || stack_.back().is_kicked ? 0 : length_of(stack_.size());
+  }
+
+  static std::string named(const char* name, std::size_t depth) {
+    return name + ("_" + std::to_string(depth));
+  }
+  static Error damaged() { return Error("the levels of the block steps are damaged"); }
+  static std::size_t whole(double value, std::size_t least, std::size_t most) {
+    if (!(value >= static_cast<double>(least) && value <= static_cast<double>(most))) {
+      throw damaged();
+    }
+    return static_cast<std::size_t>(value);
+  }
+
+  StepOptions options_;
+  double longest_ = 0;
+  std::vector<Level> stack_;
+  std::array<double, max_depth + 1> kicked_{};  // slow particles, within the longest step
+  std::unique_ptr<block::Levels> levels_;
+  std::vector<std::uint32_t> rows_;  // of the particles, while they are in input order in mid-step
+};
+
+}  // namespace
+
+std::unique_ptr<TimedStepper> make_block_stepper(double time, std::uint64_t steps,
+                                                 const StepOptions& options) {
+  return std::make_unique<BlockStepper>(time, steps, options);
+}
+
+}  // namespace galsim

@@ -1,0 +1,31 @@
+// The forces of one level: those of every pair that has a slow particle in it.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+
+#include "forces/force_method.h"
+
+namespace galsim::block {
+
+// The forces among the fast are left out, and not subtracted: an approximate method's error in the
+// force within a binary, times the long step, could exceed the binary's velocities.
+class SlowField {
+ public:
+  // `method` serves where the direct sum would cost more than in a system of `crossover` bodies.
+  SlowField(ForceMethod& method, ForceMethod& direct, double crossover)
+      : method_(method), direct_(direct), crossover_(crossover) {}
+
+  // The first `slow_count` bodies are the slow ones.
+  void evaluate(const Bodies& bodies, std::size_t slow_count, const Field& field);
+
+ private:
+  bool is_direct_quicker(const Bodies& slow, const Bodies& fast) const;
+
+  ForceMethod& method_;
+  ForceMethod& direct_;
+  double crossover_;
+  FieldBuffer part_;
+};
+
+}  // namespace galsim::block

@@ -1,0 +1,71 @@
+#include "parallel/cores.h"
+
+#include <sched.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+#include <fstream>
+#include <numeric>
+
+namespace galsim {
+namespace {
+
+// Infinite without a quota, which version 1 writes as -1 and version 2 as "max".
+double quota_of(const std::string& folder, bool is_version_1) {
+  std::string quota, period;
+  if (is_version_1) {
+    std::ifstream(folder + "/cpu.cfs_quota_us") >> quota;
+    std::ifstream(folder + "/cpu.cfs_period_us") >> period;
+  } else {
+    std::ifstream(folder + "/cpu.max") >> quota >> period;
+  }
+  const double cores = std::strtod(quota.c_str(), nullptr) / std::strtod(period.c_str(), nullptr);
+  return cores > 0 ? cores : HUGE_VAL;
+}
+
+}  // namespace
+
+std::vector<std::size_t> allowed_cores() {
+  std::vector<std::size_t> cores;
+#ifdef __linux__
+  cpu_set_t allowed;
+  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) {
+    const auto count = static_cast<std::size_t>(CPU_COUNT(&allowed));
+    for (std::size_t core = 0; cores.size() < count; ++core) {
+      if (CPU_ISSET(core, &allowed)) cores.push_back(core);
+    }
+    return cores;
+  }
+#endif
+  cores.resize(static_cast<std::size_t>(std::max(1L, sysconf(_SC_NPROCESSORS_ONLN))));
+  std::iota(cores.begin(), cores.end(), 0);
+  return cores;
+}
+
+std::optional<std::size_t> quota_in_cores(const std::string& root) {
+  double least = HUGE_VAL;
+  std::ifstream groups(root + "/proc/self/cgroup");
+  std::string number, controllers, path;
+  while (std::getline(groups, number, ':') && std::getline(groups, controllers, ':') &&
+         std::getline(groups, path)) {
+    const bool is_version_1 = (',' + controllers + ',').find(",cpu,") != std::string::npos;
+    if (!is_version_1 && !controllers.empty()) continue;
+    const std::string mount = root + (is_version_1 ? "/sys/fs/cgroup/cpu" : "/sys/fs/cgroup");
+    // In a container the path may be the host's, and the group itself is mounted at the top.
+    if (path != "/") path += '/';
+    for (std::size_t end = 0; (end = path.find('/', end)) != std::string::npos; ++end)
+      least = std::min(least, quota_of(mount + path.substr(0, end), is_version_1));
+  }
+  if (!(least < 1e9)) return std::nullopt;
+  return static_cast<std::size_t>(std::ceil(least));
+}
+
+std::size_t fair_share(const std::vector<std::size_t>& own, const std::vector<int>& users) {
+  double share = 1e-6;  // so that three thirds make a whole
+  for (const std::size_t core : own) share += 1.0 / users[core];
+  return std::max<std::size_t>(1, static_cast<std::size_t>(share));
+}
+
+}  // namespace galsim

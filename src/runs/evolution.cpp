@@ -1,0 +1,59 @@
+#include "runs/evolution.h"
+
+#include "forces/direct/direct_sum.h"
+#include "forces/external/external_term.h"
+#include "integrators/table.h"
+
+namespace galsim {
+namespace {
+
+Integrator checked_integrator(const Stepping& stepping, const SolverOptions& solver, Ranks& ranks) {
+  require_valid(stepping, solver);
+  if (is_adaptive(stepping) && !ranks.is_alone()) {
+    throw Error("an integrator that chooses its steps runs on one rank only");
+  }
+  return stepping.integrator;
+}
+
+}  // namespace
+
+Evolution::Evolution(Domain& domain, ParticleReader& input, const SolverOptions& solver,
+                     const Stepping& stepping, std::uint64_t steps, bool counts_steps)
+    : physics_(solver.physics),
+      start_time_(stepping.start_time),
+      integrator_(checked_integrator(stepping, solver, domain.ranks())),
+      job_(domain, input, solver, /*with_motion=*/true, [&](const Bodies& bodies) {
+        integrator_ = choose_integrator(stepping, solver, bodies);
+        return integrator_ == Integrator::radau;
+      }) {
+  System& system = job_.system();
+  for (const auto& field : stepping.external) {
+    system.add_force(make_external_term(field, physics_.G, system.pool()));
+    may_vary_in_time_ |= field->description().empty();
+  }
+  if (counts_steps) {
+    stepper_ = make_stepper(integrator_, {stepping.dt.value_or(0), steps});
+  } else {
+    direct_sum_ = make_direct_sum(job_.processor(), system.particles().dim, physics_);
+    StepOptions options{physics_, job_.processor().isa, stepping.accuracy, {}, direct_sum_.get()};
+    options.crossover =
+        crossover(system.particles().dim, solver.accuracy.value_or(default_accuracy));
+    if (stepping.dt) options.dt = std::abs(*stepping.dt);
+    std::unique_ptr<TimedStepper> timed =
+        make_timed_stepper(integrator_, start_time_, steps, options);
+    timed_ = timed.get();
+    stepper_ = std::move(timed);
+  }
+  if (is_adaptive(stepping)) stall_watch_.emplace(physics_, integrator_ == Integrator::radau);
+  system.time = time();
+}
+
+// A step's own sum of its drifts may differ from the run's time in the last bit. Forces from then
+// must not serve the next step, or a resumed run would differ.
+void Evolution::follow_time() {
+  System& system = job_.system();
+  system.time = time();
+  if (may_vary_in_time_) system.forget_field();
+}
+
+}  // namespace galsim
