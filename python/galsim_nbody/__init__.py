@@ -1,0 +1,24 @@
+"""Gravity and N-body simulations on NumPy arrays.
+
+>>> import galsim_nbody as gn
+>>> stars = gn.generate("plummer", 10_000)
+>>> a = gn.accelerations(stars.positions, stars.masses, softening=0.01)
+>>> simulation = gn.Simulation(stars, softening=0.01)
+>>> simulation.run(until=10)
+"""
+from . import _core
+from ._core import CollapseError, instruction_set
+from ._external import CustomField, ExternalField
+from ._files import FORMATS, MODELS, generate, read, write
+from ._forces import Forces, Solver, accelerations, potentials, tidal_tensors
+from ._particles import Particles
+from ._simulation import Simulation, Totals
+from ._units import Units
+
+__version__: str = _core.version
+
+__all__ = [
+    "FORMATS", "MODELS", "CollapseError", "CustomField", "ExternalField", "Forces", "Particles",
+    "Simulation", "Solver", "Totals", "Units", "accelerations", "generate", "instruction_set",
+    "potentials", "read", "tidal_tensors", "write",
+]

@@ -1,0 +1,112 @@
+"""Reading, writing and generating particles."""
+from __future__ import annotations
+
+import errno
+import os
+import threading
+import warnings
+from typing import Any, Callable, TypeVar
+
+import numpy as np
+
+from . import _core
+from ._arrays import Path, number, path_bytes, whole, word
+from ._locks import FILES
+from ._particles import Particles, from_file, to_columns, to_description, units_from
+from ._units import Units
+
+Result = TypeVar("Result")
+
+FORMATS: tuple[str, ...] = tuple(_core.format_names())
+MODELS: tuple[str, ...] = tuple(_core.model_choices().replace(" or ", ", ").split(", "))
+
+
+def opened(path: Path, read_from: Callable[[bytes], Result]) -> Result:
+    """A missing file is a FileNotFoundError, whichever reader met it."""
+    try:
+        with FILES:
+            return read_from(path_bytes(path))
+    except (OSError, ValueError):
+        if os.path.exists(path_bytes(path)):
+            raise
+    raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), os.fspath(path))
+
+
+def read(path: Path, format: str | None = None, *, units: Units | str | None = None,
+         columns: str | None = None) -> Particles:
+    """The particles of a file, with the time, units and physics that it states.
+
+    `format` is one of `FORMATS`; without it, the file's ending and content decide. `units`, such as
+    "kpc,1e10Msun,km/s", says what the numbers are in, and gives G. `columns`, such as
+    "m,x,y,z,-,vx,vy,vz", names those of a table. What is not read or not modelled gives a warning.
+    """
+    format = None if format is None else word(format, "format")
+    if columns is not None and format not in (None, "csv"):
+        raise ValueError(f"columns is for tables, not for the format {format}")
+    columns = None if columns is None else word(columns, "columns")
+    sizes = None if units is None else units_from(units)
+    values, description = opened(path, lambda name: _core.read(name, format, columns, sizes))
+    for warning in description.pop("warnings"):
+        name = os.fsdecode(path)
+        warnings.warn(warning if name in warning else f"{name}: {warning}", stacklevel=2)
+    return from_file(values, description)
+
+
+def time_in(path: Path) -> float:
+    """The time of a snapshot, without the warnings of `read`."""
+    return float(opened(path, lambda name: _core.read(name, None, None, None))[1]["time"])
+
+
+def write(path: Path, particles: Particles, format: str | None = None, *,
+          layout: str = "") -> None:
+    """Writes the file whole, or leaves an older one as it was.
+
+    `format` is one of `FORMATS`; without it, the ending decides. What the format cannot hold gives
+    a warning. `layout`, for gadget and tipsy, has words such as "single,big", as for `gal convert`.
+    """
+    if not isinstance(particles, Particles):
+        raise TypeError(f"particles must be Particles, not {type(particles).__name__}")
+    format = None if format is None else word(format, "format")
+    columns, description = to_columns(particles), to_description(particles, len(particles))
+    with np.errstate(over="ignore"):
+        if all(np.array_equal(column, column.astype(np.float32))
+               for name, column in columns.items() if name != "id"):
+            description["is_single_precision"] = True  # so a file of floats loses nothing
+    with FILES:
+        losses = _core.write(path_bytes(path), format, columns, description, word(layout, "layout"))
+    if losses:
+        warnings.warn(f"{os.fsdecode(path)} loses {', '.join(losses)}", stacklevel=2)
+
+
+def generate(model: str, count: int | None = None, *, dim: int = 3, seed: int = 1,
+             w0: float | None = None) -> Particles:
+    """`count` particles of one of `MODELS`, with the law, softening and G that suit it.
+
+    The same seed gives the same particles as `gal generate`. "solar-system" has its own count, and
+    is in AU, solar masses and years over 2 pi. `w0` is the central depth of "king".
+    """
+    count = None if count is None else whole(count, "count", 0, 2_000_000_000)
+    arguments = (word(model, "model"), count, whole(dim, "dim", 2, 3),
+                 whole(seed, "seed", 0, 2**64 - 1), None if w0 is None else number(w0, "w0"))
+    columns, description = _in_background(lambda: _core.generate(*arguments))
+    del description["warnings"]
+    return from_file(columns, description)
+
+
+def _in_background(call: Callable[[], Result]) -> Result:
+    """For a call that cannot be interrupted: Ctrl-C ends the wait, and leaves it to finish."""
+    results: list[Result] = []
+    errors: list[Any] = []
+
+    def work() -> None:
+        try:
+            results.append(call())
+        except Exception as error:
+            errors.append(error)
+
+    thread = threading.Thread(target=work, daemon=True)
+    thread.start()
+    thread.join()
+    if errors:
+        raise errors.pop()
+    return results[0]

@@ -1,0 +1,307 @@
+"""The table of particles."""
+from __future__ import annotations
+
+import copy
+import os
+from typing import TYPE_CHECKING, Any, Mapping
+
+import numpy as np
+
+from . import _core
+from ._arrays import (Floats, number, path_bytes, per_row, real_array, require_finite,
+                      require_softenings, to_axes, vectors, word)
+from ._units import (GRAVITY, KM_PER_S, LENGTH, MASS, NUMBER, TIME, VELOCITY, Units, has_units,
+                     numbers_of, require_units, unit_in_cgs)
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike, NDArray
+
+_RESERVED = {"x", "y", "z", "vx", "vy", "vz", "mass", "id", "softening"}
+_MOST_TYPES = 256
+_PICTURE_SIDE = 480
+
+
+class Particles:
+    """N particles in D = 2 or 3 dimensions, as arrays that may be changed in place.
+
+    Parameters
+    ----------
+    positions, velocities : (N, D)
+        Without velocities the particles are at rest.
+    masses : (N,) or one number
+    softening : (N,), one length, or a dict from types to lengths
+    law, G, time
+        With `softening`, these are what a file states, and the defaults of a `Simulation`.
+    ids, types : (N,) whole numbers
+        Types are GADGET's.
+    extra : dict of (N,) arrays
+        More columns of numbers or text, such as "brightness" and "name", which are carried along.
+    units : Units, or a string such as "kpc,1e10Msun,km/s" or "au,Msun,yr"
+        What the numbers are in, which gives G. Quantities are converted to these; without them,
+        their own units are taken. The attributes are always plain arrays.
+
+    ``particles[rows]`` is a copy of some rows, chosen by a slice, a mask or indices.
+    """
+
+    def __init__(self, positions: ArrayLike, velocities: ArrayLike | None = None,
+                 masses: ArrayLike = 1.0, *,
+                 softening: ArrayLike | Mapping[int, Any] | None = None, law: str | None = None,
+                 G: Any = None, time: Any = 0.0, ids: ArrayLike | None = None,
+                 types: ArrayLike | None = None, extra: Mapping[str, ArrayLike] | None = None,
+                 units: Units | str | None = None) -> None:
+        units = None if units is None else units_from(units)
+        if units is None and has_units(positions):
+            for name, value in ("velocities", velocities), ("masses", masses), ("G", G), \
+                    ("softening", softening), ("time", time):
+                for part in value.values() if isinstance(value, Mapping) else [value]:
+                    require_units(part, name, "positions")
+            units = Units(
+                unit_in_cgs(positions, LENGTH, "positions"),
+                unit_in_cgs(masses, MASS, "masses") if has_units(masses) else 1.0,
+                unit_in_cgs(velocities, VELOCITY, "velocities") if has_units(velocities)
+                else KM_PER_S)
+        self.units: Units | None = units
+        self.positions: Floats = self._vectors(positions, "positions").astype(np.float64, "C")
+        self.velocities: Floats = (
+            np.zeros_like(self.positions) if velocities is None
+            else self._vectors(velocities, "velocities").astype(np.float64, "C"))
+        self.masses: Floats = per_row(numbers_of(masses, MASS, units, "masses"), "masses",
+                                      len(self))
+        self.ids = None if ids is None else whole_numbers(ids, "ids", len(self)).copy()
+        self.types = None if types is None else whole_numbers(types, "types", len(self)).copy()
+        self.softening: float | Floats | None = softening_for(self, softening)
+        self.law = law
+        self.G: float | None = (
+            number(G, "G", GRAVITY, units) if G is not None else units.G if units else None)
+        self.time: float = number(time, "time", TIME, units)
+        self.extra: dict[str, NDArray[Any]] = {
+            name: self._extra(name, values) for name, values in (extra or {}).items()}
+        self._description: dict[str, Any] = {}  # what else their file says
+        checked_arrays(self)
+
+    def _vectors(self, value: Any, name: str) -> NDArray[Any]:
+        dimension = LENGTH if name == "positions" else VELOCITY
+        return vectors(numbers_of(value, dimension, self.units, name), name)
+
+    def _extra(self, name: str, values: Any) -> NDArray[Any]:
+        if name in _RESERVED:
+            raise ValueError(f"an extra column cannot be called '{name}'")
+        label = f"extra['{word(name, 'the name of a column')}']"
+        if _is_text(values):
+            if np.shape(values) != (len(self),):
+                raise ValueError(f"{label} must have the shape ({len(self)},)")
+            return np.array(values, object)
+        column = per_row(numbers_of(values, NUMBER, None, label), label, len(self))
+        require_finite(column, label)
+        return column
+
+    @property
+    def dim(self) -> int:
+        """2 or 3."""
+        return int(np.shape(self.positions)[1])
+
+    @property
+    def names(self) -> NDArray[Any] | None:
+        """The bodies' names, of shape (N,), if they have any: ``extra["name"]``."""
+        return self.extra.get("name")
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+    def __getitem__(self, rows: Any) -> Particles:
+        chosen = np.atleast_1d(np.arange(len(self))[rows])
+        if chosen.ndim != 1:
+            raise IndexError("particles take one index")
+        part = copy.copy(self)
+        for name in "positions", "velocities", "masses", "ids", "types", "softening":
+            if np.ndim(getattr(self, name)) > 0:
+                setattr(part, name, np.asanyarray(getattr(self, name))[chosen])
+        part.extra = {name: np.asanyarray(column)[chosen] for name, column in self.extra.items()}
+        return part
+
+    def copy(self) -> Particles:
+        """The same particles, in arrays of their own."""
+        return self[:]
+
+    def __repr__(self) -> str:
+        return f"<Particles: {len(self):,} in {self.dim}D at time {self.time:g}>"
+
+    def _repr_png_(self) -> bytes | None:
+        """The picture that a notebook shows."""
+        import tempfile  # slow to import
+
+        if len(self) == 0:
+            return None
+        with tempfile.TemporaryDirectory() as folder:
+            path = os.path.join(folder, "particles.png")
+            _core.draw(path_bytes(path), to_columns(self), _PICTURE_SIDE)
+            with open(path, "rb") as picture:
+                return picture.read()
+
+
+def _is_text(values: Any) -> bool:
+    return np.ndim(values) == 1 and len(values) > 0 and all(isinstance(v, str) for v in values)
+
+
+def _texts_of(particles: Particles) -> dict[str, NDArray[Any]]:
+    return {name: np.array(values, object) for name, values in particles.extra.items()
+            if _is_text(values)}
+
+
+def units_from(units: Any) -> Units:
+    if isinstance(units, str):
+        return Units(*_core.parse_units(units))
+    if not isinstance(units, Units):
+        raise TypeError(f"units must be a Units or a string, not {units!r}")
+    if not all(0 < size < np.inf for size in units):
+        raise ValueError(f"units must be above 0 and finite, not {units}")
+    return units
+
+
+def whole_numbers(value: Any, name: str, count: int) -> NDArray[Any]:
+    array = real_array(value, name)
+    if array.dtype.kind == "f" and array.size > 0:
+        raise TypeError(f"{name} must be whole numbers, not {array.dtype}")
+    if array.shape != (count,):
+        raise ValueError(f"{name} must have the shape ({count},), not {array.shape}")
+    return array.astype(_id_type(array), copy=False)
+
+
+def _id_type(values: Any) -> type:
+    dtype = np.asarray(values).dtype
+    return np.uint64 if dtype.kind == "u" and dtype.itemsize == 8 else np.int64
+
+
+def softening_from(value: Any, name: str, count: int, units: Units | None) -> float | Floats:
+    """One length, or a new array of `count`."""
+    if type(value) is not float:
+        value = real_array(numbers_of(value, LENGTH, units, name), name)
+        if value.ndim > 0:
+            lengths = per_row(value, name, count)
+            require_softenings(lengths, name)
+            return lengths
+    length = number(value, name)
+    if length < 0:
+        raise ValueError(f"{name} must be 0 or more, not {length}")
+    return length
+
+
+def softening_for(particles: Particles, value: Any) -> float | Floats | None:
+    """The same for these particles, whose types may be the keys of a dict."""
+    if value is None:
+        return None
+    if not isinstance(value, Mapping):
+        return softening_from(value, "softening", len(particles), particles.units)
+    types = np.ones(len(particles), int) if particles.types is None else particles.types
+    lengths = np.empty(len(particles))
+    for kind in np.unique(types):
+        if kind not in value:
+            raise ValueError(f"softening has no length for type {kind}")
+        lengths[types == kind] = number(value[kind], f"softening[{kind}]", LENGTH, particles.units)
+    require_softenings(lengths, "softening")
+    return lengths
+
+
+def checked_arrays(particles: Particles) -> tuple[NDArray[Any], NDArray[Any], Floats]:
+    """The positions, velocities and masses, which the user may have replaced by anything."""
+    positions = particles._vectors(particles.positions, "positions")
+    velocities = particles._vectors(particles.velocities, "velocities")
+    if velocities.shape != positions.shape:
+        raise ValueError(f"velocities must have the positions' shape {positions.shape}, "
+                         f"not {velocities.shape}")
+    masses = per_row(numbers_of(particles.masses, MASS, particles.units, "masses"), "masses",
+                     len(positions))
+    for name, array in ("positions", positions), ("velocities", velocities), ("masses", masses):
+        require_finite(array, name)
+    return positions, velocities, masses
+
+
+def to_columns(particles: Particles) -> dict[str, NDArray[Any]]:
+    positions, velocities, masses = checked_arrays(particles)
+    columns: dict[str, NDArray[Any]] = {"mass": masses}
+    columns.update(zip(("x", "y", "z"), to_axes(positions)))
+    columns.update(zip(("vx", "vy", "vz"), to_axes(velocities)))
+    if particles.ids is not None:
+        columns["id"] = whole_numbers(particles.ids, "ids", len(masses)).astype(np.int64)
+    softening = softening_for(particles, particles.softening)
+    if isinstance(softening, np.ndarray):
+        columns["softening"] = softening
+    for name, values in particles.extra.items():
+        column = particles._extra(name, values)
+        if column.dtype != object:
+            columns[name] = column
+    return columns
+
+
+def to_description(particles: Particles, count: int) -> dict[str, Any]:
+    """What a file says beside its `count` rows."""
+    description: dict[str, Any] = dict(particles._description, type_counts=[])
+    description["time"] = number(particles.time, "time", TIME, particles.units)
+    description["texts"] = {name: list(texts) for name, texts in _texts_of(particles).items()}
+    description["has_unsigned_ids"] = _id_type(particles.ids) is np.uint64
+    if particles.units is not None:
+        description["units"] = units_from(particles.units)
+    if particles.types is not None:
+        types = whole_numbers(particles.types, "types", count)
+        if ((types < 0) | (types >= _MOST_TYPES)).any():
+            raise ValueError(f"types must be from 0 to {_MOST_TYPES - 1}")
+        if (types[1:] < types[:-1]).any():
+            raise ValueError("a file holds particles in the order of their types; sort them by "
+                             "particles[np.argsort(particles.types, kind='stable')]")
+        description["type_counts"] = np.bincount(types.astype(np.int64)).tolist()
+    softening = softening_for(particles, particles.softening)
+    if particles.law is not None or particles.G is not None or particles.units is not None \
+            or isinstance(softening, float):
+        description.update(law=word(particles.law or "plummer", "law"), G=G_of(particles),
+                           softening=softening if isinstance(softening, float) else 0.0)
+    return description
+
+
+def G_of(particles: Particles) -> float:
+    if particles.G is None:
+        return particles.units.G if particles.units else 1.0
+    return number(particles.G, "G", GRAVITY, particles.units)
+
+
+def without_columns(particles: Particles) -> Particles:
+    """Only what the engine does not carry, for `with_columns`."""
+    like = copy.copy(particles)
+    like.positions = like.velocities = np.empty((0, particles.dim))
+    like.masses, like.extra = np.empty(0), _texts_of(particles)
+    like.ids = None if particles.ids is None else np.empty(0, _id_type(particles.ids))
+    if isinstance(like.softening, np.ndarray):
+        like.softening = None
+    return like
+
+
+def with_columns(like: Particles, columns: dict[str, NDArray[Any]]) -> Particles:
+    """Particles with these columns from the engine, and all else as in `like`."""
+    particles = copy.copy(like)
+    axes = "xyz" if "z" in columns else "xy"
+    particles.positions = np.stack([columns.pop(axis) for axis in axes], axis=1)
+    particles.velocities = np.stack([columns.pop("v" + axis) for axis in axes], axis=1)
+    particles.masses = columns.pop("mass")
+    particles.ids = columns.pop("id", None)
+    if particles.ids is not None and like.ids is not None:
+        particles.ids = particles.ids.view(like.ids.dtype)
+    particles.softening = columns.pop("softening", like.softening)
+    particles.types = None if like.types is None else np.array(like.types)
+    particles.extra = columns | _texts_of(like)
+    return particles
+
+
+def from_file(columns: dict[str, NDArray[Any]], description: dict[str, Any]) -> Particles:
+    like = Particles(np.empty((0, 3)))
+    like.time = description.pop("time")
+    like.law, like.softening, like.G = (
+        description.pop(name, None) for name in ("law", "softening", "G"))
+    counts = description.pop("type_counts")
+    if any(counts):
+        like.types = np.repeat(np.arange(len(counts)), counts)
+    if description.pop("has_unsigned_ids"):
+        like.ids = np.empty(0, np.uint64)
+    if "units" in description:
+        like.units = Units(*description.pop("units"))
+    like.extra = description.pop("texts")
+    like._description = description
+    return with_columns(like, columns)

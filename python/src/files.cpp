@@ -1,0 +1,102 @@
+// Files, models and pictures.
+#include "binding.h"
+#include "formats/sign_of_units.h"
+#include "formats/table.h"
+#include "gil.h"
+#include "models.h"
+#include "pictures.h"
+
+namespace galsim::python {
+namespace {
+
+nb::tuple read_file(const nb::bytes& name, const std::optional<std::string>& format,
+                    const std::optional<std::string>& columns, nb::handle sizes) {
+  const std::string path = path_from(name);
+  const auto units = sizes.is_none() ? std::nullopt : std::optional(units_from(sizes));
+  std::unique_ptr<ParticleReader> reader;
+  std::optional<SignOfUnits> sign;
+  Particles particles;
+  without_gil([&] {
+    reader = columns ? open_table(path, *columns)
+                     : open_particles(path,
+                                      format ? std::optional(parse_format(*format)) : std::nullopt);
+    if (units) reader->set_units(*units, "units=");
+    sign = sign_of_units(*reader);
+    particles = read_all(*reader);
+  });
+  const nb::dict description = to_description(reader->contents());
+  if (sign) {
+    nb::cast<nb::list>(description["warnings"])
+        .append(to_text("G = 1 is assumed, but the file " + sign->text +
+                        " and does not state all its units; give them, as in units=\"" +
+                        sign->likely_units + "\""));
+  }
+  return nb::make_tuple(to_columns(std::move(particles)), description);
+}
+
+// Returns what the format could not hold.
+std::vector<std::string> write_file(const nb::bytes& name, const std::optional<std::string>& wanted,
+                                    const nb::dict& columns, const nb::dict& description,
+                                    const std::string& layout) {
+  const std::string path = path_from(name);
+  const std::optional<Format> format = wanted ? parse_format(*wanted) : format_by_ending(path);
+  if (!format) {
+    throw Error("the ending of '" + path + "' does not give its format; pass format= with " +
+                format_choices());
+  }
+  const Particles particles = particles_from(columns);
+  Contents contents = contents_from(description, particles);
+  if (!layout.empty()) contents.layout = parse_layout(layout, layout_for(contents, *format));
+  without_gil([&] { write_all(*create_particles(path, *format, contents), particles); });
+  // Whatever their source, these particles may have all that a snapshot has.
+  contents.format = Format::hdf5;
+  return losses(contents, *format);
+}
+
+nb::tuple generate(const std::string& name, std::optional<std::size_t> count, int dim,
+                   std::uint64_t seed, std::optional<double> w0) {
+  const Model model = parse_model(name);
+  if (!count) count = fixed_count(model);
+  if (!count) throw Error("the model " + name + " needs a count");
+  require_valid_size(dim, *count);
+  const Physics physics = physics_for(model, *count);
+  Particles particles;
+  without_gil([&] { particles = make_model(model, dim, *count, seed, physics, {w0}); });
+  Contents contents(particles);
+  contents.physics = physics;
+  return nb::make_tuple(to_columns(std::move(particles)), to_description(contents));
+}
+
+void draw(const nb::bytes& name, const nb::dict& columns, std::size_t side) {
+  const std::string path = path_from(name);
+  const Particles particles = particles_from(columns);
+  ViewOptions options;
+  options.width = options.height = side;
+  without_gil([&] { render(particles, path, options); });
+}
+
+std::vector<std::string> format_names() {
+  std::vector<std::string> names;
+  for (const FormatRow& row : formats()) names.emplace_back(row.name);
+  return names;
+}
+
+}  // namespace
+
+void bind_files(nb::module_& module) {
+  module.def("read", read_file, nb::arg("path"), nb::arg("format").none(),
+             nb::arg("columns").none(), nb::arg("units").none());
+  module.def("parse_units", [](const std::string& text) {
+    const UnitSystem units = parse_units(text);
+    return nb::make_tuple(units.length, units.mass, units.velocity);
+  });
+  module.def("write", write_file, nb::arg("path"), nb::arg("format").none(), nb::arg("columns"),
+             nb::arg("description"), nb::arg("layout"));
+  module.def("generate", generate, nb::arg("model"), nb::arg("count").none(), nb::arg("dim"),
+             nb::arg("seed"), nb::arg("w0").none());
+  module.def("draw", draw);
+  module.def("format_names", format_names);
+  module.def("model_choices", model_choices);
+}
+
+}  // namespace galsim::python
