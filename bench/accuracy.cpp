@@ -10,8 +10,8 @@
 namespace galsim::test {
 namespace {
 
-// The default, and the ends of each order's range, where it is stretched most.
-constexpr std::array accuracies{1e-2, 3e-3, 1e-3, 4e-4, 3e-5, 3e-6, 1e-8};
+// The default, and near the end of each order's range, where it is stretched most.
+constexpr std::array accuracies{1e-2, 5e-3, 1e-3, 1e-4, 1.5e-5, 1e-6, 1e-8};
 
 // The 99th percentile of the error, over the promise.
 double share_used(const System& system, double accuracy) {
@@ -23,7 +23,7 @@ double share_used(const System& system, double accuracy) {
 
 void print_table(std::size_t count) {
   std::printf("| System |");
-  for (const double accuracy : accuracies) std::printf(" %.0e |", accuracy);
+  for (const double accuracy : accuracies) std::printf(" %.2g |", accuracy);
   std::printf("\n|");
   for (std::size_t column = 0; column <= accuracies.size(); ++column) std::printf(" --- |");
   std::printf("\n");

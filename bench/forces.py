@@ -27,7 +27,8 @@ def seconds(output: str) -> float:
 
 
 def measure(options: argparse.Namespace, file: str) -> Record:
-    ours = f"{options.gal} forces {{file}} --softening 1e-3 --threads {{threads}} --json"
+    ours = (f"{options.gal} forces {{file}} --softening {options.softening} "
+            "--threads {threads} --json")
     timed, checked = {}, {}
     for accuracy in options.accuracies:
         key = ("galsim", f"--accuracy {accuracy}")
@@ -45,7 +46,7 @@ def measure(options: argparse.Namespace, file: str) -> Record:
         rows.append({"name": key[0], "setting": key[1], "median_error": median, "p99_error": p99,
                      "seconds": {str(n): runs[f"{key} {n}"].median for n in counts},
                      "peak_bytes": runs[f"{key} 1"].peak_bytes})
-    return {"machine": machine(), "count": options.count,
+    return {"machine": machine(), "count": options.count, "softening": options.softening,
             "method": f"the median of {options.rounds} runs", "rows": rows}
 
 
@@ -77,7 +78,8 @@ def main() -> None:
                         metavar=("NAME", "SETTING", "LINE"),
                         help="LINE has {file}, {threads} and {check}; it prints its seconds and, "
                              "unless check is 0, its median and 99%% errors on that many particles")
-    parser.add_argument("--accuracies", nargs="+", default=["1e-2", "5e-3", "1e-3", "1e-4"])
+    parser.add_argument("--accuracies", nargs="+", default=[f"1e-{k}" for k in range(2, 9)])
+    parser.add_argument("--softening", default="0", help="ours; a peer's belongs in its LINE")
     parser.add_argument("--count", type=int, default=10**6)
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--save", action="store_true", help="keep the result for the docs")

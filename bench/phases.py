@@ -11,6 +11,7 @@ RUNS = 40  # gprof takes only 100 samples a second
 # A function belongs to the first phase that matches the path of its object file.
 PHASES = {"build": r"src/tree/|sort|masses", "walk": r"walk_kernel",
           "lists": r"group_kernel|barnes_hut", "kernel": r"p2p_kernel",
+          "series": r"series_kernel",
           "update": r"src/integrators/", "other": r""}
 
 

@@ -77,7 +77,8 @@ def forces_table(forces: Record) -> str:
              *(f"{digits(row['seconds'][n])} s" for n in thread_counts(forces)),
              f"{row['peak_bytes'] / 1e6:.0f} MB" if "peak_bytes" in row else ""]
             for row in forces["rows"])
-    return f"{table(head, rows)}\n\n{conditions(forces)} N is {forces['count']:,}."
+    return (f"{table(head, rows)}\n\n{conditions(forces)} N is {forces['count']:,}, "
+            f"and the softening {forces['softening']}.")
 
 
 def large_tree(scaling: Record) -> str:

@@ -20,17 +20,19 @@ int simulate(const std::vector<std::string>& words) {
   BarnesHutOptions options;
   options.theta = parse_real("THETA", words[2]);
   options.unit_root = true;
-  std::size_t threads = 1, bits = 32, plain = 0;
+  std::size_t threads = 1, bits = 32, plain = 0, series = 1;
   const std::map<std::string, std::size_t*> settings{{"leaf", &options.leaf_size},
                                                      {"group", &options.group_size},
                                                      {"bunch", &options.groups_per_bunch},
                                                      {"bits", &bits},
                                                      {"plain", &plain},
+                                                     {"series", &series},
                                                      {"threads", &threads}};
   for (std::size_t k = 3; k < words.size(); k += 2) {
     if (settings.count(words[k]) == 0) throw UsageError("there is no setting " + words[k]);
-    *settings.at(words[k]) = parse_count(words[k], words[k + 1], 1);
+    *settings.at(words[k]) = parse_count(words[k], words[k + 1], words[k] == "series" ? 0 : 1);
   }
+  options.series = series > 0;
   options.plainly = plain > 0;
   options.always_double = bits == 64;
   for (const auto& [name, value] : settings) std::printf("%s %zu\n", name.c_str(), *value);

@@ -1,4 +1,4 @@
-"""Times gal's steps and files on a million particles, beside one force evaluation and cp."""
+"""Times gal's steps and files on a million particles, beside one evaluation, cp and h5py."""
 import argparse
 import json
 import os
@@ -6,10 +6,23 @@ import shlex
 import statistics
 import subprocess
 import tempfile
+import time
+
+import h5py
 
 from timing import in_turn, report
 
 STEPS = 10
+BINARY = "gal", "particles", "hdf5", "gadget", "tipsy"
+# Rows and columns of a chunk, and h5py's options.
+STORAGE: dict[str, tuple[tuple[int, ...], dict[str, object]]] = {
+    "in one piece": ((), {}),
+    "in chunks of 1,000": ((1000, 3), {}),
+    "gzip, chunks of 2^20": ((2**20, 3), {"compression": "gzip", "shuffle": True,
+                                          "fletcher32": True}),
+    "gzip, chunks of 16,384 by 1": ((16384, 1), {"compression": "gzip"}),
+    "lzf, chunks of 65,536": ((65536, 3), {"compression": "lzf", "shuffle": True}),
+}
 
 
 def summary_seconds(output: str, phases: tuple[str, ...]) -> float:
@@ -35,7 +48,7 @@ def time_steps(gal: str, stem: str, rounds: int) -> None:
 
 
 def time_files(gal: str, stem: str, rounds: int) -> None:
-    for ending in ("gal", "particles", "hdf5"):
+    for ending in BINARY:
         file = f"{stem}.{ending}"
         # Each round has a fresh folder, since replacing a file costs more than writing it.
         commands = {"cp": f"cp --reflink=never {file} a", "gal": f"{gal} convert {file} b"}
@@ -46,6 +59,51 @@ def time_files(gal: str, stem: str, rounds: int) -> None:
     report("Reading CSV", f"{table.median:.3f} s")
 
 
+def store_as(source: str, target: str, chunk: tuple[int, ...], options: dict[str, object]) -> None:
+    with h5py.File(source) as old, h5py.File(target, "w") as new:
+        old.copy("Header", new)
+        for name, data in old["PartType1"].items():
+            shape = tuple(min(size, most) for size, most in zip(chunk, data.shape)) or None
+            new.create_dataset(f"PartType1/{name}", data=data[:], chunks=shape, **options)
+
+
+def seconds_in_h5py(path: str) -> float:
+    start = time.perf_counter()
+    with h5py.File(path) as file:
+        arrays = [data[:] for data in file["PartType1"].values()]
+    seconds = time.perf_counter() - start
+    del arrays
+    return seconds
+
+
+def time_reading(gal: str, folder: str, rounds: int) -> None:
+    """The whole of a process that reads every particle, beside h5py's calls alone."""
+    path = os.path.join(folder, "stored.hdf5")
+    for name, (chunk, options) in STORAGE.items():
+        store_as(os.path.join(folder, "sphere.hdf5"), path, chunk, options)
+        command = {"gal": f"{gal} convert {shlex.quote(path)} /dev/null --to particles"}
+        pairs = [(in_turn(command, 1)["gal"].median, seconds_in_h5py(path))
+                 for _ in range(3 * rounds)]
+        ours, theirs = (statistics.median(times) for times in zip(*pairs))
+        report(f"Reading HDF5 {name}", f"{ours * 1e3:.0f} ms, and h5py {theirs * 1e3:.0f} ms")
+
+
+def time_growth(gal: str, stem: str, rounds: int) -> None:
+    for ending in ("hdf5", "gadget", "tipsy", "csv"):
+        small, large = f"{stem}.{ending}", f"{stem}_large.{ending}"
+        subprocess.run(shlex.split(f"{gal} generate plummer -n 1e7 -o {large}"), check=True)
+        os.sync()
+        times = in_turn({file: f"{gal} convert {file} /dev/null --to particles"
+                         for file in (small, large)}, rounds)
+        # A child of this process would count our own memory in its peak.
+        peak = subprocess.run(shlex.split(f"/usr/bin/time -f %M {gal} convert {large} /dev/null"),
+                              check=True, capture_output=True, text=True).stderr.split()[-1]
+        os.remove(shlex.split(large)[0])
+        report(f"Ten million particles from .{ending}",
+               f"{times[large].median / times[small].median:.1f} times as long, "
+               f"in {int(peak) / 1e3:.0f} MB")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("gal")
@@ -54,12 +112,14 @@ def main() -> None:
     gal = shlex.quote(os.path.abspath(arguments.gal))
     with tempfile.TemporaryDirectory() as folder:
         stem = shlex.quote(os.path.join(folder, "sphere"))
-        for ending in ("gal", "particles", "hdf5", "csv"):
+        for ending in (*BINARY, "csv"):
             subprocess.run(shlex.split(f"{gal} generate plummer -n 1e6 -o {stem}.{ending}"),
                            check=True)
         os.sync()
         time_steps(gal, stem, arguments.rounds)
         time_files(gal, stem, arguments.rounds)
+        time_reading(gal, folder, arguments.rounds)
+        time_growth(gal, stem, arguments.rounds)
 
 
 if __name__ == "__main__":

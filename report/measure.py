@@ -64,11 +64,12 @@ def ladder() -> Part:
 
     tree = {flags: textbook(flags, path, 3 if flags == "O0" else steps, LADDER_THETA)
             for flags in ("O0", "O3", "native")}
-    tree |= {"arena": ours("bits 64 bunch 1 leaf 1 group 1", "baseline"),
-             "groups": ours("bits 64 bunch 1 leaf 1", "baseline"),
-             "leaves": ours("bits 64 bunch 1", "baseline"),
-             "bunches": ours("bits 64", "baseline"), "float": ours("", "baseline")}
-    tree |= {isa: ours("", isa) for isa in wider} | {"threads": ours(f"threads {CORES}")}
+    tree |= {"arena": ours("series 0 bits 64 bunch 1 leaf 1 group 1", "baseline"),
+             "groups": ours("series 0 bits 64 bunch 1 leaf 1", "baseline"),
+             "leaves": ours("series 0 bits 64 bunch 1", "baseline"),
+             "bunches": ours("series 0 bits 64", "baseline"), "float": ours("series 0", "baseline")}
+    tree |= {isa: ours("series 0", isa) for isa in wider}
+    tree |= {"series": ours(""), "threads": ours(f"threads {CORES}")}
 
     direct = {"all": textbook("O3", path, 3, "all"), "pairs": textbook("O3", path, 3, "pairs"),
               "tiles": variant(path, steps, 0, isa="baseline")}

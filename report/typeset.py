@@ -21,7 +21,9 @@ TREE_RUNGS = {
     "arena": "Ours: Morton order, arena, lists; 128-bit, double",
     "groups": "One list for a group of up to {group:.0f}", "leaves": "Leaves of up to {leaf:.0f}",
     "bunches": "One walk for a bunch of groups", "float": "Single precision in the kernel",
-    "avx2": "AVX2", "avx512": "AVX-512", "threads": "{threads:.0f} threads"}
+    "avx2": "AVX2", "avx512": "AVX-512",
+    "series": "A series for the far masses, in groups twice as large",
+    "threads": "{threads:.0f} threads"}
 DIRECT_RUNGS = {
     "all": r"Textbook: all on all, array of structs, \texttt{-O3}", "pairs": "Each pair once",
     "tiles": "Ours: an array for each field, tiles, 128-bit vectors",
@@ -100,7 +102,7 @@ def rungs(measured: Part, labels: dict[str, str], first: str) -> str:
 def ladder(part: Part) -> Values:
     tree, direct, settings, isa = part["tree"], part["direct"], part["settings"], part["isa"]
     kept = settings["kept"]
-    extra = kept["interactions"] / tree["O3"]["interactions"]
+    extra = tree["float"]["interactions"] / tree["O3"]["interactions"]
     serial_tree, serial_direct = list(tree.values())[-2], list(direct.values())[-2]
     return part | {name: f"{kept[name]:.0f}" for name in ("leaf", "group")} | {
         "input": file_name(part["input"]), "isa": ISAS[isa],
@@ -140,13 +142,13 @@ def profile(part: Part) -> Values:
 
 
 def alternatives(part: Part) -> Values:
-    bounds, walk = part["bounds"], part["tree"][0]
+    walk = part["tree"][0]
     values: Values = {
         method: table((row["variant"], digits(row["ms"]), digits(row["kept_ms"]),
                        f"{row['ms'] / row['kept_ms']:.2f}") for row in part[method])
         for method in ("tree", "direct")}
-    return values | {name.replace("_", " "): value for name, value in bounds.items()} | {
-        "cpu": part["cpu"], "cycles": bounds["pair_multiplications"] + bounds["division_cycles"],
+    return values | {
+        "cpu": part["cpu"],
         "interactions": walk["interactions"], "kept interactions": walk["kept_interactions"],
         "group": part["large_groups"]["group"],
         "group error": scientific(part["large_groups"]["pos_maxdiff"])}
