@@ -60,6 +60,8 @@ struct Checkpoint {
   bool is_synchronised = true;
   std::optional<double> record_interval{};
   std::map<std::string, double> integrator_state{};
+  // The cuts for levels of block steps that hold a half, a quarter and so on of the particles.
+  std::map<std::size_t, std::vector<double>> level_cuts{};
 };
 
 // All are optional, and are called on every rank.

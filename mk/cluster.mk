@@ -7,7 +7,7 @@ MPI_FLAGS := $(patsubst -I%,-isystem %,$(filter -I%,$(MPI_SHOWN))) -DMPICH_SKIP_
 MPI_LIBS := $(filter -L% -l% -Wl%,$(MPI_SHOWN))
 LINT_FLAGS += $(MPI_FLAGS)
 
-CLUSTER_OBJECTS := $(call objects,src/cluster/communicator.cpp \
+CLUSTER_OBJECTS := $(call objects,src/cluster/communicator.cpp src/cluster/post.cpp \
   src/cluster/transport_$(if $(MPI_SHOWN),mpi,none).cpp)
 
 # Its name changes with the MPI, so that installing or switching one builds these again.
@@ -23,3 +23,23 @@ $(BIN)build/communicator_probe: $(call objects,tests/cluster/probe/communicator_
 	@mkdir -p $(@D)
 	$(LINK) $(MPI_LIBS)
 test-programs: $(BIN)build/communicator_probe
+
+.PHONY: bench-cluster
+bench-cluster:
+	@tools/install_packages.sh tools/packages/test.txt tools/packages/bench.txt
+	@$(MAKE) --silent $(JOBS) gal
+	python3 bench/cluster.py gal $(CLUSTER_FLAGS)
+
+# The job script of docs/cluster.md under a real Slurm. SLURM_N is the number of particles.
+.PHONY: check-slurm
+check-slurm:
+	@tools/install_packages.sh tools/packages/slurm.txt
+	@$(MAKE) --silent $(JOBS) gal
+	@tools/check_slurm.sh $(SLURM_N)
+
+# Four ranks over TCP, with faults. NETWORK_N is the number of particles.
+.PHONY: check-network
+check-network:
+	@tools/install_packages.sh tools/packages/test.txt tools/packages/network.txt
+	@$(MAKE) --silent $(JOBS) gal
+	@tools/check_network.sh $(NETWORK_N)

@@ -22,16 +22,3 @@ bench-forces:
 
 bench-accuracy: $(BUILD)/accuracy
 	$<
-
-.PHONY: bench-cluster
-bench-cluster:
-	@tools/install_packages.sh tools/packages/test.txt tools/packages/bench.txt
-	@$(MAKE) --silent $(JOBS) gal
-	python3 bench/cluster.py gal
-
-# The job script of docs/cluster.md under a real Slurm. SLURM_N is the number of particles.
-.PHONY: check-slurm
-check-slurm:
-	@tools/install_packages.sh tools/packages/slurm.txt
-	@$(MAKE) --silent $(JOBS) gal
-	@tools/check_slurm.sh $(SLURM_N)

@@ -14,7 +14,7 @@ LIBRARY_LIBS += $(HDF5_LIBS) $(DEFLATE_LIBS)
 
 CLEAN += gal
 GAL_OBJECTS := $(call objects,$(wildcard src/workbench/*.cpp) \
-  $(addprefix src/cluster/,cluster_domain.cpp curve.cpp share.cpp))
+  $(addprefix src/cluster/,cluster_domain.cpp curve.cpp input_order.cpp migration.cpp share.cpp))
 
 # Optimising CLI11 would double the time of the whole build, to save microseconds.
 $(BUILD)/src/workbench/command_line.o: override CXXFLAGS += -O0

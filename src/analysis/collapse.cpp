@@ -12,21 +12,37 @@
 namespace galsim {
 namespace {
 
-double mean_distance(const System::Axes& axes, const Vector3& from) {
+double of_all_ranks(Job& job, double own) {
+  job.ranks().sum(&own, 1);
+  return own;
+}
+
+double count_of(Job& job) {
+  return of_all_ranks(job, static_cast<double>(job.system().particles().size()));
+}
+
+double mean_distance(Job& job, const System::Axes& axes, const Vector3& from) {
   double sum = 0;
   for (std::size_t i = 0; i < axes[0].size(); ++i) sum += distance(vector_at(axes, i), from);
-  return sum / static_cast<double>(axes[0].size());
+  sum = of_all_ranks(job, sum);
+  return sum / count_of(job);
 }
 
 // Of the system as a whole.
-double crossing_time(System& system, double G) {
-  const Particles& particles = system.particles();
+double crossing_time(Job& job, double G) {
+  const Particles& particles = job.system().particles();
   double mass = 0;
   for (const double m : particles.mass) mass += std::abs(G * m);
-  const bool is_isolated = !system.has_other_forces() && mass > 0;
+  mass = of_all_ranks(job, mass);
+  if (job.system().has_other_forces() || mass == 0) {
+    const double size = mean_distance(job, particles.position, {});
+    return size / mean_distance(job, particles.velocity, {});
+  }
+  Parcel some_place;
+  if (particles.size() > 0) some_place.put(vector_at(particles.position, 0));
   const double size =
-      mean_distance(particles.position, is_isolated ? vector_at(particles.position, 0) : Vector3{});
-  return size / (is_isolated ? std::sqrt(mass / size) : mean_distance(particles.velocity, {}));
+      mean_distance(job, particles.position, job.ranks().first_parcel(some_place).get<Vector3>());
+  return size / std::sqrt(mass / size);
 }
 
 struct Pair {
@@ -69,49 +85,59 @@ std::string brief(double value) {
   return text.data();
 }
 
-std::string label(const Particles& particles, std::size_t i) {
-  return std::to_string(i) +
-         (particles.id.empty() ? "" : " (id " + std::to_string(particles.id[i]) + ")");
+std::string label(Job& job, std::size_t i) {
+  const std::vector<std::int64_t>& ids = job.system().particles().id;
+  const std::uint32_t* const indices = job.domain().input_indices();
+  return std::to_string(indices != nullptr ? indices[i] : i) +
+         (ids.empty() ? "" : " (id " + std::to_string(ids[i]) + ")");
+}
+
+double greatest_on_ranks(Job& job, double own) {
+  return job.ranks().reduce(own, [](double& whole, double part) { whole = std::max(whole, part); });
 }
 
 }  // namespace
 
-bool StallWatch::has_stalled(System& system, const TimedStepper& stepper, double until) {
+bool StallWatch::has_stalled(Job& job, const TimedStepper& stepper, double until) {
   constexpr std::uint64_t window = 4096;  // several times the steps of one close encounter
   constexpr double hard = 1e-6;           // of the crossing time; a run may also be merely long
   if (steps_++ % window != 0) return false;
   const double now = stepper.time_reached();
   const double step = std::abs(now - std::exchange(since_, now)) / window;
-  const auto count = static_cast<double>(system.particles().size());
+  const double count = count_of(job);
   const double patience =
       is_shared_ ? std::clamp(1e12 / (count * count), 1e6, 1e8) : std::max(1e8, 1e4 * count);
   return steps_ > window && std::abs(until - now) > patience * step &&
-         step < hard * crossing_time(system, G_);
+         step < hard * crossing_time(job, G_);
 }
 
-std::string explain_collapse(System& system, const Physics& physics, double time) {
+// Under ranks a pair that needs the shortest steps is on one of them, as a rule.
+std::string explain_collapse(Job& job, const Physics& physics, double time) {
+  System& system = job.system();
   const Particles& particles = system.particles();
-  const std::string start = "at time " + brief(time) + " the step shrinks towards zero: ";
-  const Pair pair = densest_pair(particles, physics.softening);
+  Pair pair = densest_pair(particles, physics.softening);
+  if (pair.density < greatest_on_ranks(job, pair.density)) pair = {};
+  std::string cause;
+  double strongest = -1;
+  if (pair.density > 0) {
+    strongest = std::abs(physics.G) * pair.density * pair.distance;
+    if (std::isnan(strongest)) strongest = HUGE_VAL;  // at one place
+    cause = "particles " + label(job, pair.first) + " and " + label(job, pair.second) + " are " +
+            brief(pair.distance) +
+            " apart, in a collision or a hard binary; soften them, or make them one";
+  }
 
   Forces external(particles.dim, particles.size());
   system.add_other_forces(particles.bodies(), time, external.field());
-  double strongest = std::abs(physics.G) * pair.density * pair.distance;
-  std::optional<std::size_t> gripped;
-  if (pair.density == 0) gripped = 0;
-  for (std::size_t i = 0; i < particles.size() && system.has_other_forces(); ++i) {
+  for (std::size_t i = 0; i < particles.size(); ++i) {
     const double pull = length(vector_at(external.acceleration, i));
     if (pull <= strongest) continue;
-    strongest = pull;
-    gripped = i;
+    strongest = std::isnan(pull) ? HUGE_VAL : pull;
+    cause = "particle " + label(job, i) + " is too near the centre of an external field";
   }
-  if (gripped) {
-    return start + "particle " + label(particles, *gripped) +
-           " is too near the centre of an external field";
-  }
-  return start + "particles " + label(particles, pair.first) + " and " +
-         label(particles, pair.second) + " are " + brief(pair.distance) +
-         " apart, in a collision or a hard binary; soften them, or make them one";
+  if (strongest < greatest_on_ranks(job, strongest)) cause.clear();
+  return "at time " + brief(time) +
+         " the step shrinks towards zero: " + job.ranks().first_text(cause);
 }
 
 }  // namespace galsim

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <string>
 
+#include "domain/job.h"
 #include "integrators/timed_stepper.h"
 
 namespace galsim {
@@ -16,7 +17,7 @@ class StallWatch {
   StallWatch(const Physics& physics, bool is_shared) : G_(physics.G), is_shared_(is_shared) {}
 
   // After each step of a run that is to end at `until`.
-  bool has_stalled(System& system, const TimedStepper& stepper, double until);
+  bool has_stalled(Job& job, const TimedStepper& stepper, double until);
 
  private:
   double G_;
@@ -27,6 +28,6 @@ class StallWatch {
 
 // Names the pair with the shortest free-fall time, or a particle in the grip of an external field.
 // The particles must be in input order.
-std::string explain_collapse(System& system, const Physics& physics, double time);
+std::string explain_collapse(Job& job, const Physics& physics, double time);
 
 }  // namespace galsim

@@ -2,44 +2,24 @@
 
 #include <algorithm>
 #include <exception>
-#include <string>
+#include <map>
 
 #include "cluster/curve.h"
-#include "cluster/share.h"
+#include "cluster/input_order.h"
+#include "cluster/migration.h"
 
 namespace galsim {
 namespace {
 
-class MpiRanks final : public Ranks {
+// With fewer, a rank spends longer on its neighbours than on its own particles.
+constexpr std::size_t least_per_rank = 512;
+
+class ClusterDomain final : public Domain, SharedRows {
  public:
-  explicit MpiRanks(Communicator& world) : world_(world) {}
+  explicit ClusterDomain(Communicator& world) : world_(world) {}
 
-  std::size_t rank() const override { return world_.rank(); }
-  std::size_t size() const override { return world_.size(); }
-  std::size_t cores() const override { return world_.own_cores(); }
-
-  Parcels exchange(const Parcels& outgoing) override {
-    auto arrived = world_.all_to_all_v(outgoing.words.data(), outgoing.counts);
-    return {std::move(arrived.values), std::move(arrived.counts)};
-  }
-
-  Parcels share(const Parcels& own) override {
-    auto all = world_.all_gather_v(own.words);
-    return {std::move(all.values), std::move(all.counts)};
-  }
-
-  bool any(bool mine) override { return world_.sum(int{mine}) > 0; }
-
- private:
-  Communicator& world_;
-};
-
-class ClusterDomain final : public Domain {
- public:
-  explicit ClusterDomain(Communicator& world)
-      : world_(world), ranks_(world), cuts_(equal_cuts(world.size())) {}
-
-  Ranks& ranks() override { return ranks_; }
+  Ranks& ranks() override { return world_; }
+  SharedRows* shared_rows() override { return this; }
 
   void load(ParticleReader& input, bool with_motion) override {
     share_ = read_share(world_, input, with_motion);
@@ -50,50 +30,71 @@ class ClusterDomain final : public Domain {
 
   void arrange(ThreadPool& pool) override {
     traffic_before_ = world_.traffic();
-    migrate(world_, share_, find_owners(world_, pool, share_, cuts_));
+    send_all(pool, owners_by(stretches_at(0), pool, 0, share_.total).data());
   }
 
   void note_work(std::uint64_t work) override {
-    const Communicator::Traffic now = world_.traffic();
-    loads_ = world_.all_gather(
-        Load{work, now.bytes - traffic_before_.bytes, now.messages - traffic_before_.messages});
+    const Traffic &now = world_.traffic(), &before = traffic_before_;
+    loads_ = world_.join(
+        std::vector{Load{work,
+                         {now.bytes - before.bytes, now.messages - before.messages,
+                          now.rounds - before.rounds, now.overhead - before.overhead}}});
   }
 
   void rebalance() override {
     std::vector<std::uint64_t> work;
+    work.reserve(loads_.size());
     for (const Load& load : loads_) work.push_back(load.work);
-    cuts_ = balanced_cuts(cuts_, work);
+    if (!work.empty()) stretches_at(0).balance(work);
   }
 
-  std::vector<double> cuts() const override { return cuts_; }
-  void restore_cuts(const std::vector<double>& cuts) override {
-    if (cuts.size() == cuts_.size()) cuts_ = cuts;
+  Cuts cuts() const override {
+    Cuts all{{0, Stretches(world_.size()).cuts()}};
+    for (const auto& [halvings, stretches] : stretches_) all[halvings] = stretches.cuts();
+    return all;
+  }
+  void restore_cuts(const Cuts& cuts) override {
+    if (cuts.count(0) == 0 || cuts.at(0).size() + 1 != world_.size()) return;
+    for (const auto& [halvings, some] : cuts) stretches_at(halvings).restore_cuts(some);
   }
 
-  Spread spread() const override {
+  Spread spread() override {
     Spread spread{world_.size()};
-    double total = 0, most = 0;
-    for (const Load& load : loads_) {
-      total += static_cast<double>(load.work);
-      most = std::max(most, static_cast<double>(load.work));
-      spread.bytes_sent = std::max<std::size_t>(spread.bytes_sent, load.bytes);
-      spread.messages_sent = std::max<std::size_t>(spread.messages_sent, load.messages);
+    std::uint64_t total = 0;
+    for (const auto& [work, traffic] : loads_) {
+      total += work;
+      spread.work = std::max<std::size_t>(spread.work, work);
+      spread.overhead = std::max<std::size_t>(spread.overhead, traffic.overhead);
+      spread.bytes_sent = std::max<std::size_t>(spread.bytes_sent, traffic.bytes);
+      spread.messages_sent = std::max<std::size_t>(spread.messages_sent, traffic.messages);
+      spread.rounds = traffic.rounds;
     }
-    if (total > 0) spread.imbalance = most * static_cast<double>(world_.size()) / total;
+    std::uint64_t longest = spread.work;
+    if (const std::uint64_t of_levels = world_.sum(own_level_work_); of_levels > 0) {
+      total = of_levels;
+      longest = world_.sum(world_.is_first() ? longest_level_work_ : 0);
+    }
+    if (total > 0) {
+      spread.imbalance = static_cast<double>(longest * world_.size()) / static_cast<double>(total);
+    }
     return spread;
   }
 
   void stream(const Field& field, const Sink& sink) override {
+    stream_to(1, field, [&](std::size_t /*first*/, const Particles& chunk, const Field& part) {
+      sink(chunk, part);
+    });
+  }
+  void stream_to(std::size_t writers, const Field& field, const PlacedSink& sink) override {
     std::exception_ptr failure;
-    const auto until_it_fails = [&](const Particles& chunk, const Field& part) {
+    const auto until_it_fails = [&](std::size_t first, const Particles& chunk, const Field& part) {
       try {
-        if (!failure) sink(chunk, part);
+        if (!failure) sink(first, chunk, part);
       } catch (const Error&) {
         failure = std::current_exception();
       }
     };
-    stream_to_first(world_, share_, field.acceleration[0] != nullptr ? &field : nullptr,
-                    until_it_fails);
+    stream_in_input_order(world_, share_, field, writers, until_it_fails);
     together([&] {
       if (failure) std::rethrow_exception(failure);
     });
@@ -101,21 +102,77 @@ class ClusterDomain final : public Domain {
 
  private:
   struct Load {
-    std::uint64_t work, bytes, messages;
+    std::uint64_t work;
+    Traffic traffic;
   };
 
+  std::size_t total() const override { return share_.total; }
+  std::vector<std::uint32_t>& indices() override { return share_.index; }
+
+  bool is_too_small_to_share(std::size_t count) const override {
+    return count < 2 * least_per_rank;
+  }
+
+  std::vector<std::uint32_t> choose_owners(ThreadPool& pool, std::size_t first,
+                                           std::size_t count) override {
+    if (is_too_small_to_share(count)) return std::vector<std::uint32_t>(indices().size() - first);
+    return owners_by(stretches_at(halvings_to(count)), pool, first, count);
+  }
+
+  void note_level_work(std::size_t count, std::uint64_t work) override {
+    own_level_work_ += work;
+    if (!is_too_small_to_share(count)) {
+      const std::vector<std::uint64_t> all = world_.join(std::vector{work});
+      stretches_at(halvings_to(count)).balance(all);
+      work = *std::max_element(all.begin(), all.end());
+    }
+    longest_level_work_ += work;
+  }
+
+  void send_all(ThreadPool& pool, const std::uint32_t* owners) override {
+    migrate(world_, pool, share_, owners);
+  }
+  std::size_t send_rows(ThreadPool& pool, std::size_t begin, std::size_t end,
+                        const std::uint32_t* owners) override {
+    return migrate_rows(world_, pool, share_, begin, end, owners);
+  }
+
+  std::size_t halvings_to(std::size_t count) const {
+    std::size_t halvings = 0;
+    while (share_.total >> (halvings + 1) >= count) ++halvings;
+    return halvings;
+  }
+
+  // Levels of about one size are alike, and go by the same cuts.
+  Stretches& stretches_at(std::size_t halvings) {
+    const std::size_t enough =
+        std::max<std::size_t>(2, (share_.total >> halvings) / least_per_rank);
+    const std::size_t ranks = halvings == 0 ? world_.size() : std::min(world_.size(), enough);
+    return stretches_.try_emplace(halvings, ranks).first->second;
+  }
+
+  std::vector<std::uint32_t> owners_by(Stretches& stretches, ThreadPool& pool, std::size_t first,
+                                       std::size_t count) {
+    Points points = share_.particles.bodies();
+    points.count -= first;
+    for (int axis = 0; axis < points.dim; ++axis) points.position.at(std::size_t(axis)) += first;
+    return stretches.find_owners(world_, pool, {points, share_.index.data() + first, count});
+  }
+
   Communicator& world_;
-  MpiRanks ranks_;
-  Communicator::Traffic traffic_before_;  // the latest evaluation
   Share share_;
-  std::vector<double> cuts_;
-  std::vector<Load> loads_;  // of each rank, in the latest evaluation
+  std::map<std::size_t, Stretches> stretches_;  // by halvings of the count
+  Traffic traffic_before_;                      // the latest evaluation
+  std::vector<Load> loads_;                     // of each rank, in that
+  // Over all levels so far: this rank's work and, on the first rank, that of each one's busiest.
+  std::uint64_t own_level_work_ = 0, longest_level_work_ = 0;
 };
 
 }  // namespace
 
 std::unique_ptr<Domain> make_domain(Communicator& world) {
-  return world.size() > 1 ? std::make_unique<ClusterDomain>(world) : std::make_unique<Domain>();
+  if (world.is_alone()) return std::make_unique<Domain>();
+  return std::make_unique<ClusterDomain>(world);
 }
 
 }  // namespace galsim

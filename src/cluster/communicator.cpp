@@ -1,12 +1,12 @@
 #include "cluster/communicator.h"
 
+#include <algorithm>
 #include <cstdio>
 #include <cstdlib>
-#include <cstring>
 #include <exception>
 #include <limits>
-#include <numeric>
 #include <string>
+#include <utility>
 
 #include "cluster/transport.h"
 #include "console/program.h"
@@ -17,12 +17,12 @@ namespace galsim {
 namespace {
 
 // A rank's verdict is its number above its exit status, so the least is that of the first failure.
-constexpr std::int64_t no_failure = std::numeric_limits<std::int64_t>::max();
-constexpr std::int64_t statuses = 256;
+constexpr std::uint64_t no_failure = std::numeric_limits<std::uint64_t>::max();
+constexpr std::uint64_t statuses = 256;
 
 // Thrown on the ranks that are well. It is no std::exception, so that no handler swallows it.
 struct OtherRankFailed {
-  std::int64_t verdict;
+  std::uint64_t verdict;
 };
 
 // Starting MPI takes a good part of a second, so only a launcher's variables set it off.
@@ -51,18 +51,12 @@ void warn_under_plain_srun(const char* name) {
                name, std::atol(tasks), transport::srun_advice());
 }
 
-int as_int(std::size_t count) {
-  if (count <= std::numeric_limits<int>::max()) return static_cast<int>(count);
-  throw Error(std::to_string(count) +
-              " values are too many for one rank's message; use more ranks");
-}
-
 transport::Layout layout_of(const std::vector<std::size_t>& counts) {
   transport::Layout layout;
   std::size_t offset = 0;
   for (const std::size_t count : counts) {
-    layout.counts.push_back(as_int(count));
-    layout.offsets.push_back(as_int(offset));
+    layout.counts.push_back(message_length(count));
+    layout.offsets.push_back(message_length(offset));
     offset += count;
   }
   return layout;
@@ -74,17 +68,17 @@ int Communicator::run_program(const char* name, const std::function<int(Communic
                               int usage_status) {
   Communicator world;
   const bool launched = has_launcher();
-  if (launched) world.join();
+  if (launched) world.connect();
   transport::release_hangup();
   prepare_signals();
   if (world.size_ == 1) warn_under_plain_srun(name);
 
   int status = 0;
-  std::int64_t own = no_failure, verdict = no_failure;
+  std::uint64_t own = no_failure, verdict = no_failure;
   std::exception_ptr failure;
   const auto fail = [&](int with_status) {
     failure = std::current_exception();
-    own = static_cast<std::int64_t>(world.rank_) * statuses + with_status;
+    own = world.rank_ * statuses + static_cast<std::uint64_t>(with_status);
   };
   try {
     // Otherwise every process would do the whole job, and write the same files.
@@ -100,7 +94,7 @@ int Communicator::run_program(const char* name, const std::function<int(Communic
   } catch (const std::exception&) {
     fail(1);
   }
-  if (verdict == no_failure) verdict = world.size_ > 1 ? transport::least(own) : own;
+  if (verdict == no_failure) verdict = world.fold_with_verdict({own}, {}).back();
   if (failure && own == verdict) {
     galsim::run_program(name, [&]() -> int { std::rethrow_exception(failure); });
   }
@@ -108,67 +102,101 @@ int Communicator::run_program(const char* name, const std::function<int(Communic
   return verdict == no_failure ? status : static_cast<int>(verdict % statuses);
 }
 
-void Communicator::join() {
+void Communicator::connect() {
   const transport::Membership membership = transport::start();
   rank_ = membership.rank;
   size_ = membership.size;
   cores_ = membership.cores;
 }
 
-std::size_t Communicator::own_cores() const { return cores_ > 0 ? cores_ : available_cores(); }
+std::size_t Communicator::cores() const { return cores_ > 0 ? cores_ : available_cores(); }
 
-std::size_t Communicator::total(const std::vector<std::size_t>& counts, std::size_t ranks) {
-  return std::accumulate(counts.data(), counts.data() + ranks, std::size_t{0});
+// Up a binary tree and down again, so no rank sends more than three messages. A rank heads some
+// consecutive ranks: itself and two halves of the rest. The last word is the verdict.
+Words Communicator::fold_with_verdict(Words words, const Merge& merge) noexcept {
+  std::size_t parent = 0, head = 0, end = size_;
+  const auto second_half = [&] { return head + 1 + (end - head) / 2; };
+  while (head != rank_) {
+    const std::size_t middle = second_half();
+    parent = std::exchange(head, rank_ < middle ? head + 1 : middle);
+    if (rank_ < middle) end = middle;
+  }
+  const std::size_t children[] = {head + 1, second_half()};
+
+  std::uint64_t verdict = words.back();
+  words.pop_back();
+  for (const std::size_t child : children) {
+    if (child >= end) continue;
+    Words part = post_.receive(child);
+    verdict = std::min(verdict, part.back());
+    part.pop_back();
+    if (verdict == no_failure && merge) merge(words, part);
+  }
+  words.push_back(verdict);
+  if (!is_first()) words = post_.swap(parent, words, parent);
+  for (const std::size_t child : children) {
+    if (child < end) post_.start_sending(child, words);
+  }
+  transport::finish_transfers();
+  return words;
 }
 
-// Nothing may throw between this and the transport's call, or the ranks would be out of step.
-void Communicator::begin_collective(std::size_t bytes, std::size_t messages) {
-  if (size_ == 1) return;
-  const std::int64_t verdict = transport::least(no_failure);
-  if (verdict != no_failure) throw OtherRankFailed{verdict};
-  traffic_.bytes += bytes;
-  traffic_.messages += messages;
-  ++traffic_.collectives;
+Words Communicator::fold(Words own, const Merge& merge) {
+  if (is_alone()) return own;
+  own.push_back(no_failure);
+  ++post_.traffic.rounds;
+  own = fold_with_verdict(std::move(own), merge);
+  if (own.back() != no_failure) throw OtherRankFailed{own.back()};
+  own.pop_back();
+  return own;
 }
 
-void Communicator::barrier() { begin_collective(0, 0); }
+std::vector<Parcel> Communicator::share(Parcel own) {
+  barrier();
+  return post_.gather_all(rank_, size_, std::move(own));
+}
 
-void Communicator::sum_each(std::vector<std::uint64_t>& values) {
-  if (size_ == 1) return;
-  const int count = as_int(values.size());
-  begin_collective(values.size() * sizeof values[0], 1);
-  transport::sum_each(values.data(), count);
+// Nothing may throw between a fold and the messages that follow it, or the ranks would be out of
+// step. So the room for large parcels is taken before a second one.
+std::vector<Parcel> Communicator::exchange(std::vector<Parcel> outgoing) {
+  std::size_t longest = 0;
+  for (const Parcel& parcel : outgoing) {
+    const auto length = static_cast<std::size_t>(message_length(parcel.words.size()));
+    if (parcel.rank != rank_) longest = std::max(longest, 1 + length);
+  }
+  longest = reduce(longest, [](auto& whole, auto part) { whole = std::max(whole, part); });
+  if (longest == 0) return outgoing;
+
+  std::vector<Post::Notice> notices = post_.relay(rank_, size_, outgoing);
+  if (Post::is_large(longest - 1)) {
+    for (Post::Notice& notice : notices) notice.parcel.words.resize(notice.length);
+    barrier();
+    post_.deliver_large(rank_, outgoing, notices);
+  }
+  std::vector<Parcel> arrived;
+  arrived.reserve(notices.size() + 1);
+  for (Post::Notice& notice : notices) arrived.push_back(std::move(notice.parcel));
+  for (Parcel& parcel : outgoing) {
+    if (parcel.rank == rank_) arrived.push_back(std::move(parcel));
+  }
+  std::sort(arrived.begin(), arrived.end(),
+            [](const Parcel& a, const Parcel& b) { return a.rank < b.rank; });
+  return arrived;
 }
 
 void Communicator::broadcast(void* values, std::size_t count, std::size_t bytes_each) {
-  if (size_ == 1) return;
-  const int length = as_int(count);
-  const std::size_t receivers = is_first() ? size_ - 1 : 0;
-  begin_collective(receivers * count * bytes_each, receivers);
+  if (is_alone()) return;
+  const int length = message_length(count);
+  barrier();
   transport::broadcast(values, length, bytes_each);
 }
 
 void Communicator::all_gather_in_place(void* values, const std::vector<std::size_t>& counts,
                                        std::size_t bytes_each) {
-  if (size_ == 1) return;
+  if (is_alone()) return;
   const transport::Layout layout = layout_of(counts);
-  const std::size_t receivers = counts[rank_] > 0 ? size_ - 1 : 0;
-  begin_collective(receivers * counts[rank_] * bytes_each, receivers);
+  barrier();
   transport::all_gather_in_place(values, layout, bytes_each);
-}
-
-void Communicator::all_to_all(const void* sent, const std::vector<std::size_t>& sent_counts,
-                              void* received, const std::vector<std::size_t>& received_counts,
-                              std::size_t bytes_each) {
-  if (size_ == 1) {
-    if (sent_counts[0] > 0) std::memcpy(received, sent, sent_counts[0] * bytes_each);
-    return;
-  }
-  const transport::Layout from = layout_of(sent_counts), to = layout_of(received_counts);
-  std::size_t receivers = 0;
-  for (std::size_t r = 0; r < size_; ++r) receivers += r != rank_ && sent_counts[r] > 0;
-  begin_collective((total(sent_counts, size_) - sent_counts[rank_]) * bytes_each, receivers);
-  transport::all_to_all(sent, from, received, to, bytes_each);
 }
 
 }  // namespace galsim

@@ -1,34 +1,17 @@
 #include "cluster/curve.h"
 
-#include <algorithm>
-#include <array>
+#include <map>
 #include <numeric>
+#include <utility>
 
 #include "galsim_error.h"
-#include "tree/box.h"
+#include "tree/regions.h"
 
 namespace galsim {
 namespace {
 
-// A place on the curve, to all the digits of a double, so that one distant particle does not put
-// the rest in one cell. Particles at one place go by their index, and so can be shared out too.
-struct Place {
-  // The axis with the highest differing bit decides, and of equals the last, as in a Morton key.
-  bool operator<(const Place& other) const {
-    std::uint64_t highest = 0;
-    bool before = index < other.index;
-    for (std::size_t axis = 0; axis < 3; ++axis) {
-      const std::uint64_t bits = cell[axis] ^ other.cell[axis];
-      const bool decides = (bits != 0) & ((bits >= highest) | (bits >= (bits ^ highest)));
-      before = (decides & (cell[axis] < other.cell[axis])) | (!decides & before);
-      highest = std::max(highest, bits);
-    }
-    return before;
-  }
-
-  std::array<std::uint64_t, 3> cell;
-  std::uint64_t index;
-};
+// That puts a cut within about 2% of a rank's share, and the next balance() mends the rest.
+constexpr std::size_t sample_per_rank = 2048;
 
 // Spreads indices evenly, so that a sample is fair whatever order the input has.
 std::uint32_t scramble(std::uint32_t index) {
@@ -38,67 +21,6 @@ std::uint32_t scramble(std::uint32_t index) {
 // So that a checkpoint holds a cut exactly, in a few digits.
 double in_millionths(double cut) { return std::round(cut * 1e6) / 1e6; }
 
-template <std::size_t D>
-std::vector<std::uint32_t> owners_in(Communicator& world, ThreadPool& pool, const Share& share,
-                                     const std::vector<double>& cuts) {
-  const Bodies bodies = share.particles.bodies();
-  const Cube<D> root = world
-                           .reduce(bounding_box<D>(pool, bodies),
-                                   [](Box<D>& whole, const Box<D>& part) { whole.include(part); })
-                           .cube();
-  if (!std::isfinite(root.width))
-    throw Error("the particles are further apart than a double can hold");
-  const double width = root.width > 0 ? root.width : 1;
-  const auto place_of = [&](std::size_t i) {
-    constexpr double cells = 0x1p53;
-    Place place{{}, share.index[i]};
-    for (std::size_t axis = 0; axis < D; ++axis) {
-      const double cell = (bodies.position[axis][i] - root.corner[axis]) / width * cells;
-      place.cell[axis] =
-          static_cast<std::uint64_t>(static_cast<std::int64_t>(std::min(cells - 1, cell)));
-    }
-    return place;
-  };
-
-  // Every rank sorts the same sample, which puts a cut within about 2% of a rank's share.
-  const auto wanted = static_cast<double>(std::min<std::size_t>(2048 * world.size(), 1 << 19));
-  const double below = 0x1p32 * wanted / static_cast<double>(share.total);
-  std::vector<Place> sample;
-  for (std::size_t i = 0; i < bodies.count; ++i) {
-    if (scramble(share.index[i]) < below) sample.push_back(place_of(i));
-  }
-  sample = world.all_gather_v(sample).values;
-  if (sample.empty()) return {};
-  std::sort(sample.begin(), sample.end());
-  std::vector<Place> firsts;
-  for (const double cut : cuts) {
-    const auto k = static_cast<std::size_t>(cut * static_cast<double>(sample.size()));
-    firsts.push_back(sample[std::min(k, sample.size() - 1)]);
-  }
-
-  std::vector<std::uint32_t> owner(bodies.count);
-  pool.for_ranges(bodies.count, streaming_range, [&](std::size_t begin, std::size_t end) {
-    for (std::size_t i = begin; i < end; ++i) {
-      // A binary search without branches.
-      const Place place = place_of(i);
-      std::size_t rank = 0;
-      for (std::size_t left = world.size(); left > 1; left -= left / 2) {
-        rank += left / 2 * !(place < firsts[rank + left / 2 - 1]);
-      }
-      owner[i] = static_cast<std::uint32_t>(rank);
-    }
-  });
-  return owner;
-}
-
-}  // namespace
-
-std::vector<std::uint32_t> find_owners(Communicator& world, ThreadPool& pool, const Share& share,
-                                       const std::vector<double>& cuts) {
-  return share.schema.dim == 2 ? owners_in<2>(world, pool, share, cuts)
-                               : owners_in<3>(world, pool, share, cuts);
-}
-
 std::vector<double> equal_cuts(std::size_t ranks) {
   std::vector<double> cuts;
   for (std::size_t r = 1; r < ranks; ++r)
@@ -106,23 +28,174 @@ std::vector<double> equal_cuts(std::size_t ranks) {
   return cuts;
 }
 
-std::vector<double> balanced_cuts(const std::vector<double>& cuts,
-                                  const std::vector<std::uint64_t>& work) {
+std::uint64_t cost_of_search(std::size_t length) {
+  return overhead::per_comparison * static_cast<std::uint64_t>(std::ceil(std::log2(1 + length)));
+}
+
+class Curve {
+ public:
+  Curve(Ranks& ranks, ThreadPool& pool, const CurvePoints& own) : own_(own) {
+    own.points.dim == 2 ? enclose<2>(ranks, pool) : enclose<3>(ranks, pool);
+  }
+
+  Place place_of(std::size_t i) const {
+    Place place{{}, own_.index[i]};
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      if (axis == 2 && own_.points.dim == 2) break;
+      const double cell = (own_.points.position[axis][i] - corner_[axis]) * per_cell_;
+      place.cell[axis] =
+          static_cast<std::uint64_t>(static_cast<std::int64_t>(std::min(cells - 1, cell)));
+    }
+    return place;
+  }
+
+  // This rank's part of about so many.
+  std::vector<Place> sample(std::size_t wanted) const {
+    const double below = 0x1p32 * static_cast<double>(wanted) / static_cast<double>(own_.total);
+    std::vector<Place> places;
+    for (std::size_t i = 0; i < own_.points.count; ++i) {
+      if (scramble(own_.index[i]) < below) places.push_back(place_of(i));
+    }
+    return places;
+  }
+
+ private:
+  static constexpr double cells = 0x1p53;  // along an axis
+
+  template <std::size_t D>
+  void enclose(Ranks& ranks, ThreadPool& pool) {
+    const Cube<D> root = steady_cube(ranks.reduce(bounding_box<D>(pool, own_.points),
+                                                  [](auto& all, auto part) { all.include(part); }));
+    if (!std::isfinite(root.width))
+      throw Error("the particles are further apart than a double can hold");
+    std::copy_n(root.corner.begin(), D, corner_.begin());
+    per_cell_ = cells / std::max(root.width, 0x1p-900);
+  }
+
+  CurvePoints own_;
+  Point<3> corner_{};
+  double per_cell_ = 1;
+};
+
+std::size_t stretch_of(const Place& place, const std::vector<Place>& firsts) {
+  return static_cast<std::size_t>(std::upper_bound(firsts.begin(), firsts.end(), place) -
+                                  firsts.begin());
+}
+
+// Of `total` places in order, `places` are those after the first `before`, in any order. Returns
+// the ones among them on which a cut falls.
+std::vector<Place> at_cuts(Ranks& ranks, std::vector<Place> places, std::size_t before,
+                           std::size_t total, const std::vector<double>& cuts) {
+  std::vector<Place> found;
+  bool is_sorted = false;
+  for (const double cut : cuts) {
+    const std::size_t k =
+        std::min(static_cast<std::size_t>(cut * static_cast<double>(total)), total - 1);
+    if (k < before || k - before >= places.size()) continue;
+    const auto wanted = places.begin() + static_cast<std::ptrdiff_t>(k - before);
+    if (found.size() < 2) {
+      std::nth_element(places.begin(), wanted, places.end());
+      ranks.add_overhead(3 * places.size() * overhead::per_comparison);
+    } else if (!std::exchange(is_sorted, true)) {
+      std::sort(places.begin(), places.end());
+      ranks.add_overhead(places.size() * cost_of_search(places.size()));
+    }
+    found.push_back(*wanted);
+  }
+  return found;
+}
+
+// Every rank gets the whole sample.
+std::vector<Place> cut_small_sample(Ranks& ranks, const std::vector<Place>& own,
+                                    const std::vector<double>& cuts) {
+  const std::vector<Place> all = ranks.join(own);
+  return all.empty() ? std::vector<Place>(cuts.size()) : at_cuts(ranks, all, 0, all.size(), cuts);
+}
+
+// The places go to their owners by some earlier cuts, which most have already. Each rank then has
+// one stretch of the sample, and finds the cuts within it.
+std::vector<Place> cut_large_sample(Ranks& ranks, const std::vector<Place>& own,
+                                    const std::vector<Place>& earlier,
+                                    const std::vector<double>& cuts) {
+  std::map<std::size_t, Parcel> by_owner;
+  for (const Place& place : own) {
+    const std::size_t owner = stretch_of(place, earlier);
+    by_owner.try_emplace(owner, owner).first->second.put(place);
+  }
+  ranks.add_overhead(own.size() * cost_of_search(earlier.size()));
+  std::vector<Parcel> parcels;
+  parcels.reserve(by_owner.size());
+  for (auto& [owner, parcel] : by_owner) parcels.push_back(std::move(parcel));
+
+  std::vector<Place> stretch;
+  for (Parcel& parcel : ranks.exchange(std::move(parcels))) {
+    while (parcel.taken < parcel.words.size()) stretch.push_back(parcel.get<Place>());
+  }
+  const std::vector<std::size_t> counts = ranks.join(std::vector{stretch.size()});
+  const std::size_t* const mine = &counts[ranks.rank()];
+  const std::size_t before = std::accumulate(counts.data(), mine, std::size_t{0});
+  const std::size_t total = std::accumulate(counts.begin(), counts.end(), std::size_t{0});
+  if (total == 0) return earlier;
+  return ranks.join(at_cuts(ranks, std::move(stretch), before, total, cuts));
+}
+
+}  // namespace
+
+Stretches::Stretches(std::size_t ranks) : cuts_(equal_cuts(ranks)) {}
+
+void Stretches::restore_cuts(const std::vector<double>& cuts) {
+  if (cuts.size() == cuts_.size()) cuts_ = cuts;
+}
+
+void Stretches::balance(const std::vector<std::uint64_t>& work) {
+  const std::size_t ranks = cuts_.size() + 1;
   const auto total =
-      static_cast<double>(std::accumulate(work.begin(), work.end(), std::uint64_t{0}));
-  if (total == 0) return cuts;
+      static_cast<double>(std::accumulate(work.data(), work.data() + ranks, std::uint64_t{0}));
+  if (total == 0) return;
   std::vector<double> balanced;
   std::size_t rank = 0;
   double before = 0;  // the work of the ranks before that one
-  for (const double share : equal_cuts(work.size())) {
+  for (const double share : equal_cuts(ranks)) {
     while (before + static_cast<double>(work[rank]) < share * total) {
       before += static_cast<double>(work[rank++]);
     }
-    const double begin = rank > 0 ? cuts[rank - 1] : 0, end = rank < cuts.size() ? cuts[rank] : 1;
+    const double begin = rank > 0 ? cuts_[rank - 1] : 0, end = rank + 1 < ranks ? cuts_[rank] : 1;
     const double part = (share * total - before) / static_cast<double>(work[rank]);
     balanced.push_back(in_millionths(begin + (end - begin) * part));
   }
-  return balanced;
+  cuts_ = balanced;
+}
+
+std::vector<std::uint32_t> Stretches::find_owners(Ranks& ranks, ThreadPool& pool,
+                                                  const CurvePoints& own) {
+  constexpr std::size_t first_guess_per_rank = 16;
+  if (own.total == 0) return {};
+  const Curve curve(ranks, pool, own);
+  const std::size_t stretches = cuts_.size() + 1;
+  const std::size_t wanted = std::min(sample_per_rank * stretches, 256 + own.total / 4);
+  if (wanted <= 2 * sample_per_rank) {
+    firsts_ = cut_small_sample(ranks, curve.sample(wanted), cuts_);
+  } else {
+    if (firsts_.empty()) {
+      firsts_ = cut_small_sample(ranks, curve.sample(first_guess_per_rank * stretches), cuts_);
+    }
+    firsts_ = cut_large_sample(ranks, curve.sample(wanted), firsts_, cuts_);
+  }
+
+  const std::size_t rank = std::min(ranks.rank(), stretches - 1);
+  std::vector<std::uint32_t> owner(own.points.count);
+  pool.for_ranges(owner.size(), streaming_range, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t i = begin; i < end; ++i) {
+      const Place place = curve.place_of(i);
+      const bool stays = (rank == 0 || !(place < firsts_[rank - 1])) &&
+                         (rank + 1 == stretches || place < firsts_[rank]);
+      owner[i] = static_cast<std::uint32_t>(stays ? rank : stretch_of(place, firsts_));
+    }
+  });
+  const auto staying = static_cast<std::size_t>(std::count(owner.begin(), owner.end(), rank));
+  ranks.add_overhead(owner.size() * 3 * overhead::per_comparison +
+                     (owner.size() - staying) * cost_of_search(stretches));
+  return owner;
 }
 
 }  // namespace galsim

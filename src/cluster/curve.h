@@ -1,24 +1,62 @@
 // Which rank owns which particle: each owns a stretch of the Morton curve.
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <cstdint>
 #include <vector>
 
-#include "cluster/share.h"
-#include "parallel/thread_pool.h"
+#include "parallel/ranks.h"
+#include "particles.h"
 
 namespace galsim {
 
-// `cuts` are the shares of all the particles that lie before each rank but the first. The owners
-// depend on those and on the positions alone.
-std::vector<std::uint32_t> find_owners(Communicator& world, ThreadPool& pool, const Share& share,
-                                       const std::vector<double>& cuts);
+// A place on the curve, to all the digits of a double, so that one distant particle does not put
+// the rest in one cell. Particles at one place go by their index, and so can be shared out too.
+struct Place {
+  // The axis with the highest differing bit decides, and of equals the last, as in a Morton key.
+  bool operator<(const Place& other) const {
+    std::uint64_t highest = 0;
+    bool before = index < other.index;
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      const std::uint64_t bits = cell[axis] ^ other.cell[axis];
+      const bool decides = (bits != 0) & ((bits >= highest) | (bits >= (bits ^ highest)));
+      before = (decides & (cell[axis] < other.cell[axis])) | (!decides & before);
+      highest = std::max(highest, bits);
+    }
+    return before;
+  }
 
-std::vector<double> equal_cuts(std::size_t ranks);
+  std::array<std::uint64_t, 3> cell;
+  std::uint64_t index;
+};
 
-// The cuts that would have given each rank the same work, had it been spread evenly over each
-// rank's stretch.
-std::vector<double> balanced_cuts(const std::vector<double>& cuts,
-                                  const std::vector<std::uint64_t>& work);
+// This rank's part of some particles that are to be shared out.
+struct CurvePoints {
+  Points points;
+  const std::uint32_t* index;  // each one's place in the input
+  std::size_t total;           // on all ranks
+};
+
+// The stretches of the first few ranks.
+class Stretches {
+ public:
+  explicit Stretches(std::size_t ranks);
+
+  // Rank boundaries, as cumulative fractions of the particles along the curve.
+  const std::vector<double>& cuts() const { return cuts_; }
+  // Those for another number of ranks are ignored.
+  void restore_cuts(const std::vector<double>& cuts);
+  // Moves the cuts to where each rank would have had the same work, had it been spread evenly over
+  // its stretch.
+  void balance(const std::vector<std::uint64_t>& work);
+
+  // The owners depend on the cuts and the positions alone.
+  std::vector<std::uint32_t> find_owners(Ranks& ranks, ThreadPool& pool, const CurvePoints& own);
+
+ private:
+  std::vector<double> cuts_;
+  std::vector<Place> firsts_;  // where the cuts fell last time
+};
 
 }  // namespace galsim

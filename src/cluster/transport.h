@@ -26,12 +26,14 @@ struct Layout {
   std::vector<int> counts, offsets;
 };
 
-// The least value of any rank. Ranks that wait long here sleep, and leave their cores to others.
-std::int64_t least(std::int64_t own);
-void sum_each(std::uint64_t* values, int count);
 void broadcast(void* values, int count, std::size_t bytes_each);
 void all_gather_in_place(void* values, const Layout& layout, std::size_t bytes_each);
-void all_to_all(const void* sent, const Layout& sent_layout, void* received,
-                const Layout& received_layout, std::size_t bytes_each);
+
+// Messages from one rank to another arrive in order. The words are in use until finish_transfers().
+void start_sending(std::size_t to, const std::uint64_t* words, int count);
+void start_receiving(std::size_t from, std::uint64_t* words, int count);
+void finish_transfers();
+// The length of a rank's next message. Ranks that wait long sleep, and leave their cores to others.
+int await_message(std::size_t from);
 
 }  // namespace galsim::transport

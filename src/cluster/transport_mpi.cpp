@@ -28,10 +28,11 @@ class Element {
 };
 
 // MPI's own wait spins, which takes minutes when there are more ranks than cores.
-void wait(MPI_Request request, bool may_sleep = false) {
+template <class IsDone>
+void wait_until(const IsDone& is_done, bool may_sleep) {
   using namespace std::chrono_literals;
   const auto start = std::chrono::steady_clock::now();
-  for (int done = 0; MPI_Test(&request, &done, MPI_STATUS_IGNORE), done == 0;) {
+  while (!is_done()) {
     if (may_sleep && std::chrono::steady_clock::now() - start > 5ms) {
       std::this_thread::sleep_for(100us);
     } else {
@@ -39,6 +40,17 @@ void wait(MPI_Request request, bool may_sleep = false) {
     }
   }
 }
+
+void wait(MPI_Request request) {
+  const auto is_done = [&] {
+    int done = 0;
+    MPI_Test(&request, &done, MPI_STATUS_IGNORE);
+    return done != 0;
+  };
+  wait_until(is_done, /*may_sleep=*/false);
+}
+
+std::vector<MPI_Request> transfers;  // under way
 
 // The launcher may have bound each rank to cores of its own, or left them all on the same ones.
 std::size_t share_of_cores() {
@@ -92,21 +104,7 @@ const char* srun_advice() {
 #endif
 }
 
-std::int64_t least(std::int64_t own) {
-  std::int64_t result = 0;
-  MPI_Request request{};
-  MPI_Iallreduce(&own, &result, 1, MPI_INT64_T, MPI_MIN, MPI_COMM_WORLD, &request);
-  wait(request, true);
-  return result;
-}
-
 // NOLINTBEGIN(performance-no-int-to-ptr): MPICH defines MPI_IN_PLACE so
-void sum_each(std::uint64_t* values, int count) {
-  MPI_Request request{};
-  MPI_Iallreduce(MPI_IN_PLACE, values, count, MPI_UINT64_T, MPI_SUM, MPI_COMM_WORLD, &request);
-  wait(request);
-}
-
 void all_gather_in_place(void* values, const Layout& layout, std::size_t bytes_each) {
   const Element element(bytes_each);
   MPI_Request request{};
@@ -123,16 +121,32 @@ void broadcast(void* values, int count, std::size_t bytes_each) {
   wait(request);
 }
 
-void all_to_all(const void* sent, const Layout& sent_layout, void* received,
-                const Layout& received_layout, std::size_t bytes_each) {
-  const Element element(bytes_each);
-  // MPI takes two null arrays for one and the same, and refuses them.
-  const char nothing = 0;
-  MPI_Request request{};
-  MPI_Ialltoallv(sent != nullptr ? sent : &nothing, sent_layout.counts.data(),
-                 sent_layout.offsets.data(), element.type, received, received_layout.counts.data(),
-                 received_layout.offsets.data(), element.type, MPI_COMM_WORLD, &request);
-  wait(request);
+void start_sending(std::size_t to, const std::uint64_t* words, int count) {
+  MPI_Isend(words, count, MPI_UINT64_T, static_cast<int>(to), 0, MPI_COMM_WORLD,
+            &transfers.emplace_back());
+}
+
+void start_receiving(std::size_t from, std::uint64_t* words, int count) {
+  MPI_Irecv(words, count, MPI_UINT64_T, static_cast<int>(from), 0, MPI_COMM_WORLD,
+            &transfers.emplace_back());
+}
+
+void finish_transfers() {
+  for (MPI_Request request : transfers) wait(request);
+  transfers.clear();
+}
+
+int await_message(std::size_t from) {
+  MPI_Status status{};
+  const auto has_come = [&] {
+    int found = 0;
+    MPI_Iprobe(static_cast<int>(from), 0, MPI_COMM_WORLD, &found, &status);
+    return found != 0;
+  };
+  wait_until(has_come, /*may_sleep=*/true);
+  int count = 0;
+  MPI_Get_count(&status, MPI_UINT64_T, &count);
+  return count;
 }
 
 }  // namespace galsim::transport

@@ -3,8 +3,10 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <vector>
 
+#include "integrators/shared_rows.h"
 #include "integrators/system.h"
 #include "parallel/ranks.h"
 #include "particle_files.h"
@@ -17,6 +19,12 @@ class Domain : public Layout {
  public:
   // Some consecutive particles of the input, and their part of a field.
   using Sink = std::function<void(const Particles& chunk, const Field& field)>;
+  // The same, from particle `first` on.
+  using PlacedSink =
+      std::function<void(std::size_t first, const Particles& chunk, const Field& field)>;
+  // Rank boundaries, as cumulative fractions of the particles along the Morton curve. Those at 0
+  // are for all the particles, and those at k for levels of block steps with about 1 / 2^k of them.
+  using Cuts = std::map<std::size_t, std::vector<double>>;
 
   virtual Ranks& ranks() { return lone_rank_; }
   void together(const std::function<void()>& action) final { ranks().together(action); }
@@ -27,12 +35,18 @@ class Domain : public Layout {
   virtual Particles& particles() { return particles_; }
   // Hands `sink`, on the first rank only, all the particles and any accelerations in `field`.
   virtual void stream(const Field& field, const Sink& sink) { sink(particles_, field); }
+  // The same, in turn on each of the first few ranks.
+  virtual void stream_to(std::size_t /*writers*/, const Field& field, const PlacedSink& sink) {
+    sink(0, particles_, field);
+  }
+  // Null on a single rank.
+  virtual SharedRows* shared_rows() { return nullptr; }
 
-  // Rank boundaries, as cumulative fractions of the particles along the Morton curve. They move
-  // with the work, so a checkpoint keeps them. Those for another number of ranks are ignored.
-  virtual std::vector<double> cuts() const { return {}; }
-  virtual void restore_cuts(const std::vector<double>& /*cuts*/) {}
-  virtual Spread spread() const { return {}; }
+  // They move with the work, so a checkpoint keeps them. Those for another number of ranks are
+  // ignored.
+  virtual Cuts cuts() const { return {{0, {}}}; }
+  virtual void restore_cuts(const Cuts& /*cuts*/) {}
+  virtual Spread spread() { return {}; }
 
  private:
   Ranks lone_rank_;

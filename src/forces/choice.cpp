@@ -52,9 +52,8 @@ SolverOptions without_barnes_hut(SolverOptions options) {
 Census with_all_softenings(Ranks& ranks, Census census) {
   std::vector<double> own;
   if (census.least_softening) own.push_back(*census.least_softening);
-  for (const std::vector<double>& other : ranks.share_lists(own)) {
-    if (other.empty()) continue;
-    census.least_softening = std::min(other[0], census.least_softening.value_or(other[0]));
+  for (const double least : ranks.join(own)) {
+    census.least_softening = std::min(least, census.least_softening.value_or(least));
   }
   return census;
 }

@@ -28,18 +28,15 @@ struct GlobalSurvey {
 
 template <std::size_t D>
 GlobalSurvey<D> survey_all_ranks(Ranks& ranks, ThreadPool& pool, const Bodies& own) {
-  GlobalSurvey<D> whole;
-  const std::vector<GlobalSurvey<D>> part{{bounding_box<D>(pool, own), survey_masses(pool, own),
-                                           own.count, own.softening != nullptr,
-                                           greatest_softening(own)}};
-  for (const std::vector<GlobalSurvey<D>>& other : ranks.share_lists(part)) {
-    whole.bounds.include(other[0].bounds);
-    whole.masses.include(other[0].masses);
-    whole.count += other[0].count;
-    whole.has_softenings |= other[0].has_softenings;
-    whole.greatest_softening = std::max(whole.greatest_softening, other[0].greatest_softening);
-  }
-  return whole;
+  const GlobalSurvey<D> mine{bounding_box<D>(pool, own), survey_masses(pool, own), own.count,
+                             own.softening != nullptr, greatest_softening(own)};
+  return ranks.reduce(mine, [](GlobalSurvey<D>& whole, const GlobalSurvey<D>& part) {
+    whole.bounds.include(part.bounds);
+    whole.masses.include(part.masses);
+    whole.count += part.count;
+    whole.has_softenings |= part.has_softenings;
+    whole.greatest_softening = std::max(whole.greatest_softening, part.greatest_softening);
+  });
 }
 
 }  // namespace galsim

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "data/column_parcels.h"
 #include "forces/global_survey.h"
 #include "forces/signed_trees.h"
 #include "forces/units.h"
@@ -24,7 +25,7 @@ class RoundRobin final : public ForceMethod {
     global_ = survey_all_ranks<D>(ranks_, pool_, sources);
     own_ = global_.completed(sources);
     TreeShape<D> shape;
-    shape.root = global_.bounds.cube();
+    shape.root = steady_cube(global_.bounds);
     unit_ = power_of_two_below(shape.root->width);
     trees_.build(pool_, own_, shape);
   }
@@ -32,32 +33,38 @@ class RoundRobin final : public ForceMethod {
   void field_at_sources(const Field& field) override {
     local_->evaluate(own_, field);
     interactions_ = local_->interactions();
-    std::vector<Cube<D>> regions;
-    for (const Cell cell : region_cells(trees_[0]))
-      regions.push_back(cube_of(trees_[0].families(), cell));
+    std::vector<Box<D>> regions;
+    // The direct sum needs every particle, wherever its targets are.
+    for (const Cell cell :
+         (theta_ > 0 ? regions_of(trees_[0]) : outline_of(trees_[0], no_fast, 1)).cells) {
+      regions.push_back(box_of(trees_[0].families(), cell));
+    }
     add_other_ranks(own_, regions, field);
   }
 
-  // Points can be anywhere, so their one region is the cube around them.
+  // Points can be anywhere, so their one region is the box around them.
   void field_at(const Points& points, const Field& field) override {
     local_->set_sources(own_);
     local_->field_at(points, field);
     interactions_ = local_->interactions();
-    add_other_ranks(points, {points.count > 0 ? 1U : 0U, bounding_box<D>(pool_, points).cube()},
-                    field);
+    add_other_ranks(points, {points.count > 0 ? 1U : 0U, bounding_box<D>(pool_, points)}, field);
   }
 
   std::uint64_t interactions() const override { return interactions_; }
 
  private:
-  void add_other_ranks(const Points& targets, const std::vector<Cube<D>>& own_regions,
+  void add_other_ranks(const Points& targets, const std::vector<Box<D>>& own_regions,
                        const Field& field) {
-    const std::vector<std::vector<Cube<D>>> regions = ranks_.share_lists(own_regions);
+    const std::vector<std::vector<Box<D>>> regions = ranks_.lists_of_others(own_regions);
+    // A small level of block steps lies on the first few ranks.
+    const std::size_t rank = ranks_.rank(), own_end = own_.count + targets.count > 0 ? rank + 1 : 0;
+    const std::size_t busy =
+        ranks_.reduce(own_end, [](auto& end, auto other) { end = std::max(end, other); });
     FieldBuffer memory;
     const Field part =
         memory.field(D, targets.count, field.potential != nullptr, field.tidal != nullptr);
-    for (std::size_t round = 1; round < ranks_.size(); ++round) {
-      const std::size_t receiver = (ranks_.rank() + round) % ranks_.size();
+    for (std::size_t round = 1; round < busy; ++round) {
+      const std::size_t receiver = (rank + round) % busy;
       const Particles arrived = swap(receiver, regions[receiver]);
       if (arrived.size() == 0 || targets.count == 0) continue;
       local_->set_sources(arrived.bodies());
@@ -75,30 +82,21 @@ class RoundRobin final : public ForceMethod {
   }
 
   // Sends the receiver what it needs, and returns what another rank sent.
-  Particles swap(std::size_t receiver, const std::vector<Cube<D>>& regions) {
+  Particles swap(std::size_t receiver, const std::vector<Box<D>>& regions) {
     Particles needed(D, 0);
     for (std::size_t sign = 0; sign < trees_.size() && own_.count > 0 && !regions.empty(); ++sign) {
       select(trees_[sign], Cell{}, regions, needed);
     }
-    Parcels parcels{{}, std::vector<std::size_t>(receiver + 1)};
-    for (std::size_t axis = 0; axis < D; ++axis)
-      parcels.put(needed.position[axis].data(), needed.size());
-    parcels.put(needed.mass.data(), needed.size());
-    parcels.put(needed.softening.data(), needed.softening.size());
-    parcels.counts.resize(ranks_.size());
-    parcels = ranks_.exchange(parcels);
-
-    Particles arrived(D, parcels.words.size() / (D + (global_.has_softenings ? 2 : 1)));
-    if (global_.has_softenings) arrived.softening.resize(arrived.size());
-    std::size_t at = 0;
-    for (std::size_t axis = 0; axis < D; ++axis)
-      parcels.get(at, arrived.position[axis].data(), arrived.size());
-    parcels.get(at, arrived.mass.data(), arrived.size());
-    parcels.get(at, arrived.softening.data(), arrived.softening.size());
+    const Schema schema{D, std::vector<std::string>(global_.has_softenings ? 1 : 0, "softening"),
+                        false};
+    std::vector<Parcel> parcels;
+    if (needed.size() > 0) put_columns(parcels.emplace_back(receiver), schema, needed);
+    Particles arrived(D, 0);
+    for (Parcel& parcel : ranks_.exchange(std::move(parcels))) get_columns(parcel, schema, arrived);
     return arrived;
   }
 
-  void select(const Tree<D>& tree, Cell cell, const std::vector<Cube<D>>& regions,
+  void select(const Tree<D>& tree, Cell cell, const std::vector<Box<D>>& regions,
               Particles& needed) const {
     const Family<D>& family = tree.families()[cell.family];
     const auto add = [&](const auto& positions, const double* masses, std::size_t i) {
@@ -108,7 +106,7 @@ class RoundRobin final : public ForceMethod {
       needed.mass.push_back(masses[i]);
       return true;
     };
-    const auto is_far = [&](const Cube<D>& region) {
+    const auto is_far = [&](const Box<D>& region) {
       return family.width[cell.lane] / unit_ <
              theta_ * distance_to(region, family.centre, cell.lane, unit_);
     };

@@ -103,14 +103,14 @@ void require_valid(const Stepping& stepping, const SolverOptions& solver) {
 // bodies hold the mass, or where close encounters are not softened away and the sum is still short.
 Integrator choose_integrator(const Stepping& stepping, const SolverOptions& solver,
                              const Bodies& bodies) {
-  constexpr std::size_t few = 128, max_unsoftened = 2048, max_with_tracers = 20'000;
+  constexpr std::size_t few = 128, max_unsoftened = 2048;
   if (stepping.integrator != Integrator::automatic) return stepping.integrator;
   if (stepping.dt) return Integrator::leapfrog;
   const bool is_softened =
       bodies.softening == nullptr
           ? solver.physics.softening > 0
           : std::count(bodies.softening, bodies.softening + bodies.count, 0.0) < 2;
-  const bool suits = (census_of(bodies).massive <= few && bodies.count <= max_with_tracers) ||
+  const bool suits = (census_of(bodies).massive <= few && bodies.count <= max_for_radau) ||
                      (!is_softened && bodies.count <= max_unsoftened);
   return suits && allows_direct_sum(solver) ? Integrator::radau : Integrator::block;
 }

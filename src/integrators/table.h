@@ -16,11 +16,14 @@ std::unique_ptr<Stepper> make_stepper(Integrator integrator, const Stepper::Stat
 std::unique_ptr<TimedStepper> make_timed_stepper(Integrator integrator, double time,
                                                  std::uint64_t steps, const StepOptions& options);
 
-// Whether it can choose its steps. Such an integrator needs all the particles in one process.
+// Whether it can choose its steps.
 bool is_adaptive(const Stepping& stepping);
 
 // Throws an Error that names what is missing, out of range, or contradicts the solver's options.
 void require_valid(const Stepping& stepping, const SolverOptions& solver);
+
+// With more particles than this, `auto` never takes radau.
+constexpr std::size_t max_for_radau = 20'000;
 
 // Never Integrator::automatic.
 Integrator choose_integrator(const Stepping& stepping, const SolverOptions& solver,

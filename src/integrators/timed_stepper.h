@@ -13,6 +13,8 @@
 
 namespace galsim {
 
+class SharedRows;
+
 struct StepOptions {
   Physics physics;
   Isa isa = chosen_isa();
@@ -22,6 +24,9 @@ struct StepOptions {
   // For fewer of the particles than `crossover`, whichever method serves them all.
   ForceMethod* direct_sum = nullptr;
   double crossover = 0;
+  // If the particles lie on several ranks: those, and the direct sum over all of them.
+  SharedRows* shared = nullptr;
+  ForceMethod* shared_direct_sum = nullptr;
 };
 
 // What an integrator needs beside the particles to go on with the same bits.

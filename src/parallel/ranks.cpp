@@ -1,31 +1,43 @@
 #include "parallel/ranks.h"
 
-#include <algorithm>
+#include <cstring>
 
 #include "galsim_error.h"
 
 namespace galsim {
 
 std::uint64_t Ranks::sum(std::uint64_t own) {
-  std::uint64_t total = 0;
-  for (const std::uint64_t part : share({{own}, {1}}).words) total += part;
-  return total;
+  if (is_alone()) return own;
+  return fold({own}, [](Words& whole, const Words& part) { whole[0] += part[0]; })[0];
 }
 
 void Ranks::sum(double* values, std::size_t count) {
   if (is_alone()) return;
-  const auto parts = share_lists(std::vector<double>(values, values + count));
-  std::fill_n(values, count, 0.0);
-  for (const std::vector<double>& part : parts) {
-    for (std::size_t k = 0; k < count; ++k) values[k] += part[k];
-  }
+  Parcel own;
+  own.put(values, count);
+  own.words = fold(std::move(own.words), [](Words& whole, const Words& part) {
+    for (std::size_t k = 0; k < whole.size(); ++k) {
+      double total = 0, term = 0;
+      std::memcpy(&total, &whole[k], sizeof total);
+      std::memcpy(&term, &part[k], sizeof term);
+      total += term;
+      std::memcpy(&whole[k], &total, sizeof total);
+    }
+  });
+  own.get(values, count);
+}
+
+Parcel Ranks::first_parcel(Parcel mine) {
+  return Parcel(0, fold(std::move(mine.words), [](Words& whole, const Words& part) {
+                  if (whole.empty()) whole = part;
+                }));
 }
 
 std::string Ranks::first_text(const std::string& mine) {
-  for (const auto& text : share_lists(std::vector<std::int64_t>(mine.begin(), mine.end()))) {
-    if (!text.empty()) return {text.begin(), text.end()};
-  }
-  return "";
+  Parcel text;
+  if (!mine.empty()) text.put_list(mine);
+  text = first_parcel(std::move(text));
+  return text.words.empty() ? "" : text.get_list<std::string>();
 }
 
 void Ranks::together(const std::function<void()>& action) {
@@ -36,7 +48,8 @@ void Ranks::together(const std::function<void()>& action) {
   } catch (const Error& error) {
     cause = error.what();
   }
-  if (any(!cause.empty())) throw Error(first_text(cause));
+  cause = first_text(cause);
+  if (!cause.empty()) throw Error(cause);
 }
 
 void Ranks::on_first(const std::function<void()>& action) {

@@ -4,47 +4,32 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <cstring>
 #include <functional>
 #include <string>
-#include <type_traits>
 #include <vector>
 
+#include "parallel/parcel.h"
 #include "parallel/thread_pool.h"
 
 namespace galsim {
 
-// Words for or from each process, one process after another.
-struct Parcels {
-  // Appends to the last parcel.
-  template <class T>
-  void put(const T* values, std::size_t count) {
-    static_assert(std::is_trivially_copyable_v<T>);
-    const std::size_t at = words.size(), length = words_for<T>(count);
-    words.resize(at + length);
-    if (count > 0) std::memcpy(&words[at], values, count * sizeof(T));
-    counts.back() += length;
-  }
-
-  // Reads from word `at` on, and moves it on.
-  template <class T>
-  void get(std::size_t& at, T* values, std::size_t count) const {
-    if (count > 0) std::memcpy(static_cast<void*>(values), &words[at], count * sizeof(T));
-    at += words_for<T>(count);
-  }
-
-  template <class T>
-  static std::size_t words_for(std::size_t count) {
-    return (count * sizeof(T) + 7) / 8;
-  }
-
-  std::vector<std::uint64_t> words;
-  std::vector<std::size_t> counts;
-};
+// What it costs to share a job, in interactions that would take as long; from profiles.
+namespace overhead {
+constexpr std::uint64_t per_word = 4;  // that is packed, unpacked or moved
+constexpr std::uint64_t per_comparison = 20;
+constexpr std::uint64_t per_opening_test = 150;
+constexpr std::uint64_t per_body = 500;  // in a tree of other ranks' bodies
+}  // namespace overhead
 
 // Every rank makes the same calls in the same order.
 class Ranks {
  public:
+  // Adds a part that later ranks gave to the whole.
+  using Merge = std::function<void(Words& whole, const Words& part)>;
+
+  Ranks() = default;
+  Ranks(const Ranks&) = delete;
+  Ranks& operator=(const Ranks&) = delete;
   virtual ~Ranks() = default;
 
   virtual std::size_t rank() const { return 0; }
@@ -52,35 +37,70 @@ class Ranks {
   // This rank's share of its machine's.
   virtual std::size_t cores() const { return available_cores(); }
   bool is_alone() const { return size() == 1; }
-  // The first rank is the one that writes files.
+  // The first rank is the one that prints.
   bool is_first() const { return rank() == 0; }
 
-  // All to all: sends a parcel to each rank, and returns what each sent to this one.
-  virtual Parcels exchange(const Parcels& outgoing) { return outgoing; }
-  // All gather: sends one parcel to all, and returns every rank's.
-  virtual Parcels share(const Parcels& own) { return own; }
-  // Whether any rank says so, as for a request to stop.
-  virtual bool any(bool mine) { return mine; }
+  // Sends at most one parcel to each rank. Returns those for this one, in the order of the senders.
+  virtual std::vector<Parcel> exchange(std::vector<Parcel> outgoing) { return outgoing; }
+  // Every rank's parcel, in their order.
+  virtual std::vector<Parcel> share(Parcel own) { return {Parcel(0, std::move(own.words))}; }
+  // Merges a few words from every rank. All get the same bits, in every run on as many ranks.
+  virtual Words fold(Words own, const Merge& /*merge*/) { return own; }
+  // Counts work that a rank on its own would not have had.
+  virtual void add_overhead(std::uint64_t /*work*/) {}
 
-  // Every process's list.
+  // fold() for one value, by merge(whole, part).
+  template <class T, class MergeValues>
+  T reduce(const T& own, const MergeValues& merge) {
+    if (is_alone()) return own;
+    const auto words_of = [](const T& value) {
+      Parcel parcel;
+      parcel.put(value);
+      return parcel.words;
+    };
+    return Parcel(0, fold(words_of(own),
+                          [&](Words& whole, const Words& part) {
+                            T value = Parcel(0, whole).get<T>();
+                            merge(value, Parcel(0, part).get<T>());
+                            whole = words_of(value);
+                          }))
+        .template get<T>();
+  }
+
+  // Every rank's few values, one rank after another.
   template <class T>
-  std::vector<std::vector<T>> share_lists(const std::vector<T>& own) {
+  std::vector<T> join(const std::vector<T>& own) {
     static_assert(sizeof(T) % 8 == 0);
-    Parcels parcel{{}, {0}};
+    Parcel parcel;
     parcel.put(own.data(), own.size());
-    const Parcels all = share(parcel);
-    std::vector<std::vector<T>> lists(size());
-    for (std::size_t r = 0, at = 0; r < size(); ++r) {
-      lists[r].resize(all.counts[r] * 8 / sizeof(T));
-      all.get(at, lists[r].data(), lists[r].size());
+    parcel.words = fold(std::move(parcel.words), [](Words& whole, const Words& part) {
+      whole.insert(whole.end(), part.begin(), part.end());
+    });
+    std::vector<T> all(parcel.words.size() * 8 / sizeof(T));
+    parcel.get(all.data(), all.size());
+    return all;
+  }
+
+  // Every other rank's list, and an empty one in place of this one's.
+  template <class T>
+  std::vector<std::vector<T>> lists_of_others(const std::vector<T>& own) {
+    Parcel parcel;
+    parcel.put_list(own);
+    std::vector<std::vector<T>> lists;
+    for (Parcel& other : share(std::move(parcel))) {
+      lists.push_back(other.get_list<std::vector<T>>());
     }
+    lists[rank()].clear();
     return lists;
   }
 
+  // Whether any rank says so, as for a request to stop.
+  bool any(bool mine) { return sum(mine ? 1 : 0) > 0; }
   std::uint64_t sum(std::uint64_t own);
-  // Replaces each value by its sum over the ranks, taken in their order.
+  // Replaces each value by its sum over the ranks.
   void sum(double* values, std::size_t count);
-  // The text of the lowest rank whose text is not empty.
+  // The parcel of the lowest rank whose parcel is not empty.
+  Parcel first_parcel(Parcel mine);
   std::string first_text(const std::string& mine);
 
   // Runs `action` on every rank. If it throws an Error on one, this throws it on all, so that they

@@ -16,6 +16,8 @@ namespace fs = std::filesystem;
 // Version 2 adds runs to a time and external fields. Other runs are still written as version 1.
 constexpr std::int64_t format_version = 2;
 const std::string state_prefix = "integrator_", external_prefix = "external_";
+const std::string cuts_prefix = "cuts_";
+constexpr std::size_t max_halvings = 32;  // of the number of particles
 const std::string users_own = "the user's own";
 
 fs::path folder_of(const std::string& checkpoint) {
@@ -70,6 +72,9 @@ void add_version_2(const Checkpoint& checkpoint, hdf5::Attributes& run) {
   if (settings.step_accuracy) run["step_accuracy"] = *settings.step_accuracy;
   if (checkpoint.record_interval) run["record_interval"] = *checkpoint.record_interval;
   for (const auto& [name, value] : checkpoint.integrator_state) run[state_prefix + name] = value;
+  for (const auto& [halvings, cuts] : checkpoint.level_cuts) {
+    run[cuts_prefix + std::to_string(halvings)] = cuts_as_text(cuts);
+  }
 }
 
 void read_version_2(const hdf5::Reader& file, const StoredValues& run, Checkpoint& checkpoint) {
@@ -89,12 +94,19 @@ void read_version_2(const hdf5::Reader& file, const StoredValues& run, Checkpoin
   settings.interval = if_there("interval");
   settings.step_accuracy = if_there("step_accuracy");
   checkpoint.record_interval = if_there("record_interval");
+  for (std::size_t halvings = 1; halvings <= max_halvings; ++halvings) {
+    const std::string name = cuts_prefix + std::to_string(halvings);
+    if (!run.has(name)) continue;
+    checkpoint.level_cuts[halvings] = cuts_from_text(run.get<std::string>(name), file);
+  }
   for (const auto& attribute : file.attributes(run_group)) {
     const std::string& name = attribute.first;
     if (name.rfind(state_prefix, 0) != 0) continue;
     checkpoint.integrator_state[name.substr(state_prefix.size())] = run.get<double>(name);
   }
 }
+
+}  // namespace
 
 hdf5::Attributes attributes_of(const Checkpoint& checkpoint) {
   const RunSettings& settings = checkpoint.settings;
@@ -127,8 +139,6 @@ hdf5::Attributes attributes_of(const Checkpoint& checkpoint) {
   add_version_2(checkpoint, run);
   return run;
 }
-
-}  // namespace
 
 std::unique_ptr<ParticleWriter> create_checkpoint(const Checkpoint& checkpoint,
                                                   const Contents& contents) {

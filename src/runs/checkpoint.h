@@ -1,10 +1,13 @@
 // A checkpoint is a snapshot with one more group, of the run's settings and how far it has come.
 #pragma once
 
+#include "formats/snapshots/hdf5_file.h"
 #include "run.h"
 
 namespace galsim {
 
+// That group's.
+hdf5::Attributes attributes_of(const Checkpoint& checkpoint);
 // A durable writer of `checkpoint.path`.
 std::unique_ptr<ParticleWriter> create_checkpoint(const Checkpoint& checkpoint,
                                                   const Contents& contents);

@@ -2,17 +2,18 @@
 
 #include "forces/direct/direct_sum.h"
 #include "forces/external/external_term.h"
+#include "forces/round_robin.h"
 #include "integrators/table.h"
 
 namespace galsim {
 namespace {
 
+// A rank cannot choose by its own share, and radau's sums are too short to spread.
 Integrator checked_integrator(const Stepping& stepping, const SolverOptions& solver, Ranks& ranks) {
   require_valid(stepping, solver);
-  if (is_adaptive(stepping) && !ranks.is_alone()) {
-    throw Error("an integrator that chooses its steps runs on one rank only");
-  }
-  return stepping.integrator;
+  if (ranks.is_alone() || !is_adaptive(stepping)) return stepping.integrator;
+  if (stepping.integrator == Integrator::radau) throw Error("radau runs on one rank only");
+  return Integrator::block;
 }
 
 }  // namespace
@@ -23,7 +24,8 @@ Evolution::Evolution(Domain& domain, ParticleReader& input, const SolverOptions&
       start_time_(stepping.start_time),
       integrator_(checked_integrator(stepping, solver, domain.ranks())),
       job_(domain, input, solver, /*with_motion=*/true, [&](const Bodies& bodies) {
-        integrator_ = choose_integrator(stepping, solver, bodies);
+        if (integrator_ == Integrator::automatic)
+          integrator_ = choose_integrator(stepping, solver, bodies);
         return integrator_ == Integrator::radau;
       }) {
   System& system = job_.system();
@@ -34,18 +36,30 @@ Evolution::Evolution(Domain& domain, ParticleReader& input, const SolverOptions&
   if (counts_steps) {
     stepper_ = make_stepper(integrator_, {stepping.dt.value_or(0), steps});
   } else {
-    direct_sum_ = make_direct_sum(job_.processor(), system.particles().dim, physics_);
-    StepOptions options{physics_, job_.processor().isa, stepping.accuracy, {}, direct_sum_.get()};
-    options.crossover =
-        crossover(system.particles().dim, solver.accuracy.value_or(default_accuracy));
-    if (stepping.dt) options.dt = std::abs(*stepping.dt);
-    std::unique_ptr<TimedStepper> timed =
-        make_timed_stepper(integrator_, start_time_, steps, options);
-    timed_ = timed.get();
-    stepper_ = std::move(timed);
+    make_timed(stepping, solver, steps);
   }
   if (is_adaptive(stepping)) stall_watch_.emplace(physics_, integrator_ == Integrator::radau);
   system.time = time();
+}
+
+void Evolution::make_timed(const Stepping& stepping, const SolverOptions& solver,
+                           std::uint64_t steps) {
+  Processor& processor = job_.processor();
+  const int dim = job_.system().particles().dim;
+  direct_sum_ = make_direct_sum(processor, dim, physics_);
+  StepOptions options{physics_, processor.isa, stepping.accuracy, {}, direct_sum_.get()};
+  options.crossover = crossover(dim, solver.accuracy.value_or(default_accuracy));
+  if (stepping.dt) options.dt = std::abs(*stepping.dt);
+  options.shared = job_.domain().shared_rows();
+  if (options.shared != nullptr) {
+    shared_direct_sum_ = make_round_robin(processor, dim, job_.ranks(),
+                                          make_direct_sum(processor, dim, physics_), /*theta=*/0);
+    options.shared_direct_sum = shared_direct_sum_.get();
+  }
+  std::unique_ptr<TimedStepper> timed =
+      make_timed_stepper(integrator_, start_time_, steps, options);
+  timed_ = timed.get();
+  stepper_ = std::move(timed);
 }
 
 // A step's own sum of its drifts may differ from the run's time in the last bit. Forces from then

@@ -35,7 +35,7 @@ class Evolution {
   void integrate(double until, const GoOn& go_on) {
     try {
       job_.integrate(*stepper_, [&] {
-        if (stall_watch_ && stall_watch_->has_stalled(job_.system(), *timed_, until)) {
+        if (stall_watch_ && stall_watch_->has_stalled(job_, *timed_, until)) {
           throw StepCollapse();
         }
         follow_time();
@@ -43,18 +43,19 @@ class Evolution {
       });
     } catch (const StepCollapse&) {
       timed_->restore_input_order();
-      throw Collapse(explain_collapse(job_.system(), physics_, timed_->time_reached()));
+      throw Collapse(explain_collapse(job_, physics_, timed_->time_reached()));
     }
   }
 
  private:
+  void make_timed(const Stepping& stepping, const SolverOptions& solver, std::uint64_t steps);
   void follow_time();
 
   Physics physics_;
   double start_time_;
   Integrator integrator_;
   Job job_;
-  std::unique_ptr<ForceMethod> direct_sum_;
+  std::unique_ptr<ForceMethod> direct_sum_, shared_direct_sum_;
   std::unique_ptr<Stepper> stepper_;
   TimedStepper* timed_ = nullptr;
   std::optional<StallWatch> stall_watch_;

@@ -4,8 +4,10 @@
 #include <utility>
 
 #include "analysis/measure_totals.h"
+#include "domain/shared_output.h"
 #include "formats/snapshots/gadget.h"
 #include "formats/snapshots/snapshot_folder.h"
+#include "integrators/table.h"
 #include "parallel/stopwatch.h"
 #include "runs/checkpoint.h"
 #include "runs/on_domain.h"
@@ -111,7 +113,7 @@ class Runner {
       return cuts.empty() ? "1 rank" : std::to_string(cuts.size() + 1) + " ranks";
     };
     warn_of_change(std::exchange(state_.instruction_set, instructions), instructions);
-    warn_of_change(ranks(state_.cuts), ranks(domain_.cuts()));
+    warn_of_change(ranks(state_.cuts), ranks(domain_.cuts().at(0)));
     timed(report_.seconds_reading, [&] { load(input); });
     self_check_ = std::make_unique<SelfCheck>(*evolution_, state_, contents_.count);
 
@@ -128,7 +130,9 @@ class Runner {
   void load(ParticleReader& input) {
     evolution_ = std::make_unique<Evolution>(domain_, input, settings_.solver, stepping_of(state_),
                                              state_.step, /*counts_steps=*/!settings_.until);
-    domain_.restore_cuts(state_.cuts);
+    Domain::Cuts cuts = state_.level_cuts;
+    cuts[0] = state_.cuts;
+    domain_.restore_cuts(cuts);
     report_.integrator = state_.settings.integrator = evolution_->integrator();
     timed_ = evolution_->timed();
     const StepperMemory memory{state_.integrator_state, take_state_columns(domain_.particles())};
@@ -155,8 +159,7 @@ class Runner {
     try {
       if (snapshot) write_snapshot(now.number);
       if (row) write_row(step);
-      if (last)
-        write([&] { return create_particles(settings_.output, settings_.format, contents_); });
+      if (last) write([&] { write_all(domain_, settings_.output, settings_.format, contents_); });
     } catch (const Error& error) {
       throw Error(error.what() + rescue());
     }
@@ -175,24 +178,16 @@ class Runner {
     return report_.checkpoint.empty() ? "" : saying + report_.checkpoint + "'";
   }
 
-  template <class Create>
-  void write(const Create& create) {
+  template <class Write>
+  void write(const Write& write_file) {
     contents_.time = evolution_->time();
-    timed(report_.seconds_writing, [&] {
-      std::unique_ptr<ParticleWriter> writer;
-      ranks_.on_first([&] { writer = create(); });
-      domain_.stream({}, [&](const Particles& chunk, const Field&) { writer->write(chunk); });
-      ranks_.on_first([&] { writer->commit(); });
-    });
+    timed(report_.seconds_writing, write_file);
   }
 
   // A checkpoint must not outlast a snapshot from before it, so with one they are durable too.
   void write_snapshot(std::uint64_t number) {
     const std::string path = snapshot_path(settings_.snapshots, number);
-    write([&] {
-      return settings_.checkpoint.empty() ? create_gadget(path, contents_)
-                                          : create_durable_gadget(path, contents_);
-    });
+    write([&] { write_hdf5(domain_, path, contents_, /*durably=*/!settings_.checkpoint.empty()); });
   }
 
   void write_row(std::uint64_t step) {
@@ -205,7 +200,8 @@ class Runner {
     Checkpoint next = state_;
     next.step = evolution_->steps();
     contents_.time = next.time = evolution_->time();
-    next.cuts = domain_.cuts();
+    next.level_cuts = domain_.cuts();
+    next.cuts = next.level_cuts.extract(0).mapped();
     next.path =
         settings_.checkpoint.empty() ? default_checkpoint(settings_.output) : settings_.checkpoint;
     const double before = report_.seconds_writing;
@@ -219,8 +215,10 @@ class Runner {
       add_state_columns(std::move(memory.columns), domain_.particles(), contents);
     }
     write([&] {
-      if (log_) log_->sync();
-      return create_checkpoint(next, contents);
+      ranks_.on_first([&] {
+        if (log_) log_->sync();
+      });
+      write_hdf5(domain_, next.path, contents, /*durably=*/true, attributes_of(next));
     });
     take_state_columns(domain_.particles());
     clock_.wrote_one(report_.seconds_writing - before);
@@ -243,6 +241,33 @@ class Runner {
   RunReport report_;
 };
 
+bool takes_radau(Checkpoint state, ParticleReader& input, Ranks& ranks) {
+  plan(state);
+  const Stepping stepping = stepping_of(state);
+  bool does = stepping.integrator == Integrator::radau;
+  const std::size_t count = input.contents().count;
+  if (stepping.integrator != Integrator::automatic || count > max_for_radau) return does;
+  ranks.on_first([&] {
+    Particles all;
+    input.read(0, count, all);
+    does = choose_integrator(stepping, state.settings.solver, all.bodies()) == Integrator::radau;
+  });
+  return ranks.any(does);
+}
+
+RunReport run_from(Checkpoint state, ParticleReader& input, const RunHooks& hooks, Domain& domain) {
+  Ranks& ranks = domain.ranks();
+  if (ranks.is_alone() || !takes_radau(state, input, ranks)) {
+    return Runner(std::move(state), hooks, domain).run(input);
+  }
+  if (hooks.warn) hooks.warn("radau cannot be spread over ranks; this run takes the first alone");
+  Domain alone;
+  if (ranks.is_first()) return Runner(std::move(state), hooks, alone).run(input);
+  RunReport idle;
+  idle.finished = true;
+  return idle;
+}
+
 }  // namespace
 
 RunReport run(ParticleReader& input, const RunSettings& settings, const RunHooks& hooks) {
@@ -256,7 +281,7 @@ RunReport run(ParticleReader& input, const RunSettings& settings, const RunHooks
   start.settings = settings;
   start.time = start.start_time = input.contents().time;
   start.input_format = input.contents().format;
-  return Runner(std::move(start), hooks, domain).run(input);
+  return run_from(std::move(start), input, hooks, domain);
 } catch (const std::bad_alloc&) {
   throw out_of_memory("the run");
 }
@@ -269,7 +294,7 @@ RunReport resume(const Checkpoint& checkpoint, const RunHooks& hooks) {
 RunReport resume(const Checkpoint& checkpoint, const RunHooks& hooks, Domain& domain) try {
   std::unique_ptr<ParticleReader> input;
   domain.together([&] { input = open_gadget(checkpoint.path); });
-  return Runner(checkpoint, hooks, domain).run(*input);
+  return run_from(checkpoint, *input, hooks, domain);
 } catch (const std::bad_alloc&) {
   throw out_of_memory("the run");
 }

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "domain/domain.h"
+#include "domain/shared_input.h"
 #include "formats/binary.h"
 #include "formats/courses/gal.h"
 #include "formats/recognition.h"
@@ -107,14 +108,13 @@ void note_doubt(const ParticleReader& input) {
 
 std::unique_ptr<ParticleReader> open_input(const Arguments& arguments, Domain& domain,
                                            const std::string& operand) {
-  std::unique_ptr<ParticleReader> input;
   const std::string path = arguments.text(operand);
-  domain.together([&] {
+  std::unique_ptr<ParticleReader> input = open_on_ranks(domain.ranks(), path, [&] {
     struct stat file {};
     if (!domain.ranks().is_alone() && stat(path.c_str(), &file) == 0 && !S_ISREG(file.st_mode)) {
-      throw Error("'" + path + "' must be a plain file, since every rank reads it");
+      throw Error("'" + path + "' must be a plain file, since several ranks share it");
     }
-    input = open_file(arguments, path);
+    return open_file(arguments, path);
   });
   note_doubt(*input);
   for (const std::string& warning : input->contents().warnings)

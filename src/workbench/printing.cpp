@@ -117,6 +117,9 @@ void add_spread(Facts& facts, const Spread& spread) {
   facts.add("imbalance", spread.imbalance);
   facts.add("bytes_sent", spread.bytes_sent);
   facts.add("messages_sent", spread.messages_sent);
+  facts.add("message_rounds", spread.rounds);
+  facts.add("force_work", spread.work);
+  facts.add("overhead_work", spread.overhead);
 }
 
 }  // namespace galsim::workbench

@@ -27,9 +27,8 @@ int resume_from_file(const Arguments& arguments, Domain& domain) {
   }
   const std::string physics = physics_notes(arguments, *open_input(arguments, domain, "CHECKPOINT"),
                                             settings.solver.physics);
-  return supervise(
-      arguments, domain, checkpoint, physics,
-      [&](const RunHooks& hooks, Domain& where) { return resume(checkpoint, hooks, where); });
+  return supervise(arguments, domain, checkpoint, physics,
+                   [&](const RunHooks& hooks) { return resume(checkpoint, hooks, domain); });
 }
 
 }  // namespace

@@ -28,9 +28,8 @@ int run_from_file(const Arguments& arguments, Domain& domain) {
   start.settings = settings;
   start.time = start.start_time = contents.time;
   const std::string physics = physics_notes(arguments, *input, settings.solver.physics);
-  return supervise(arguments, domain, start, physics, [&](const RunHooks& hooks, Domain& where) {
-    return run(*input, settings, hooks, where);
-  });
+  return supervise(arguments, domain, start, physics,
+                   [&](const RunHooks& hooks) { return run(*input, settings, hooks, domain); });
 }
 
 }  // namespace

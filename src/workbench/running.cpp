@@ -12,7 +12,6 @@
 #include "console/program.h"
 #include "console/progress.h"
 #include "domain/domain.h"
-#include "integrators/table.h"
 #include "parallel/cores.h"
 #include "parallel/stopwatch.h"
 #include "pictures.h"
@@ -150,13 +149,6 @@ int supervise(const Arguments& arguments, Domain& domain, Checkpoint run,
       arguments.has("--wall-time") ? parse_wall_time(arguments.text("--wall-time")) : HUGE_VAL;
   plan(run);
   const RunSettings& settings = run.settings;
-  if (!domain.ranks().is_alone() && is_adaptive(stepping_of(run))) {
-    print_note(
-        "gal: only fixed steps (--dt) are spread over ranks; this run takes the first alone\n");
-    Domain alone;
-    catch_stop_signals();
-    return domain.ranks().is_first() ? supervise(arguments, alone, run, physics, start) : 0;
-  }
   catch_stop_signals();
   leave_standard_output_to(settings.output);
   leave_standard_output_to(settings.log);
@@ -184,7 +176,7 @@ int supervise(const Arguments& arguments, Domain& domain, Checkpoint run,
     show_progress(*progress, run, step, time);
     if (window) window->show(particles, step, time);
   };
-  const RunReport report = start(hooks, domain);
+  const RunReport report = start(hooks);
   progress.reset();
 
   if (report.finished) {

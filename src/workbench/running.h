@@ -13,7 +13,7 @@ Option wall_time_flag();
 
 // Calls `start` with the hooks of a run at a terminal, and returns the exit status. `physics` is
 // what physics_notes() says.
-using Start = std::function<RunReport(const RunHooks&, Domain&)>;
+using Start = std::function<RunReport(const RunHooks&)>;
 int supervise(const Arguments& arguments, Domain& domain, Checkpoint run,
               const std::string& physics, const Start& start);
 

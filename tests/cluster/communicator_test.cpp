@@ -12,7 +12,9 @@ TEST(Communicator, WorksWithoutMpirun) {
 }
 
 TEST(Communicator, NativeRanksExchangeValues) {
-  EXPECT_EQ(Sandbox().check(mpirun(3) + probe()), "3 ranks\n");
+  for (const int ranks : {2, 3, 7}) {
+    EXPECT_EQ(Sandbox().check(mpirun(ranks) + probe()), std::to_string(ranks) + " ranks\n");
+  }
 }
 
 TEST(Communicator, NativeErrorsOnAnyRanksEndAllWithOneMessage) {

@@ -47,7 +47,7 @@ TEST_F(NativeCluster, PromiseHoldsOnAnyRankCount) {
     EXPECT_LE(errors_of(system, ranks++, "--method fmm --accuracy 1e-3").p99, 1e-3) << name;
   }
   EXPECT_LE(errors_of(make_system("plummer", 3, 20000), 4, "--accuracy 1e-2").p99, 1e-2);
-  EXPECT_LE(errors_of(make_system("disc", 3, 6000), 3, "--method fmm --accuracy 1e-7").p99, 1e-7);
+  EXPECT_LE(errors_of(make_system("disc", 3, 17000), 3, "--method fmm --accuracy 1e-7").p99, 1e-7);
 }
 
 TEST_F(NativeCluster, EveryMethodWorks) {
@@ -66,10 +66,10 @@ TEST_F(NativeCluster, RanksMayBeEmpty) {
 }
 
 TEST_F(NativeCluster, ADistantParticleOrACrowdAtOnePointIsSharedOutToo) {
-  System system{cloud(3, 12000), {}};
+  System system{cloud(3, 18000), {}};
   for (std::vector<double>& axis : system.particles.position) {
     axis[0] = 1e8;
-    std::fill(axis.begin() + 8000, axis.end(), 0.25);
+    std::fill(axis.begin() + 12000, axis.end(), 0.25);
   }
   EXPECT_LE(errors_of(system, 4, "--method fmm").p99, 1e-3);
   EXPECT_LT(json_number(check(mpirun(2) + "gal forces in.hdf5 --json"), "imbalance"), 1.6);
@@ -135,6 +135,17 @@ TEST_F(NativeCluster, WorkIsBalanced) {
   const std::string out = check("gal generate collision -n 40000 -o in.hdf5 && " + mpirun(8) +
                                 "gal run in.hdf5 --steps 4 -o out.hdf5" + flags);
   EXPECT_LE(std::stod(out.substr(out.find("imbalance") + 9)), 1.15);
+}
+
+TEST_F(NativeCluster, OverheadHardlyGrowsWithTheRanks) {
+  const auto counts_on = [&](int ranks) {
+    return check("gal generate plummer -o in.hdf5 -n " + std::to_string(10000 * ranks) + " && " +
+                 mpirun(ranks) + "gal forces in.hdf5 --accuracy 1e-2 --repeat 2 --json");
+  };
+  const std::string few = counts_on(6), many = counts_on(18);
+  for (const char* count : {"bytes_sent", "messages_sent", "overhead_work"}) {
+    EXPECT_LE(json_number(many, count), 2 * json_number(few, count)) << count;
+  }
 }
 
 TEST_F(NativeCluster, AnErrorOnTheLastRankEndsAllWithOneMessage) {

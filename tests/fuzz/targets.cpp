@@ -239,6 +239,7 @@ void write_described(const std::string& description, const std::string& path) {
 
   const auto small = [](double x) { return x >= 0 && x < 50 ? static_cast<std::size_t>(x) : 1; };
   hdf5::Writer file(path);
+  std::map<std::uint64_t, std::vector<double>> tables;
   for (const auto& [name, contents] : groups) {
     file.add_group(name, contents.attributes);
     for (const auto& [key, values] : contents.numbers) {
@@ -247,10 +248,17 @@ void write_described(const std::string& description, const std::string& path) {
     for (const auto& [key, shape] : contents.tables) {
       const std::size_t rows = small(shape[0]), width = std::max<std::size_t>(1, small(shape[1]));
       const std::string full_name = std::string(name).append("/").append(key);
-      const std::size_t table = file.add_table(full_name, hdf5::Type::real, rows, width);
-      file.write(table, 0, rows, std::vector<double>(rows * width + 1, shape[2]).data());
+      const std::uint64_t offset = file.add_table(full_name, hdf5::Type::real, rows, width);
+      tables[offset].assign(rows * width, shape[2]);
     }
   }
+  std::fstream rows(file.close(), std::ios::in | std::ios::out | std::ios::binary);
+  for (const auto& [offset, values] : tables) {
+    rows.seekp(static_cast<std::streamoff>(offset));
+    rows.write(reinterpret_cast<const char*>(values.data()),
+               static_cast<std::streamsize>(values.size() * sizeof(double)));
+  }
+  rows.close();
   file.commit(/*durably=*/false);
 }
 

@@ -8,8 +8,10 @@
 #include "forces/direct/direct_sum.h"
 #include "galsim.h"
 #include "integrators/block/criterion.h"
+#include "integrators/block/rows.h"
 #include "integrators/block/slow_field.h"
 #include "support/reference.h"
+#include "support/thread_ranks.h"
 
 namespace galsim::test {
 namespace {
@@ -68,6 +70,55 @@ TEST(BlockCriterion, FindsEveryEncounterAndFewOthers) {
       }
     }
   }
+}
+
+// Rank r judges the rows from ends[r] to ends[r + 1]. The flags are in the order of the particles.
+std::vector<std::uint8_t> flags_on_ranks(const Particles& p, const std::vector<std::size_t>& ends,
+                                         double step, bool by_encounters) {
+  std::vector<std::uint8_t> flags(p.size());
+  ThreadRanks::run(static_cast<unsigned>(ends.size() - 1), [&](Ranks& ranks) {
+    const std::size_t first = ends[ranks.rank()], count = ends[ranks.rank() + 1] - first;
+    ThreadPool pool(2);
+    FieldBuffer scratch;
+    const auto criterion =
+        block::make_criterion(pool, chosen_isa(), 3, {}, 0.1, ranks.is_alone() ? nullptr : &ranks);
+    criterion->survey(block::rows_of(p.bodies(), first, first + count),
+                      {&p.velocity[0][first], &p.velocity[1][first], &p.velocity[2][first]},
+                      scratch.field(3, count));
+    std::vector<std::uint8_t> is_fast(count);
+    if (by_encounters) criterion->flag_encounters(step, p.size(), is_fast.data());
+    if (!by_encounters) criterion->flag_dense(step, is_fast.data());
+    for (std::size_t k = 0; k < count; ++k) flags[first + criterion->place_of(k)] = is_fast[k];
+  });
+  return flags;
+}
+
+// The ranks' particles mingle, so most of what a particle meets is another rank's.
+TEST(BlockCriterion, LooksAtTheParticlesOfAllRanks) {
+  Particles p = make_plummer(3, 1500, 5);
+  for (std::size_t i = 0; i < p.size(); ++i) {
+    p.mass[i] *= i % 100 == 0 ? 30 : 1;
+    p.softening.push_back(i % 3 == 0 ? 0.03 : 0);
+  }
+  const std::vector<std::size_t> ends{0, 1, 1, 500, 1000, 1500};
+  const std::vector<std::uint8_t> meets = flags_on_ranks(p, ends, 0.03, true);
+  std::size_t found = 0, others = 0;
+  for (std::size_t i = 0; i < p.size(); ++i) {
+    const bool should = fastest_encounter(p, i, 0.03) * 0.03 * 0.03 > 0.1 * 0.1;
+    EXPECT_TRUE(meets[i] || !should) << i;
+    (should ? found : others) += meets[i];
+  }
+  EXPECT_GT(found, 30U);
+  EXPECT_LE(others, p.size() / 20);
+
+  const auto dense = [&](const std::vector<std::size_t>& parts, double step) {
+    const std::vector<std::uint8_t> flags = flags_on_ranks(p, parts, step, false);
+    return std::count(flags.begin(), flags.end(), 1);
+  };
+  // Each rank's leaves are larger than those of all together, and smooth the density more.
+  EXPECT_GT(dense({0, p.size()}, 0.15), 100);
+  EXPECT_GE(dense(ends, 0.15 * 1.4), dense({0, p.size()}, 0.15));
+  EXPECT_LE(dense(ends, 0.15 / 1.4), dense({0, p.size()}, 0.15));
 }
 
 // The fast ones are the core, and a sprinkling of the rest.

@@ -154,12 +154,9 @@ TEST_F(GalUntil, ContradictionsAreRefused) {
   }
 }
 
-TEST_F(GalUntil, NativeOnRanksChosenStepsTakeTheFirstAndFixedOnesAll) {
+TEST_F(GalUntil, NativeRanksTakeFixedStepsToATime) {
   check("gal generate plummer -n 300 -o in.hdf5");
   const std::string start = "gal run in.hdf5 --until 0.25 --external point:mass=1,x=30 ";
-  check(start + "-o one.hdf5 && " + mpirun(2) + start +
-        "-o two.hdf5 2>err && cmp one.hdf5 two.hdf5");
-  EXPECT_THAT(read("err"), HasSubstr("takes the first alone"));
   check(start + "--dt 0.1 -o one.hdf5");
   EXPECT_THAT(check(mpirun(2) + start + "--dt 0.1 -o two.hdf5"), HasSubstr("imbalance"));
   check("gal compare one.hdf5 two.hdf5 --tolerance 1e-12");

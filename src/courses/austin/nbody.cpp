@@ -183,7 +183,7 @@ int simulate(Communicator& world, const Arguments& arguments) {
     return 0;
   }
   Survivors bodies(read_and_share(world, arguments));
-  Processor processor(omp_threads(world.own_cores()));
+  Processor processor(omp_threads(world.cores()));
   SharedWalk walk(world, processor, arguments.theta);
   Display display(domain);
   if (arguments.display && world.is_first()) display.open("nbody", true);

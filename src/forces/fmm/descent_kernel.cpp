@@ -32,13 +32,29 @@ class Descender {
     memory_.far.has_softenings = job.near.has_softenings;
   }
 
+  // The fast targets' sources are a prefix of the slow ones'.
   void start_at_root() {
-    if (job_.first_fast > 0) return start_below_root();
-    CellSet* roots = memory_.pending.reserve(1 + job_.other_roots.size());
-    roots[0] = {Cell{}, 1};
-    std::copy(job_.other_roots.begin(), job_.other_roots.end(), roots + 1);
+    const Roots& roots = job_.roots;
+    CellSet* const pending =
+        memory_.pending.reserve((roots.slow.size() + roots.fast.size()) * size);
+    std::size_t used = 0;
+    const auto add_chunks = [&](const std::vector<CellSet>& sets) {
+      for (const auto& [first, cells] : sets) {
+        for (std::uint32_t lane = 0; lane < size; lane += length<V>) {
+          pending[used] = {{first.family, lane}, cells >> lane & all_lanes};
+          if (pending[used].lanes != 0) ++used;
+        }
+      }
+      return used;
+    };
+    const std::size_t slow = add_chunks(roots.slow), all = add_chunks(roots.fast);
     std::fill_n(memory_.locals.reserve(local_size_), local_size_, Real{0});
-    start(Cell{}, 1 + job_.other_roots.size(), {});
+    memory_.pending_used = all;
+    memory_.locals_used = local_size_;
+    const Cells targets = roots_by_kind(job_.targets.families, job_.first_fast);
+    for (std::size_t k = 0; k < targets.cells.size(); ++k) {
+      visit({targets.cells[k], targets.cells[k].lane, 0, k < targets.slow ? all : slow, {}});
+    }
   }
 
   void start_at(const Descent<D, Real>& top, const Visit& task) {
@@ -46,7 +62,9 @@ class Descender {
     std::copy_n(&top.pending[task.pending_begin], count, memory_.pending.reserve(count));
     std::copy_n(&top.locals[task.local - task.cell.lane], local_size_,
                 memory_.locals.reserve(local_size_));
-    start(task.cell, count, task.errors);
+    memory_.pending_used = count;
+    memory_.locals_used = local_size_;
+    visit({task.cell, task.cell.lane, 0, count, task.errors});
   }
 
  private:
@@ -75,33 +93,6 @@ class Descender {
             static_cast<Real>(potential_limit(job_, cell)),
             softening.paired_with(SofteningRange<Real>{common, common}),
             is_leaf};
-  }
-
-  // The slow children come first, so the fast ones' sources are a prefix of theirs.
-  void start_below_root() {
-    const Family<D>* const families = job_.targets.families;
-    const auto is_slow = [&](Cell cell) {
-      return families[cell.family].first[cell.lane] < job_.first_fast;
-    };
-    CellSet* const sources = memory_.pending.reserve(size);
-    std::size_t all = 0, slow = 0;
-    for_each_child(job_.sources.families, Cell{}, [&](Cell child) {
-      const std::uint32_t lane = child.lane % length<V>;
-      sources[all++] = {{child.family, child.lane - lane}, 1U << lane};
-      slow += is_slow({families[0].children[0], child.lane});
-    });
-    std::fill_n(memory_.locals.reserve(local_size_), local_size_, Real{0});
-    memory_.pending_used = all;
-    memory_.locals_used = local_size_;
-    for_each_child(families, Cell{}, [&](Cell child) {
-      visit({child, child.lane, 0, is_slow(child) ? all : slow, {}});
-    });
-  }
-
-  void start(Cell cell, std::size_t pending, const ErrorTally& errors) {
-    memory_.pending_used = pending;
-    memory_.locals_used = local_size_;
-    visit({cell, cell.lane, 0, pending, errors});
   }
 
   void visit(const Visit& at) {

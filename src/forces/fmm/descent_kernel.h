@@ -11,6 +11,7 @@
 #include "forces/fmm/error_tally.h"
 #include "forces/fmm/expansion_kernel.h"
 #include "forces/tidal_kernel.h"
+#include "tree/kinds.h"
 
 namespace galsim::fmm {
 
@@ -22,6 +23,11 @@ constexpr double radius_of_a_point = 0x1p-80;
 struct CellSet {
   Cell first;
   std::uint32_t lanes;
+};
+
+// The source cells that a descent starts with, each set of one whole family.
+struct Roots {
+  std::vector<CellSet> slow, fast;
 };
 
 // Where the field of each leaf goes.
@@ -41,7 +47,7 @@ template <std::size_t D, class Real>
 struct DescentJob {
   Operations<D, Real> operations;
   Multipoles<D, Real> sources, targets;
-  std::vector<CellSet> other_roots;  // of trees in `sources` besides its own
+  Roots roots;
   GroupJob<D> near;
   double rounding = 0;  // what the near field may have, if it is no stronger than the scale
   // Two cells interact only if the sum of their radii is below theta times their distance,
@@ -54,8 +60,8 @@ struct DescentJob {
   const double* depths = nullptr;
   bool tides = false;  // the tidal tensor is wanted in place of the field, and the scales are its
   LeafSink<D>* sink = nullptr;
-  // If above 0, the root's children from this particle on are fast, and do not act on each other.
-  std::size_t first_fast = 0;
+  // The targets from this one on are fast, and do not feel the fast sources.
+  std::size_t first_fast = no_fast;
 };
 
 template <std::size_t D, class Real>

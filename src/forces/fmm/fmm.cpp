@@ -31,15 +31,12 @@ class Fmm final : public ForceMethod, LeafSink<D> {
         scales_(options.accuracy),
         in_float_(processor, plan_.order),
         in_double_(processor, plan_.order),
-        for_tides_(processor, tidal_plan_.order) {
-    shape_.leaf_size = plan_.leaf_size;
-  }
+        for_tides_(processor, tidal_plan_.order) {}
 
-  void set_sources(const Bodies& sources) override { build(sources, /*first_fast=*/0); }
+  void set_sources(const Bodies& sources) override { build(sources, no_fast); }
 
   bool evaluate_slow(const Bodies& bodies, std::size_t first_fast, const Field& field) override {
-    if (ranks_ != nullptr || bodies.count <= shape_.leaf_size) return false;
-    build(bodies, first_fast < bodies.count ? first_fast : 0);
+    build(bodies, first_fast < bodies.count ? first_fast : no_fast);
     field_at_sources(field);
     return true;
   }
@@ -61,24 +58,31 @@ class Fmm final : public ForceMethod, LeafSink<D> {
  private:
   using Of = typename Scales<D>::Of;
 
-  void build(const Bodies& sources, std::size_t first_fast) {
+  void build(Bodies sources, std::size_t first_fast) {
+    ThreadPool& pool = processor_.pool;
     first_fast_ = first_fast;
-    if (ranks_ == nullptr) {
-      by_type_.reset(first_fast);
-      shape_.rules = first_fast > 0 ? &by_type_ : nullptr;
-      sources_.build(processor_.pool, sources, shape_);
-      if (by_type_.suit(sources_[0], given_.law, accuracy_)) {
-        shape_.rules = &by_type_;
-        sources_.build(processor_.pool, sources, shape_);
-      }
-      global_.greatest_softening = greatest_softening(sources);
+    if (ranks_ != nullptr) {
+      global_ = survey_all_ranks<D>(*ranks_, pool, sources);
+      sources = global_.completed(sources);
+      shape_.root = steady_cube(global_.bounds);
     } else {
-      global_ = survey_all_ranks<D>(*ranks_, processor_.pool, sources);
-      shape_.root = global_.bounds.cube();
-      sources_.build(processor_.pool, global_.completed(sources), shape_, global_.masses);
-      if (plan_.tolerance > 0) gather_remote_monopoles(*ranks_, processor_.pool, sources_, remote_);
+      global_.masses = survey_masses(pool, sources);
+      global_.greatest_softening = greatest_softening(sources);
+    }
+    // A root that holds both kinds is split, however few they are.
+    const bool has_both = first_fast > 0 && first_fast < sources.count;
+    shape_.leaf_size = has_both ? std::min(plan_.leaf_size, sources.count - 1) : plan_.leaf_size;
+    by_type_.reset(has_both ? first_fast : 0);
+    shape_.rules = has_both ? &by_type_ : nullptr;
+    sources_.build(pool, sources, shape_, global_.masses);
+    if (by_type_.suit(sources_[0], given_.law, accuracy_)) {
+      shape_.rules = &by_type_;
+      sources_.build(pool, sources, shape_, global_.masses);
     }
     physics_ = physics_of(sources_[0].sorted(), given_);
+    if (ranks_ != nullptr && plan_.tolerance > 0) {
+      remote_.gather(*ranks_, pool, sources_, first_fast, physics_.softening);
+    }
     in_float_.forget_sources();
     in_double_.forget_sources();
     for_tides_.forget_sources();
@@ -149,6 +153,7 @@ class Fmm final : public ForceMethod, LeafSink<D> {
 
   GroupJob<D> near_job(std::size_t sign) const {
     GroupJob<D> job = sources_.job(sign, *targets_, physics_, field_);
+    job.leaf_size = plan_.leaf_size;
     job.extent = std::max(extent(), softest_);
     job.has_softenings = job.sources.softening != nullptr || job.targets.softening != nullptr;
     return job;
@@ -183,12 +188,24 @@ class Fmm final : public ForceMethod, LeafSink<D> {
     };
     for (sign_ = 0; sign_ < sources_.size(); ++sign_) {
       point_at_trees();
+      job.roots = own_roots();
       if (ranks_) {
-        job.other_roots = pass.import(*ranks_, job, *targets_, sign_, sources_[sign_]);
+        const Cells regions = regions_of(*targets_, first_fast_, shape_.rules != nullptr);
+        pass.import(*ranks_, job, regions, sign_, sources_[sign_], global_.count, job.roots);
         point_at_trees();
       }
       if (targets_->sorted().count > 0) pass.descend(job, effort_);
     }
+  }
+
+  Roots own_roots() const {
+    const Cells own = roots_by_kind(sources_[sign_].families(), first_fast_);
+    Roots roots;
+    for (std::size_t k = 0; k < own.cells.size(); ++k) {
+      const auto [family, lane] = own.cells[k];
+      (k < own.slow ? roots.slow : roots.fast).push_back({{family, 0}, 1U << lane});
+    }
+    return roots;
   }
 
   void take(Cell leaf, Group particles, GroupField<D>& results) override {
@@ -239,10 +256,10 @@ class Fmm final : public ForceMethod, LeafSink<D> {
   TypeRules<D> by_type_;
   TreeShape<D> shape_;
   SignedTrees<D> sources_;
-  std::size_t first_fast_ = 0;  // among them, or 0
+  std::size_t first_fast_ = no_fast;  // among them
   Tree<D> points_;
-  GlobalSurvey<D> global_;  // without ranks, only its greatest softening
-  SignedTrees<D> remote_;   // of theirs
+  GlobalSurvey<D> global_;  // without ranks, only its masses and greatest softening
+  RemoteMonopoles<D> remote_;
   Scales<D> scales_;
   Pass<D, float> in_float_;
   Pass<D, double> in_double_, for_tides_;

@@ -59,9 +59,13 @@ class Pass {
 
   // Appends to a tree of sources what the job needs of the other ranks' trees. The job's views of
   // that tree are stale afterwards.
-  std::vector<CellSet> import(Ranks& ranks, const DescentJob<D, Real>& job, const Tree<D>& targets,
-                              std::size_t sign, Tree<D>& tree) {
-    return import_essential_trees(ranks, job, region_cells(targets), tree, sources_[sign]);
+  void import(Ranks& ranks, const DescentJob<D, Real>& job, const Cells& regions, std::size_t sign,
+              Tree<D>& tree, std::size_t on_all_ranks, Roots& roots) {
+    const bool goes_whole = on_all_ranks <= max_sent_whole;
+    const OwnSources<D, Real> own{tree, sources_[sign],
+                                  outline_of(tree, job.first_fast, goes_whole ? 1 : max_outline),
+                                  goes_whole};
+    import_essential_trees(ranks, processor_.pool, job, regions, own, roots);
   }
 
   void descend(const DescentJob<D, Real>& job, Effort& effort) {

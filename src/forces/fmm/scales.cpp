@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "forces/laws.h"
 #include "forces/softenings.h"
@@ -47,6 +48,12 @@ struct CrudeField {
     }
   }
 
+  void add_finely(const SignedTrees<D>& trees) {
+    const std::size_t usual = std::exchange(coarse_size, 0);
+    for (std::size_t sign = 0; sign < trees.size(); ++sign) add(trees[sign], 0);
+    coarse_size = usual;
+  }
+
   // Where the field vanishes at the centre, most targets still feel its change across the cell.
   // Where little is left of all the forces, the walk is too crude to tell how little. A guess that
   // is too high then makes sure that the check has those targets done again.
@@ -69,9 +76,9 @@ struct CrudeField {
 }  // namespace
 
 template <std::size_t D>
-void Scales<D>::guess(ThreadPool& pool, const SignedTrees<D>& sources, const SignedTrees<D>* others,
-                      const Tree<D>& targets, const Units& units, const Physics& physics, Of what,
-                      std::size_t first_fast) {
+void Scales<D>::guess(ThreadPool& pool, const SignedTrees<D>& sources,
+                      const RemoteMonopoles<D>* others, const Tree<D>& targets, const Units& units,
+                      const Physics& physics, Of what, std::size_t first_fast) {
   const auto coarse = [](const Tree<D>& tree) {
     return std::min<std::size_t>(D == 2 ? 1024 : 2048, tree.sorted().count / 32);
   };
@@ -82,7 +89,8 @@ void Scales<D>::guess(ThreadPool& pool, const SignedTrees<D>& sources, const Sig
   per_acceleration_ = unit >= std::numeric_limits<double>::min() ? 1 / unit : 0;
   scales_.reserve(targets.family_bound() * Family<D>::size);
   has_depths_ = what == Of::with_potentials;
-  if (has_depths_ || first_fast > 0) depths_.reserve(targets.family_bound() * Family<D>::size);
+  if (has_depths_ || first_fast != no_fast)
+    depths_.reserve(targets.family_bound() * Family<D>::size);
   doubtful_ = 0;
   coarse_cells_.clear();
   if (targets.sorted().count == 0) return;
@@ -106,14 +114,11 @@ void Scales<D>::guess(ThreadPool& pool, const SignedTrees<D>& sources, const Sig
             std::max(physics.softening, *std::max_element(own, own + family.count[cell.lane]));
       }
       if (is_fast(cell)) {
-        guess_for_fast(field, sources, cell);
+        guess_for_fast(field, sources, others, cell);
         continue;
       }
       for (std::size_t sign = 0; sign < sources.size(); ++sign) field.add(sources[sign], 0);
-      field.coarse_size = 0;
-      for (std::size_t sign = 0; others != nullptr && sign < others->size(); ++sign) {
-        field.add((*others)[sign], 0);
-      }
+      if (others != nullptr) field.add_finely(others->slow), field.add_finely(others->fast);
       fill(cell, what == Of::tides ? field.tidal_scale() : field.scale(), field.depth);
     }
   });
@@ -125,25 +130,28 @@ void Scales<D>::guess(ThreadPool& pool, const SignedTrees<D>& sources, const Sig
 // kick lasts far longer than a fast particle's acceleration does.
 template <std::size_t D>
 template <class Crude>
-void Scales<D>::guess_for_fast(Crude field, const SignedTrees<D>& sources, Cell cell) {
-  unsigned fast = 0;
-  for_each_child(targets_->families(), Cell{},
-                 [&](Cell child) { fast |= unsigned{is_fast(child)} << child.lane; });
-  const auto add = [&](unsigned lanes) {
+void Scales<D>::guess_for_fast(Crude field, const SignedTrees<D>& sources,
+                               const RemoteMonopoles<D>* others, Cell cell) {
+  const auto add = [&](bool fast) {
     for (std::size_t sign = 0; sign < sources.size(); ++sign) {
-      field.add(sources[sign], sources[sign].families()[0].children[0], lanes);
+      const Cells roots = roots_by_kind(sources[sign].families(), first_fast_);
+      for (std::size_t k = fast ? roots.slow : 0; k < (fast ? roots.cells.size() : roots.slow);
+           ++k) {
+        field.add(sources[sign], roots.cells[k].family, 1U << roots.cells[k].lane);
+      }
     }
+    if (others != nullptr) field.add_finely(fast ? others->fast : others->slow);
   };
-  add(~fast);
+  add(/*fast=*/false);
   const double scale = field.scale(), magnitudes = field.magnitudes;
-  add(fast);
+  add(/*fast=*/true);
   const double floor = std::min(field.size(), magnitudes) / 2;
   fill(cell, std::max(scale, floor), floor);
 }
 
 template <std::size_t D>
 bool Scales<D>::is_fast(Cell cell) const {
-  return first_fast_ > 0 && targets_->families()[cell.family].first[cell.lane] >= first_fast_;
+  return targets_->families()[cell.family].first[cell.lane] >= first_fast_;
 }
 
 template <std::size_t D>

@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "forces/fmm/remote_monopoles.h"
 #include "forces/signed_trees.h"
 #include "forces/units.h"
 
@@ -22,9 +23,9 @@ class Scales {
 
   // By a crude walk from the centres of cells of a few hundred targets. `others` are more sources.
   // `first_fast` is DescentJob's.
-  void guess(ThreadPool& pool, const SignedTrees<D>& sources, const SignedTrees<D>* others,
+  void guess(ThreadPool& pool, const SignedTrees<D>& sources, const RemoteMonopoles<D>* others,
              const Tree<D>& targets, const Units& units, const Physics& physics,
-             Of what = Of::accelerations, std::size_t first_fast = 0);
+             Of what = Of::accelerations, std::size_t first_fast = no_fast);
 
   // By family * Family::size + lane, in the units given to guess(); negative for a finished cell.
   const double* data() const { return scales_.data(); }
@@ -44,7 +45,8 @@ class Scales {
 
  private:
   template <class Crude>
-  void guess_for_fast(Crude field, const SignedTrees<D>& sources, Cell cell);
+  void guess_for_fast(Crude field, const SignedTrees<D>& sources, const RemoteMonopoles<D>* others,
+                      Cell cell);
   bool is_fast(Cell cell) const;
   void collect(Cell cell, std::size_t coarse_size);
   void fill(Cell cell, double scale, double depth);
@@ -57,7 +59,7 @@ class Scales {
   double accuracy_;
   const Tree<D>* targets_ = nullptr;  // its families may move
   double per_acceleration_ = 0;
-  std::size_t first_fast_ = 0;
+  std::size_t first_fast_ = no_fast;
   Buffer<double> scales_;
   Buffer<double> depths_;  // for fast particles instead the least that their error is relative to
   bool has_depths_ = false;

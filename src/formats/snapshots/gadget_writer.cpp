@@ -1,32 +1,18 @@
-// Writes HDF5 snapshots.
+#include "formats/snapshots/gadget_writer.h"
+
 #include <cmath>
-#include <numeric>
 
 #include "data/units.h"
 #include "formats/contents.h"
 #include "formats/layout.h"
 #include "formats/snapshots/gadget.h"
 #include "formats/snapshots/gadget_names.h"
-#include "formats/snapshots/pieces.h"
 #include "solver.h"
 
 namespace galsim {
 namespace {
 
 using hdf5::Type;
-
-// GADGET's readers need ids, so particles without any get their numbers.
-constexpr const char* id_column = "id";
-
-// Calls copy(row, axis) in loops of fixed width, which vectorise.
-template <class Copy>
-void for_axes(int dim, std::size_t rows, const Copy& copy) {
-  if (dim == 2) {
-    for (std::size_t k = 0; k < rows; ++k) copy(k, 0), copy(k, 1);
-  } else {
-    for (std::size_t k = 0; k < rows; ++k) copy(k, 0), copy(k, 1), copy(k, 2);
-  }
-}
 
 std::array<double, 3> sizes_of(const UnitSystem& units) {
   return {units.length, units.mass, units.velocity};
@@ -105,14 +91,11 @@ hdf5::Attributes own_attributes(const Contents& contents, const SnapshotHeader& 
   return own;
 }
 
-class GadgetWriter : public ParticleWriter {
+// Lays out the groups and the tables.
+class TableLayout {
  public:
-  GadgetWriter(const std::string& path, const Contents& contents, const hdf5::Attributes& run,
-               bool durable)
-      : file_(path),
-        durable_(durable),
-        schema_(schema_of(contents)),
-        header_(header_for(contents)) {
+  TableLayout(hdf5::Writer& file, const Contents& contents, const hdf5::Attributes& run)
+      : file_(file), header_(header_for(contents)) {
     const std::vector<std::size_t> counts = type_counts(contents);
     write_header({counts.begin(), counts.end()});
     file_.add_group(own_group, own_attributes(contents, header_));
@@ -122,39 +105,9 @@ class GadgetWriter : public ParticleWriter {
     }
   }
 
-  void write(const Particles& chunk) override {
-    const auto write_block = [&](const Part& part, std::size_t row, std::size_t at,
-                                 std::size_t rows) {
-      const auto write_vectors = [&](std::size_t table, const auto& axes) {
-        for_axes(chunk.dim, rows, [&](std::size_t k, std::size_t axis) {
-          triples_[3 * k + axis] = axes[axis][at + k];
-        });
-        file_.write(table, row, rows, triples_.data());
-      };
-      write_vectors(part.coordinates, chunk.position);
-      write_vectors(part.velocities, chunk.velocity);
-      file_.write(part.masses, row, rows, &chunk.mass[at]);
-      const auto write_column = [&](const std::string& name, const auto& values) {
-        file_.write(part.optional.at(name), row, rows, &values[at]);
-      };
-      for (const std::string& name : schema_.optional) with_column(name, write_column, chunk);
-      if (schema_.has(id_column)) return;
-      std::iota(numbers_.begin(), numbers_.end(), written_ + at + 1);
-      file_.write(part.optional.at(id_column), row, rows, numbers_.data());
-    };
-    for_blocks(parts_, written_, chunk.size(), write_block);
-    written_ += chunk.size();
-  }
-
-  void commit() override { file_.commit(durable_); }
+  std::vector<GadgetPart> parts;
 
  private:
-  struct Part {
-    std::size_t first, count;
-    std::size_t coordinates, velocities, masses;
-    std::map<std::string, std::size_t> optional{};  // by column
-  };
-
   void write_header(const std::vector<double>& counts) {
     for (const auto& [path, attributes] : header_.groups) {
       // The groups inside Constants went with it.
@@ -172,9 +125,9 @@ class GadgetWriter : public ParticleWriter {
   }
 
   // With its units, as AREPO and GADGET-4 give them. `quantity` indexes scaled_quantities.
-  std::size_t add_measured(const Contents& contents, const std::string& name, std::size_t count,
-                           std::size_t width, std::size_t quantity) {
-    const std::size_t table = file_.add_table(name, Type::real, count, width);
+  std::uint64_t add_measured(const Contents& contents, const std::string& name, std::size_t count,
+                             std::size_t width, std::size_t quantity) {
+    const std::uint64_t table = file_.add_table(name, Type::real, count, width);
     if (!contents.units) return table;
     const Scaling scaling = header_.is_cosmological ? header_.scalings[quantity] : Scaling{};
     HeaderGroup attributes{{"to_cgs", std::vector{sizes_of(*contents.units)[quantity]}},
@@ -191,24 +144,23 @@ class GadgetWriter : public ParticleWriter {
   void add_part(const Contents& contents, const std::string& group, std::size_t first,
                 std::size_t count) {
     file_.add_group(group);
-    parts_.push_back({first, count, add_measured(contents, group + "/Coordinates", count, 3, 0),
-                      add_measured(contents, group + "/Velocities", count, 3, 2),
-                      add_measured(contents, group + "/Masses", count, 1, 1)});
+    parts.push_back({first, count, add_measured(contents, group + "/Coordinates", count, 3, 0),
+                     add_measured(contents, group + "/Velocities", count, 3, 2),
+                     add_measured(contents, group + "/Masses", count, 1, 1)});
     const auto path_of = [&](const std::string& name) { return group + "/" + dataset_of(name); };
     const auto add_title = [&](const std::string& name) {
       if (contents.titles.count(name) == 0) return;
       file_.add_attributes(path_of(name), {{"title", contents.titles.at(name)}});
     };
-    std::map<std::string, std::size_t>& tables = parts_.back().optional;
+    std::vector<std::uint64_t>& tables = parts.back().optional;
     const Type id_type =
         contents.has_ids && contents.has_unsigned_ids ? Type::natural : Type::integer;
-    tables[id_column] = file_.add_table(path_of(id_column), id_type, count, 1);
-    for (const std::string& name : schema_.optional) {
-      if (name == id_column) continue;
+    tables.push_back(file_.add_table(path_of("id"), id_type, count, 1));
+    for (const std::string& name : columns_after_ids(contents)) {
       const KnownColumn* known = find_known_column(name);
       const Type type = known != nullptr && known->integers != nullptr ? Type::integer : Type::real;
-      tables[name] = name == "softening" ? add_measured(contents, path_of(name), count, 1, 0)
-                                         : file_.add_table(path_of(name), type, count, 1);
+      tables.push_back(name == "softening" ? add_measured(contents, path_of(name), count, 1, 0)
+                                           : file_.add_table(path_of(name), type, count, 1));
       add_title(name);
     }
     for (const auto& [name, texts] : contents.text_columns) {
@@ -217,17 +169,42 @@ class GadgetWriter : public ParticleWriter {
     }
   }
 
-  hdf5::Writer file_;
-  bool durable_;
-  Schema schema_;
+  hdf5::Writer& file_;
   SnapshotHeader header_;
-  std::vector<Part> parts_;
+};
+
+class GadgetWriter : public ParticleWriter {
+ public:
+  GadgetWriter(const std::string& path, const Contents& contents, const hdf5::Attributes& run,
+               bool durable)
+      : file_(path),
+        rows_(path, contents, lay_out_gadget(file_, contents, run)),
+        durable_(durable) {}
+
+  void write(const Particles& chunk) override {
+    rows_.write(written_, chunk);
+    written_ += chunk.size();
+  }
+
+  void commit() override {
+    rows_.close(/*durably=*/false);
+    file_.commit(durable_);
+  }
+
+ private:
+  hdf5::Writer file_;
+  GadgetRows rows_;
+  bool durable_;
   std::size_t written_ = 0;
-  std::vector<double> triples_ = std::vector<double>(3 * rows_at_once);  // in 2D, z stays 0
-  std::vector<std::int64_t> numbers_ = std::vector<std::int64_t>(rows_at_once);
 };
 
 }  // namespace
+
+GadgetPlaces lay_out_gadget(hdf5::Writer& file, const Contents& contents,
+                            const hdf5::Attributes& run) {
+  std::vector<GadgetPart> parts = TableLayout(file, contents, run).parts;
+  return {file.close(), std::move(parts)};
+}
 
 std::unique_ptr<ParticleWriter> create_gadget(const std::string& path, const Contents& contents) {
   return std::make_unique<GadgetWriter>(path, contents, hdf5::Attributes{}, false);

@@ -227,25 +227,19 @@ void Writer::add_numbers(const std::string& group, const std::string& name, Type
   add_attribute(group, name, stored_as(type), H5T_NATIVE_DOUBLE, values.size(), values.data());
 }
 
-std::size_t Writer::add_table(const std::string& name, Type type, std::size_t rows,
-                              std::size_t width) {
+std::uint64_t Writer::add_table(const std::string& name, Type type, std::size_t rows,
+                                std::size_t width) {
   const std::array<hsize_t, 2> size{rows, width};
   const Handle space(checked(H5Screate_simple(width > 1 ? 2 : 1, size.data(), nullptr)));
   const Handle properties = without_times(H5P_DATASET_CREATE);
-  // Placed at once, so that the layout does not depend on how the rows are cut into chunks.
+  // Placed at once, so that any process can write any rows.
   checked(H5Pset_alloc_time(properties, H5D_ALLOC_TIME_EARLY));
   checked(H5Pset_fill_time(properties, H5D_FILL_TIME_NEVER));
-  tables_.push_back({Handle(checked(H5Dcreate2(file_, name.c_str(), stored_as(type), space,
-                                               H5P_DEFAULT, properties, H5P_DEFAULT))),
-                     width});
-  return tables_.size() - 1;
-}
-
-void Writer::write(std::size_t table, std::size_t first, std::size_t rows, const void* values) {
-  const Handle& dataset = tables_.at(table).handle;
-  const Slab part(dataset, {first, 0}, {rows, tables_[table].width});
-  const Handle type(checked(H5Dget_type(dataset)));
-  checked(H5Dwrite(dataset, type, part.in_memory, part.in_file, H5P_DEFAULT, values));
+  const Handle table(checked(H5Dcreate2(file_, name.c_str(), stored_as(type), space, H5P_DEFAULT,
+                                        properties, H5P_DEFAULT)));
+  const haddr_t offset = rows > 0 ? H5Dget_offset(table) : 0;
+  checked(offset == HADDR_UNDEF ? -1 : 0);
+  return offset;
 }
 
 void Writer::add_texts(const std::string& name, const std::string* texts, std::size_t count) {
@@ -262,10 +256,11 @@ void Writer::add_texts(const std::string& name, const std::string* texts, std::s
   checked(H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, starts.data()));
 }
 
-void Writer::commit(bool durably) {
-  for (Dataset& table : tables_) checked(table.handle.close() ? 0 : -1);
+const std::string& Writer::close() {
   checked(file_.close() ? 0 : -1);
-  durably ? output_.commit_durably() : output_.commit();
+  return output_.temporary_path();
 }
+
+void Writer::commit(bool durably) { durably ? output_.commit_durably() : output_.commit(); }
 
 }  // namespace galsim::hdf5

@@ -74,19 +74,14 @@ class Writer {
   // One value is stored as a scalar.
   void add_numbers(const std::string& group, const std::string& name, Type type,
                    const std::vector<double>& values);
-  // Returns the number by which write() knows it.
-  std::size_t add_table(const std::string& name, Type type, std::size_t rows, std::size_t width);
-  // `values` are doubles or 64-bit integers, as the table is.
-  void write(std::size_t table, std::size_t first, std::size_t rows, const void* values);
+  // Returns where in the file its rows are to go, one after the other.
+  std::uint64_t add_table(const std::string& name, Type type, std::size_t rows, std::size_t width);
   void add_texts(const std::string& name, const std::string* texts, std::size_t count);
+  // Returns the name of the file, which now lacks only the tables' rows.
+  const std::string& close();
   void commit(bool durably);
 
  private:
-  struct Dataset {
-    Handle handle;
-    std::size_t width;
-  };
-
   template <class Result>
   Result checked(Result result) const;
   void add_attribute(const std::string& group, const std::string& name, std::int64_t stored_type,
@@ -95,7 +90,6 @@ class Writer {
   std::string path_;
   OutputFile output_;
   Handle file_;
-  std::vector<Dataset> tables_;
 };
 
 }  // namespace galsim::hdf5

@@ -15,7 +15,7 @@ constexpr std::size_t max_depth = 60;
 class BlockStepper final : public TimedStepper {
  public:
   BlockStepper(double time, std::uint64_t steps, const StepOptions& options)
-      : TimedStepper(time, steps), options_(options) {}
+      : TimedStepper(time, steps), options_(options), sharing_(options.shared) {}
 
   bool is_synchronised() const override { return stack_.empty(); }
   double time_reached() const override { return time() + start_of(stack_.size()) + middle_due(); }
@@ -44,33 +44,29 @@ class BlockStepper final : public TimedStepper {
       memory.numbers[named("first_fast", depth)] = static_cast<double>(stack_[depth].first_fast);
       memory.numbers[named("is_kicked", depth)] = stack_[depth].is_kicked;
     }
-    if (!stack_.empty()) memory.columns["row"].assign(rows_.begin(), rows_.end());
+    if (!stack_.empty()) sharing_.save(rows_, memory);
   }
 
   void restore(const StepperMemory& memory, System& system) override {
     TimedStepper::restore(memory, system);
-    const std::size_t count = system.particles().size();
+    const std::size_t count = sharing_.total(system.particles());
     longest_ = number_in(memory, "longest_step");
     for (std::size_t depth = 0; depth < kicked_.size(); ++depth) {
       const auto found = memory.numbers.find(named("kicked", depth));
       kicked_[depth] = found != memory.numbers.end() ? found->second : 0;
     }
-    const std::size_t depth = whole(number_in(memory, "depth"), 0, count > 0 ? max_depth : 0);
+    const std::size_t depth =
+        block::whole_number(number_in(memory, "depth"), 0, count > 0 ? max_depth : 0);
+    std::vector<std::size_t> firsts;
     while (stack_.size() < depth) {
       const std::size_t at = stack_.size();
-      stack_.push_back({whole(number_in(memory, named("first_fast", at)), first_of(at), count - 1),
-                        number_in(memory, named("is_kicked", at)) != 0});
+      firsts.push_back(
+          block::whole_number(number_in(memory, named("first_fast", at)), first_of(at), count - 1));
+      stack_.push_back({firsts.back(), number_in(memory, named("is_kicked", at)) != 0});
     }
     if (depth == 0) return;
-    if (!std::isnormal(longest_)) throw damaged();
-    std::vector<bool> is_taken(count);
-    for (const double stored : column_in(memory, "row")) {
-      const std::size_t row = whole(stored, 0, count - 1);
-      if (is_taken[row]) throw damaged();
-      is_taken[row] = true;
-      rows_.push_back(static_cast<std::uint32_t>(row));
-    }
-    if (rows_.size() != count) throw damaged();
+    if (!std::isnormal(longest_)) throw block::damaged_levels();
+    rows_ = sharing_.restore(memory, system, column_in(memory, "row"), firsts);
   }
 
  private:
@@ -81,14 +77,15 @@ class BlockStepper final : public TimedStepper {
   };
 
   double advance_within(System& system, double left) override {
-    const std::size_t count = system.particles().size();
+    const std::size_t count = sharing_.total(system.particles());
     if (stack_.empty()) {
       longest_ = fixed_step(options_.dt, left);
       kicked_ = {};
     }
     if (count == 0) return longest_;
-    if (!levels_) levels_ = std::make_unique<block::Levels>(system, options_);
+    if (!levels_) levels_ = std::make_unique<block::Levels>(system, options_, sharing_);
     if (!rows_.empty()) levels_->return_to_rows(std::exchange(rows_, {}));
+    if (stack_.empty()) sharing_.start_step(system.pool());
 
     // A level may have no slow particles, and nothing to do.
     for (bool has_moved = false; !has_moved;) {
@@ -155,15 +152,9 @@ class BlockStepper final : public TimedStepper {
   static std::string named(const char* name, std::size_t depth) {
     return name + ("_" + std::to_string(depth));
   }
-  static Error damaged() { return Error("the levels of the block steps are damaged"); }
-  static std::size_t whole(double value, std::size_t least, std::size_t most) {
-    if (!(value >= static_cast<double>(least) && value <= static_cast<double>(most))) {
-      throw damaged();
-    }
-    return static_cast<std::size_t>(value);
-  }
 
   StepOptions options_;
+  block::Sharing sharing_;
   double longest_ = 0;
   std::vector<Level> stack_;
   std::array<double, max_depth + 1> kicked_{};  // slow particles, within the longest step

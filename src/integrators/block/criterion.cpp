@@ -1,282 +1,99 @@
 #include "integrators/block/criterion.h"
 
 #include <algorithm>
-#include <cmath>
 #include <vector>
 
-#include "forces/laws.h"
-#include "integrators/block/criterion_kernel.h"
-#include "tree/tree.h"
+#include "integrators/block/motion_tree.h"
+#include "integrators/block/remote_search.h"
 
 namespace galsim::block {
 namespace {
 
-constexpr std::size_t leaf_size = 32, piece_size = 128, max_without_tree = 64;
 // The sum of m / s^3 counts each doubling of the distance anew, and so overstates a density.
 constexpr double mean_field_weight = 0.5;
-
-// One lane of CellMotions, while it is summed.
-template <std::size_t D>
-struct Motion {
-  // Moments are taken about `origin`, which is near, so that no digits are lost.
-  void add(const Point<D>& position, const Point<D>& velocity, double its_mass, double spread2) {
-    mass += its_mass;
-    second_moment += its_mass * (spread2 + squared_distance(position, origin));
-    for (std::size_t axis = 0; axis < D; ++axis) {
-      moment[axis] += its_mass * (position[axis] - origin[axis]);
-      momentum[axis] += its_mass * velocity[axis];
-    }
-  }
-
-  void store(CellMotions<D>& cells, std::size_t lane) const {
-    const double per_mass = mass > 0 ? 1 / mass : 0;
-    double spread2 = second_moment * per_mass;
-    for (std::size_t axis = 0; axis < D; ++axis) {
-      cells.low[axis][lane] = positions.low[axis];
-      cells.high[axis][lane] = positions.high[axis];
-      cells.slowest[axis][lane] = velocities.low[axis];
-      cells.fastest[axis][lane] = velocities.high[axis];
-      cells.centre[axis][lane] = origin[axis] + moment[axis] * per_mass;
-      cells.velocity[axis][lane] = momentum[axis] * per_mass;
-      spread2 -= (moment[axis] * per_mass) * (moment[axis] * per_mass);
-    }
-    cells.mass[lane] = mass;
-    cells.spread2[lane] = std::max(0.0, spread2);
-    cells.softening2[lane] = softening2;
-  }
-
-  Point<D> origin, moment{}, momentum{};
-  Box<D> positions{}, velocities{};
-  double mass = 0, second_moment = 0, softening2 = HUGE_VAL;
-};
 
 template <std::size_t D>
 class TreeCriterion final : public Criterion {
  public:
-  TreeCriterion(ThreadPool& pool, Isa isa, const Physics& physics, double accuracy)
-      : pool_(pool),
-        isa_(isa),
-        G_(std::abs(physics.G)),
-        accuracy_(accuracy),
-        workers_(pool.size()) {
-    search_.softening = physics.softening;
-    search_.is_logarithmic = has_logarithmic_potential(physics.law);
-  }
+  TreeCriterion(ThreadPool& pool, Isa isa, const Physics& physics, double accuracy, Ranks* ranks)
+      : isa_(isa), ranks_(ranks), own_(pool, isa, physics, accuracy) {}
 
   void survey(const Bodies& bodies, const Velocities& velocities, const Field& scratch) override {
-    count_ = bodies.count;
-    leaves_.clear();
-    // A tree of one leaf would only cost time.
-    if (has_tree()) {
-      tree_.build(pool_, bodies, {leaf_size, {}});
-    }
-    gather(bodies, velocities, scratch);
-    if (!has_tree()) return;
-
-    search_.families = tree_.families();
-    search_.motions = motions_.reserve(tree_.family_bound());
-    motions_[0] = {};
-    for (const Cell cell : tree_.top_cells()) clear_children(cell);
-    upwards([this](Cell cell) { summarise(cell); }, /*clears=*/true);
-    list_leaves(Cell{});
-    pieces_.clear();
-    for_each_piece(tree_.families(), {0, 0, 1, {0, static_cast<std::uint32_t>(count_)}}, piece_size,
-                   [this](const Siblings& piece) { pieces_.push_back(piece); });
-    densities_.resize(leaves_.size());
-    for_each(leaves_.size(), 32, [&](auto isa, std::size_t k, Neighbours<D>& memory) {
-      densities_[k] = mean_field_weight * sum_densities<isa>(search_, leaves_[k], memory);
+    own_.build(bodies, velocities, scratch, /*is_for_others=*/ranks_ != nullptr);
+    densities_.resize(own_.leaves().size());
+    own_.for_each(densities_.size(), 32, [&](auto isa, std::size_t k, Neighbours<D>& memory) {
+      densities_[k] = sum_densities<isa>(own_.search(), own_.probe_of(own_.leaves()[k]), memory);
     });
+    if (ranks_ != nullptr) add_remote_densities(*ranks_, own_, densities_);
   }
 
-  std::uint32_t place_of(std::size_t k) const override {
-    return has_tree() ? tree_.input_index(k) : static_cast<std::uint32_t>(k);
-  }
+  std::uint32_t place_of(std::size_t k) const override { return own_.place_of(k); }
 
   std::size_t flag_dense(double step, std::uint8_t* is_fast) override {
-    set_step(step);
-    std::fill_n(is_fast, count_, 0);
+    own_.set_step(step);
+    std::fill_n(is_fast, own_.count(), 0);
     std::size_t flagged = 0;
-    for (std::size_t k = 0; k < leaves_.size(); ++k) {
-      if (!is_dense(k)) continue;
-      const Family<D>& family = tree_.families()[leaves_[k].family];
-      std::fill_n(is_fast + family.first[leaves_[k].lane], family.count[leaves_[k].lane], 1);
-      flagged += family.count[leaves_[k].lane];
+    for (std::size_t k = 0; k < densities_.size(); ++k) {
+      if (!(own_.search().strength * (mean_field_weight * densities_[k]) > 1)) continue;
+      const auto [number, lane] = own_.leaves()[k];
+      const Family<D>& family = own_.search().families[number];
+      std::fill_n(is_fast + family.first[lane], family.count[lane], 1);
+      flagged += family.count[lane];
     }
     return flagged;
   }
 
   bool flag_encounters(double step, std::size_t most, std::uint8_t* is_fast) override {
-    set_step(step);
-    if (!has_tree()) {
-      with_isa(isa_, [&](auto isa) { flag_all_encounters<isa>(search_, count_, is_fast); });
+    own_.set_step(step);
+    if (!own_.has_tree() && ranks_ == nullptr) {
+      with_isa(isa_,
+               [&](auto isa) { flag_all_encounters<isa>(own_.search(), own_.count(), is_fast); });
       return true;
     }
-    upwards([this](Cell cell) { find_heaviest(cell); }, /*clears=*/false);
+    own_.find_clumps();
+    const std::vector<Siblings>& pieces = own_.pieces();
     const auto count_slow = [&](std::size_t k) {
-      const auto [first, count] = pieces_[k].particles;
+      const auto [first, count] = pieces[k].particles;
       return static_cast<std::size_t>(std::count(is_fast + first, is_fast + first + count, 0));
     };
     const auto search = [&](auto isa, std::size_t k, Neighbours<D>& memory) {
-      if (count_slow(k) > 0) block::flag_encounters<isa>(search_, pieces_[k], memory, is_fast);
+      if (count_slow(k) == 0) return;
+      block::flag_encounters<isa>(own_.search(), sweep_of_cells(own_.search(), pieces[k]),
+                                  own_.search().movers, pieces[k].particles, memory, is_fast);
     };
 
     constexpr std::size_t stride = 11, least_sample = 12;
-    const std::size_t samples =
-        pieces_.size() >= stride * least_sample ? pieces_.size() / stride : 0;
-    for_each(samples, 1,
-             [&](auto isa, std::size_t k, auto& memory) { search(isa, k * stride, memory); });
+    const std::size_t samples = pieces.size() >= stride * least_sample ? pieces.size() / stride : 0;
+    own_.for_each(samples, 1,
+                  [&](auto isa, std::size_t k, auto& memory) { search(isa, k * stride, memory); });
     std::size_t sampled = 0, slow = 0;
     for (std::size_t k = 0; k < samples; ++k) {
-      sampled += pieces_[k * stride].particles.count;
+      sampled += pieces[k * stride].particles.count;
       slow += count_slow(k * stride);
     }
-    if ((sampled - slow) * count_ > most * sampled) return false;
-    for_each(pieces_.size(), 3, [&](auto isa, std::size_t k, auto& memory) {
+    const std::size_t expected =
+        sampled > 0 ? divide_up((sampled - slow) * own_.count(), sampled) : 0;
+    if ((ranks_ != nullptr ? ranks_->sum(expected) : expected) > most) return false;
+    own_.for_each(pieces.size(), 3, [&](auto isa, std::size_t k, auto& memory) {
       if (k % stride != 0 || k / stride >= samples) search(isa, k, memory);
     });
+    if (ranks_ != nullptr) flag_remote_encounters(*ranks_, own_, is_fast);
     return true;
   }
 
  private:
-  struct alignas(cache_line) Worker : Neighbours<D> {};
-
-  bool has_tree() const { return count_ > max_without_tree; }
-  bool is_dense(std::size_t leaf) const { return search_.strength * densities_[leaf] > 1; }
-
-  void set_step(double step) {
-    search_.step = step;
-    search_.strength = G_ * (step / accuracy_) * (step / accuracy_);
-  }
-
-  // Into the criterion's order, in rows that can be read by whole vectors.
-  void gather(const Bodies& bodies, const Velocities& velocities, const Field& scratch) {
-    const auto padded = [this](const double* values, std::size_t row) {
-      if (values != nullptr) std::copy_n(values, count_, few_[row]);
-      return values != nullptr ? few_[row] : nullptr;
-    };
-    Movers<D>& movers = search_.movers;
-    movers.mass = has_tree() ? tree_.sorted().mass : padded(bodies.mass, D);
-    movers.softening = has_tree() ? tree_.sorted().softening : padded(bodies.softening, D + 1);
-    for (std::size_t axis = 0; axis < D; ++axis) {
-      movers.position[axis] =
-          has_tree() ? tree_.sorted().position[axis] : padded(bodies.position[axis], axis);
-      movers.velocity[axis] = scratch.acceleration[axis];
-    }
-    pool_.for_ranges(count_, streaming_range, [&](std::size_t begin, std::size_t end) {
-      for (std::size_t axis = 0; axis < D; ++axis) {
-        for (std::size_t k = begin; k < end; ++k) {
-          scratch.acceleration[axis][k] = velocities[axis][place_of(k)];
-        }
-      }
-    });
-  }
-
-  void clear_children(Cell cell) {
-    const std::uint32_t children = tree_.families()[cell.family].children[cell.lane];
-    if (children != 0) motions_[children] = {};
-  }
-
-  // Visits every cell after its children.
-  template <class Visit>
-  void upwards(const Visit& visit, bool clears) {
-    const auto below = [&](const auto& self, Cell cell) -> void {
-      if (clears) clear_children(cell);
-      for_each_child(tree_.families(), cell, [&](Cell child) { self(self, child); });
-      visit(cell);
-    };
-    pool_.for_each(tree_.subtrees().size(), [&](std::size_t k, std::size_t /*worker*/) {
-      below(below, tree_.subtrees()[k].cell);
-    });
-    for (const Cell cell : tree_.top_cells()) visit(cell);
-  }
-
-  void summarise(Cell cell) {
-    const Family<D>& family = tree_.families()[cell.family];
-    const Movers<D>& movers = search_.movers;
-    const std::size_t first = family.first[cell.lane];
-    Motion<D> sum{point_at<D>(movers.position, first)};
-    for (std::size_t i = first; family.is_leaf(cell.lane) && i < first + family.count[cell.lane];
-         ++i) {
-      sum.add(point_at<D>(movers.position, i), point_at<D>(movers.velocity, i),
-              std::abs(movers.mass[i]), 0);
-      for (std::size_t axis = 0; axis < D; ++axis) {
-        sum.positions.include(axis, movers.position[axis][i]);
-        sum.velocities.include(axis, movers.velocity[axis][i]);
-      }
-      const double softening = movers.softening ? movers.softening[i] : search_.softening;
-      sum.softening2 = std::min(sum.softening2, softening * softening);
-    }
-    for_each_child(tree_.families(), cell, [&](Cell child) {
-      const CellMotions<D>& cells = motions_[child.family];
-      const std::size_t k = child.lane;
-      sum.add(point_at<D>(cells.centre, k), point_at<D>(cells.velocity, k), cells.mass[k],
-              cells.spread2[k]);
-      for (std::size_t axis = 0; axis < D; ++axis) {
-        for (const auto& side : {cells.low, cells.high}) sum.positions.include(axis, side[axis][k]);
-        for (const auto& side : {cells.slowest, cells.fastest}) {
-          sum.velocities.include(axis, side[axis][k]);
-        }
-      }
-      sum.softening2 = std::min(sum.softening2, cells.softening2[k]);
-    });
-    sum.store(motions_[cell.family], cell.lane);
-  }
-
-  // A cell is a clump if its own free-fall time is too short for the step.
-  void find_heaviest(Cell cell) {
-    const Family<D>& family = tree_.families()[cell.family];
-    CellMotions<D>& cells = motions_[cell.family];
-    const std::size_t k = cell.lane;
-    double heaviest = 0;
-    if (family.count[k] >= least_in_clump &&
-        search_.is_too_near(cells.mass[k], cells.spread2[k] + cells.softening2[k])) {
-      heaviest = cells.mass[k];
-    } else if (family.is_leaf(k)) {
-      for (std::size_t i = family.first[k]; i < family.first[k] + family.count[k]; ++i) {
-        heaviest = std::max(heaviest, std::abs(search_.movers.mass[i]));
-      }
-    } else {
-      for_each_child(tree_.families(), cell, [&](Cell child) {
-        heaviest = std::max(heaviest, motions_[child.family].heaviest[child.lane]);
-      });
-    }
-    cells.heaviest[k] = heaviest;
-  }
-
-  void list_leaves(Cell cell) {
-    if (tree_.families()[cell.family].is_leaf(cell.lane)) leaves_.push_back(cell);
-    for_each_child(tree_.families(), cell, [this](Cell child) { list_leaves(child); });
-  }
-
-  template <class Use>
-  void for_each(std::size_t count, std::size_t at_once, const Use& use) {
-    pool_.for_each(divide_up(count, at_once), [&](std::size_t task, std::size_t worker) {
-      for (std::size_t k = task * at_once; k < std::min(count, (task + 1) * at_once); ++k) {
-        with_isa(isa_, [&](auto isa) { use(isa, k, workers_[worker]); });
-      }
-    });
-  }
-
-  ThreadPool& pool_;
   Isa isa_;
-  double G_, accuracy_;
-  std::size_t count_ = 0;
-  Tree<D> tree_;
-  double few_[D + 2][max_without_tree] = {};  // positions, masses and softenings, without a tree
-  Buffer<CellMotions<D>> motions_;
-  Search<D> search_{};
-  std::vector<Cell> leaves_;
-  std::vector<Siblings> pieces_;
+  Ranks* ranks_;
+  MotionTree<D> own_;
   std::vector<double> densities_;  // for each leaf
-  std::vector<Worker> workers_;
 };
 
 }  // namespace
 
 std::unique_ptr<Criterion> make_criterion(ThreadPool& pool, Isa isa, int dim,
-                                          const Physics& physics, double accuracy) {
-  if (dim == 2) return std::make_unique<TreeCriterion<2>>(pool, isa, physics, accuracy);
-  return std::make_unique<TreeCriterion<3>>(pool, isa, physics, accuracy);
+                                          const Physics& physics, double accuracy, Ranks* ranks) {
+  if (dim == 2) return std::make_unique<TreeCriterion<2>>(pool, isa, physics, accuracy, ranks);
+  return std::make_unique<TreeCriterion<3>>(pool, isa, physics, accuracy, ranks);
 }
 
 }  // namespace galsim::block

@@ -9,6 +9,7 @@
 #include <memory>
 
 #include "forces/force_method.h"
+#include "parallel/ranks.h"
 
 namespace galsim::block {
 
@@ -31,8 +32,10 @@ class Criterion {
   virtual bool flag_encounters(double step, std::size_t most, std::uint8_t* is_fast) = 0;
 };
 
-// `accuracy` is the share.
+// `accuracy` is the share. With `ranks`, each judges its own particles by those of all, and `most`
+// is of all together.
 std::unique_ptr<Criterion> make_criterion(ThreadPool& pool, Isa isa, int dim,
-                                          const Physics& physics, double accuracy);
+                                          const Physics& physics, double accuracy,
+                                          Ranks* ranks = nullptr);
 
 }  // namespace galsim::block

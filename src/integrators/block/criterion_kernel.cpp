@@ -51,60 +51,12 @@ V magnitude(V v) {
   return maximum(v, -v);
 }
 
-// Where some particles can be during the step, and how far they reach.
-template <std::size_t D>
-struct Sweep {
-  void include(std::size_t axis, double its_low, double its_high, double slowest, double fastest) {
-    low[axis] = std::min(low[axis], its_low);
-    high[axis] = std::max(high[axis], its_high);
-    behind[axis] = std::min({behind[axis], slowest * step, fastest * step});
-    ahead[axis] = std::max({ahead[axis], slowest * step, fastest * step});
-  }
-
-  // The least gap along an axis between them and other boxes. Motion in common does not count.
-  template <class V>
-  V gap(std::size_t axis, V its_low, V its_high, V its_behind, V its_ahead) const {
-    const V above = its_low - high[axis] + minimum(V{}, its_behind - ahead[axis]);
-    const V below = low[axis] - its_high + minimum(V{}, behind[axis] - its_ahead);
-    return maximum(V{}, maximum(above, below));
-  }
-
-  static constexpr double none = std::numeric_limits<double>::infinity();
-  double step, heaviest = 0, softening2 = none;
-  double low[3] = {none, none, none}, high[3] = {-none, -none, -none};
-  double behind[3] = {none, none, none}, ahead[3] = {-none, -none, -none};  // of their paths
-};
-
-template <std::size_t D>
-Sweep<D> sweep_of_cells(const Search<D>& search, const Siblings& piece) {
-  Sweep<D> sweep{search.step};
-  const CellMotions<D>& cells = search.motions[piece.family];
-  for (std::size_t k = piece.lane; k < piece.lane + piece.cells; ++k) {
-    if (search.families[piece.family].count[k] == 0) continue;
-    for (std::size_t axis = 0; axis < D; ++axis) {
-      sweep.include(axis, cells.low[axis][k], cells.high[axis][k], cells.slowest[axis][k],
-                    cells.fastest[axis][k]);
-    }
-    sweep.heaviest = std::max(sweep.heaviest, cells.heaviest[k]);
-    sweep.softening2 = std::min(sweep.softening2, cells.softening2[k]);
-  }
-  return sweep;
-}
-
-template <std::size_t D>
-Sweep<D> sweep_of_rows(const Search<D>& search, std::size_t first, std::size_t end) {
-  Sweep<D> sweep{search.step};
-  const Movers<D>& movers = search.movers;
-  for (std::size_t i = first; i < end; ++i) {
-    for (std::size_t axis = 0; axis < D; ++axis) {
-      const double x = movers.position[axis][i], v = movers.velocity[axis][i];
-      sweep.include(axis, x, x, v, v);
-    }
-    const double softening = movers.softening ? movers.softening[i] : search.softening;
-    sweep.heaviest = std::max(sweep.heaviest, std::abs(movers.mass[i]));
-    sweep.softening2 = std::min(sweep.softening2, softening * softening);
-  }
-  return sweep;
+// The least gap along an axis between a sweep and other boxes. Motion in common does not count.
+template <std::size_t D, class V>
+V gap_to(const Sweep<D>& sweep, std::size_t axis, V low, V high, V behind, V ahead) {
+  const V above = low - sweep.high[axis] + minimum(V{}, behind - sweep.ahead[axis]);
+  const V below = sweep.low[axis] - high + minimum(V{}, sweep.behind[axis] - ahead);
+  return maximum(V{}, maximum(above, below));
 }
 
 template <std::size_t D>
@@ -134,7 +86,7 @@ void flag_near(const Search<D> search, const Sweep<D> sweep, const Movers<D> fro
     for (std::size_t axis = 0; axis < D; ++axis) {
       const Wide x = load<Wide>(from.position[axis] + range.first + k);
       const Wide path = load<Wide>(from.velocity[axis] + range.first + k) * sweep.step;
-      const Wide gap = sweep.gap(axis, x, x, path, path);
+      const Wide gap = gap_to(sweep, axis, x, x, path, path);
       s2 += gap * gap;
     }
     const Wide mass = magnitude(load<Wide>(from.mass + range.first + k));
@@ -185,8 +137,8 @@ void find_neighbours(const Search<D>& search, const Sweep<D>& sweep, Neighbours<
       const V one = load<V>(cells.slowest[axis] + lane) * sweep.step;
       const V other = load<V>(cells.fastest[axis] + lane) * sweep.step;
       const V gap =
-          sweep.gap(axis, load<V>(cells.low[axis] + lane), load<V>(cells.high[axis] + lane),
-                    minimum(one, other), maximum(one, other));
+          gap_to(sweep, axis, load<V>(cells.low[axis] + lane), load<V>(cells.high[axis] + lane),
+                 minimum(one, other), maximum(one, other));
       s2 += gap * gap;
     }
     const V heaviest = load<V>(cells.heaviest + lane), mass = load<V>(cells.mass + lane);
@@ -212,9 +164,9 @@ void find_neighbours(const Search<D>& search, const Sweep<D>& sweep, Neighbours<
 // Flags those of a vector of rows that meet one of the others at `places`. Each pair is judged
 // where it is closest on straight paths, and the same from both its sides.
 template <std::size_t D>
-void flag_pairs(const Search<D> search, std::size_t first, std::size_t end, const Movers<D> others,
-                const double* places, std::size_t count, std::uint8_t* is_fast) {
-  const Movers<D>& movers = search.movers;
+void flag_pairs(const Search<D> search, const Movers<D>& movers, std::size_t first, std::size_t end,
+                const Movers<D> others, const double* places, std::size_t count,
+                std::uint8_t* is_fast) {
   const Wide mass = magnitude(load<Wide>(movers.mass + first));
   const Wide softening =
       movers.softening ? load<Wide>(movers.softening + first) : broadcast<Wide>(search.softening);
@@ -250,28 +202,20 @@ void flag_pairs(const Search<D> search, std::size_t first, std::size_t end, cons
 }  // namespace
 
 template <Isa isa, std::size_t D>
-double sum_densities(const Search<D>& search, Cell leaf, Neighbours<D>& memory) {
+double sum_densities(const Search<D>& search, const Probe<D>& probe, Neighbours<D>& memory) {
   using V = Chunk<double, Family<D>::size>;
-  constexpr double theta2 = 0.5;  // of a cell's spread over its distance
-  const CellMotions<D>& own = search.motions[leaf.family];
-  double middle[D], smear2 = 0;
-  for (std::size_t axis = 0; axis < D; ++axis) {
-    const double half = (own.high[axis][leaf.lane] - own.low[axis][leaf.lane]) / 2;
-    middle[axis] = own.low[axis][leaf.lane] + half;
-    smear2 += half * half;
-  }
   V sum = {};
   walk(search, memory.queue, [&](std::uint32_t number, std::uint32_t lane, unsigned occupied) {
     const CellMotions<D>& cells = search.motions[number];
     V r2 = {};
     for (std::size_t axis = 0; axis < D; ++axis) {
-      const V offset = load<V>(cells.centre[axis] + lane) - middle[axis];
+      const V offset = load<V>(cells.centre[axis] + lane) - probe.middle[axis];
       r2 += offset * offset;
     }
     const V spread2 = load<V>(cells.spread2 + lane);
-    const V s2 = r2 + smear2 +
-                 maximum(load<V>(cells.softening2 + lane), broadcast<V>(own.softening2[leaf.lane]));
-    const unsigned opened = occupied & lanes_greater(spread2, theta2 * s2) &
+    const V s2 = r2 + probe.smear2 +
+                 maximum(load<V>(cells.softening2 + lane), broadcast<V>(probe.softening2));
+    const unsigned opened = occupied & lanes_greater(spread2, Probe<D>::theta2 * s2) &
                             parents_among<length<V>>(search.families[number], lane);
     V volume = search.squared_volume(s2 + spread2);
     for (std::size_t k = 0; k < length<V>; ++k) volume[k] = std::sqrt(volume[k]);
@@ -282,12 +226,12 @@ double sum_densities(const Search<D>& search, Cell leaf, Neighbours<D>& memory) 
   return sum_lanes(sum);
 }
 
-// The bodies that may be met are narrowed down twice: for the piece, and for each vector of its
-// rows.
+// The bodies that may be met are narrowed down twice: for all the rows, and for each vector of
+// them.
 template <Isa isa, std::size_t D>
-[[gnu::flatten]] void flag_encounters(const Search<D>& search, const Siblings& piece,
-                                      Neighbours<D>& memory, std::uint8_t* is_fast) {
-  const Sweep<D> sweep = sweep_of_cells(search, piece);
+[[gnu::flatten]] void flag_encounters(const Search<D>& search, const Sweep<D>& sweep,
+                                      const Movers<D>& targets, Group rows, Neighbours<D>& memory,
+                                      std::uint8_t* is_fast) {
   find_neighbours(search, sweep, memory);
   std::size_t room = memory.clumps.size();
   for (const Group& range : memory.ranges) room += range.count;
@@ -309,30 +253,30 @@ template <Isa isa, std::size_t D>
   for (std::size_t k = 0; k < of_piece.count; k += length<Wide>) {
     store(all + k, lane_numbers<Wide>() + static_cast<double>(k));
   }
-  const std::size_t last = piece.particles.first + piece.particles.count;
-  for (std::size_t first = piece.particles.first; first < last; first += length<Wide>) {
+  const std::size_t last = rows.first + rows.count;
+  for (std::size_t first = rows.first; first < last; first += length<Wide>) {
     first = static_cast<std::size_t>(std::find(is_fast + first, is_fast + last, 0) - is_fast);
     if (first == last) break;
     const std::size_t end = std::min(last, first + length<Wide>);
-    flag_near(search, sweep_of_rows(search, first, end), view_of(of_piece),
+    flag_near(search, sweep_of_rows(search, targets, first, end), view_of(of_piece),
               {0, static_cast<std::uint32_t>(of_piece.count)}, flags);
     const std::size_t count = copy_flagged<double, 1>(flags, 0, of_piece.count, {all}, {places});
-    flag_pairs(search, first, end, view_of(of_piece), places, count, is_fast);
+    flag_pairs(search, targets, first, end, view_of(of_piece), places, count, is_fast);
   }
 }
 
 template <Isa isa, std::size_t D>
 void flag_all_encounters(const Search<D>& search, std::size_t count, std::uint8_t* is_fast) {
   for (std::size_t first = 0; first < count; first += length<Wide>) {
-    flag_pairs(search, first, std::min(count, first + length<Wide>), search.movers, nullptr, count,
-               is_fast);
+    flag_pairs(search, search.movers, first, std::min(count, first + length<Wide>), search.movers,
+               nullptr, count, is_fast);
   }
 }
 
-#define GALSIM_INSTANTIATE(D)                                                                \
-  template double sum_densities<this_isa>(const Search<D>&, Cell, Neighbours<D>&);           \
-  template void flag_encounters<this_isa>(const Search<D>&, const Siblings&, Neighbours<D>&, \
-                                          std::uint8_t*);                                    \
+#define GALSIM_INSTANTIATE(D)                                                                  \
+  template double sum_densities<this_isa>(const Search<D>&, const Probe<D>&, Neighbours<D>&);  \
+  template void flag_encounters<this_isa>(const Search<D>&, const Sweep<D>&, const Movers<D>&, \
+                                          Group, Neighbours<D>&, std::uint8_t*);               \
   template void flag_all_encounters<this_isa>(const Search<D>&, std::size_t, std::uint8_t*);
 GALSIM_INSTANTIATE(2)
 GALSIM_INSTANTIATE(3)

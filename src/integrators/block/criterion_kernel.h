@@ -1,14 +1,18 @@
 // The two searches of the step criterion: for the mean field's rate at a leaf, and for encounters.
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <limits>
 #include <vector>
 
 #include "forces/groups.h"
 #include "parallel/buffer.h"
 #include "simd/isa.h"
+#include "tree/box.h"
 #include "tree/family.h"
 
 namespace galsim::block {
@@ -56,6 +60,64 @@ struct Search {
   double strength;  // G (step / accuracy)^2
 };
 
+// Where some particles can be during the step, and how far they reach.
+template <std::size_t D>
+struct Sweep {
+  void include(std::size_t axis, double its_low, double its_high, double slowest, double fastest) {
+    low[axis] = std::min(low[axis], its_low);
+    high[axis] = std::max(high[axis], its_high);
+    behind[axis] = std::min({behind[axis], slowest * step, fastest * step});
+    ahead[axis] = std::max({ahead[axis], slowest * step, fastest * step});
+  }
+
+  static constexpr double none = std::numeric_limits<double>::infinity();
+  double step, heaviest = 0, softening2 = none;
+  double low[3] = {none, none, none}, high[3] = {-none, -none, -none};
+  double behind[3] = {none, none, none}, ahead[3] = {-none, -none, -none};  // of their paths
+};
+
+template <std::size_t D>
+Sweep<D> sweep_of_cells(const Search<D>& search, const Siblings& piece) {
+  Sweep<D> sweep{search.step};
+  const CellMotions<D>& cells = search.motions[piece.family];
+  for (std::size_t k = piece.lane; k < piece.lane + piece.cells; ++k) {
+    if (search.families[piece.family].count[k] == 0) continue;
+    for (std::size_t axis = 0; axis < D; ++axis) {
+      sweep.include(axis, cells.low[axis][k], cells.high[axis][k], cells.slowest[axis][k],
+                    cells.fastest[axis][k]);
+    }
+    sweep.heaviest = std::max(sweep.heaviest, cells.heaviest[k]);
+    sweep.softening2 = std::min(sweep.softening2, cells.softening2[k]);
+  }
+  return sweep;
+}
+
+template <std::size_t D>
+Sweep<D> sweep_of_rows(const Search<D>& search, const Movers<D>& movers, std::size_t first,
+                       std::size_t end) {
+  Sweep<D> sweep{search.step};
+  for (std::size_t i = first; i < end; ++i) {
+    for (std::size_t axis = 0; axis < D; ++axis) {
+      const double x = movers.position[axis][i], v = movers.velocity[axis][i];
+      sweep.include(axis, x, x, v, v);
+    }
+    const double softening = movers.softening ? movers.softening[i] : search.softening;
+    sweep.heaviest = std::max(sweep.heaviest, std::abs(movers.mass[i]));
+    sweep.softening2 = std::min(sweep.softening2, softening * softening);
+  }
+  return sweep;
+}
+
+// Where a density is wanted, and over what size it is smoothed.
+template <std::size_t D>
+struct Probe {
+  // A cell is opened if its spread exceeds this share of its distance, both squared.
+  static constexpr double theta2 = 0.5;
+
+  Point<D> middle;
+  double smear2, softening2;
+};
+
 // A cell of fewer particles is never taken for a clump, since their pairs tell as much.
 constexpr std::uint32_t least_in_clump = 4;
 
@@ -76,14 +138,15 @@ struct Neighbours {
   Buffer<std::uint32_t> queue, flags;
 };
 
-// The sum of m / s^3 over all the mass, smoothed over the size of the leaf.
+// The sum of m / s^3 over all the mass, smoothed over the size of the probe.
 template <Isa isa, std::size_t D>
-double sum_densities(const Search<D>& search, Cell leaf, Neighbours<D>& memory);
+double sum_densities(const Search<D>& search, const Probe<D>& probe, Neighbours<D>& memory);
 
-// Flags those particles of a piece that come too near to another, or to a clump, within the step.
+// Flags those of some rows that come too near to a particle or a clump of the tree within the step.
+// The sweep holds them all.
 template <Isa isa, std::size_t D>
-void flag_encounters(const Search<D>& search, const Siblings& piece, Neighbours<D>& memory,
-                     std::uint8_t* is_fast);
+void flag_encounters(const Search<D>& search, const Sweep<D>& sweep, const Movers<D>& targets,
+                     Group rows, Neighbours<D>& memory, std::uint8_t* is_fast);
 
 // The same among `count` particles without a tree.
 template <Isa isa, std::size_t D>

@@ -18,83 +18,132 @@ Velocities velocities_from(const Particles& particles, std::size_t first) {
   return velocities;
 }
 
+double accuracy_of(const StepOptions& options) {
+  return options.accuracy.value_or(default_block_accuracy);
+}
+
 }  // namespace
 
-Levels::Levels(System& system, const StepOptions& options)
+// Under ranks, the system's method is theirs together, so one alone takes the direct sum.
+Levels::Levels(System& system, const StepOptions& options, Sharing& sharing)
     : system_(system),
       particles_(system.particles()),
-      order_(system.pool(), particles_),
-      criterion_(make_criterion(system.pool(), options.isa, particles_.dim, options.physics,
-                                options.accuracy.value_or(default_block_accuracy))),
-      external_(system, options.accuracy.value_or(default_block_accuracy)),
-      slow_field_(system.self_gravity(), *options.direct_sum, options.crossover),
-      scratch_(memory_.field(particles_.dim, particles_.size())),
-      is_fast_(particles_.size()) {
+      sharing_(sharing),
+      order_(system.pool(), particles_, options.shared ? &options.shared->indices() : nullptr),
+      alone_{this_rank_,
+             make_criterion(system.pool(), options.isa, particles_.dim, options.physics,
+                            accuracy_of(options)),
+             {options.shared ? *options.direct_sum : system.self_gravity(), *options.direct_sum,
+              options.crossover}},
+      external_(system, accuracy_of(options)) {
   system.release_field();
+  make_room();
+  if (options.shared == nullptr) return;
+  Ranks& ranks = options.shared->ranks();
+  together_.emplace(
+      Crew{ranks,
+           make_criterion(system.pool(), options.isa, particles_.dim, options.physics,
+                          accuracy_of(options), &ranks),
+           {system.self_gravity(), *options.shared_direct_sum, options.crossover, &ranks}});
+}
+
+void Levels::make_room() {
+  scratch_ = memory_.field(particles_.dim, particles_.size());
+  if (is_fast_.size() < particles_.size()) is_fast_.resize(particles_.size());
+}
+
+Levels::Crew& Levels::take_level(std::size_t first, std::size_t first_fast) {
+  sharing_.share_level(system_.pool(), first, first_fast);
+  make_room();
+  return together_ && sharing_.is_shared(first) ? *together_ : alone_;
 }
 
 std::optional<Split> Levels::split(std::size_t first, double time, double step,
                                    std::size_t max_halvings) {
+  Crew& crew = take_level(first, sharing_.total(particles_));
+  if (!together_ || &crew == &*together_) return find_split(crew, first, time, step, max_halvings);
+  Ranks& ranks = together_->ranks;
+  Parcel news;
+  if (ranks.is_first()) news.put(find_split(crew, first, time, step, max_halvings));
+  const auto split = ranks.first_parcel(std::move(news)).get<std::optional<Split>>();
+  if (split && !ranks.is_first()) sharing_.note_group(split->first_fast, particles_.size());
+  return split;
+}
+
+std::optional<Split> Levels::find_split(Crew& crew, std::size_t first, double time, double step,
+                                        std::size_t max_halvings) {
   constexpr std::size_t for_jolts = 30;  // of the halvings that are left
-  const Bodies bodies = rows_of(particles_.bodies(), first, particles_.size());
-  const Velocities velocities = velocities_from(particles_, first);
-  criterion_->survey(bodies, velocities, scratch_);
+  const std::size_t row = sharing_.own_row(first), total = sharing_.total(particles_);
+  const Bodies bodies = rows_of(particles_.bodies(), row, particles_.size());
+  const Velocities velocities = velocities_from(particles_, row);
+  Criterion& criterion = *crew.criterion;
+  std::uint8_t* const is_fast = is_fast_.data();
+  criterion.survey(bodies, velocities, scratch_);
   // A level's kick costs as much for a fast particle as for a slow one. So if most are fast, it is
   // cheaper to halve the step for all.
-  const std::size_t most_fast = bodies.count / 2;
+  const std::size_t most_fast = (total - first) / 2;
   for (std::size_t halvings = 0; halvings < max_halvings; ++halvings, step /= 2) {
-    if (criterion_->flag_dense(step, is_fast_.data()) > most_fast) continue;
-    if (!criterion_->flag_encounters(step, most_fast, is_fast_.data())) continue;
+    if (crew.ranks.sum(criterion.flag_dense(step, is_fast)) > most_fast) continue;
+    if (!criterion.flag_encounters(step, most_fast, is_fast)) continue;
     if (system_.has_other_forces()) {
-      external_.flag(bodies, velocities, *criterion_, time, step,
-                     max_halvings - halvings > for_jolts, is_fast_.data());
+      external_.flag(bodies, velocities, criterion, time, step, max_halvings - halvings > for_jolts,
+                     is_fast);
     }
-    const std::size_t fast_count = count_fast(bodies.count);
-    if (fast_count > most_fast) continue;
-    if (fast_count > 0) put_slow_first(first, bodies.count - fast_count);
-    return Split{halvings, particles_.size() - fast_count};
+    const auto own_fast = static_cast<std::size_t>(std::count(is_fast, is_fast + bodies.count, 1));
+    const std::size_t all_fast = crew.ranks.sum(own_fast);
+    if (all_fast > most_fast) continue;
+    if (own_fast > 0) put_slow_first(criterion, row, bodies.count - own_fast);
+    sharing_.note_group(total - all_fast, particles_.size() - own_fast);
+    return Split{halvings, total - all_fast};
   }
   return std::nullopt;
 }
 
-std::size_t Levels::count_fast(std::size_t count) const {
-  return static_cast<std::size_t>(std::count(is_fast_.data(), is_fast_.data() + count, 1));
-}
-
 // Each kind keeps the criterion's order, in which a tree finds its particles near each other.
-void Levels::put_slow_first(std::size_t first, std::size_t slow_count) {
+void Levels::put_slow_first(const Criterion& sorted, std::size_t row, std::size_t slow_count) {
   std::uint32_t* const from = spare_indices();
   std::size_t next[] = {0, slow_count};
-  for (std::size_t k = 0; k < particles_.size() - first; ++k) {
-    from[next[is_fast_[k]]++] = criterion_->place_of(k);
+  for (std::size_t k = 0; k < particles_.size() - row; ++k) {
+    from[next[is_fast_[k]]++] = sorted.place_of(k);
   }
-  order_.reorder(first, from, scratch_.acceleration[0]);
+  order_.reorder(row, from, scratch_.acceleration[0]);
 }
 
 // x += v dt
 void Levels::drift(std::size_t first, std::size_t first_fast, double dt) {
-  add_scaled(particles_.position, first, first_fast, velocities_from(particles_, first), dt);
+  const std::size_t row = sharing_.own_row(first);
+  add_scaled(particles_.position, row, sharing_.own_row(first_fast),
+             velocities_from(particles_, row), dt);
 }
 
 // v += a dt. An external field acts on a particle at its own step.
 void Levels::kick(std::size_t first, std::size_t first_fast, double time, double dt) {
+  constexpr std::uint64_t work_of_split = 500;  // for each particle, in interactions
+  Crew& crew = take_level(first, first_fast);
   const Bodies all = particles_.bodies();
+  const std::size_t row = sharing_.own_row(first), fast_row = sharing_.own_row(first_fast);
+  std::uint64_t work = 0;
   system_.time_as_forces([&] {
-    slow_field_.evaluate(rows_of(all, first, all.count), first_fast - first, scratch_);
-    system_.add_other_forces(rows_of(all, first, first_fast), time, scratch_);
+    if (row == all.count && crew.ranks.is_alone()) return;
+    work = crew.slow_field.evaluate(rows_of(all, row, all.count), fast_row - row, scratch_);
+    system_.add_other_forces(rows_of(all, row, fast_row), time, scratch_);
   });
+  if (SharedRows* const shared = sharing_.shared()) {
+    shared->note_level_work(shared->total() - first, work + work_of_split * (all.count - row));
+  }
   const auto& [ax, ay, az] = scratch_.acceleration;
-  add_scaled(particles_.velocity, first, all.count, {ax, ay, az}, dt);
+  add_scaled(particles_.velocity, row, all.count, {ax, ay, az}, dt);
 }
 
-void Levels::add_scaled(std::array<std::vector<double>, 3>& to, std::size_t first, std::size_t end,
+void Levels::add_scaled(std::array<std::vector<double>, 3>& to, std::size_t row, std::size_t end,
                         const Velocities& from, double factor) {
-  if (!system_.add_scaled(to, first, end, from, factor)) {
+  if (row < end && !system_.add_scaled(to, row, end, from, factor)) {
     require_finite_motion(particles_, order_.input_indices().data());
   }
 }
 
 std::vector<std::uint32_t> Levels::restore_input_order() {
+  make_room();
   return order_.restore_input_order(scratch_.acceleration[0]);
 }
 

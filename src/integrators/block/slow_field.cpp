@@ -4,28 +4,40 @@
 #include "integrators/block/rows.h"
 
 namespace galsim::block {
+namespace {
 
-// The direct sum takes each slow pair once, and a mixed pair twice.
-bool SlowField::is_direct_quicker(const Bodies& slow, const Bodies& fast) const {
-  const auto massive = [](const Bodies& bodies) {
-    return static_cast<double>(census_of(bodies).massive);
-  };
-  const auto slow_count = static_cast<double>(slow.count),
-             fast_count = static_cast<double>(fast.count);
-  const double slow_masses = massive(slow);
-  const double pairs =
-      slow_masses * (slow_count - slow_masses / 2 + fast_count) + massive(fast) * slow_count;
-  return pairs < crossover_ / 2 * (slow_count + fast_count);
+struct Counts {
+  // The direct sum takes each slow pair once, and a mixed pair twice.
+  double direct_pairs() const {
+    return slow_masses * (slow - slow_masses / 2 + fast) + fast_masses * slow;
+  }
+
+  double slow, fast, slow_masses, fast_masses;
+};
+
+Counts counts_of(const Bodies& slow, const Bodies& fast, Ranks* ranks) {
+  double counts[] = {static_cast<double>(slow.count), static_cast<double>(fast.count),
+                     static_cast<double>(census_of(slow).massive),
+                     static_cast<double>(census_of(fast).massive)};
+  if (ranks != nullptr) ranks->sum(counts, std::size(counts));
+  return {counts[0], counts[1], counts[2], counts[3]};
 }
 
-void SlowField::evaluate(const Bodies& bodies, std::size_t slow_count, const Field& field) {
+}  // namespace
+
+std::uint64_t SlowField::evaluate(const Bodies& bodies, std::size_t slow_count,
+                                  const Field& field) {
   const Bodies slow = rows_of(bodies, 0, slow_count),
                fast = rows_of(bodies, slow_count, bodies.count);
-  ForceMethod& method = is_direct_quicker(slow, fast) ? direct_ : method_;
-  if (method.evaluate_slow(bodies, slow_count, field)) return;
+  const Counts all = counts_of(slow, fast, ranks_);
+  const bool is_direct_quicker = all.direct_pairs() < crossover_ / 2 * (all.slow + all.fast);
+  ForceMethod& method = is_direct_quicker ? direct_ : method_;
+  if (method.evaluate_slow(bodies, slow_count, field)) return method.work();
   method.evaluate(slow, field);
-  if (fast.count == 0) return;
+  std::uint64_t work = method.work();
+  if (all.fast == 0) return work;
   method.field_at(fast, rows_from(field, slow_count));
+  work += method.work();
   const Field part = part_.field(bodies.dim, slow_count);
   method.set_sources(fast);
   method.field_at(slow, part);
@@ -33,6 +45,7 @@ void SlowField::evaluate(const Bodies& bodies, std::size_t slow_count, const Fie
     for (std::size_t i = 0; i < slow_count; ++i)
       field.acceleration[axis][i] += part.acceleration[axis][i];
   }
+  return work + method.work();
 }
 
 }  // namespace galsim::block

@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "forces/force_method.h"
+#include "parallel/ranks.h"
 
 namespace galsim::block {
 
@@ -13,18 +14,18 @@ namespace galsim::block {
 class SlowField {
  public:
   // `method` serves where the direct sum would cost more than in a system of `crossover` bodies.
-  SlowField(ForceMethod& method, ForceMethod& direct, double crossover)
-      : method_(method), direct_(direct), crossover_(crossover) {}
+  // With `ranks`, both are methods for the bodies of them all.
+  SlowField(ForceMethod& method, ForceMethod& direct, double crossover, Ranks* ranks = nullptr)
+      : method_(method), direct_(direct), crossover_(crossover), ranks_(ranks) {}
 
-  // The first `slow_count` bodies are the slow ones.
-  void evaluate(const Bodies& bodies, std::size_t slow_count, const Field& field);
+  // The first `slow_count` bodies are the slow ones. Returns the work, as ForceMethod counts it.
+  std::uint64_t evaluate(const Bodies& bodies, std::size_t slow_count, const Field& field);
 
  private:
-  bool is_direct_quicker(const Bodies& slow, const Bodies& fast) const;
-
   ForceMethod& method_;
   ForceMethod& direct_;
   double crossover_;
+  Ranks* ranks_;
   FieldBuffer part_;
 };
 

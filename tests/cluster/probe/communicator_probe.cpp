@@ -15,27 +15,40 @@ void check(bool holds, const std::string& call) {
   if (!holds) throw Error(call + " gave a wrong result");
 }
 
+// Some parcels are absent, some are relayed, and some go directly.
+Words words_between(std::size_t from, std::size_t to) {
+  const std::size_t lengths[] = {0, 3, 5000};
+  return Words(lengths[(from + 2 * to) % 3], 100 * from + to);
+}
+
 void check_exchanges(Communicator& world) {
   const std::size_t rank = world.rank(), size = world.size();
-  Numbers gathered, counts, sent, expected;
+  std::vector<Parcel> parcels;
+  std::vector<Words> expected, arrived;
   for (std::size_t r = 0; r < size; ++r) {
-    gathered.insert(gathered.end(), r, r);
-    counts.push_back(rank * r);
-    sent.insert(sent.end(), rank * r, 100 * rank + r);
-    expected.insert(expected.end(), rank * r, 100 * r + rank);
+    parcels.emplace_back(r, words_between(rank, r));
+    expected.push_back(words_between(r, rank));
   }
-  check(world.all_gather_v(Numbers(rank, rank)).values == gathered, "all_gather_v");
-  check(world.all_gather_v(Numbers()).values.empty(), "all_gather_v of nothing");
-  const auto received = world.all_to_all_v(sent.data(), counts);
-  check(received.values == expected && received.counts == counts, "all_to_all_v");
+  drop_empty(parcels);
+  arrived.resize(size);
+  for (const Parcel& parcel : world.exchange(parcels)) arrived.at(parcel.rank) = parcel.words;
+  check(arrived == expected && world.exchange({}).empty(), "exchange");
+
+  Numbers joined;
+  const std::vector<Parcel> shared = world.share(Parcel(0, Words(rank, rank)));
+  for (std::size_t r = 0; r < size; ++r) {
+    check(shared.at(r).rank == r && shared[r].words == Words(r, r), "share");
+    joined.insert(joined.end(), r, r);
+  }
+  check(world.join(Numbers(rank, rank)) == joined, "join");
 
   Numbers news = world.is_first() ? Numbers{4, 5, 6} : Numbers{7};
   world.broadcast(news);
   check(news == Numbers{4, 5, 6}, "broadcast");
-  check(world.sum(rank) == size * (size - 1) / 2 && world.max(rank) == size - 1, "reduce");
-  std::vector<std::uint64_t> sums{1, rank};
-  world.sum_each(sums);
-  check(sums[0] == size && sums[1] == size * (size - 1) / 2, "sum_each");
+  check(world.sum(rank) == size * (size - 1) / 2, "sum");
+  check(world.first_text(rank + 2 >= size ? std::to_string(rank) : "") ==
+            std::to_string(size > 1 ? size - 2 : 0),
+        "first_text");
 }
 
 }  // namespace

@@ -1,0 +1,13 @@
+// Writes HDF5 snapshots: first all but the particles, and then their rows.
+#pragma once
+
+#include "formats/snapshots/gadget_rows.h"
+#include "formats/snapshots/hdf5_file.h"
+
+namespace galsim {
+
+// Writes all but the rows. Any `run` attributes go into a group of that name.
+GadgetPlaces lay_out_gadget(hdf5::Writer& file, const Contents& contents,
+                            const hdf5::Attributes& run);
+
+}  // namespace galsim
