@@ -106,6 +106,18 @@ Box<D> box_of(const Family<D>* families, Cell cell) {
   return box;
 }
 
+// In units of `unit`.
+template <std::size_t D>
+double gap_between(const Box<D>& a, const Box<D>& b, double unit = 1) {
+  double r2 = 0;
+  for (std::size_t axis = 0; axis < D; ++axis) {
+    const double gap =
+        std::max({0.0, a.low[axis] - b.high[axis], b.low[axis] - a.high[axis]}) / unit;
+    r2 += gap * gap;
+  }
+  return std::sqrt(r2);
+}
+
 // From a cell's point in `points` (its centres, or its centres of mass), in units of `unit`.
 template <std::size_t D>
 double distance_to(const Box<D>& box, const double (&points)[D][Family<D>::size], std::size_t lane,

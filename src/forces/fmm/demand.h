@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <utility>
 #include <vector>
 
 #include "forces/fmm/descent_kernel.h"
@@ -52,19 +53,46 @@ Demand<D> demand_of(const DescentJob<D, Real>& job, Cell region) {
       SofteningRange<double>{common, common}.paired_with(job.targets.softening_range(region))};
 }
 
+// What the opening test takes from a source cell, or the worst of it among several.
+template <std::size_t D>
+struct Offer {
+  void include(const Offer& other) {
+    centres.include(other.centres);
+    shape = {std::max(shape.mass, other.shape.mass), std::max(shape.radius, other.shape.radius),
+             std::max(shape.spread, other.shape.spread),
+             std::max(shape.anisotropy, other.shape.anisotropy)};
+    softening = {std::min(softening.least, other.softening.least),
+                 std::max(softening.greatest, other.softening.greatest)};
+  }
+
+  Box<D> centres;  // of mass
+  SourceShape<double> shape;
+  SofteningRange<double> softening;
+  bool is_dense;  // larger leaves then meet it particle by particle, and so ask less of it
+};
+
+template <std::size_t D, class Real>
+Offer<D> offer_of(const Multipoles<D, Real>& tree, Cell cell, bool is_dense) {
+  using Tree = Multipoles<D, Real>;
+  const auto row = [&](std::size_t k) -> double { return tree.of(cell)[k * Family<D>::size]; };
+  const auto [least, greatest] = tree.softening_range(cell);
+  Offer<D> offer{
+      {},
+      {std::abs(row(Tree::mass)), row(Tree::radius), row(Tree::spread), row(Tree::anisotropy)},
+      {least, greatest},
+      is_dense};
+  offer.centres.low = offer.centres.high =
+      point_at<D>(tree.families[cell.family].centre_of_mass, cell.lane);
+  return offer;
+}
+
 // The descent's opening test at the region's nearest point, with a margin for its rough arithmetic.
 template <std::size_t D, class Real>
-bool satisfies(const DescentJob<D, Real>& job, const Demand<D>& demand, Cell cell) {
-  using Tree = Multipoles<D, Real>;
-  constexpr std::size_t size = Family<D>::size;
+bool satisfies(const DescentJob<D, Real>& job, const Demand<D>& demand, const Offer<D>& offer) {
   constexpr double margin = 0.99;
-  const Family<D>& family = job.sources.families[cell.family];
-  const Real* values = job.sources.of(cell);
-  const double unit = job.sources.units.length, radius = values[Tree::radius * size];
-  const double r = margin * distance_to(demand.box, family.centre_of_mass, cell.lane, unit);
-  // Leaves larger than a dense cell meet it particle by particle, and so ask less of it.
-  const bool dense = family.count[cell.lane] > many_leaves * job.near.leaf_size;
-  const double target = dense ? std::min(radius, demand.leaf_radius) : demand.leaf_radius;
+  const double unit = job.sources.units.length, radius = offer.shape.radius;
+  const double r = margin * gap_between(demand.box, offer.centres, unit);
+  const double target = offer.is_dense ? std::min(radius, demand.leaf_radius) : demand.leaf_radius;
   if (r <= radius + target) return false;
 
   double farthest = 0;
@@ -80,16 +108,14 @@ bool satisfies(const DescentJob<D, Real>& job, const Demand<D>& demand, Cell cel
                                  demand.potential_limit,
                                  job.near.physics.law,
                                  job.tides};
-  const SourceShape<double> source{values[Tree::mass * size], radius, values[Tree::spread * size],
-                                   values[Tree::anisotropy * size]};
   const auto inverse_root = [](double x) { return 1 / std::sqrt(x); };
   const auto accepts = [&](SofteningRange<double> targets) {
-    const auto range = targets.paired_with(job.sources.softening_range(cell));
+    const auto range = targets.paired_with(offer.softening);
     // Within the spline's support, the nearest point need not be where the error is greatest.
     if (test.law == Law::spline && r - radius - target < Spline<double>::support * range.greatest) {
       return false;
     }
-    return test.accept(source, range, r * r, inverse_root, std::greater<>()).accepted != 0;
+    return test.accept(offer.shape, range, r * r, inverse_root, std::greater<>()).accepted != 0;
   };
   const auto [least, greatest] = demand.softening;
   return accepts(demand.softening) &&
@@ -112,21 +138,45 @@ class DemandTree {
     }
   }
 
-  const std::vector<Demand<D>>& demands() const { return levels_[0]; }
+  using Place = std::pair<std::size_t, std::size_t>;  // a level, and a run on it
+  const Demand<D>& operator[](Place place) const { return levels_[place.first][place.second]; }
 
-  // Calls use(k) for each of those for which is_met() says no.
-  template <class IsMet, class Use>
-  void for_each_unmet(const IsMet& is_met, const Use& use) const {
-    const auto look = [&](const auto& self, std::size_t level, std::size_t k) -> void {
-      if (k >= levels_[level].size() || is_met(levels_[level][k])) return;
-      if (level == 0) return use(k);
-      for (std::size_t part = 0; part < run; ++part) self(self, level - 1, k * run + part);
+  // The longest runs in which is_met() says no to every region.
+  template <class IsMet>
+  std::vector<Place> unmet_runs(const IsMet& is_met) const {
+    std::vector<Place> runs;
+    const auto all_unmet = [&](const auto& self, Place place) -> bool {
+      if (is_met((*this)[place])) return false;
+      const std::size_t before = runs.size();
+      bool all = true;
+      for_each_part(place, [&](Place part) { all = self(self, part) && all; });
+      if (all) runs.resize(before), runs.push_back(place);
+      return all;
     };
-    look(look, levels_.size() - 1, 0);
+    if (!levels_[0].empty()) all_unmet(all_unmet, {levels_.size() - 1, 0});
+    return runs;
+  }
+
+  // Calls use(place) for the regions of a run for which is_met() says no. A run stands for its
+  // regions if is_compact() says so.
+  template <class IsMet, class IsCompact, class Use>
+  void for_each_unmet(Place place, const IsMet& is_met, const IsCompact& is_compact,
+                      const Use& use) const {
+    if (is_met((*this)[place])) return;
+    if (place.first == 0 || is_compact((*this)[place].box)) return use(place);
+    for_each_part(place, [&](Place part) { for_each_unmet(part, is_met, is_compact, use); });
   }
 
  private:
   static constexpr std::size_t run = 4;
+
+  template <class Use>
+  void for_each_part(Place place, const Use& use) const {
+    const auto [level, k] = place;
+    for (std::size_t part = k * run; level > 0 && part < (k + 1) * run; ++part) {
+      if (part < levels_[level - 1].size()) use(Place{level - 1, part});
+    }
+  }
 
   std::vector<std::vector<Demand<D>>> levels_;
 };

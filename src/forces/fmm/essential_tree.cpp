@@ -10,17 +10,11 @@ namespace {
 
 // Another rank's outline, among the sources.
 struct Graft {
-  std::uint32_t family = 0;  // the first
-  std::size_t cells = 0, slow = 0;
+  std::vector<OutlineCell> cells;
+  std::size_t slow = 0;  // the first so many
 };
 
-template <std::size_t D>
-Cell cell_of(const Graft& graft, std::size_t k) {
-  return {static_cast<std::uint32_t>(graft.family + k / Family<D>::size),
-          static_cast<std::uint32_t>(k % Family<D>::size)};
-}
-
-// Each parcel takes the place of what its sender sent before.
+// The cells of each parcel take the place of those that its sender sent before.
 template <std::size_t D, class Real>
 void graft_all(ThreadPool& pool, std::vector<Parcel> parcels, std::size_t stride,
                const OwnSources<D, Real>& own, std::vector<Graft>& grafts) {
@@ -28,7 +22,7 @@ void graft_all(ThreadPool& pool, std::vector<Parcel> parcels, std::size_t stride
   for (Parcel& parcel : parcels) {
     sizes.push_back(parcel.get<ExportSizes>());
     before.push_back({before.back().families + sizes.back().families,
-                      before.back().particles + sizes.back().particles, 0, 0});
+                      before.back().particles + sizes.back().particles, 0, 0, 0});
   }
   const auto annex = own.tree.annex(before.back().families, before.back().particles);
   Real* const multipoles = own.store.reserve((annex.first_family + before.back().families) * stride,
@@ -36,9 +30,10 @@ void graft_all(ThreadPool& pool, std::vector<Parcel> parcels, std::size_t stride
 
   pool.for_each(parcels.size(), [&](std::size_t k, std::size_t /*worker*/) {
     Parcel parcel = std::move(parcels[k]);  // so that its memory is freed as the annex fills
-    const auto [families, particles, cells, slow] = sizes[k];
+    const auto [families, particles, cells, slow, held] = sizes[k];
     const auto family = static_cast<std::uint32_t>(annex.first_family + before[k].families);
     const auto particle = static_cast<std::uint32_t>(annex.first_particle + before[k].particles);
+    const auto counts = parcel.get_list<std::vector<std::uint32_t>>();
     parcel.get(annex.families + family, families);
     parcel.get(multipoles + family * stride, families * stride);
     for (double* axis : annex.position) parcel.get(axis + particle, particles);
@@ -50,7 +45,14 @@ void graft_all(ThreadPool& pool, std::vector<Parcel> parcels, std::size_t stride
         if (children != 0) children += family;
       }
     }
-    grafts[parcel.rank] = {family, cells, slow};
+    Graft& graft = grafts[parcel.rank];
+    graft.cells.resize(cells);
+    graft.slow = slow;
+    for (std::size_t n = 0, taken = 0; n < cells; ++n) {
+      if ((held >> n & 1) == 0) continue;
+      graft.cells[n] = {cell_at<D>(family, taken), counts[taken]};
+      ++taken;
+    }
   });
 }
 
@@ -64,22 +66,48 @@ DemandTree<D> demands_of(const DescentJob<D, Real>& job, const Cell* begin, cons
   return DemandTree<D>(std::move(demands));
 }
 
+// Whether all parts of a box ask about the same of a cell, or else it has little to send anyway.
+template <std::size_t D>
+bool is_compact_beside(const Box<D>& box, const Family<D>* families, OutlineCell source) {
+  constexpr std::size_t few = 1024;
+  const Box<D> other = box_of(families, source.cell);
+  const double side = box.longest_side();
+  return (source.count <= few && side <= other.longest_side()) ||
+         gap_between(box, other, side) >= 1;
+}
+
 // Adds the demands that any of the first few cells of an outline leaves unmet. Returns how many
-// tests that took.
+// tests that took. These cells have dense parents in the top tree, and so count as dense.
 template <std::size_t D, class Real>
 std::uint64_t add_requests(const DescentJob<D, Real>& job, const DemandTree<D>& tree,
                            const Graft& graft, std::size_t cells,
                            std::vector<Request<D>>& requests) {
-  std::map<std::size_t, std::uint64_t> cells_by_demand;
+  if (cells == 0) return 0;
+  const auto offer_at = [&](std::size_t k) {
+    return offer_of(job.sources, graft.cells[k].cell, /*is_dense=*/true);
+  };
   std::uint64_t tests = 0;
-  for (std::size_t k = 0; k < cells; ++k) {
-    const Cell cell = cell_of<D>(graft, k);
-    if (job.sources.families[cell.family].width[cell.lane] == 0) continue;
-    tree.for_each_unmet(
-        [&](const Demand<D>& demand) { return ++tests, satisfies(job, demand, cell); },
-        [&](std::size_t n) { cells_by_demand[n] |= std::uint64_t{1} << k; });
+  Offer<D> offer = offer_at(0);
+  const auto is_met = [&](const Demand<D>& demand) {
+    return ++tests, satisfies(job, demand, offer);
+  };
+  // Most ranks are so far away that one look at all their cells together will do.
+  for (std::size_t k = 1; k < cells; ++k) offer.include(offer_at(k));
+  const std::vector<typename DemandTree<D>::Place> open = tree.unmet_runs(is_met);
+
+  std::map<typename DemandTree<D>::Place, std::uint64_t> cells_by_demand;
+  for (std::size_t k = 0; k < cells && !open.empty(); ++k) {
+    const OutlineCell source = graft.cells[k];
+    if (job.sources.families[source.cell.family].width[source.cell.lane] == 0) continue;
+    offer = offer_at(k);
+    for (const auto& run : open) {
+      tree.for_each_unmet(
+          run, is_met,
+          [&](const Box<D>& box) { return is_compact_beside(box, job.sources.families, source); },
+          [&](auto place) { cells_by_demand[place] |= std::uint64_t{1} << k; });
+    }
   }
-  for (const auto& [n, unmet] : cells_by_demand) requests.push_back({tree.demands()[n], unmet});
+  for (const auto& [place, unmet] : cells_by_demand) requests.push_back({tree[place], unmet});
   return tests;
 }
 
@@ -94,7 +122,7 @@ std::vector<Parcel> ask_neighbours(Ranks& ranks, ThreadPool& pool, const Descent
   std::atomic<std::uint64_t> tests{0};
   pool.for_each(grafts.size(), [&](std::size_t rank, std::size_t /*worker*/) {
     std::vector<Request<D>> requests;
-    tests += add_requests(job, slow, grafts[rank], grafts[rank].cells, requests);
+    tests += add_requests(job, slow, grafts[rank], grafts[rank].cells.size(), requests);
     tests += add_requests(job, fast, grafts[rank], grafts[rank].slow, requests);
     parcels[rank].rank = rank;
     if (!requests.empty()) parcels[rank].put_list(requests);
@@ -117,11 +145,34 @@ std::vector<Parcel> answer(Ranks& ranks, ThreadPool& pool, const DescentJob<D, R
   return ranks.exchange(std::move(parcels));
 }
 
+// Puts the slow or the fast cells of all outlines under one root.
+template <std::size_t D, class Real>
+void add_top_tree(const std::vector<Graft>& grafts, bool of_slow, Multipoles<D, Real> sources,
+                  const OwnSources<D, Real>& own, std::vector<CellSet>& roots,
+                  std::vector<Cell>& parents) {
+  std::vector<OutlineCell> cells;
+  for (const Graft& graft : grafts) {
+    const auto first_fast = graft.cells.begin() + static_cast<std::ptrdiff_t>(graft.slow);
+    cells.insert(cells.end(), of_slow ? graft.cells.begin() : first_fast,
+                 of_slow ? first_fast : graft.cells.end());
+  }
+  if (cells.empty()) return;
+  const TopTree<D> top(own.tree.families(), cells);
+  const auto annex = own.tree.annex(top.families(), 0);
+  const auto first = static_cast<std::uint32_t>(annex.first_family);
+  sources.families = annex.families;
+  sources.data =
+      own.store.reserve((first + top.families()) * sources.stride, first * sources.stride);
+  top.write(sources, annex.families, first, parents);
+  roots.push_back({{first, 0}, 1});
+}
+
 }  // namespace
 
 template <std::size_t D, class Real>
-void import_essential_trees(Ranks& ranks, ThreadPool& pool, DescentJob<D, Real> job,
-                            const Cells& regions, const OwnSources<D, Real>& own, Roots& roots) {
+std::vector<Cell> import_essential_trees(Ranks& ranks, ThreadPool& pool, DescentJob<D, Real> job,
+                                         const Cells& regions, const OwnSources<D, Real>& own,
+                                         Roots& roots) {
   std::vector<Graft> grafts(ranks.size());
   const auto take_in = [&](std::vector<Parcel> parcels) {
     for (const Parcel& parcel : parcels)
@@ -145,19 +196,16 @@ void import_essential_trees(Ranks& ranks, ThreadPool& pool, DescentJob<D, Real> 
         answer(ranks, pool, job, own.outline, ask_neighbours(ranks, pool, job, regions, grafts)));
   }
 
-  for (const Graft& graft : grafts) {
-    for (std::size_t k = 0; k < graft.cells; ++k) {
-      const Cell cell = cell_of<D>(graft, k);
-      std::vector<CellSet>& sets = k < graft.slow ? roots.slow : roots.fast;
-      if (cell.lane == 0 || k == graft.slow) sets.push_back({{cell.family, 0}, 0});
-      sets.back().lanes |= 1U << cell.lane;
-    }
-  }
+  std::vector<Cell> parents;
+  add_top_tree(grafts, /*of_slow=*/true, job.sources, own, roots.slow, parents);
+  add_top_tree(grafts, /*of_slow=*/false, job.sources, own, roots.fast, parents);
+  for (const Graft& graft : grafts) ranks.add_overhead(graft.cells.size() * overhead::per_body);
+  return parents;
 }
 
-#define GALSIM_INSTANTIATE(D, Real)                                                            \
-  template void import_essential_trees(Ranks&, ThreadPool&, DescentJob<D, Real>, const Cells&, \
-                                       const OwnSources<D, Real>&, Roots&);
+#define GALSIM_INSTANTIATE(D, Real)                  \
+  template std::vector<Cell> import_essential_trees( \
+      Ranks&, ThreadPool&, DescentJob<D, Real>, const Cells&, const OwnSources<D, Real>&, Roots&);
 GALSIM_INSTANTIATE(2, float)
 GALSIM_INSTANTIATE(3, float)
 GALSIM_INSTANTIATE(2, double)

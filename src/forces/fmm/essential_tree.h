@@ -13,7 +13,7 @@
 
 namespace galsim::fmm {
 
-constexpr std::size_t max_outline = 32;  // cells
+constexpr std::size_t max_outline = 64;  // cells
 
 // With no more particles than this on all ranks, choosing the parts takes longer than sending all.
 constexpr std::size_t max_sent_whole = 16384;
@@ -28,9 +28,11 @@ struct OwnSources {
 };
 
 // Swaps essential trees for a descent by `job` to these regions of its targets. What arrives is
-// appended to the sources, which may move them, and its top cells are added to `roots`.
+// appended to the sources, which may move them, and its top cells are added to `roots`. Returns the
+// cells that still lack their multipoles, children first.
 template <std::size_t D, class Real>
-void import_essential_trees(Ranks& ranks, ThreadPool& pool, DescentJob<D, Real> job,
-                            const Cells& regions, const OwnSources<D, Real>& own, Roots& roots);
+std::vector<Cell> import_essential_trees(Ranks& ranks, ThreadPool& pool, DescentJob<D, Real> job,
+                                         const Cells& regions, const OwnSources<D, Real>& own,
+                                         Roots& roots);
 
 }  // namespace galsim::fmm

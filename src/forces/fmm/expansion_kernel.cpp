@@ -142,7 +142,7 @@ class Expansions {
     }
     for (std::uint32_t child = 0; child < size; ++child) {
       Real* values = tree.of({number, child});
-      if (tree.families[number].count[child] > 0) {
+      if ((tree.families[number].occupied >> child & 1) != 0) {
         spheres = std::max(spheres, std::sqrt(distance2[child]) + values[Tree::radius * size]);
       } else {
         for (std::size_t k = 0; k < tree.stride; k += size) values[k] = 0;

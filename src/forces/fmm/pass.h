@@ -65,7 +65,10 @@ class Pass {
     const OwnSources<D, Real> own{tree, sources_[sign],
                                   outline_of(tree, job.first_fast, goes_whole ? 1 : max_outline),
                                   goes_whole};
-    import_essential_trees(ranks, processor_.pool, job, regions, own, roots);
+    for (const Cell cell :
+         import_essential_trees(ranks, processor_.pool, job, regions, own, roots)) {
+      compute_cell(view(tree, job.sources.units, sources_[sign]), cell);
+    }
   }
 
   void descend(const DescentJob<D, Real>& job, Effort& effort) {

@@ -2,10 +2,12 @@
 #pragma once
 
 #include <array>
+#include <bitset>
 #include <cstdint>
 #include <vector>
 
 #include "forces/fmm/demand.h"
+#include "forces/fmm/top_tree.h"
 #include "parallel/parcel.h"
 
 namespace galsim::fmm {
@@ -17,28 +19,40 @@ struct Request {
   std::uint64_t cells;
 };
 
-// What a parcel starts with. The outline fills the lanes of the first families, slow cells first.
+// What a parcel starts with. The cells of the outline that it holds fill the lanes of the first
+// families, in their order.
 struct ExportSizes {
-  std::size_t families, particles, outline, slow;
+  std::size_t families, particles;
+  std::size_t outline, slow;  // the slow cells come first
+  std::uint64_t held;         // a bit for each
 };
 
-// A cell that was cut has a count of 0. Without requests, all of the outline's are, unless the
-// copy is to be whole.
+// Counts lanes from the start of a family on.
+template <std::size_t D>
+Cell cell_at(std::size_t family, std::size_t lanes) {
+  return {static_cast<std::uint32_t>(family + lanes / Family<D>::size),
+          static_cast<std::uint32_t>(lanes % Family<D>::size)};
+}
+
+// A cell that was cut has a count of 0. With requests the copy holds only the cells that they name.
+// Without any it holds the whole outline, all cut unless the copy is to be whole.
 template <std::size_t D, class Real>
 class TreeExport {
  public:
   TreeExport(const DescentJob<D, Real>& job, const Cells& outline,
              const std::vector<Request<D>>& requests, bool is_whole = false)
-      : job_(job), is_whole_(is_whole), sizes_{0, 0, outline.cells.size(), outline.slow} {
+      : job_(job), is_whole_(is_whole), sizes_{0, 0, outline.cells.size(), outline.slow, 0} {
+    for (const Request<D>& request : requests) sizes_.held |= request.cells;
+    for (std::size_t k = 0; k < sizes_.outline && requests.empty(); ++k) sizes_.held |= 1ULL << k;
     const std::size_t stride = job.sources.stride;
-    families_.resize(divide_up(sizes_.outline, size));
+    families_.resize(divide_up(std::bitset<64>(sizes_.held).count(), size));
     multipoles_.resize(families_.size() * stride);
-    for (std::uint32_t k = 0; k < sizes_.outline; ++k) {
-      const Cell cell = outline.cells[k], copy{k / std::uint32_t{size}, k % std::uint32_t{size}};
-      copy_lane(job.sources.families[cell.family], cell.lane, families_[copy.family], copy.lane);
-      for (std::size_t at = 0; at < stride; at += size) {
-        multipoles_[copy.family * stride + copy.lane + at] = job.sources.of(cell)[at];
-      }
+    for (std::size_t k = 0; k < sizes_.outline; ++k) {
+      if ((sizes_.held >> k & 1) == 0) continue;
+      const Cell cell = outline.cells[k], copy = cell_at<D>(0, counts_.size());
+      copy_cell(job.sources, cell, families_[copy.family], copy.lane,
+                &multipoles_[copy.family * stride]);
+      counts_.push_back(families_[copy.family].count[copy.lane]);
       for (const Request<D>& request : requests) {
         if ((request.cells >> k & 1) != 0) unmet_.push_back(&request.demand);
       }
@@ -52,10 +66,11 @@ class TreeExport {
     sizes_.families = families_.size();
     sizes_.particles = columns_[0].size();
     Parcel parcel(rank);
-    parcel.words.reserve(Parcel::words_for<ExportSizes>(1) +
+    parcel.words.reserve(Parcel::words_for<ExportSizes>(1) + 1 + counts_.size() +
                          Parcel::words_for<Family<D>>(sizes_.families) +
                          Parcel::words_for<Real>(multipoles_.size()) + (D + 2) * sizes_.particles);
     parcel.put(sizes_);
+    parcel.put_list(counts_);
     parcel.put(families_.data(), families_.size());
     parcel.put(multipoles_.data(), multipoles_.size());
     for (const std::vector<double>& column : columns_) parcel.put(column.data(), column.size());
@@ -64,17 +79,6 @@ class TreeExport {
 
  private:
   static constexpr std::size_t size = Family<D>::size;
-
-  static void copy_lane(const Family<D>& from, std::size_t lane, Family<D>& to, std::size_t place) {
-    for (std::size_t axis = 0; axis < D; ++axis) {
-      to.centre[axis][place] = from.centre[axis][lane];
-      to.centre_of_mass[axis][place] = from.centre_of_mass[axis][lane];
-    }
-    to.width[place] = from.width[lane];
-    to.mass[place] = from.mass[lane];
-    to.count[place] = from.count[lane];
-    to.occupied |= 1U << place;
-  }
 
   // Cuts the copy of a cell, or gives it its parts. The demands from `first_unmet` on are those
   // that it does not satisfy, and are dropped.
@@ -105,9 +109,11 @@ class TreeExport {
                        job_.sources.of({number + 1, 0}));
     for (std::uint32_t lane = 0; lane < size; ++lane) {
       if (family.count[lane] == 0) continue;
+      const Offer<D> offer = offer_of(job_.sources, {number, lane},
+                                      family.count[lane] > many_leaves * job_.near.leaf_size);
       for (std::size_t k = first_unmet; k < end_unmet && family.width[lane] != 0; ++k) {
         ++tests_;
-        if (satisfies(job_, *unmet_[k], {number, lane})) continue;
+        if (satisfies(job_, *unmet_[k], offer)) continue;
         unmet_.push_back(unmet_[k]);
         if (family.is_leaf(lane)) break;
       }
@@ -132,6 +138,7 @@ class TreeExport {
   ExportSizes sizes_;
   std::vector<const Demand<D>*> unmet_;  // a stack, with a stretch for each level
   std::uint64_t tests_ = 0;
+  std::vector<std::uint32_t> counts_;  // of the outline's cells, which may be cut
   std::vector<Family<D>> families_;
   std::vector<Real> multipoles_;
   std::array<std::vector<double>, D + 2> columns_;  // the positions, the masses and any softenings
