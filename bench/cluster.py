@@ -1,18 +1,49 @@
-"""Measures gal under mpirun, on this machine: speed-up, memory, balance and traffic."""
+"""Measures gal under mpirun, on this machine and with one thread a rank."""
 import argparse
-import json
+import math
 import os
 import re
 import subprocess
 import tempfile
 
-from forces import seconds
 from timing import in_turn, report
 
 # Shared memory and loopback only, for MPICH and for Open MPI.
 LOOPBACK = {"UCX_TLS": "self,sm", "HYDRA_IFACE": "lo", "OMPI_MCA_btl": "self,vader",
             "OMPI_MCA_pml": "ob1", "OMPI_MCA_oob_tcp_if_include": "lo",
             "OMPI_MCA_rmaps_base_oversubscribe": "1"}
+FIXED_STEPS = "--dt 0.01 --softening 1e-3 --steps"
+
+Facts = dict[str, float]
+
+
+def facts_in(summary: str) -> Facts:
+    return {name: float(value) for name, value in re.findall(r"^(\D+?) +(-?\d\S*)$", summary, re.M)}
+
+
+def model(few: Facts, many: Facts, large: Facts, seconds_per_work: float) -> None:
+    """Carries the counts on to 1,000 ranks of a million particles.
+
+    `few` and `many` are of small ranks, and `large` of as few with a million particles each. The
+    growth from few to many is charged twice: as a factor, for the neighbours that a rank gains,
+    and as an amount for every further rank. Nothing overlaps with the forces.
+    """
+    ranks, bytes_per_second, seconds_per_message = 1000, 5e9, 2e-6
+
+    def scaled(name: str) -> float:
+        per_rank = max(0.0, many[name] - few[name]) / (many["ranks"] - few["ranks"])
+        return large[name] * max(1.0, many[name] / few[name]) + per_rank * (ranks - many["ranks"])
+
+    forces = large["force work"] / large["imbalance"] * seconds_per_work
+    sent, messages = scaled("bytes sent"), scaled("messages sent")
+    hops = many["message rounds"] * 2 * math.log2(ranks)
+    parts = {"forces": forces, "waiting for the busiest rank": forces * (many["imbalance"] - 1),
+             "overhead work": scaled("overhead work") * seconds_per_work,
+             f"{sent / 1e6:.0f} MB": sent / bytes_per_second,
+             f"{messages:.0f} messages, {hops:.0f} hops": (messages + hops) * seconds_per_message}
+    print("A MODEL of 1e9 particles on 1,000 ranks, and no measurement:")
+    for name, seconds in parts.items():
+        report(f"  {name}", f"{seconds:.3f} s, {seconds / sum(parts.values()):.1%}")
 
 
 class Bench:
@@ -22,67 +53,69 @@ class Bench:
     def output(self, command: str) -> str:
         return subprocess.run(command.split(), check=True, capture_output=True, text=True).stdout
 
-    def generate(self, model: str, count: int) -> str:
-        file = f"{self.folder}/{model}-{count}.particles"
-        self.output(f"{self.gal} generate {model} -n {count} -o {file}")
+    def generate(self, count: int) -> str:
+        file = f"{self.folder}/{count}.hdf5"
+        self.output(f"{self.gal} generate plummer -n {count} -o {file}")
         return file
 
-    def command(self, ranks: int, arguments: str, wrapper: str = "") -> str:
-        return (f"{self.mpirun} -n {ranks} {wrapper} {self.gal} {arguments} --softening 1e-3 "
-                "--threads 1")
+    def run(self, ranks: int, arguments: str, wrapper: str = "") -> str:
+        return (f"{self.mpirun} -n {ranks} {wrapper} {self.gal} run {arguments} --threads 1 "
+                f"-o {self.folder}/end.hdf5")
 
-    def run(self, ranks: int, file: str, steps: int) -> dict[str, float]:
-        text = self.output(self.command(ranks, f"run {file} --steps {steps} --dt 0.01 -o {file}2 "
-                                        "--to particles"))
-        return {name: float(value) for name, value in re.findall(r"^(\D+?) +(\d\S*)$", text, re.M)}
+    def speed_up(self, what: str, arguments: str, rounds: int) -> Facts:
+        """Returns the summary of two ranks."""
+        runs = in_turn({str(ranks): self.run(ranks, arguments) for ranks in (1, 2)}, rounds)
+        one, two = runs["1"], runs["2"]
+        report(f"{what}, 1 rank and 2",
+               f"{one.median:.2f} s, {two.median:.2f} s: {one.median / two.median:.2f}")
+        report("  energy drift",
+               ", ".join(f"{facts_in(each.output)['energy drift']:.1e}" for each in (one, two)))
+        return facts_in(two.output)
 
-    def peak_bytes(self, ranks: int, file: str) -> int:
+    def counts(self, ranks: int, each: int) -> Facts:
+        """Of the busiest rank in the sixth step, by when the cuts have settled."""
+        arguments = f"{self.generate(ranks * each)} {FIXED_STEPS} 6"
+        return facts_in(self.output(self.run(ranks, arguments)))
+
+    def peak_bytes(self, ranks: int, count: int) -> int:
         """Of the largest rank."""
-        peaks = f"{file}.{ranks}.peaks"
-        self.output(self.command(ranks, f"forces {file}", f"/usr/bin/time -a -o {peaks} -f %M"))
+        peaks = f"{self.folder}/{count}.{ranks}.peaks"
+        self.output(self.run(ranks, f"{self.generate(count)} {FIXED_STEPS} 1",
+                             f"/usr/bin/time -a -o {peaks} -f %M"))
         with open(peaks, encoding="ascii") as lines:
             return 1024 * max(map(int, lines))
 
-    def speed_up(self, rounds: int) -> None:
-        file = self.generate("plummer", 10**6)
-        # The first evaluation also moves half the particles to their ranks.
-        for repeat, which in ((1, "first"), (2, "later")):
-            forces = f"forces {file} --json --repeat {repeat}"
-            runs = in_turn({str(ranks): self.command(ranks, forces) for ranks in (1, 2)}, rounds,
-                           seconds)
-            report(f"1e6 particles, 2 ranks against 1, {which} evaluation",
-                   f"{runs['1'].median:.3f} s, {runs['2'].median:.3f} s: "
-                   f"{runs['1'].median / runs['2'].median:.2f}")
-
     def memory(self) -> None:
-        file, idle = self.generate("plummer", 4 * 10**6), self.generate("plummer", 8)
-        one, most = (self.peak_bytes(ranks, file) - self.peak_bytes(ranks, idle)
+        one, most = (self.peak_bytes(ranks, 4 * 10**6) - self.peak_bytes(ranks, 8)
                      for ranks in (1, 8))
         report("4e6 particles, the largest of 8 ranks against 1",
                f"{most / 1e6:.0f} MB of {one / 1e6:.0f} MB: {most / one:.3f}")
-        facts = json.loads(self.output(self.command(8, f"forces {file} --json --repeat 2")))
-        report("  sent by a rank in one evaluation, at most",
-               f"{facts['bytes_sent'] / 1e6:.1f} MB in {facts['messages_sent']} messages")
-
-    def balance(self) -> None:
-        facts = self.run(8, self.generate("collision", 400000), 4)
-        report("two galaxies on 8 ranks, most work over the mean", f"{facts['imbalance']:.3f}")
-        report("  sent by a rank in one step, at most",
-               f"{facts['bytes sent'] / 1e6:.1f} MB in {facts['messages sent']:.0f} messages")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("gal")
     parser.add_argument("--mpirun", default="mpirun")
-    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--rounds", type=int, default=7)
+    parser.add_argument("--black-hole", help="a cusp around a heavy body, for block steps")
     options = parser.parse_args()
     os.environ.update(LOOPBACK)
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(os.path.abspath(options.gal), options.mpirun, folder)
-        bench.speed_up(options.rounds)
+        steps = 16
+        pair = bench.speed_up(f"500,000 particles for {steps} steps",
+                              f"{bench.generate(500000)} {FIXED_STEPS} {steps}", options.rounds)
+        if options.black_hole:
+            bench.speed_up("the black hole", f"{os.path.abspath(options.black_hole)} --until 1 "
+                           "--softening 0.002 --accuracy 1e-2", options.rounds)
         bench.memory()
-        bench.balance()
+        few, many, large = bench.counts(8, 50000), bench.counts(64, 50000), bench.counts(8, 10**6)
+        for name in ("bytes sent", "messages sent", "overhead work", "force work", "imbalance"):
+            report(f"{name}: 8 and 64 ranks of 50,000; 8 of 1e6",
+                   f"{few[name]:.3g}, {many[name]:.3g}: {many[name] / few[name]:.2f}; "
+                   f"{large[name]:.3g}")
+        work = (steps + 1) * (pair["force work"] + pair["overhead work"])
+        model(few, many, large, pair["seconds in forces"] / work)
 
 
 if __name__ == "__main__":

@@ -50,6 +50,12 @@ TEST_F(NativeCluster, PromiseHoldsOnAnyRankCount) {
   EXPECT_LE(errors_of(make_system("disc", 3, 17000), 3, "--method fmm --accuracy 1e-7").p99, 1e-7);
 }
 
+TEST_F(NativeCluster, PromiseHoldsWhereMostRanksAreKnownByTheirOutlines) {
+  for (const char* name : {"plummer", "clumps"}) {
+    EXPECT_LE(errors_of(make_system(name, 3, 60000), 20, "--accuracy 1e-3").p99, 1e-3) << name;
+  }
+}
+
 TEST_F(NativeCluster, EveryMethodWorks) {
   const System system = make_system("plummer", 3, 5000);
   EXPECT_LE(errors_of(system, 3, "--method direct").largest, 1e-10);
@@ -139,10 +145,12 @@ TEST_F(NativeCluster, WorkIsBalanced) {
 
 TEST_F(NativeCluster, OverheadHardlyGrowsWithTheRanks) {
   const auto counts_on = [&](int ranks) {
-    return check("gal generate plummer -o in.hdf5 -n " + std::to_string(10000 * ranks) + " && " +
-                 mpirun(ranks) + "gal forces in.hdf5 --accuracy 1e-2 --repeat 2 --json");
+    return check("gal generate plummer -o in.hdf5 -n " + std::to_string(50000 * ranks) + " && " +
+                 mpirun(ranks) + "gal forces in.hdf5 --softening 1e-3 --repeat 2 --json");
   };
-  const std::string few = counts_on(6), many = counts_on(18);
+  const std::string few = counts_on(8), many = counts_on(32);
+  // More would mean that the estimated errors had failed their check, and called for a second pass.
+  EXPECT_EQ(json_number(many, "message_rounds"), json_number(few, "message_rounds"));
   for (const char* count : {"bytes_sent", "messages_sent", "overhead_work"}) {
     EXPECT_LE(json_number(many, count), 2 * json_number(few, count)) << count;
   }

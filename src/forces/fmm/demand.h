@@ -141,7 +141,7 @@ class DemandTree {
   using Place = std::pair<std::size_t, std::size_t>;  // a level, and a run on it
   const Demand<D>& operator[](Place place) const { return levels_[place.first][place.second]; }
 
-  // The longest runs in which is_met() says no to every region.
+  // A few runs that hold all the regions for which is_met() says no.
   template <class IsMet>
   std::vector<Place> unmet_runs(const IsMet& is_met) const {
     std::vector<Place> runs;
@@ -153,8 +153,9 @@ class DemandTree {
       if (all) runs.resize(before), runs.push_back(place);
       return all;
     };
-    if (!levels_[0].empty()) all_unmet(all_unmet, {levels_.size() - 1, 0});
-    return runs;
+    const Place top{levels_.size() - 1, 0};
+    if (!levels_[0].empty()) all_unmet(all_unmet, top);
+    return runs.size() <= 2 * run ? runs : std::vector{top};
   }
 
   // Calls use(place) for the regions of a run for which is_met() says no. A run stands for its

@@ -17,6 +17,7 @@ class RemoteMonopoles {
   // `first_fast` is DescentJob's.
   void gather(Ranks& ranks, ThreadPool& pool, const SignedTrees<D>& own, std::size_t first_fast,
               double softening) {
+    rank_count = ranks.size();
     std::vector<Monopole> monopoles;
     for (std::size_t sign = 0; sign < own.size(); ++sign) {
       const Tree<D>& tree = own[sign];
@@ -48,6 +49,7 @@ class RemoteMonopoles {
   }
 
   SignedTrees<D> slow, fast;
+  std::size_t rank_count = 1;
 
  private:
   struct Monopole {

@@ -79,8 +79,11 @@ template <std::size_t D>
 void Scales<D>::guess(ThreadPool& pool, const SignedTrees<D>& sources,
                       const RemoteMonopoles<D>* others, const Tree<D>& targets, const Units& units,
                       const Physics& physics, Of what, std::size_t first_fast) {
-  const auto coarse = [](const Tree<D>& tree) {
-    return std::min<std::size_t>(D == 2 ? 1024 : 2048, tree.sorted().count / 32);
+  // A few ranks together need no more cells than one process.
+  const std::size_t least_cells =
+      others != nullptr ? std::max<std::size_t>(8, 32 / others->rank_count) : 32;
+  const auto coarse = [least_cells](const Tree<D>& tree) {
+    return std::min<std::size_t>(D == 2 ? 1024 : 2048, tree.sorted().count / least_cells);
   };
   targets_ = &targets;
   first_fast_ = first_fast;
