@@ -161,7 +161,8 @@ void Stretches::balance(const std::vector<std::uint64_t>& work) {
     }
     const double begin = rank > 0 ? cuts_[rank - 1] : 0, end = rank + 1 < ranks ? cuts_[rank] : 1;
     const double part = (share * total - before) / static_cast<double>(work[rank]);
-    balanced.push_back(in_millionths(begin + (end - begin) * part));
+    const double even = begin + (end - begin) * part;
+    balanced.push_back(in_millionths((even + cuts_[balanced.size()]) / 2));
   }
   cuts_ = balanced;
 }

@@ -47,8 +47,9 @@ class Stretches {
   const std::vector<double>& cuts() const { return cuts_; }
   // Those for another number of ranks are ignored.
   void restore_cuts(const std::vector<double>& cuts);
-  // Moves the cuts to where each rank would have had the same work, had it been spread evenly over
-  // its stretch.
+  // Moves the cuts half the way to where each rank would have had the same work, had it been spread
+  // evenly over its stretch. Cuts tend to lie in costly cores, and a full move would swing for
+  // ever.
   void balance(const std::vector<std::uint64_t>& work);
 
   // The owners depend on the cuts and the positions alone.

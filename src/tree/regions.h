@@ -108,7 +108,7 @@ Box<D> box_of(const Family<D>* families, Cell cell) {
 
 // In units of `unit`.
 template <std::size_t D>
-double gap_between(const Box<D>& a, const Box<D>& b, double unit = 1) {
+double gap_between(const Box<D>& a, const Box<D>& b, double unit) {
   double r2 = 0;
   for (std::size_t axis = 0; axis < D; ++axis) {
     const double gap =

@@ -109,6 +109,10 @@ bool satisfies(const DescentJob<D, Real>& job, const Demand<D>& demand, const Of
                                  job.near.physics.law,
                                  job.tides};
   const auto inverse_root = [](double x) { return 1 / std::sqrt(x); };
+  if (is_plain(job)) {
+    const double t = inverse_root(test.softening.s2(r * r));
+    return test.accept(offer.shape, r * r, t, std::greater<>()).accepted != 0;
+  }
   const auto accepts = [&](SofteningRange<double> targets) {
     const auto range = targets.paired_with(offer.softening);
     // Within the spline's support, the nearest point need not be where the error is greatest.
@@ -141,43 +145,20 @@ class DemandTree {
   using Place = std::pair<std::size_t, std::size_t>;  // a level, and a run on it
   const Demand<D>& operator[](Place place) const { return levels_[place.first][place.second]; }
 
-  // A few runs that hold all the regions for which is_met() says no.
-  template <class IsMet>
-  std::vector<Place> unmet_runs(const IsMet& is_met) const {
-    std::vector<Place> runs;
-    const auto all_unmet = [&](const auto& self, Place place) -> bool {
-      if (is_met((*this)[place])) return false;
-      const std::size_t before = runs.size();
-      bool all = true;
-      for_each_part(place, [&](Place part) { all = self(self, part) && all; });
-      if (all) runs.resize(before), runs.push_back(place);
-      return all;
-    };
-    const Place top{levels_.size() - 1, 0};
-    if (!levels_[0].empty()) all_unmet(all_unmet, top);
-    return runs.size() <= 2 * run ? runs : std::vector{top};
-  }
-
-  // Calls use(place) for the regions of a run for which is_met() says no. A run stands for its
-  // regions if is_compact() says so.
+  // Calls use(place) for the regions for which is_met() says no. A run stands for its regions if
+  // is_compact() says so.
   template <class IsMet, class IsCompact, class Use>
-  void for_each_unmet(Place place, const IsMet& is_met, const IsCompact& is_compact,
-                      const Use& use) const {
-    if (is_met((*this)[place])) return;
-    if (place.first == 0 || is_compact((*this)[place].box)) return use(place);
-    for_each_part(place, [&](Place part) { for_each_unmet(part, is_met, is_compact, use); });
+  void for_each_unmet(const IsMet& is_met, const IsCompact& is_compact, const Use& use) const {
+    const auto look = [&](const auto& self, std::size_t level, std::size_t k) -> void {
+      if (k >= levels_[level].size() || is_met(levels_[level][k])) return;
+      if (level == 0 || is_compact(levels_[level][k].box)) return use(Place{level, k});
+      for (std::size_t part = 0; part < run; ++part) self(self, level - 1, k * run + part);
+    };
+    look(look, levels_.size() - 1, 0);
   }
 
  private:
   static constexpr std::size_t run = 4;
-
-  template <class Use>
-  void for_each_part(Place place, const Use& use) const {
-    const auto [level, k] = place;
-    for (std::size_t part = k * run; level > 0 && part < (k + 1) * run; ++part) {
-      if (part < levels_[level - 1].size()) use(Place{level - 1, part});
-    }
-  }
 
   std::vector<std::vector<Demand<D>>> levels_;
 };

@@ -27,8 +27,7 @@ class Descender {
         task_size_(task_size),
         physics_{job.near.physics.law, job.near.physics.softening / job.sources.units.length},
         local_size_(terms_below<D>(job.operations.order + 1) * size),
-        is_plain_(!job.near.has_softenings && !job.tides &&
-                  (physics_.law != Law::spline || physics_.softening == 0)) {
+        is_plain_(fmm::is_plain(job)) {
     memory_.far.has_softenings = job.near.has_softenings;
   }
 
@@ -401,7 +400,7 @@ class Descender {
   std::size_t task_size_;
   Physics physics_;  // in the tree's units
   std::size_t local_size_;
-  bool is_plain_;  // one smooth law holds between all cells, and no tides are wanted
+  bool is_plain_;
 };
 
 }  // namespace

@@ -69,6 +69,14 @@ double scale_of(const DescentJob<D, Real>& job, Cell cell) {
   return job.scales[cell.family * Family<D>::size + cell.lane];
 }
 
+// Whether one smooth law holds between all cells, and no tides are wanted.
+template <std::size_t D, class Real>
+bool is_plain(const DescentJob<D, Real>& job) {
+  const Physics& physics = job.near.physics;
+  return !job.near.has_softenings && !job.tides &&
+         (physics.law != Law::spline || physics.softening / job.sources.units.length == 0);
+}
+
 // The caller's acceleration, for 1 in the tree's units.
 template <std::size_t D, class Real>
 double acceleration_unit(const DescentJob<D, Real>& job) {

@@ -79,7 +79,7 @@ bool is_compact_beside(const Box<D>& box, const Family<D>* families, OutlineCell
 // Adds the demands that any of the first few cells of an outline leaves unmet. Returns how many
 // tests that took. These cells have dense parents in the top tree, and so count as dense.
 template <std::size_t D, class Real>
-std::uint64_t add_requests(const DescentJob<D, Real>& job, const DemandTree<D>& tree,
+std::uint64_t add_requests(const DescentJob<D, Real>& job, const DemandTree<D>& all,
                            const Graft& graft, std::size_t cells,
                            std::vector<Request<D>>& requests) {
   if (cells == 0) return 0;
@@ -93,19 +93,22 @@ std::uint64_t add_requests(const DescentJob<D, Real>& job, const DemandTree<D>& 
   };
   // Most ranks are so far away that one look at all their cells together will do.
   for (std::size_t k = 1; k < cells; ++k) offer.include(offer_at(k));
-  const std::vector<typename DemandTree<D>::Place> open = tree.unmet_runs(is_met);
+  std::vector<Demand<D>> in_question;
+  all.for_each_unmet(
+      is_met, [](const Box<D>& /*run*/) { return false; },
+      [&](auto place) { in_question.push_back(all[place]); });
+  if (in_question.empty()) return tests;
 
+  const DemandTree<D> tree(std::move(in_question));
   std::map<typename DemandTree<D>::Place, std::uint64_t> cells_by_demand;
-  for (std::size_t k = 0; k < cells && !open.empty(); ++k) {
+  for (std::size_t k = 0; k < cells; ++k) {
     const OutlineCell source = graft.cells[k];
     if (job.sources.families[source.cell.family].width[source.cell.lane] == 0) continue;
     offer = offer_at(k);
-    for (const auto& run : open) {
-      tree.for_each_unmet(
-          run, is_met,
-          [&](const Box<D>& box) { return is_compact_beside(box, job.sources.families, source); },
-          [&](auto place) { cells_by_demand[place] |= std::uint64_t{1} << k; });
-    }
+    tree.for_each_unmet(
+        is_met,
+        [&](const Box<D>& box) { return is_compact_beside(box, job.sources.families, source); },
+        [&](auto place) { cells_by_demand[place] |= std::uint64_t{1} << k; });
   }
   for (const auto& [place, unmet] : cells_by_demand) requests.push_back({tree[place], unmet});
   return tests;

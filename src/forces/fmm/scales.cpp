@@ -87,6 +87,7 @@ void Scales<D>::guess(ThreadPool& pool, const SignedTrees<D>& sources,
   };
   targets_ = &targets;
   first_fast_ = first_fast;
+  is_shared_ = others != nullptr;
   const double unit =
       std::abs(units.acceleration(physics)) / (what == Of::tides ? units.length : 1);
   per_acceleration_ = unit >= std::numeric_limits<double>::min() ? 1 / unit : 0;
@@ -157,10 +158,22 @@ bool Scales<D>::is_fast(Cell cell) const {
   return targets_->families()[cell.family].first[cell.lane] >= first_fast_;
 }
 
+// Where the rest of a cell is another rank's, it may hold few particles and yet reach from a halo's
+// rim to its core. No one scale suits those.
+template <std::size_t D>
+bool Scales<D>::is_coarse(Cell cell, std::size_t coarse_size) const {
+  const Family<D>& family = targets_->families()[cell.family];
+  const std::size_t count = family.count[cell.lane];
+  if (family.is_leaf(cell.lane)) return true;
+  if (count > coarse_size) return false;
+  const std::uint32_t* const counts = targets_->families()[family.children[cell.lane]].count;
+  return !is_shared_ || count <= coarse_size / 16 ||
+         2 * *std::max_element(counts, counts + Family<D>::size) <= count;
+}
+
 template <std::size_t D>
 void Scales<D>::collect(Cell cell, std::size_t coarse_size) {
-  const Family<D>& family = targets_->families()[cell.family];
-  if (family.count[cell.lane] <= coarse_size || family.children[cell.lane] == 0) {
+  if (is_coarse(cell, coarse_size)) {
     return coarse_cells_.push_back(cell);
   }
   for_each_child(targets_->families(), cell, [&](Cell child) { collect(child, coarse_size); });
@@ -176,8 +189,7 @@ void Scales<D>::fill(Cell cell, double scale, double depth) {
 // Gives each cell above the coarse ones the least scale of its unfinished children.
 template <std::size_t D>
 double Scales<D>::settle(Cell cell, std::size_t coarse_size) {
-  const Family<D>& family = targets_->families()[cell.family];
-  if (family.count[cell.lane] <= coarse_size || family.children[cell.lane] == 0) return at(cell);
+  if (is_coarse(cell, coarse_size)) return at(cell);
   double least = finished;
   if (has_depths_) depth_at(cell) = HUGE_VAL;
   for_each_child(targets_->families(), cell, [&](Cell child) {

@@ -48,6 +48,7 @@ class Scales {
   void guess_for_fast(Crude field, const SignedTrees<D>& sources, const RemoteMonopoles<D>* others,
                       Cell cell);
   bool is_fast(Cell cell) const;
+  bool is_coarse(Cell cell, std::size_t coarse_size) const;
   void collect(Cell cell, std::size_t coarse_size);
   void fill(Cell cell, double scale, double depth);
   double settle(Cell cell, std::size_t coarse_size);
@@ -62,7 +63,7 @@ class Scales {
   std::size_t first_fast_ = no_fast;
   Buffer<double> scales_;
   Buffer<double> depths_;  // for fast particles instead the least that their error is relative to
-  bool has_depths_ = false;
+  bool has_depths_ = false, is_shared_ = false;
   std::vector<Cell> coarse_cells_;
   std::atomic<std::size_t> doubtful_{0};
 };
