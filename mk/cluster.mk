@@ -30,16 +30,23 @@ bench-cluster:
 	@$(MAKE) --silent $(JOBS) gal
 	python3 bench/cluster.py gal $(CLUSTER_FLAGS)
 
+# The tests that start ranks, with Open MPI. Debian makes that the default MPI once it is installed.
+.PHONY: check-openmpi
+check-openmpi:
+	@tools/install_packages.sh tools/packages/openmpi.txt
+	@MPIRUN=mpirun.openmpi $(MAKE) --silent $(JOBS) run-tests BUILD=build/openmpi BIN=build/openmpi/ \
+	  MPICC=mpicc.openmpi ONLY='*Native*:Communicator*:*Slurm*'
+
 # The job script of docs/cluster.md under a real Slurm. SLURM_N is the number of particles.
 .PHONY: check-slurm
 check-slurm:
 	@tools/install_packages.sh tools/packages/slurm.txt
-	@$(MAKE) --silent $(JOBS) gal
+	@$(MAKE) --silent $(JOBS) gal MPICC=mpicc.mpich
 	@tools/check_slurm.sh $(SLURM_N)
 
 # Four ranks over TCP, with faults. NETWORK_N is the number of particles.
 .PHONY: check-network
 check-network:
 	@tools/install_packages.sh tools/packages/test.txt tools/packages/network.txt
-	@$(MAKE) --silent $(JOBS) gal
+	@$(MAKE) --silent $(JOBS) gal MPICC=mpicc.mpich
 	@tools/check_network.sh $(NETWORK_N)

@@ -49,7 +49,7 @@ exec gal "$@" --threads 1
 END
 chmod +x enter rank
 on_four() {
-  UCX_TLS=tcp,self UCX_NET_DEVICES=eth0 ip netns exec "$space-switch" timeout 300 mpirun.mpich \
+  UCX_TLS=tcp,self UCX_NET_DEVICES=eth0 ip netns exec "$space-switch" timeout --kill-after=5 120 mpirun.mpich \
     -launcher rsh -launcher-exec "$scratch/enter" -iface eth0 \
     -hosts $subnet.1,$subnet.2,$subnet.3,$subnet.4 -n 4 "$scratch/rank" "$@" </dev/null
 }
@@ -78,7 +78,7 @@ kill_rank() {
   kill -KILL "$(cat pid.2)"
   local status=0
   wait "$job" || status=$?
-  [ $status != 0 ] && [ $status != 124 ] # timeout's
+  [ $status != 0 ] && [ $status != 124 ] && [ $status != 137 ] # those of timeout
 }
 
 # TCP waits for a link to come back, so it is a scheduler's time limit that ends such a job.

@@ -51,13 +51,15 @@ void wait(MPI_Request request) {
 }
 
 std::vector<MPI_Request> transfers;  // under way
+bool spans_machines = false;
 
 // The launcher may have bound each rank to cores of its own, or left them all on the same ones.
-std::size_t share_of_cores() {
+std::size_t share_of_cores(int ranks) {
   MPI_Comm machine{};
   MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
   int neighbours = 1;
   MPI_Comm_size(machine, &neighbours);
+  spans_machines = neighbours < ranks;
   const std::vector<std::size_t> own = allowed_cores();
   const int own_end = static_cast<int>(own.back()) + 1;
   int end = 0;
@@ -82,10 +84,31 @@ Membership start() {
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   MPI_Comm_size(MPI_COMM_WORLD, &size);
-  return {static_cast<std::size_t>(rank), static_cast<std::size_t>(size), share_of_cores()};
+  return {static_cast<std::size_t>(rank), static_cast<std::size_t>(size), share_of_cores(size)};
 }
 
-void finish() { MPI_Finalize(); }
+// Over TCP, MPICH 4.0 with UCX needs an answer from each peer to close the link to it, and a rank
+// that has closed its own no longer answers (pmodels/mpich#6596). So every rank speaks to every
+// other, and then all keep out of MPI for a moment. None can then finish before the rest have
+// begun.
+void finish() {
+#ifdef MPICH
+  using namespace std::chrono_literals;
+  if (spans_machines) {
+    int size = 1;
+    MPI_Comm_size(MPI_COMM_WORLD, &size);
+    std::vector<char> out(static_cast<std::size_t>(size)), in(out.size());
+    for (int rank = 0; rank < size; ++rank) {
+      const auto k = static_cast<std::size_t>(rank);
+      MPI_Irecv(&in[k], 1, MPI_CHAR, rank, 1, MPI_COMM_WORLD, &transfers.emplace_back());
+      MPI_Isend(&out[k], 1, MPI_CHAR, rank, 1, MPI_COMM_WORLD, &transfers.emplace_back());
+    }
+    finish_transfers();
+    std::this_thread::sleep_for(200ms);
+  }
+#endif
+  MPI_Finalize();
+}
 
 // UCX, which many MPIs load, takes SIGHUP as a request to log more, and so hides a nohup as well.
 void release_hangup() {
