@@ -2,6 +2,9 @@
 # run_tests.sh PROGRAM [FLAG...]: runs a GoogleTest program in one shard for each core.
 set -u
 
+# MPI's hwloc would look for graphics cards on every X display, and so end another test's server.
+export HWLOC_COMPONENTS=-gl
+
 shards=$(getconf _NPROCESSORS_ONLN)
 logs=$(mktemp -d)
 trap 'rm -rf "$logs"' EXIT

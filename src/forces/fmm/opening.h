@@ -144,7 +144,7 @@ struct OpeningTest {
   bool tides;  // the errors and `limit` are of the tidal tensor
 };
 
-// Of a double no larger than `coordinate`.
-constexpr double rounding_at(double coordinate) { return coordinate * 0x1p-52; }
+// Of a centre of mass near `coordinate`. A parent's has its children's rounding as well as its own.
+constexpr double rounding_at(double coordinate) { return coordinate * 0x1p-51; }
 
 }  // namespace galsim::fmm
