@@ -72,5 +72,14 @@ TEST(FmmOnRanks, SlowPromiseHoldsOnALatticeFarFromTheOrigin) {
   EXPECT_LE(share_of_promise(system, results, system.accuracy, 1000), 1) << system.recipe;
 }
 
+// With so few on each rank, two softenings share one tree, and their cells' errors have one sign.
+TEST(FmmOnRanks, SlowPromiseHoldsWhereTwoSofteningsMix) {
+  for (const auto& [seed, ranks] : {std::pair{407U, 9U}, {4178U, 18U}}) {
+    const RandomSystem system = make_softened_system(seed, 30000);
+    const Results results = field_on_ranks(system, ranks, /*potentials=*/false);
+    EXPECT_LE(share_of_promise(system, results, system.accuracy, 1000), 1) << system.recipe;
+  }
+}
+
 }  // namespace
 }  // namespace galsim::test

@@ -22,6 +22,10 @@ struct ErrorTally {
            for_anharmonic * anharmonic;
   }
 
+  // Unlike a series' error, that from unequal softenings may be all that was estimated: a cell may
+  // lose its whole force. With this much more of it in `one_sided`, it counts twice in the end.
+  static constexpr float for_pointed_mismatch = 8;
+
   double squares = 0, largest = 0;
   double one_sided = 0;   // the length of the sum of the errors, each pointing to its source
   double of_levels = 0;   // the sum over the levels of the root of each one's squares

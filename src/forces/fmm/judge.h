@@ -57,7 +57,10 @@ class Judge {
   template <bool is_plain>
   void tally(const Case& chunk) {
     const auto taken = lane_mask<V>(chunk.accepted);
-    const V share = taken ? chunk.error : V{}, per_offset = taken ? share * chunk.t : V{};
+    const V share = taken ? chunk.error : V{};
+    V pointed = share;
+    if constexpr (!is_plain) pointed += ErrorTally::for_pointed_mismatch * chunk.mismatch;
+    const V per_offset = taken ? pointed * chunk.t : V{};
     squares_ += share * share;
     largest_ = maximum(largest_, share);
     if constexpr (in_float) monopoles_ += taken ? chunk.monopole : V{};
