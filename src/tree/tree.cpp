@@ -66,9 +66,9 @@ void Tree<D>::build(ThreadPool& pool, const Bodies& bodies, const TreeShape<D>& 
 
   bounds_ = bounding_box<D>(pool, bodies);
   rules_ = shape.rules != nullptr ? shape.rules : &usual_rules_;
-  const Cube<D> root = rules_->choose_root(bounds_, shape.root);
+  root_ = rules_->choose_root(bounds_, shape.root);
   arena_.reset(count / leaf_size_ + 1, pool.size());
-  while (!try_build(pool, root)) arena_.reset(2 * arena_.capacity(), pool.size());
+  while (!try_build(pool, root_)) arena_.reset(2 * arena_.capacity(), pool.size());
 }
 
 // Sorts the particles by Morton key, builds the top cells, and then their subtrees in parallel.

@@ -43,6 +43,7 @@ class Tree {
   const Family<D>* families() const { return arena_.data(); }
   std::size_t family_bound() const { return arena_.bound(); }
   const Box<D>& bounds() const { return bounds_; }
+  const Cube<D>& root() const { return root_; }
 
   // The particles in tree order, and where each was in the input.
   const Bodies& sorted() const { return sorted_; }
@@ -99,6 +100,7 @@ class Tree {
   TreeRules<D> usual_rules_;
   TreeRules<D>* rules_ = nullptr;
   Box<D> bounds_;
+  Cube<D> root_{};
   KeyFormat<D> format_;
   Buffer<std::uint64_t> keys_, spare_keys_;
   ParallelSort sort_;

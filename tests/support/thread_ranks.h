@@ -30,6 +30,7 @@ class ThreadRanks final : public Ranks {
 
   std::size_t rank() const override { return rank_; }
   std::size_t size() const override { return table_.sent.size(); }
+  std::size_t words_received() const { return words_received_; }
 
   std::vector<Parcel> exchange(std::vector<Parcel> outgoing) override {
     table_.sent[rank_] = std::move(outgoing);
@@ -37,7 +38,9 @@ class ThreadRanks final : public Ranks {
     std::vector<Parcel> arrived;
     for (std::size_t sender = 0; sender < size(); ++sender) {
       for (const Parcel& parcel : table_.sent[sender]) {
-        if (parcel.rank == rank_) arrived.emplace_back(sender, parcel.words);
+        if (parcel.rank != rank_) continue;
+        arrived.emplace_back(sender, parcel.words);
+        words_received_ += parcel.words.size();
       }
     }
     pthread_barrier_wait(&table_.barrier);
@@ -65,7 +68,7 @@ class ThreadRanks final : public Ranks {
   ThreadRanks(Table& table, std::size_t rank) : table_(table), rank_(rank) {}
 
   Table& table_;
-  std::size_t rank_;
+  std::size_t rank_, words_received_ = 0;
 };
 
 }  // namespace galsim::test

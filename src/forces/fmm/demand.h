@@ -47,10 +47,15 @@ Demand<D> demand_of(const DescentJob<D, Real>& job, Cell region) {
   // Few leaves come near the largest, and those can fall back on going particle by particle.
   constexpr double usual_share = 0.6;
   const double common = job.near.physics.softening / job.targets.units.length;
-  return {
-      box_of(job.targets.families, region), usual_share * largest_leaf_radius(job.targets, region),
-      job.scales ? job.tolerance * scale_of(job, region) : HUGE_VAL, potential_limit(job, region),
-      SofteningRange<double>{common, common}.paired_with(job.targets.softening_range(region))};
+  const Family<D>& family = job.targets.families[region.family];
+  const std::size_t first = family.first[region.lane];
+  return {family.is_leaf(region.lane)
+              ? bounding_box<D>(job.targets.particles, first, first + family.count[region.lane])
+              : box_of(job.targets.families, region),
+          usual_share * largest_leaf_radius(job.targets, region),
+          job.scales ? job.tolerance * scale_of(job, region) : HUGE_VAL,
+          potential_limit(job, region),
+          SofteningRange<double>{common, common}.paired_with(job.targets.softening_range(region))};
 }
 
 // What the opening test takes from a source cell, or the worst of it among several.

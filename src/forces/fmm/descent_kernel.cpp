@@ -163,6 +163,14 @@ class Descender {
     return range.paired_with(target.softening);
   }
 
+  // The cells of other processes that came without their parts. They were chosen to suit every
+  // target here, so a single particle takes them as they are, and their errors count as usual.
+  unsigned cut_lanes(CellSet set) const {
+    using Counts = Vector<std::uint32_t, length<V>>;
+    const std::uint32_t* counts = job_.sources.families[set.first.family].count + set.first.lane;
+    return set.lanes & ~lanes_greater(load<Counts>(counts), Counts{});
+  }
+
   // Each pending source is taken into the expansion, or opened if it is the larger cell, or else
   // put back on the stack of pending ones.
   template <bool is_plain>
@@ -205,6 +213,7 @@ class Descender {
         };
         for (std::size_t k = 0; k < in_batch; ++k) {
           judge.template decide<is_plain>(cases[k], sets[k].lanes, range(sets[k].first));
+          if (target.is_particle) cases[k].accepted |= cut_lanes(sets[k]);
         }
         for (std::size_t k = 0; k < in_batch; ++k) {
           const auto [cell, lanes] = sets[k];

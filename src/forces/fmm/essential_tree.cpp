@@ -61,7 +61,19 @@ DemandTree<D> demands_of(const DescentJob<D, Real>& job, const Cell* begin, cons
   std::vector<Demand<D>> demands;
   for (const Cell* region = begin; region != end; ++region) {
     if (job.scales && scale_of(job, *region) < 0) continue;
-    demands.push_back(demand_of(job, *region));
+    Demand<D> demand = demand_of(job, *region);
+    const Family<D>& family = job.targets.families[region->family];
+    const std::size_t first = family.first[region->lane], count = family.count[region->lane];
+    if ((region != begin && region + 1 != end) || count > job.near.leaf_size) {
+      demands.push_back(demand);
+      continue;
+    }
+    // A leaf at an end of the stretch may have a few halo particles here, and a whole core on other
+    // ranks. Its cube would ask for all of that, so its particles ask one by one.
+    for (std::size_t i = first; i < first + count; ++i) {
+      demand.box = bounding_box<D>(job.targets.particles, i, i + 1);
+      demands.push_back(demand);
+    }
   }
   return DemandTree<D>(std::move(demands));
 }
@@ -160,7 +172,7 @@ void add_top_tree(const std::vector<Graft>& grafts, bool of_slow, Multipoles<D, 
                  of_slow ? first_fast : graft.cells.end());
   }
   if (cells.empty()) return;
-  const TopTree<D> top(own.tree.families(), cells);
+  const TopTree<D> top(own.tree, cells);
   const auto annex = own.tree.annex(top.families(), 0);
   const auto first = static_cast<std::uint32_t>(annex.first_family);
   sources.families = annex.families;
@@ -192,7 +204,10 @@ std::vector<Cell> import_essential_trees(Ranks& ranks, ThreadPool& pool, Descent
   const bool targets_are_sources = job.targets.families == job.sources.families;
   const bool share_multipoles = job.targets.data == job.sources.data;
   take_in(std::move(outlines));
-  if (targets_are_sources) job.targets.families = job.sources.families;
+  if (targets_are_sources) {
+    job.targets.families = job.sources.families;
+    job.targets.particles = job.sources.particles;
+  }
   if (share_multipoles) job.targets.data = job.sources.data;
   if (!own.goes_whole) {
     take_in(

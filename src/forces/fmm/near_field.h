@@ -34,12 +34,11 @@ class NearField {
       for (unsigned left = lanes & ~ordinary; left != 0; left &= left - 1) {
         const std::uint32_t lane = cell.lane + lowest_lane(left);
         const Group particles{family.first[lane], family.count[lane]};
-        // A cell of another process may have come without its particles. It is then good enough for
-        // any single point, but perhaps not for a whole leaf.
-        if (family.children[lane] != 0 || (particles.count == 0 && group.count > 1)) {
+        // A cell of another process may have come without its particles.
+        if (family.children[lane] != 0 || particles.count == 0) {
           others |= 1U << lowest_lane(left);
         } else if (is_one_mass({cell.family, lane}, softenings[found.monopole_count])) {
-          holds_group |= particles.count > 0 && overlap(particles, group);
+          holds_group |= overlap(particles, group);
           points[found.monopole_count++] = {cell.family * std::uint32_t{size} + lane, 1};
         } else {
           add_run(particles, group, found);
@@ -109,12 +108,10 @@ class NearField {
   // Whether a leaf acts as one mass. If so, gives that mass's softening in the caller's units.
   bool is_one_mass(Cell leaf, double& softening) const {
     const Family<D>& family = job_.sources.families[leaf.family];
-    const bool was_cut = family.count[leaf.lane] == 0;
-    if (family.width[leaf.lane] != 0 && !was_cut) return false;
+    if (family.width[leaf.lane] != 0) return false;
     const SofteningRange<Real> range = job_.sources.softening_range(leaf);
-    softening = was_cut ? range.middle() * job_.sources.units.length
-                        : softening_of(job_.near.sources, family.first[leaf.lane]);
-    return was_cut || range.least == range.greatest;
+    softening = softening_of(job_.near.sources, family.first[leaf.lane]);
+    return range.least == range.greatest;
   }
 
   // The lanes of a chunk that hold leaves with particles at more than one place.

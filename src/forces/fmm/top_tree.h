@@ -42,7 +42,8 @@ template <std::size_t D>
 class TopTree {
  public:
   // `cells` must not be empty.
-  TopTree(const Family<D>* families, const std::vector<OutlineCell>& cells) {
+  TopTree(const Tree<D>& tree, const std::vector<OutlineCell>& cells) {
+    const Family<D>* const families = tree.families();
     Nodes tips;
     for (const auto& [cell, count] : cells) {
       nodes_.push_back({cell, count, box_of(families, cell), {}});
@@ -53,7 +54,7 @@ class TopTree {
                          ? parent_of({node})
                          : node);
     }
-    root_ = group(tips);
+    root_ = group(tips, tree.root());
   }
 
   std::size_t families() const { return 1 + parents_; }
@@ -104,35 +105,46 @@ class TopTree {
     return nodes_.size() - 1;
   }
 
-  // By octants of the box around their centres. Large cells stay near the top, lest they swell
-  // every parent on the way down to their centre.
-  std::size_t group(const Nodes& nodes) {
+  // By the cubes of the trees themselves, whose root all ranks share. Any other grouping would open
+  // the remote side of a target unlike its own side, and their errors would no longer cancel.
+  // A cell that fills the cube is one rank's piece of it, and joins the other pieces there.
+  std::size_t group(const Nodes& nodes, Cube<D> cube) {
     if (nodes.size() == 1) return nodes[0];
     Box<D> centres;
     for (const std::size_t node : nodes) {
       const Point<D> centre = nodes_[node].box.centre();
       for (std::size_t axis = 0; axis < D; ++axis) centres.include(axis, centre[axis]);
     }
+    const bool was_lost = !centres.lies_in(cube);  // by rounding, far below the root
+    if (was_lost) cube = centres.cube();
+
+    const double half = cube.width / 2;
     std::array<Nodes, size> octants;
     Nodes parts, large;
     for (const std::size_t node : nodes) {
       const Box<D>& box = nodes_[node].box;
       std::size_t octant = 0;
       for (std::size_t axis = 0; axis < D; ++axis) {
-        octant |= std::size_t{box.centre()[axis] > centres.centre()[axis]} << axis;
+        octant |= std::size_t{box.centre()[axis] >= cube.corner[axis] + half} << axis;
       }
-      const bool is_large = box.longest_side() >= centres.longest_side();
-      (is_large || nodes.size() <= size ? large : octants[octant]).push_back(node);
+      (box.longest_side() >= 1.5 * half ? large : octants[octant]).push_back(node);
     }
-    for (const Nodes& octant : octants) {
-      if (octant.size() == nodes.size()) large = nodes;  // their centres differ by rounding alone
-      if (!octant.empty() && octant.size() < nodes.size()) parts.push_back(group(octant));
+    for (std::size_t octant = 0; octant < size; ++octant) {
+      if (was_lost && octants[octant].size() == nodes.size()) {
+        large = nodes;  // their centres differ by rounding alone
+      } else if (!octants[octant].empty()) {
+        Cube<D> part{cube.corner, half};
+        for (std::size_t axis = 0; axis < D; ++axis) {
+          if ((octant >> axis & 1) != 0) part.corner[axis] += half;
+        }
+        parts.push_back(group(octants[octant], part));
+      }
     }
     for (const std::size_t node : large) {
       if (parts.size() == size) parts = {parent_of(parts)};
       parts.push_back(node);
     }
-    return parent_of(parts);
+    return parts.size() == 1 ? parts[0] : parent_of(parts);
   }
 
   static void describe(const Node& node, const Family<D>& children, Family<D>& family,
