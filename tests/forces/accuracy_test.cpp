@@ -114,7 +114,11 @@ TEST(Fmm, SlowPromiseHoldsAtAnyOrderAsked) {
 // Inside a shell, the errors of hundreds of cells add up while their pulls cancel.
 TEST(Fmm, SlowPromiseHoldsInsideAShellWhereAnOrderIsStretchedMost) {
   EXPECT_LE(errors_of(make_system("hollow", 3, 20000), {4e-4, {}, {}}).p99, 4e-4);
-  EXPECT_LE(errors_of(make_system("hollow", 3, 50000), {3e-6, {}, {}}).p99, 3e-6);
+  // Here rounding adds up too, and the more so in narrow vectors.
+  const System shell = make_system("hollow", 3, 50000);
+  for (const Isa isa : supported_isas()) {
+    EXPECT_LE(errors_of(shell, {3e-6, {}, {}}, isa).p99, 3e-6) << isa_name(isa);
+  }
 }
 
 // Every level of the tree then errs in the same way.

@@ -237,7 +237,7 @@ class Descender {
     }
 
     if (chunks == 0) return;
-    if (job_.scales != nullptr) judge.add_to(errors);
+    if (job_.scales != nullptr) judge.add_to(errors, chunks * length<V>);
     memory_.far_lanes += chunks * length<V>;
     far.chunks = round_up(chunks, lanes<Real> / length<V>);
     const FarEntries entries = make_room(chunks, far.chunks - chunks);

@@ -31,7 +31,7 @@ struct ErrorTally {
   double of_levels = 0;   // the sum over the levels of the root of each one's squares
   double mismatch = 0;    // the sum of the errors from unequal softenings, which need not cancel
   double anharmonic = 0;  // and of those from taking a softened field for harmonic
-  double in_float = 0;    // the sum of the sizes of the forces that were added up in float
+  double in_float = 0;    // the sizes of the forces that were added up in float, more for long sums
 };
 
 }  // namespace galsim::fmm

@@ -69,7 +69,8 @@ class Judge {
       one_sided_[axis] += per_offset * chunk.offset[axis];
   }
 
-  void add_to(ErrorTally& errors) const {
+  // `listed` sources go into the expansion together.
+  void add_to(ErrorTally& errors, std::size_t listed) const {
     const double unit = 1 / double{per_limit_};
     double length2 = 0;
     for (const V& axis : one_sided_) length2 += double{sum_lanes(axis)} * sum_lanes(axis);
@@ -79,7 +80,9 @@ class Judge {
     errors.largest = std::max(errors.largest, largest_lane(largest_) * unit);
     errors.one_sided += std::sqrt(length2) * unit;
     errors.mismatch += sum_lanes(mismatch_) * unit;
-    errors.in_float += sum_lanes(monopoles_);
+    // Each lane's running sum rounds at random once a source, so narrow vectors lose more.
+    const double of_adding = std::sqrt(static_cast<double>(listed)) / (2 * lanes<Real>);
+    errors.in_float += sum_lanes(monopoles_) * std::max(1.0, of_adding);
   }
 
  private:
