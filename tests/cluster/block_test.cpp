@@ -70,7 +70,8 @@ TEST_F(NativeBlockRanks, WorkInTwoDimensionsAndByTheDirectSum) {
   const std::string run_to = "gal run in.hdf5 --softening 0.02 --threads 1 --until 0.125 ";
   check(run_to + "--method direct --steps 64 -o fixed.hdf5");
   for (const std::string method : {"--method direct", "--method fmm", "--theta 0.2"}) {
-    check(run_to + method + " -o one.hdf5 && " + mpirun(3) + run_to + method + " -o end.hdf5");
+    check(run_to + method + " -o one.hdf5");
+    check(mpirun(3).append(run_to).append(method) + " -o end.hdf5");
     EXPECT_LT(usual_distance("end.hdf5", "fixed.hdf5"),
               1.5 * usual_distance("one.hdf5", "fixed.hdf5"))
         << method;
@@ -91,7 +92,8 @@ TEST_F(NativeBlockRanks, AStopWithinAStepResumesToTheSameBytesOrOnOtherRanks) {
   const std::string again = "cp end.hdf5.checkpoint.hdf5 saved.hdf5 && ";
   check(again + mpirun(3) + resume + "--threads 2 && cmp whole.hdf5 end.hdf5");
   for (const std::string& launcher : {mpirun(2), std::string()}) {
-    EXPECT_LT(std::abs(fact(check(again + launcher + resume), "energy drift")), 2e-4);
+    const std::string summary = check((again + launcher).append(resume));
+    EXPECT_LT(std::abs(fact(summary, "energy drift")), 2e-4);
     EXPECT_LT(usual_distance("end.hdf5", "whole.hdf5"), 1e-3);
   }
 }

@@ -24,9 +24,10 @@ TEST_F(NativeRankFiles, EveryFormatIsReadAndWrittenAsByOneProcess) {
     particles.extra["age"].push_back(0.5 * static_cast<double>(i));
   }
   write_particles(path("in.hdf5"), particles);
-  for (const std::string format : {"hdf5", "csv", "tipsy", "gadget", "particles"}) {
-    check("gal convert in.hdf5 copy." + format + " --to " + format);
-    expect_same_as_alone(3, "copy." + format, format);
+  for (const char* format : {"hdf5", "csv", "tipsy", "gadget", "particles"}) {
+    const std::string copy = std::string("copy.") + format;
+    check("gal convert in.hdf5 " + copy + " --to " + format);
+    expect_same_as_alone(3, copy, format);
   }
 }
 
