@@ -26,7 +26,7 @@ def model(few: Facts, many: Facts, large: Facts, seconds_per_work: float) -> Non
 
     `few` and `many` are of small ranks, and `large` of as few with a million particles each. The
     growth from few to many is charged twice: as a factor, for the neighbours that a rank gains,
-    and as an amount for every further rank. Nothing overlaps with the forces.
+    and as an amount for every further rank. No credit is taken for transfers beside the forces.
     """
     ranks, bytes_per_second, seconds_per_message = 1000, 5e9, 2e-6
 

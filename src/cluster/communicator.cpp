@@ -156,23 +156,39 @@ std::vector<Parcel> Communicator::share(Parcel own) {
   return post_.gather_all(rank_, size_, std::move(own));
 }
 
-// Nothing may throw between a fold and the messages that follow it, or the ranks would be out of
-// step. So the room for large parcels is taken before a second one.
 std::vector<Parcel> Communicator::exchange(std::vector<Parcel> outgoing) {
+  return exchange_during(std::move(outgoing), [] {});
+}
+
+void Communicator::keep_parcels_moving() { transport::advance_transfers(); }
+
+// Nothing may throw between a fold and the messages that follow it, or the ranks would be out of
+// step. So the room for large parcels is taken before a second one, and they arrive even if the
+// work throws.
+std::vector<Parcel> Communicator::exchange_during(std::vector<Parcel> outgoing,
+                                                  const std::function<void()>& work) {
   std::size_t longest = 0;
   for (const Parcel& parcel : outgoing) {
     const auto length = static_cast<std::size_t>(message_length(parcel.words.size()));
     if (parcel.rank != rank_) longest = std::max(longest, 1 + length);
   }
   longest = reduce(longest, [](auto& whole, auto part) { whole = std::max(whole, part); });
-  if (longest == 0) return outgoing;
 
-  std::vector<Post::Notice> notices = post_.relay(rank_, size_, outgoing);
-  if (Post::is_large(longest - 1)) {
+  std::vector<Post::Notice> notices;
+  if (longest > 0) notices = post_.relay(rank_, size_, outgoing);
+  if (longest > 0 && Post::is_large(longest - 1)) {
     for (Post::Notice& notice : notices) notice.parcel.words.resize(notice.length);
     barrier();
-    post_.deliver_large(rank_, outgoing, notices);
+    post_.start_large(rank_, outgoing, notices);
   }
+  try {
+    work();
+  } catch (...) {
+    transport::finish_transfers();
+    throw;
+  }
+  transport::finish_transfers();
+
   std::vector<Parcel> arrived;
   arrived.reserve(notices.size() + 1);
   for (Post::Notice& notice : notices) arrived.push_back(std::move(notice.parcel));

@@ -27,10 +27,13 @@ class Communicator final : public Ranks {
   std::size_t cores() const override;
 
   std::vector<Parcel> exchange(std::vector<Parcel> outgoing) override;
+  std::vector<Parcel> exchange_during(std::vector<Parcel> outgoing,
+                                      const std::function<void()>& work) override;
+  void keep_parcels_moving() override;
   std::vector<Parcel> share(Parcel own) override;
   Words fold(Words own, const Merge& merge) override;
   void add_overhead(std::uint64_t work) override { post_.traffic.overhead += work; }
-  // Of this rank so far, in those four.
+  // Of this rank so far, in those calls.
   const Traffic& traffic() const { return post_.traffic; }
 
   void barrier() { fold({}, {}); }

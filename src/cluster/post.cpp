@@ -95,8 +95,8 @@ std::vector<Post::Notice> Post::relay(std::size_t rank, std::size_t size,
   return notices;
 }
 
-void Post::deliver_large(std::size_t rank, const std::vector<Parcel>& outgoing,
-                         std::vector<Notice>& notices) noexcept {
+void Post::start_large(std::size_t rank, const std::vector<Parcel>& outgoing,
+                       std::vector<Notice>& notices) noexcept {
   for (auto& [parcel, words] : notices) {
     if (!is_large(words)) continue;
     transport::start_receiving(parcel.rank, parcel.words.data(), static_cast<int>(words));
@@ -106,7 +106,6 @@ void Post::deliver_large(std::size_t rank, const std::vector<Parcel>& outgoing,
       start_sending(parcel.rank, parcel.words);
     }
   }
-  transport::finish_transfers();
 }
 
 }  // namespace galsim

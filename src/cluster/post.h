@@ -38,9 +38,9 @@ class Post {
 
   // Such a parcel takes longer to pass on than a message of its own takes to start.
   static bool is_large(std::size_t words) { return words > 1024; }
-  // The notices have room for them.
-  void deliver_large(std::size_t rank, const std::vector<Parcel>& outgoing,
-                     std::vector<Notice>& notices) noexcept;
+  // The notices have room for them. Both lists are in use until transport::finish_transfers().
+  void start_large(std::size_t rank, const std::vector<Parcel>& outgoing,
+                   std::vector<Notice>& notices) noexcept;
 
   Traffic traffic;
 };

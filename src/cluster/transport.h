@@ -33,6 +33,8 @@ void all_gather_in_place(void* values, const Layout& layout, std::size_t bytes_e
 void start_sending(std::size_t to, const std::uint64_t* words, int count);
 void start_receiving(std::size_t from, std::uint64_t* words, int count);
 void finish_transfers();
+// MPI moves a long message only while it is called. This call never waits.
+void advance_transfers();
 // The length of a rank's next message. Ranks that wait long sleep, and leave their cores to others.
 int await_message(std::size_t from);
 

@@ -159,6 +159,14 @@ void finish_transfers() {
   transfers.clear();
 }
 
+void advance_transfers() {
+  if (transfers.empty()) return;
+  int all_done = 0;
+  std::vector<MPI_Status> statuses(transfers.size());
+  MPI_Testall(static_cast<int>(transfers.size()), transfers.data(), &all_done, statuses.data());
+  if (all_done != 0) transfers.clear();
+}
+
 int await_message(std::size_t from) {
   MPI_Status status{};
   const auto has_come = [&] {

@@ -15,6 +15,7 @@ void all_gather_in_place(void* /*values*/, const Layout& /*layout*/, std::size_t
 void start_sending(std::size_t /*to*/, const std::uint64_t* /*words*/, int /*count*/) {}
 void start_receiving(std::size_t /*from*/, std::uint64_t* /*words*/, int /*count*/) {}
 void finish_transfers() {}
+void advance_transfers() {}
 int await_message(std::size_t /*from*/) { return 0; }
 
 }  // namespace galsim::transport

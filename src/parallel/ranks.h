@@ -42,6 +42,14 @@ class Ranks {
 
   // Sends at most one parcel to each rank. Returns those for this one, in the order of the senders.
   virtual std::vector<Parcel> exchange(std::vector<Parcel> outgoing) { return outgoing; }
+  // The same, and runs `work` while the parcels travel. It may make no call here but the next.
+  virtual std::vector<Parcel> exchange_during(std::vector<Parcel> outgoing,
+                                              const std::function<void()>& work) {
+    work();
+    return exchange(std::move(outgoing));
+  }
+  // Such work calls this now and then, on the thread that began it, or the parcels may stall.
+  virtual void keep_parcels_moving() {}
   // Every rank's parcel, in their order.
   virtual std::vector<Parcel> share(Parcel own) { return {Parcel(0, std::move(own.words))}; }
   // Merges a few words from every rank. All get the same bits, in every run on as many ranks.

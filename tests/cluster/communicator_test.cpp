@@ -23,5 +23,9 @@ TEST(Communicator, NativeErrorsOnAnyRanksEndAllWithOneMessage) {
   EXPECT_EQ(outcome.out, "");
 }
 
+TEST(Communicator, NativeAnErrorWhileParcelsTravelEndsAllToo) {
+  expect_refusal(Sandbox().run(mpirun(4) + probe() + " busy1"), 1, "probe: rank 1 fails");
+}
+
 }  // namespace
 }  // namespace galsim::test

@@ -71,5 +71,29 @@ TEST(EssentialTree, AFewHaloParticlesAroundACoreDoNotAskForAllOfIt) {
   }
 }
 
+TEST(EssentialTree, ForcesFarFromTheCutAreDoneBeforeTheDetailsArrive) {
+  // A rod of two cubes, one for each rank.
+  Particles cubes[2] = {cloud(3, 20000, 1), cloud(3, 20000, 2)};
+  for (double& x : cubes[1].position[0]) x += 1;
+  const std::size_t count = cubes[0].size();
+
+  std::vector<Results> results(2, Results(3, count));
+  std::size_t early[2] = {};
+  ThreadRanks::run(2, [&](ThreadRanks& ranks) {
+    const std::size_t rank = ranks.rank();
+    const Field field = results[rank].field();
+    std::fill_n(field.acceleration[0], count, 0.0);
+    ranks.before_arrival = [&] {
+      for (std::size_t i = 0; i < count; ++i) early[rank] += field.acceleration[0][i] != 0;
+    };
+    Processor processor(1, chosen_isa());
+    make_fmm(processor, 3, {}, {1e-2, {}, {}}, &ranks)->evaluate(cubes[rank].bodies(), field);
+  });
+  for (const std::size_t done : early) {
+    EXPECT_GT(done, count / 10);
+    EXPECT_LT(done, count);
+  }
+}
+
 }  // namespace
 }  // namespace galsim::test

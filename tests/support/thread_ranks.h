@@ -47,6 +47,15 @@ class ThreadRanks final : public Ranks {
     return arrived;
   }
 
+  std::vector<Parcel> exchange_during(std::vector<Parcel> outgoing,
+                                      const std::function<void()>& work) override {
+    work();
+    if (before_arrival) before_arrival();
+    return exchange(std::move(outgoing));
+  }
+  // Called when the work beside an exchange is done.
+  std::function<void()> before_arrival;
+
   std::vector<Parcel> share(Parcel own) override {
     std::vector<Parcel> copies;
     for (std::size_t to = 0; to < size(); ++to) copies.emplace_back(to, own.words);

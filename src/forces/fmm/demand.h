@@ -23,11 +23,14 @@ struct Demand {
     potential_limit = std::min(potential_limit, other.potential_limit);
     softening = {std::min(softening.least, other.softening.least),
                  std::max(softening.greatest, other.softening.greatest)};
+    first = std::min(first, other.first);
+    end = std::max(end, other.end);
   }
 
   Box<D> box;
   double leaf_radius, limit, potential_limit;
   SofteningRange<double> softening;
+  std::uint32_t first, end;  // the targets are among these, in tree order
 };
 
 template <std::size_t D, class Real>
@@ -48,14 +51,15 @@ Demand<D> demand_of(const DescentJob<D, Real>& job, Cell region) {
   constexpr double usual_share = 0.6;
   const double common = job.near.physics.softening / job.targets.units.length;
   const Family<D>& family = job.targets.families[region.family];
-  const std::size_t first = family.first[region.lane];
-  return {family.is_leaf(region.lane)
-              ? bounding_box<D>(job.targets.particles, first, first + family.count[region.lane])
-              : box_of(job.targets.families, region),
+  const std::uint32_t first = family.first[region.lane], end = first + family.count[region.lane];
+  return {family.is_leaf(region.lane) ? bounding_box<D>(job.targets.particles, first, end)
+                                      : box_of(job.targets.families, region),
           usual_share * largest_leaf_radius(job.targets, region),
           job.scales ? job.tolerance * scale_of(job, region) : HUGE_VAL,
           potential_limit(job, region),
-          SofteningRange<double>{common, common}.paired_with(job.targets.softening_range(region))};
+          SofteningRange<double>{common, common}.paired_with(job.targets.softening_range(region)),
+          first,
+          end};
 }
 
 // What the opening test takes from a source cell, or the worst of it among several.

@@ -6,8 +6,12 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
+#include <utility>
+#include <vector>
 
 #include "forces/fmm/descent_kernel.h"
+#include "forces/fmm/top_tree.h"
 #include "parallel/ranks.h"
 #include "tree/regions.h"
 
@@ -27,12 +31,41 @@ struct OwnSources {
   bool goes_whole;  // to every other rank, unasked
 };
 
-// Swaps essential trees for a descent by `job` to these regions of its targets. What arrives is
-// appended to the sources, which may move them, and its top cells are added to `roots`. Returns the
-// cells that still lack their multipoles, children first.
+// The other ranks' trees, for a descent by `job`. What arrives is appended to the sources, which
+// may move them; the job's views follow.
 template <std::size_t D, class Real>
-std::vector<Cell> import_essential_trees(Ranks& ranks, ThreadPool& pool, DescentJob<D, Real> job,
-                                         const Cells& regions, const OwnSources<D, Real>& own,
-                                         Roots& roots);
+class EssentialTrees {
+ public:
+  EssentialTrees(Ranks& ranks, ThreadPool& pool, DescentJob<D, Real>& job, OwnSources<D, Real> own);
+
+  // Swaps outlines, adds their top cells to the job's roots, and finds what more these regions of
+  // the targets need. Returns the cells that still lack their multipoles, children first.
+  std::vector<Cell> import_outlines(const Cells& regions);
+  // Whether any of these targets need more.
+  bool awaits_details(Group targets) const;
+  // Runs `work` while the details travel.
+  void import_details(const std::function<void()>& work);
+
+ private:
+  // Another rank's outline, among the sources.
+  struct Graft {
+    std::vector<OutlineCell> cells;
+    std::vector<Cell> in_top_tree;  // the copy of each
+    std::size_t slow = 0;           // the first so many
+  };
+
+  void graft_all(std::vector<Parcel> parcels);
+  void write_requests(const Cells& regions);
+  void add_top_tree(bool of_slow, std::vector<Cell>& parents);
+  void follow_sources();
+
+  Ranks& ranks_;
+  ThreadPool& pool_;
+  DescentJob<D, Real>& job_;
+  OwnSources<D, Real> own_;
+  std::vector<Graft> grafts_;  // by rank
+  std::vector<Parcel> requests_;
+  std::vector<std::pair<std::uint32_t, std::uint32_t>> waiting_;  // ranges of targets, in order
+};
 
 }  // namespace galsim::fmm

@@ -179,22 +179,19 @@ class Fmm final : public ForceMethod, LeafSink<D> {
     job.sink = this;
     job.first_fast = first_fast_;
     pass.expect(physics_.softening > 0 || near_job(0).has_softenings);
-    const auto point_at_trees = [&] {
+    for (sign_ = 0; sign_ < sources_.size(); ++sign_) {
       job.sources = pass.of_sources(sign_, sources_[sign_], units_);
       job.targets = job.tides              ? pass.of_tidal_targets(*targets_, units_)
                     : targets_ == &points_ ? pass.of_points(points_, units_)
                                            : pass.of_sources(0, sources_[0], units_);
       job.near = near_job(sign_);
-    };
-    for (sign_ = 0; sign_ < sources_.size(); ++sign_) {
-      point_at_trees();
       job.roots = own_roots();
-      if (ranks_) {
-        const Cells regions = regions_of(*targets_, first_fast_, shape_.rules != nullptr);
-        pass.import(*ranks_, job, regions, sign_, sources_[sign_], global_.count, job.roots);
-        point_at_trees();
+      if (ranks_ == nullptr) {
+        pass.descend(job, effort_);
+        continue;
       }
-      if (targets_->sorted().count > 0) pass.descend(job, effort_);
+      const Cells regions = regions_of(*targets_, first_fast_, shape_.rules != nullptr);
+      pass.descend_on_ranks(*ranks_, job, regions, sign_, sources_[sign_], global_.count, effort_);
     }
   }
 

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <functional>
 #include <limits>
 #include <utility>
 #include <vector>
@@ -57,28 +58,45 @@ class Pass {
     return targets;
   }
 
-  // Appends to a tree of sources what the job needs of the other ranks' trees. The job's views of
-  // that tree are stale afterwards.
-  void import(Ranks& ranks, const DescentJob<D, Real>& job, const Cells& regions, std::size_t sign,
-              Tree<D>& tree, std::size_t on_all_ranks, Roots& roots) {
-    const bool goes_whole = on_all_ranks <= max_sent_whole;
-    const OwnSources<D, Real> own{tree, sources_[sign],
-                                  outline_of(tree, job.first_fast, goes_whole ? 1 : max_outline),
-                                  goes_whole};
-    for (const Cell cell :
-         import_essential_trees(ranks, processor_.pool, job, regions, own, roots)) {
-      compute_cell(view(tree, job.sources.units, sources_[sign]), cell);
-    }
+  void descend(const DescentJob<D, Real>& job, Effort& effort) {
+    const auto all = [](Group /*targets*/) { return true; };
+    descend_where(all, job, effort);
   }
 
-  void descend(const DescentJob<D, Real>& job, Effort& effort) {
+  // The same with the other ranks' sources too, which are appended to `tree`. Targets for which
+  // the outlines suffice go first, while the details that the rest need are on their way.
+  void descend_on_ranks(Ranks& ranks, DescentJob<D, Real> job, const Cells& regions,
+                        std::size_t sign, Tree<D>& tree, std::size_t on_all_ranks, Effort& effort) {
+    const bool goes_whole = on_all_ranks <= max_sent_whole;
+    EssentialTrees<D, Real> others(
+        ranks, processor_.pool, job,
+        {tree, sources_[sign], outline_of(tree, job.first_fast, goes_whole ? 1 : max_outline),
+         goes_whole});
+    for (const Cell cell : others.import_outlines(regions)) compute_cell(job.sources, cell);
+    const auto waiting = [&](Group targets) { return others.awaits_details(targets); };
+    others.import_details([&] { descend_where(std::not_fn(waiting), job, effort, &ranks); });
+    if (!goes_whole) descend_where(waiting, job, effort);
+  }
+
+ private:
+  struct alignas(cache_line) Worker : Descent<D, Real> {};
+
+  // To the leaves of the tasks whose targets are wanted. `in_transit` has parcels under way.
+  template <class IsWanted>
+  void descend_where(const IsWanted& is_wanted, const DescentJob<D, Real>& job, Effort& effort,
+                     Ranks* in_transit = nullptr) {
+    if (job.targets.particles.count == 0) return;
     const std::size_t task_size =
         std::clamp<std::size_t>(job.targets.particles.count / 16, 256, 8192);
     tasks_.clear();
     with_isa(processor_.isa, [&](auto isa) {
       descend_top<isa>(job, task_size, top_, tasks_);
       processor_.pool.for_each(tasks_.size(), [&](std::size_t task, std::size_t worker) {
+        const auto [number, lane] = tasks_[task].cell;
+        const Family<D>& family = job.targets.families[number];
+        if (!is_wanted(Group{family.first[lane], family.count[lane]})) return;
         descend_task<isa>(job, top_, tasks_[task], workers_[worker]);
+        if (in_transit != nullptr && worker == 0) in_transit->keep_parcels_moving();
       });
     });
     for (Worker& worker : workers_) {
@@ -86,9 +104,6 @@ class Pass {
       effort.far_work += std::exchange(worker.far_lanes, 0) * terms_below<D>(operations_.order + 1);
     }
   }
-
- private:
-  struct alignas(cache_line) Worker : Descent<D, Real> {};
 
   Multipoles<D, Real> view(const Tree<D>& tree, const Units& units, Buffer<Real>& store) const {
     return {tree.families(), tree.sorted(), units, store.data(), stride_of(tree), is_traceless_};

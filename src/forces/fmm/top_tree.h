@@ -35,7 +35,8 @@ void copy_cell(const Multipoles<D, Real>& tree, Cell cell, Family<D>& to, std::s
 
 struct OutlineCell {
   Cell cell;
-  std::uint32_t count;  // of its particles, even if it came without them
+  std::uint32_t count;       // of its particles, even if it came without them
+  bool awaits_leaf = false;  // it was asked for, and is so small that it may come as a leaf
 };
 
 template <std::size_t D>
@@ -45,14 +46,14 @@ class TopTree {
   TopTree(const Tree<D>& tree, const std::vector<OutlineCell>& cells) {
     const Family<D>* const families = tree.families();
     Nodes tips;
-    for (const auto& [cell, count] : cells) {
+    for (const auto& [cell, count, awaits_leaf] : cells) {
       nodes_.push_back({cell, count, box_of(families, cell), {}});
       const std::size_t node = nodes_.size() - 1;
+      tip_nodes_.push_back(node);
+      const Family<D>& family = families[cell.family];
+      const bool is_leaf = family.count[cell.lane] > 0 && family.is_leaf(cell.lane);
       // The near field takes the particles of sibling leaves to be adjacent, and these are not.
-      tips.push_back(families[cell.family].count[cell.lane] > 0 &&
-                             families[cell.family].is_leaf(cell.lane)
-                         ? parent_of({node})
-                         : node);
+      tips.push_back(is_leaf || awaits_leaf ? parent_of({node}) : node);
     }
     root_ = group(tips, tree.root());
   }
@@ -61,26 +62,33 @@ class TopTree {
 
   // Writes that many families from `first` on, with the root alone in the first. `tree` is a view
   // of `families`. Appends the new parents, children first; they still lack their multipoles.
+  // Returns where the copy of each of the given cells is.
   template <class Real>
-  void write(const Multipoles<D, Real>& tree, Family<D>* families, std::uint32_t first,
-             std::vector<Cell>& parents) const {
+  std::vector<Cell> write(const Multipoles<D, Real>& tree, Family<D>* families, std::uint32_t first,
+                          std::vector<Cell>& parents) const {
     std::fill_n(families + first, this->families(), Family<D>{});
     std::fill_n(tree.of({first, 0}), this->families() * tree.stride, Real{0});
     std::uint32_t next = first + 1;
-    const auto place = [&](const auto& self, const Node& node, Cell at) -> void {
+    std::vector<Cell> places(nodes_.size());
+    const auto place = [&](const auto& self, std::size_t number, Cell at) -> void {
+      const Node& node = nodes_[number];
       Family<D>& family = families[at.family];
+      places[number] = at;
       if (node.children.empty()) {
         return copy_cell(tree, node.cell, family, at.lane, tree.of({at.family, 0}));
       }
       const std::uint32_t children = next++;
       for (std::uint32_t lane = 0; lane < node.children.size(); ++lane) {
-        self(self, nodes_[node.children[lane]], {children, lane});
+        self(self, node.children[lane], {children, lane});
       }
       family.children[at.lane] = children;
       describe(node, families[children], family, at.lane);
       parents.push_back(at);
     };
-    place(place, nodes_[root_], {first, 0});
+    place(place, root_, {first, 0});
+    std::vector<Cell> copies;
+    for (const std::size_t node : tip_nodes_) copies.push_back(places[node]);
+    return copies;
   }
 
  private:
@@ -165,6 +173,7 @@ class TopTree {
   }
 
   std::vector<Node> nodes_;
+  Nodes tip_nodes_;  // those of the given cells
   std::size_t parents_ = 0, root_ = 0;
 };
 

@@ -1,5 +1,6 @@
 // Makes every call of a Communicator under mpirun, and fails if a result is wrong. Each argument
-// is a rank that then throws, while the others go on to their next call.
+// is a rank that then throws, while the others go on to their next call; with "busy" before its
+// number, it throws while parcels are on their way.
 #include <cstdio>
 #include <string>
 
@@ -21,18 +22,31 @@ Words words_between(std::size_t from, std::size_t to) {
   return Words(lengths[(from + 2 * to) % 3], 100 * from + to);
 }
 
-void check_exchanges(Communicator& world) {
-  const std::size_t rank = world.rank(), size = world.size();
+std::vector<Parcel> parcels_for_all(const Communicator& world) {
   std::vector<Parcel> parcels;
-  std::vector<Words> expected, arrived;
-  for (std::size_t r = 0; r < size; ++r) {
-    parcels.emplace_back(r, words_between(rank, r));
-    expected.push_back(words_between(r, rank));
+  parcels.reserve(world.size());
+  for (std::size_t r = 0; r < world.size(); ++r) {
+    parcels.emplace_back(r, words_between(world.rank(), r));
   }
   drop_empty(parcels);
-  arrived.resize(size);
+  return parcels;
+}
+
+void check_exchanges(Communicator& world) {
+  const std::size_t rank = world.rank(), size = world.size();
+  const std::vector<Parcel> parcels = parcels_for_all(world);
+  std::vector<Words> expected(size), arrived(size);
+  for (std::size_t r = 0; r < size; ++r) expected[r] = words_between(r, rank);
   for (const Parcel& parcel : world.exchange(parcels)) arrived.at(parcel.rank) = parcel.words;
   check(arrived == expected && world.exchange({}).empty(), "exchange");
+
+  std::size_t calls = 0;
+  arrived.assign(size, {});
+  const auto work = [&] { ++calls, world.keep_parcels_moving(); };
+  for (const Parcel& parcel : world.exchange_during(parcels, work)) {
+    arrived.at(parcel.rank) = parcel.words;
+  }
+  check(arrived == expected && calls == 1, "exchange_during");
 
   Numbers joined;
   const std::vector<Parcel> shared = world.share(Parcel(0, Words(rank, rank)));
@@ -58,9 +72,13 @@ int main(int argc, char** argv) {
   return galsim::Communicator::run_program("probe", [&](galsim::Communicator& world) {
     galsim::check_exchanges(world);
     const std::string rank = std::to_string(world.rank());
-    for (int k = 1; k < argc; ++k) {
-      if (argv[k] == rank) throw galsim::Error("rank " + rank + " fails");
-    }
+    const auto fail_if_named = [&](const std::string& name) {
+      for (int k = 1; k < argc; ++k) {
+        if (argv[k] == name) throw galsim::Error("rank " + rank + " fails");
+      }
+    };
+    world.exchange_during(galsim::parcels_for_all(world), [&] { fail_if_named("busy" + rank); });
+    fail_if_named(rank);
     world.barrier();
     if (world.is_first()) std::printf("%zu ranks\n", world.size());
     return 0;
