@@ -5,6 +5,12 @@ reverse = $(if $1,$(call reverse,$(wordlist 2,$(words $1),$1)) $(firstword $1))
 $(BUILD)/galsim_reversed: $(call reverse,$(call objects,$(GALSIM_SOURCES)))
 	$(CXX) -pthread $^ -o $@ $(LDLIBS)
 
+# These have no part in the bits that are compared. They are compiled as usual, so a compiler cache
+# has them already.
+$(foreach folder,cluster console formats view workbench,build/fused/src/$(folder)/%.o): \
+  override CXXFLAGS = $(PLAIN_CXXFLAGS)
+build/fused/src/workbench/command_line.o: override CXXFLAGS = $(PLAIN_CXXFLAGS) -O0
+
 .PHONY: check-builds
 check-builds:
 ifneq ($(filter avx2,$(ISAS)),)
@@ -12,7 +18,7 @@ ifneq ($(filter avx2,$(ISAS)),)
 	@$(MAKE) --silent $(JOBS) galsim gal compare_gal_files
 	@$(MAKE) --silent $(JOBS) build/reversed/galsim_reversed BUILD=build/reversed CXXFLAGS=-O0
 	@$(MAKE) --silent $(JOBS) build/fused/galsim build/fused/gal BUILD=build/fused BIN=build/fused/ \
-	  KERNEL_BUILD=$(BUILD) CXXFLAGS='-O2 -mfma -ffp-contract=fast' \
+	  KERNEL_BUILD=$(BUILD) CXXFLAGS='-O2 -mfma -ffp-contract=fast' PLAIN_CXXFLAGS='$(CXXFLAGS)' \
 	  $(addprefix --assume-old=,$(filter $(foreach isa,$(ISAS),%.$(isa).o),$(call objects,$(LIBRARY_SOURCES))))
 	@tools/check_builds.sh '$(CURDIR)/$(BUILD)'
 endif

@@ -8,6 +8,16 @@ TEST_COMPILE = $(CXX) $(PROJECT_FLAGS) $(CPPFLAGS) -Itests -MMD -MP
 TEST_OPTIMISE := -O0
 $(TEST_BUILD)/support/reference.o: TEST_OPTIMISE := -O2
 
+# Reading GoogleTest's headers takes half the time of compiling a test, so that is done once.
+PRECOMPILED := $(TEST_BUILD)/precompiled.h
+$(PRECOMPILED).gch:
+	@mkdir -p $(@D)
+	@printf '#include <%s>\n' gmock/gmock.h cmath filesystem fstream >$(PRECOMPILED)
+	$(CXX) $(PROJECT_FLAGS) $(CPPFLAGS) -x c++-header $(PRECOMPILED) -o $@
+GOOGLE_TEST_OBJECTS := $(filter-out $(TEST_BUILD)/release_1/%,$(filter %_test.o,$(TEST_OBJECTS)))
+$(GOOGLE_TEST_OBJECTS): private TEST_OPTIMISE += -include $(PRECOMPILED)
+$(GOOGLE_TEST_OBJECTS): $(PRECOMPILED).gch
+
 $(TEST_BUILD)/%.o: tests/%.cpp
 	@mkdir -p $(@D)
 	$(TEST_COMPILE) $(TEST_OPTIMISE) -c $< -o $@
@@ -52,6 +62,11 @@ test-asan:
 test-tsan:
 	+@$(call sanitized,tsan,thread) MPICC=
 
+# These checks would keep a kernel's vectors out of the registers, and it would take minutes to
+# compile. Its reads and writes of arrays are checked all the same.
+$(foreach isa,$(ISAS),build/asan/%.$(isa).o): override CXXFLAGS += \
+  -fno-sanitize-address-use-after-scope -fno-sanitize=null,alignment,pointer-overflow,object-size
+
 # Outside the engine, -O1 costs more to compile than it saves in the tests.
 $(foreach folder,cluster console courses formats, \
   build/asan/src/$(folder)/%.o): override CXXFLAGS += -Og
@@ -65,8 +80,8 @@ UNWATCHED := $(foreach isa,$(OTHER_ISAS),%.$(isa).o) \
 $(addprefix build/tsan/,$(UNWATCHED)): override CXXFLAGS = $(PLAIN_CXXFLAGS)
 build/tsan/src/workbench/command_line.o: override CXXFLAGS = $(PLAIN_CXXFLAGS) -O0
 
-# Each copy of these takes a minute to compile with AddressSanitizer, so it too sees only one.
-$(foreach kernel,classic/classic fmm/expansion fmm/m2l,$(foreach isa,$(OTHER_ISAS), \
+# Each copy of these is slow to compile with AddressSanitizer, so it too sees only one.
+$(foreach kernel,p2p classic/classic fmm/expansion fmm/m2l,$(foreach isa,$(OTHER_ISAS), \
   build/asan/src/forces/$(kernel)_kernel.$(isa).o)): override CXXFLAGS = $(PLAIN_CXXFLAGS)
 
 # FILES limits it to those files.
