@@ -124,6 +124,8 @@ TEST_F(Tables, WhatIsNotUnderstoodIsCarriedAndSaid) {
             "x,y,vx,vy,mass,age (Gyr),gas mass,v_r,source\n1,2,0,0,3,6,5,4,4295806720123456789\n");
   EXPECT_THAT(open("x,y,m\n1,2,3\n# 4,5,6\n")->contents().warnings,
               ElementsAre(HasSubstr("line 3 is commented out")));
+  EXPECT_THAT(open("name,x,y,m\nA,1,2,3\nB,1,4,3\nTotal:,2,6,6\n")->contents().warnings,
+              ElementsAre(HasSubstr("the last row is called 'Total:', but is taken as a body")));
   EXPECT_EQ(open("x,y,m,T (K)\n1,2,3,1e4\n")->contents().time, 0);
   // Beside vx, u is the gas's energy.
   EXPECT_THAT(open("x,y,u,v,vx,vy,m\n1,2,3,4,5,6,7\n")->take_all().velocity[0], ElementsAre(5));

@@ -58,6 +58,7 @@ class TableReader : public ParticleReader {
     }
     note_comments();
     carry_the_rest();
+    note_totals();
     if (!may_be_film && dates_differ_) check_dates();
     table_.rewind();
   }
@@ -213,6 +214,17 @@ class TableReader : public ParticleReader {
     if (lines.empty()) return;
     warn(lines.size() == 1 ? "the row on line " + lines[0] + " is commented out"
                            : "the rows on lines " + some_of(lines) + " are commented out");
+  }
+
+  // A spreadsheet's last row may sum up the others.
+  void note_totals() {
+    for (const auto& [name, texts] : contents_.text_columns) {
+      if (texts.size() < 2) continue;
+      const std::string label = lower_case(texts.back().substr(0, texts.back().find(':')));
+      if (!is_among(label, {"total", "totals", "grand total", "sum", "mean", "average"})) continue;
+      return warn("the last row is called " + quoted(texts.back()) +
+                  ", but is taken as a body; remove it if it sums up the others");
+    }
   }
 
   // One that no other column has.
