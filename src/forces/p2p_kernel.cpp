@@ -148,12 +148,12 @@ std::size_t p2p_all(const Law& law, const P2pSettings& settings, const MassList<
   for (; i + rows <= count; i += rows) {
     coincident += p2p_rows<rows, extras, columns>(law, settings, list, targets + i, own_tides);
   }
-  if (rows > 2 && i + 2 <= count) {
-    coincident += p2p_rows<std::min<std::size_t>(rows, 2), extras, columns>(law, settings, list,
-                                                                            targets + i, own_tides);
-    i += 2;
+  // Each copy is slow to compile, so only the commonest lists get one for two rows.
+  if constexpr (rows > 2 && sizeof(Real) == 4 && (columns & remainders) == 0) {
+    for (; i + 2 <= count; i += 2)
+      coincident += p2p_rows<2, extras, columns>(law, settings, list, targets + i, own_tides);
   }
-  if (i < count)
+  for (; i < count; ++i)
     coincident += p2p_rows<1, extras, columns>(law, settings, list, targets + i, own_tides);
   return coincident;
 }
