@@ -47,11 +47,16 @@ void list_softenings(const GroupJob<D>& job, double per_length, const Interactio
   for (std::size_t k = 0; k < found.monopole_count; ++k) {
     *softening++ = static_cast<Real>(found.monopole_softenings[k] * per_length);
   }
+  using Wide = Vector<double>;
+  const double* const lengths = job.sources.softening;
   for (std::size_t run = 0; run < found.run_count; ++run) {
     const auto [first, count] = found.runs[run];
-    for (std::size_t i = first; i < first + count; ++i) {
-      *softening++ = static_cast<Real>(softening_of(job.sources, i) * per_length);
+    // Whole vectors at a time; the next run overwrites the excess.
+    for (std::size_t k = 0; k < count; k += length<Wide>) {
+      const Wide own = lengths != nullptr ? load<Wide>(lengths + first + k) : Wide{};
+      store(softening + k, convert<Real>(maximum(own, Wide{}) * per_length));
     }
+    softening += count;
   }
 }
 

@@ -2,12 +2,26 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 #include "forces/choice.h"
 #include "galsim_error.h"
+#include "parallel/buffer.h"
 
 namespace galsim {
 namespace {
+
+// Without a branch, so that it takes vectors: only a full exponent carries into the sign.
+bool are_finite(const double* values, std::size_t count) {
+  constexpr std::uint64_t one = std::uint64_t{1} << 52, exponent = 0x7ff * one;
+  std::uint64_t carries = 0;
+  for (std::size_t k = 0; k < count; ++k) {
+    std::uint64_t bits = 0;
+    std::memcpy(&bits, values + k, sizeof bits);
+    carries |= (bits & exponent) + one;
+  }
+  return carries >> 63 == 0;
+}
 
 void require_finite(ThreadPool& pool, const double* values, std::size_t count, const char* owner,
                     const std::string& name, std::size_t values_each = 1) {
@@ -16,9 +30,9 @@ void require_finite(ThreadPool& pool, const double* values, std::size_t count, c
     const double* at = nullptr;
   };
   const auto search = [values](std::size_t begin, std::size_t end) {
-    const double* bad = std::find_if(values + begin, values + end,
-                                     [](double value) { return !std::isfinite(value); });
-    return Found{bad != values + end ? bad : nullptr};
+    if (are_finite(values + begin, end - begin)) return Found{};
+    return Found{std::find_if(values + begin, values + end,
+                              [](double value) { return !std::isfinite(value); })};
   };
   const auto keep_first = [](Found& whole, Found part) { whole = whole.at ? whole : part; };
   if (const double* bad = pool.reduce<Found>(count * values_each, search, keep_first).at) {
@@ -64,11 +78,16 @@ Forces::Forces(int dim, std::size_t count, bool with_potentials)
 
 Forces::Forces(int dim, std::size_t count, bool with_potentials, bool with_tides) try {
   require_valid_size(dim, count);
+  // A tree writes them in no order, and would miss the TLB at every value on small pages.
+  const auto make_room = [](std::vector<double>& values, std::size_t size) {
+    reserve_huge(values, size);
+    values.resize(size);
+  };
   for (std::size_t axis = 0; axis < static_cast<std::size_t>(dim); ++axis) {
-    acceleration[axis].resize(count);
+    make_room(acceleration[axis], count);
   }
-  if (with_potentials) potential.resize(count);
-  if (with_tides) tidal.resize(count * static_cast<std::size_t>(dim * dim));
+  if (with_potentials) make_room(potential, count);
+  if (with_tides) make_room(tidal, count * static_cast<std::size_t>(dim * dim));
 } catch (const std::bad_alloc&) {
   throw out_of_memory("the forces");
 }

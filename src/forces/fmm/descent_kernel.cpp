@@ -384,6 +384,7 @@ class Descender {
     const Group group{family.first[leaf.lane], family.count[leaf.lane]};
     if (job_.tides)
       std::fill_n(memory_.tensors.reserve(group.count * D * D), group.count * D * D, 0.0);
+    job_.sink->expect(group);
     near_.sum(leaf, group, pending_begin);
     if (memory_.pending_used > pending_begin) add_one_by_one(leaf, group, pending_begin);
     const double far_error = estimate_of(errors);

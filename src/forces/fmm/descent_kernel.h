@@ -34,6 +34,7 @@ struct Roots {
 template <std::size_t D>
 class LeafSink {
  public:
+  virtual void expect(Group particles) = 0;  // they are next
   virtual void take(Cell leaf, Group particles, GroupField<D>& field) = 0;
   // In a descent for tides, `field` has only their estimated errors.
   virtual void take_tides(Cell leaf, Group particles, const double* tensors,

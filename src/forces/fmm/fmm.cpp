@@ -205,6 +205,8 @@ class Fmm final : public ForceMethod, LeafSink<D> {
     return roots;
   }
 
+  void expect(Group particles) override { prepare_scatter(particles, *targets_, field_); }
+
   void take(Cell leaf, Group particles, GroupField<D>& results) override {
     const std::size_t count = particles.count;
     scatter(results, {{particles}, 1}, *targets_, field_, sign_ > 0);
