@@ -12,6 +12,15 @@
 namespace galsim {
 inline namespace GALSIM_KERNEL_ISA {
 
+// mass * row_mass / bottom. The divider is slow, so two rows share one division: 1 / a = b / (a b).
+template <class V, std::size_t N>
+Pack<V, N> divide_in_twos(V mass, const Pack<V, N>& row_mass, const Pack<V, N>& bottom) {
+  const auto shared = make_pack<N / 2>(
+      [&](std::size_t k) { return mass / (bottom.row[2 * k] * bottom.row[2 * k + 1]); });
+  return make_pack<N>(
+      [&](std::size_t k) { return bottom.row[k ^ 1] * row_mass.row[k] * shared.row[k / 2]; });
+}
+
 template <class M>
 struct UppsalaLaw {
   using V = typename M::V;
@@ -177,15 +186,10 @@ struct SudParisLaw {
   P factor(const Mass& mass, const P& r2) const {
     return mass / floored(r2);
   }
-  // The law is little but a division, so two rows share one: 1 / a = b / (a b).
   template <std::size_t N>
   friend Pack<V, N> pair_factor(const SudParisLaw& law, V mass, const Pack<V, N>& row_mass,
                                 const Pack<V, N>& r2) {
-    const Pack<V, N> s = law.floored(r2);
-    const auto shared =
-        make_pack<N / 2>([&](std::size_t k) { return mass / (s.row[2 * k] * s.row[2 * k + 1]); });
-    return make_pack<N>(
-        [&](std::size_t k) { return s.row[k ^ 1] * row_mass.row[k] * shared.row[k / 2]; });
+    return divide_in_twos(mass, row_mass, law.floored(r2));
   }
   V potential(V mass, V r2) const {
     const V ratio = r2 / e2;

@@ -77,7 +77,8 @@ class RowBlock {
       for (std::size_t k = 0; k < count; ++k)
         staged[k] = law_.softened_distance(r2_at(j + k * width, offset));
       for (std::size_t k = 0, at = j; k < count; ++k, at += width) {
-        const Rows factor = Law::factor_at(load<V>(arrays_.mass + at) * mass_, staged[k]);
+        const Rows cube = staged[k] * staged[k] * staged[k];
+        const Rows factor = divide_in_twos(load<V>(arrays_.mass + at), mass_, cube);
         for (std::size_t axis = 0; axis < D; ++axis)
           add_force(at, axis, factor * offset_at(at, axis), force_[axis]);
       }
