@@ -61,6 +61,8 @@ class Simulation {
   bool is_synchronised() const;
   // Never `automatic`.
   Integrator integrator() const;
+  // A warning, if `automatic` chose one whose errors the totals cannot show. Otherwise empty.
+  std::string doubt() const;
   // Under block steps, from the longest to the shortest.
   std::vector<StepLevel> levels() const;
   const Particles& particles();

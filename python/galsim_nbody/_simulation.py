@@ -98,6 +98,8 @@ class Simulation:
             fields_from(external, units),
             {"start_time": time, "start_totals": {}, "until": None, "interval": None},
             _core.State(to_columns(given), word(integrator, "integrator"), time, 0, True, {}, {}))
+        if doubt := self._engine().doubt():
+            warnings.warn(doubt, stacklevel=2)
 
     def _set_up(self, like: Particles, method: tuple[Any, ...], steps: tuple[Any, Any],
                 fields: list[str | CustomField], plan: dict[str, Any], state: _core.State) -> None:

@@ -201,6 +201,7 @@ void bind_simulation(nb::module_& module) {
       .def("totals", measure)
       .def("save", save)
       .def("columns", [](Simulation& self) { return to_columns(self.particles()); })
+      .def("doubt", &Simulation::doubt)
       .def("status", [](const Simulation& self) {
         return nb::make_tuple(self.time(), self.step(), self.is_synchronised(),
                               name_of(self.integrator()));

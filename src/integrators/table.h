@@ -29,6 +29,9 @@ constexpr std::size_t max_for_radau = 20'000;
 Integrator choose_integrator(const Stepping& stepping, const SolverOptions& solver,
                              const Bodies& bodies);
 
+// What to tell a user whose `auto` became block steps, of all ranks' particles; mostly nothing.
+std::string doubt_of_block_steps(std::size_t count, std::size_t massive);
+
 // As "a, b or c".
 std::string integrator_choices();
 

@@ -29,6 +29,12 @@ Evolution::Evolution(Domain& domain, ParticleReader& input, const SolverOptions&
         return integrator_ == Integrator::radau;
       }) {
   System& system = job_.system();
+  if (stepping.integrator == Integrator::automatic && integrator_ == Integrator::block &&
+      !stepping.accuracy) {
+    const Census own = census_of(system.particles().bodies());
+    const std::size_t count = job_.ranks().sum(own.count);
+    doubt_ = doubt_of_block_steps(count, job_.ranks().sum(own.massive));
+  }
   for (const auto& field : stepping.external) {
     system.add_force(make_external_term(field, physics_.G, system.pool()));
     may_vary_in_time_ |= field->description().empty();

@@ -3,6 +3,7 @@
 
 #include <memory>
 #include <optional>
+#include <string>
 
 #include "analysis/collapse.h"
 #include "domain/job.h"
@@ -24,6 +25,8 @@ class Evolution {
 
   Job& job() { return job_; }
   Integrator integrator() const { return integrator_; }
+  // A warning about the integrator that `auto` chose, or nothing.
+  const std::string& doubt() const { return doubt_; }
   bool chooses_steps() const { return stall_watch_.has_value(); }
   std::uint64_t steps() const { return stepper_->steps(); }
   double time() const { return timed_ ? timed_->time() : start_time_ + stepper_->time(); }
@@ -54,6 +57,7 @@ class Evolution {
   Physics physics_;
   double start_time_;
   Integrator integrator_;
+  std::string doubt_;
   Job job_;
   std::unique_ptr<ForceMethod> direct_sum_, shared_direct_sum_;
   std::unique_ptr<Stepper> stepper_;

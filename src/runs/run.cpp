@@ -115,6 +115,7 @@ class Runner {
     warn_of_change(std::exchange(state_.instruction_set, instructions), instructions);
     warn_of_change(ranks(state_.cuts), ranks(domain_.cuts().at(0)));
     timed(report_.seconds_reading, [&] { load(input); });
+    if (!evolution_->doubt().empty()) warnings.push_back(evolution_->doubt());
     self_check_ = std::make_unique<SelfCheck>(*evolution_, state_, contents_.count);
 
     if (state_.path.empty() && !settings_.checkpoint.empty()) write_checkpoint();

@@ -85,6 +85,8 @@ bool Simulation::is_synchronised() const { return state_->evolution.timed()->is_
 
 Integrator Simulation::integrator() const { return state_->evolution.integrator(); }
 
+std::string Simulation::doubt() const { return state_->evolution.doubt(); }
+
 std::vector<StepLevel> Simulation::levels() const { return state_->evolution.timed()->levels(); }
 
 const Particles& Simulation::particles() {

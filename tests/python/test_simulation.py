@@ -225,3 +225,10 @@ def test_the_bar_in_a_notebook(monkeypatch):
     gn.Simulation(binary()).run(until=1, progress=True)
     InteractiveShell.clear_instance()
     assert shown[-1]["update"] and '<progress value="1.0000"' in shown[-1]["data"]["text/html"]
+
+
+def test_many_tracers_around_one_mass_get_a_warning():
+    positions = np.random.default_rng(1).normal(size=(30_000, 3))
+    masses = np.r_[1.0, np.zeros(len(positions) - 1)]
+    with pytest.warns(UserWarning, match="total energy cannot show"):
+        gn.Simulation(gn.Particles(positions, 0 * positions, masses))

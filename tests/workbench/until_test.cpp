@@ -73,6 +73,17 @@ TEST_F(GalUntil, AFinishedRunGoesOnToALaterTime) {
   expect_refusal(run("gal resume saved.hdf5 --steps 99"), 2, "goes on with --until");
 }
 
+TEST_F(GalUntil, WarnsThatTheEnergyIsBlindToTracersInBlockSteps) {
+  check("(echo x,y,vx,vy,m && echo 0,0,0,0,1 && seq -f %g,0,0,0.01,0 20000) >many.csv");
+  const std::string start = "gal run many.csv -o end.hdf5 --until 0.01";
+  EXPECT_THAT(run(start).err, HasSubstr("the total energy cannot show that"));
+  for (const char* own_choice : {" --step-accuracy 0.1", " --integrator block"}) {
+    const Outcome outcome = run(start + own_choice);
+    EXPECT_EQ(outcome.status, 0);
+    EXPECT_THAT(outcome.err, testing::Not(HasSubstr("tracer")));
+  }
+}
+
 TEST_F(GalUntil, SaysWhatItChoseAndHowTheStepsSpread) {
   EXPECT_THAT(run("gal run orbit.csv -o end.csv --until 3").err,
               HasSubstr("radau, chosen by auto"));
