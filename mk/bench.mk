@@ -25,6 +25,13 @@ bench-simulations:
 	@$(MAKE) --silent $(JOBS) gal
 	@$(MEASURE) bench/simulations.py gal $(SIMULATION_FLAGS)
 
+# BENCH_FLAGS takes the options of bench/softening.py.
+.PHONY: bench-softening
+bench-softening:
+	@tools/install_packages.sh tools/packages/test.txt
+	@$(MAKE) --silent $(JOBS) gal
+	@$(MEASURE) bench/softening.py gal $(BENCH_FLAGS)
+
 # Measures the forces and the report's parts anew, and rewrites all that quotes them.
 figures:
 	@tools/install_packages.sh $(addprefix tools/packages/,test.txt measure.txt report.txt)
