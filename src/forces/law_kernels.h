@@ -242,11 +242,26 @@ decltype(auto) with_any_law(Law law, double softening, const Use& use) {
 template <class Real>
 constexpr Real least_r2 = sizeof(Real) == 4 ? Real{0x1p-66F} : Real{0x1p-124F};
 
-template <class V, std::size_t N, std::size_t D>
-Pack<V, N> squared_length(const Pack<V, N> (&offset)[D], Element<V> least = least_r2<Element<V>>) {
+template <class V, std::size_t N, std::size_t D, class Least = Element<V>>
+Pack<V, N> squared_length(const Pack<V, N> (&offset)[D], Least least = least_r2<Element<V>>) {
   Pack<V, N> r2 = offset[0] * offset[0] + least;
   for (std::size_t axis = 1; axis < D; ++axis) r2 = offset[axis] * offset[axis] + r2;
   return r2;
+}
+
+template <class AnyLaw, class V, std::size_t N, std::size_t D>
+Pack<V, N> factor_at_offset(const AnyLaw& law, V mass, const Pack<V, N> (&offset)[D],
+                            Element<V> least) {
+  return law.factor(mass, squared_length(offset, least));
+}
+// Plummer's softening costs nothing if the sum of the squares starts from it.
+template <class M, class V, std::size_t N, std::size_t D>
+Pack<V, N> factor_at_offset(const PlummerLaw<M>& law, V mass, const Pack<V, N> (&offset)[D],
+                            Element<V> least) {
+  const Pack<V, N> s2 = squared_length(offset, law.e2 + least);
+  if constexpr (this_isa == Isa::avx512) return M::over_root_cubed(mass, s2);
+  // Row by row takes fewer registers.
+  return each_row(s2, [&](V row) { return M::over_root_cubed(mass, row); });
 }
 
 }  // namespace GALSIM_KERNEL_ISA

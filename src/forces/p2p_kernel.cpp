@@ -36,6 +36,13 @@ void store_accelerations(const Pack<V, rows> (&sums)[D], Real gain, Target<D, Re
   }
 }
 
+template <class V, std::size_t rows>
+V sum_of_rows(const Pack<V, rows>& pack) {
+  V sum = unfused(pack.row[0]);
+  for (std::size_t row = 1; row < rows; ++row) sum += unfused(pack.row[row]);
+  return sum;
+}
+
 // The rows share one sum, which leaves the registers to the accelerations.
 template <std::size_t rows, Extras extras, std::size_t D>
 void store_tidal_sum(Vector<float> sum, float own_tides, Target<D, float>* targets) {
@@ -55,6 +62,22 @@ void finish_potential(const Law& law, V sum, Element<V> set_aside, Element<V> r2
     target.potential += law.potential(broadcast<V>(set_aside), broadcast<V>(r2))[0];
 }
 
+template <class V, std::size_t rows, std::size_t D>
+struct Sums {
+  void add(const Sums& other) {
+#pragma GCC unroll 3
+    for (std::size_t axis = 0; axis < D; ++axis)
+      acceleration[axis] = acceleration[axis] + other.acceleration[axis];
+    tides += other.tides;
+    coincident += other.coincident;
+    potential += other.potential;
+    coincident_mass += other.coincident_mass;
+  }
+
+  Pack<V, rows> acceleration[D] = {};
+  V tides = {}, coincident = {}, potential = {}, coincident_mass = {};
+};
+
 // Several targets at once share each load from the list, and hide each other's latency.
 template <std::size_t rows, Extras extras, unsigned columns, class Law, std::size_t D, class Real>
 [[gnu::flatten]] std::size_t p2p_rows(const Law& law, const P2pSettings& settings,
@@ -65,11 +88,9 @@ template <std::size_t rows, Extras extras, unsigned columns, class Law, std::siz
   constexpr bool is_float = sizeof(Real) == 4, has_softenings = (columns & softenings) != 0;
   constexpr Real least =
       (columns & remainders) != 0 ? Real{least_offset * least_offset} : least_r2<Real>;
-  Rows acceleration[D] = {};
-  V tidal_sum = {}, coincident = {}, potential = {}, coincident_mass = {};
   const Rows own_softening = make_pack<rows>(
       [&](std::size_t row) { return has_softenings ? broadcast<V>(targets[row].softening) : V{}; });
-  const auto add = [&](std::size_t j, auto may_be_own) {
+  const auto add = [&](std::size_t j, auto may_be_own, Sums<V, rows, D>& sums) {
     Rows offset[D];
     for (std::size_t axis = 0; axis < D; ++axis)
       offset[axis] = offsets_to<rows, columns>(list, j, targets, axis);
@@ -78,68 +99,73 @@ template <std::size_t rows, Extras extras, unsigned columns, class Law, std::siz
     const V softening = has_softenings ? load<V>(&list.softening[j]) : V{};
     const Rows factor = has_softenings
                             ? factor_by_softenings<Law>(mass, softening, own_softening, r2)
-                            : law.factor(mass, r2);
+                        : may_be_own ? law.factor(mass, r2)
+                                     : factor_at_offset(law, mass, offset, least);
+#pragma GCC unroll 3
     for (std::size_t axis = 0; axis < D; ++axis) {
-      acceleration[axis] = acceleration[axis] + factor * offset[axis];
+      sums.acceleration[axis] = sums.acceleration[axis] + factor * offset[axis];
     }
     if constexpr (is_float && !may_be_own) {
-      for (const V& row : factor.row) tidal_sum += unfused(row);
+      sums.tides += sum_of_rows(factor);
     } else if constexpr (is_float) {
-#pragma GCC unroll 4
-      for (std::size_t row = 0; row < rows; ++row) {
-        const auto apart = r2.row[row] > least;
-        tidal_sum = apart ? tidal_sum + factor.row[row] : tidal_sum;
-        coincident = apart ? coincident : coincident + 1;
-      }
+      const auto apart = [&](std::size_t row) { return r2.row[row] > least; };
+      sums.tides += sum_of_rows(
+          make_pack<rows>([&](std::size_t row) { return apart(row) ? factor.row[row] : V{}; }));
+      sums.coincident +=
+          sum_of_rows(make_pack<rows>([&](std::size_t row) { return apart(row) ? V{} : V{} + 1; }));
     }
     if constexpr (extras == Extras::potentials) {
       const Law of_pair = has_softenings ? Law(maximum(softening, own_softening.row[0])) : law;
       const auto is_other = (r2.row[0] > least) | (softening > own_softening.row[0]);
-      potential += is_other ? of_pair.potential(mass, r2.row[0]) : V{};
-      coincident_mass += is_other ? V{} : mass;
+      sums.potential += is_other ? of_pair.potential(mass, r2.row[0]) : V{};
+      sums.coincident_mass += is_other ? V{} : mass;
     }
   };
-  // Any other mass at a target's place shows in its tidal sum.
-  const std::size_t own = extras == Extras::potentials ? list.count : list.own;
-  const auto add_stretch = [&](std::size_t j, std::size_t end) {
-    for (; extras > Extras::none && j < std::min(own, end); j += lanes<Real>)
-      add(j, std::true_type());
-    for (; extras < Extras::potentials && j < end; j += lanes<Real>) add(j, std::false_type());
+  // Each loop has sums of its own, which can then stay in registers whatever the other needs.
+  Sums<V, rows, D> total;
+  const auto add_stretch = [&](std::size_t j, std::size_t end, auto may_be_own) {
+    Sums<V, rows, D> sums;
+    for (; j < end; j += lanes<Real>) add(j, may_be_own, sums);
+    total.add(sums);
   };
-  if constexpr ((columns & remainders) != 0) {
+  const auto add_range = [&](std::size_t j, std::size_t end, auto may_be_own) {
+    if constexpr ((columns & remainders) == 0) return add_stretch(j, end, may_be_own);
     // Summed in one go, a long list would lose the digits that the remainders saved.
     constexpr std::size_t stretch = 32 * lanes<Real>;
-    Rows total[D] = {};
-    V total_potential = {};
-    for (std::size_t j = 0; j < list.count; j += stretch) {
-      add_stretch(j, std::min(j + stretch, list.count));
-      for (std::size_t axis = 0; axis < D; ++axis)
-        total[axis] = total[axis] + std::exchange(acceleration[axis], {});
-      total_potential += std::exchange(potential, V{});
-    }
-    std::copy_n(total, D, acceleration);
-    potential = total_potential;
-  } else {
-    add_stretch(0, list.count);
-  }
+    for (; j < end; j += stretch) add_stretch(j, std::min(j + stretch, end), may_be_own);
+  };
+  // Any other mass at a target's place shows in its tidal sum.
+  const std::size_t own = extras == Extras::potentials ? list.count
+                          : extras == Extras::none     ? 0
+                                                       : std::min(list.own, list.count);
+  if constexpr (extras > Extras::none) add_range(0, own, std::true_type());
+  if constexpr (extras < Extras::potentials)
+    add_range(round_up(own, lanes<Real>), list.count, std::false_type());
 
-  store_accelerations(acceleration, Real{Law::gain}, targets);
-  if constexpr (is_float) store_tidal_sum<rows, extras>(tidal_sum, own_tides, targets);
+  store_accelerations(total.acceleration, Real{Law::gain}, targets);
+  if constexpr (is_float) store_tidal_sum<rows, extras>(total.tides, own_tides, targets);
   if constexpr (extras == Extras::potentials) {
     static_assert(rows == 1);
     const bool is_softened = has_softenings ? targets->softening > 0 : settings.softening > 0;
-    finish_potential(has_softenings ? Law(own_softening.row[0]) : law, potential,
-                     is_softened ? sum_lanes(coincident_mass) - targets->own_mass : 0, least,
+    finish_potential(has_softenings ? Law(own_softening.row[0]) : law, total.potential,
+                     is_softened ? sum_lanes(total.coincident_mass) - targets->own_mass : 0, least,
                      *targets);
   }
-  return extras > Extras::none ? static_cast<std::size_t>(sum_lanes(coincident)) : 0;
+  return extras > Extras::none ? static_cast<std::size_t>(sum_lanes(total.coincident)) : 0;
+}
+
+// The fastest, as measured. More would need too many registers.
+template <Extras extras, unsigned columns, std::size_t D, class Real>
+constexpr std::size_t rows_at_once() {
+  if (extras == Extras::potentials) return 1;
+  if (this_isa == Isa::avx512) return 4;
+  return this_isa == Isa::avx2 && columns == plain && D == 3 && sizeof(Real) == 4 ? 3 : 2;
 }
 
 template <Extras extras, unsigned columns, class Law, std::size_t D, class Real>
 std::size_t p2p_all(const Law& law, const P2pSettings& settings, const MassList<D, Real>& list,
                     Target<D, Real>* targets, std::size_t count) {
-  // As many as there are registers for.
-  constexpr std::size_t rows = extras == Extras::potentials ? 1 : this_isa == Isa::avx512 ? 4 : 2;
+  constexpr std::size_t rows = rows_at_once<extras, columns, D, Real>();
   // What a unit mass adds to its own tidal sum, less what rounding could hide beside that.
   using V = Vector<Real>;
   const Real own_tides =
