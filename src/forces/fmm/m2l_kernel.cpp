@@ -45,19 +45,35 @@ struct Sources {
   // An estimated root might have only the range of a float, which double is here to exceed.
   static constexpr Precision precision = sizeof(Real) == 4 ? Precision::single : Precision::exact;
 
-  Sources(const FarList<D, Real>& list, std::size_t first, const Softening<Real, V>& common,
-          Law kind, bool is_exact)
-      : law(list.has_softenings ? common.by_lane(kind, load<V>(&list.softening[first])) : common),
-        multipoles(&list.multipoles[first / chunk]) {
-    V r2 = {};
-    for (std::size_t axis = 0; axis < D; ++axis) {
-      direction[axis] = load<V>(&list.offset[axis][first]);
-      r2 += direction[axis] * direction[axis];
+  static Radial<V> law_at(const FarList<D, Real>& list, std::size_t first,
+                          const Softening<Real, V>& common, Law kind) {
+    return Radial<V>(list.has_softenings ? common.by_lane(kind, load<V>(&list.softening[first]))
+                                         : common);
+  }
+
+  // Fills in t for the whole list. In a loop of its own, the roots of many vectors overlap.
+  static void measure(FarList<D, Real>& list, const Softening<Real, V>& common, Law kind,
+                      bool is_exact) {
+    const std::size_t count = list.chunks * chunk;
+    Real* const t = list.t.reserve(count);
+    for (std::size_t first = 0; first < count; first += length<V>) {
+      V r2 = {};
+      for (const Buffer<Real>& axis : list.offset)
+        r2 += load<V>(&axis[first]) * load<V>(&axis[first]);
+      const V s2 = law_at(list, first, common, kind).s2(r2);
+      store(t + first, is_exact ? 1 / root(s2) : Math<precision>::inverse_root(s2));
     }
-    t = is_exact ? 1 / root(law.s2(r2)) : Math<precision>::inverse_root(law.s2(r2));
-    for (V& coordinate : direction) coordinate *= t;
-    mass_t = load<V>(&list.mass[first]) * t;
-    radius_t = load<V>(&list.radius[first]) * t;
+  }
+
+  Sources(const FarList<D, Real>& list, std::size_t first, const Softening<Real, V>& common,
+          Law kind)
+      : law(law_at(list, first, common, kind)),
+        multipoles(&list.multipoles[first / chunk]),
+        t(load<V>(&list.t[first])),
+        mass_t(load<V>(&list.mass[first]) * t),
+        radius_t(load<V>(&list.radius[first]) * t) {
+    for (std::size_t axis = 0; axis < D; ++axis)
+      direction[axis] = load<V>(&list.offset[axis][first]) * t;
   }
 
   V row(std::size_t number) const {
@@ -66,7 +82,7 @@ struct Sources {
 
   Radial<V> law;
   const Real* const* multipoles;
-  V t, direction[D], mass_t, radius_t;
+  V t, mass_t, radius_t, direction[D];
 };
 
 // What the terms of a translation are made of, for one vector of sources.
@@ -197,12 +213,25 @@ class Translation {
     unrolled(begin, end, [&](std::size_t k) {
       sum[k - begin] = monopole_last ? V{} : factors.derivative[basis.place[k]];
     });
-    for_terms<Real, order>(first_moment, std::max(last, first_moment), [&](std::size_t step) {
-      const std::size_t m = last + first_moment - 1 - step;
+    const auto add_moment = [&](std::size_t step, V* to) {
+      const std::size_t m = last - 1 - step;
       const V *shifted = factors.derivative + basis.place[m], moment = factors.moment[m];
       unrolled(begin, end,
-               [&](std::size_t k) { sum[k - begin] += moment * shifted[basis.place[k]]; });
-    });
+               [&](std::size_t k) { to[k - begin] += moment * shifted[basis.place[k]]; });
+    };
+    constexpr std::size_t steps = std::max(last, first_moment) - first_moment;
+    if constexpr (end - begin <= 5 && steps >= 8) {
+      // So few sums would each wait on its last addition. Every other moment goes to a second set.
+      V other[end - begin] = {};
+      for_terms<Real, order>(0, steps / 2, [&](std::size_t pair) {
+        add_moment(2 * pair, sum);
+        add_moment(2 * pair + 1, other);
+      });
+      if (steps % 2 == 1) add_moment(steps - 1, sum);
+      unrolled(0, end - begin, [&](std::size_t k) { sum[k] += other[k]; });
+    } else {
+      for_terms<Real, order>(0, steps, [&](std::size_t step) { add_moment(step, sum); });
+    }
     unrolled(begin, end, [&](std::size_t k) {
       if (monopole_last) sum[k - begin] += factors.derivative[basis.place[k]];
       sums_[k] += sum[k - begin] * factors.scale[basis.degree[k]];
@@ -247,30 +276,29 @@ template <std::size_t D, class Real, std::size_t order, std::size_t degrees>
   constexpr bool has_traces = may_be_traceless<D>(order);
   const Softening<Real, V> common(physics.law, physics.softening);
   const auto count = static_cast<std::uint32_t>(list.chunks * Sources<D, Real>::chunk);
-  std::uint32_t* const anharmonic = list.anharmonic.reserve(list.chunks);
-  std::size_t left = has_traces ? 0 : count / length<V>;
+  Sources<D, Real>::measure(list, common, physics.law, rounds_carefully(order));
+
+  // The harmonic vectors are listed from the front, and the others from the back.
+  const std::size_t vectors = count / length<V>;
+  std::uint32_t* const firsts = list.by_kind.reserve(vectors);
+  std::size_t harmonics = 0, others = vectors;
+  const bool is_unsoftened = physics.softening == 0 && !list.has_softenings;
   V neglected = {};
-  if constexpr (has_traces) {
-    Translation<D, Real, order, true, degrees> harmonic;
-    for (std::uint32_t first = 0; first < count; first += length<V>) {
-      const Sources<D, Real> sources(list, first, common, physics.law, rounds_carefully(order));
-      if (are_harmonic(sources, local.radius, negligible, neglected)) {
-        harmonic.add(sources, local.radius, potentials);
-      } else {
-        anharmonic[left++] = first;
-      }
-    }
-    if (left * length<V> < count) harmonic.add_to(local);
+  for (std::uint32_t first = 0; first < count; first += length<V>) {
+    const bool is_harmonic =
+        has_traces && (is_unsoftened || are_harmonic<D, Real>({list, first, common, physics.law},
+                                                              local.radius, negligible, neglected));
+    firsts[is_harmonic ? harmonics++ : --others] = first;
   }
-  if (left > 0) {
-    Translation<D, Real, order, false, degrees> general;
-    for (std::size_t k = 0; k < left; ++k) {
-      general.add({list, has_traces ? anharmonic[k] : k * length<V>, common, physics.law,
-                   rounds_carefully(order)},
-                  local.radius, potentials);
-    }
-    general.add_to(local);
-  }
+  const auto translate = [&](auto is_harmonic, std::size_t begin, std::size_t end) {
+    if (begin == end) return;
+    Translation<D, Real, order, is_harmonic, degrees> translation;
+    for (std::size_t k = begin; k < end; ++k)
+      translation.add({list, firsts[k], common, physics.law}, local.radius, potentials);
+    translation.add_to(local);
+  };
+  if constexpr (has_traces) translate(std::true_type(), 0, harmonics);
+  translate(std::false_type(), others, vectors);
   return sum_lanes(neglected);
 }
 

@@ -37,8 +37,10 @@ struct FarList {
   Buffer<const Real*> multipoles;  // one a chunk
   std::size_t chunks = 0;          // enough to fill whole vectors
   bool has_softenings = false;
-  Buffer<Real> softening;            // of each pair of cells, in place of the physics'
-  Buffer<std::uint32_t> anharmonic;  // the kernel's working memory
+  Buffer<Real> softening;  // of each pair of cells, in place of the physics'
+  // The kernel's working memory.
+  Buffer<Real> t;
+  Buffer<std::uint32_t> by_kind;
 };
 
 // A local expansion of minus the potential. Term n is at n * Family::size, so that siblings

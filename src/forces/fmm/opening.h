@@ -120,15 +120,15 @@ struct OpeningTest {
     const V target_ratio = radius * t;
     const V ratio = ((least_radius > radius ? least_radius : one * radius) + source.spread) * t;
 
-    V of_target = one * for_target;
-    V of_both = for_any_source +
-                anisotropy * (for_flat + for_line * anisotropy * (anisotropy * anisotropy));
-    for (std::size_t k = 0; k < power; ++k) {
+    V of_target = target_ratio, of_both = ratio;
+    for (std::size_t k = 1; k < power; ++k) {
       of_target *= target_ratio;
       of_both *= ratio;
     }
+    const V for_shape = for_any_source +
+                        anisotropy * (for_flat + for_line * anisotropy * (anisotropy * anisotropy));
     const V gap = (1 - radii * t) * (1 / narrow_gap);
-    return (of_target + of_both) / (gap < one ? gap * gap : one);
+    return (for_target * of_target + for_shape * of_both) * (1 / (gap < one ? gap * gap : one));
   }
 
   Softening<Real> softening;
