@@ -226,8 +226,7 @@ double sum_densities(const Search<D>& search, const Probe<D>& probe, Neighbours<
   return sum_lanes(sum);
 }
 
-// The bodies that may be met are narrowed down twice: for all the rows, and for each vector of
-// them.
+// The bodies that may be met are narrowed down twice: for all the rows, and for a few at a time.
 template <Isa isa, std::size_t D>
 [[gnu::flatten]] void flag_encounters(const Search<D>& search, const Sweep<D>& sweep,
                                       const Movers<D>& targets, Group rows, Neighbours<D>& memory,
@@ -253,15 +252,19 @@ template <Isa isa, std::size_t D>
   for (std::size_t k = 0; k < of_piece.count; k += length<Wide>) {
     store(all + k, lane_numbers<Wide>() + static_cast<double>(k));
   }
+  constexpr std::size_t few = 8;
   const std::size_t last = rows.first + rows.count;
-  for (std::size_t first = rows.first; first < last; first += length<Wide>) {
+  for (std::size_t first = rows.first; first < last; first += few) {
     first = static_cast<std::size_t>(std::find(is_fast + first, is_fast + last, 0) - is_fast);
     if (first == last) break;
-    const std::size_t end = std::min(last, first + length<Wide>);
+    const std::size_t end = std::min(last, first + few);
     flag_near(search, sweep_of_rows(search, targets, first, end), view_of(of_piece),
               {0, static_cast<std::uint32_t>(of_piece.count)}, flags);
     const std::size_t count = copy_flagged<double, 1>(flags, 0, of_piece.count, {all}, {places});
-    flag_pairs(search, targets, first, end, view_of(of_piece), places, count, is_fast);
+    for (std::size_t row = first; row < end; row += length<Wide>) {
+      flag_pairs(search, targets, row, std::min(end, row + length<Wide>), view_of(of_piece), places,
+                 count, is_fast);
+    }
   }
 }
 
