@@ -3,6 +3,6 @@
 
 namespace galsim {
 
-constexpr const char* version = "1.0.0";
+constexpr const char* version = "1.1.0";
 
 }  // namespace galsim

@@ -14,7 +14,7 @@ $(PRECOMPILED).gch:
 	@mkdir -p $(@D)
 	@printf '#include <%s>\n' gmock/gmock.h cmath filesystem fstream >$(PRECOMPILED)
 	$(CXX) $(PROJECT_FLAGS) $(CPPFLAGS) -x c++-header $(PRECOMPILED) -o $@
-GOOGLE_TEST_OBJECTS := $(filter-out $(TEST_BUILD)/release_1/%,$(filter %_test.o,$(TEST_OBJECTS)))
+GOOGLE_TEST_OBJECTS := $(filter %_test.o,$(TEST_OBJECTS))
 $(GOOGLE_TEST_OBJECTS): private TEST_OPTIMISE += -include $(PRECOMPILED)
 $(GOOGLE_TEST_OBJECTS): $(PRECOMPILED).gch
 

@@ -2,9 +2,9 @@
 #include <filesystem>
 
 #include "galsim.h"
-#include "user.h"
+#include "support/user.h"
 
-namespace release_1 {
+namespace galsim::test {
 namespace {
 
 using testing::DoubleNear;
@@ -14,17 +14,16 @@ using testing::Pointwise;
 class Release1Files : public User {
  protected:
   Release1Files() {
-    std::filesystem::copy(frozen("files"), path(""), std::filesystem::copy_options::recursive);
+    std::filesystem::copy(source_file("tests/release_1/files"), path(""),
+                          std::filesystem::copy_options::recursive);
   }
 
-  galsim::Particles particles_in(const std::string& name) const {
-    return galsim::read_particles(path(name));
-  }
+  Particles particles_in(const std::string& name) const { return read_particles(path(name)); }
 
   void expect_same(const std::string& found_name, const std::string& wanted_name,
                    double position_bound, double velocity_bound) const {
     SCOPED_TRACE(found_name);
-    const galsim::Particles found = particles_in(found_name), wanted = particles_in(wanted_name);
+    const Particles found = particles_in(found_name), wanted = particles_in(wanted_name);
     for (std::size_t k = 0; k < 3; ++k) {
       EXPECT_THAT(found.position[k], Pointwise(DoubleNear(position_bound), wanted.position[k]));
       EXPECT_THAT(found.velocity[k], Pointwise(DoubleNear(velocity_bound), wanted.velocity[k]));
@@ -35,7 +34,7 @@ class Release1Files : public User {
   }
 
   std::string original(const std::string& name) const {
-    return galsim::test::read_bytes(frozen("files/" + name));
+    return read_bytes(source_file("tests/release_1/files/" + name));
   }
 
   // Release 1's tree ends 5e-7 from the direct sum; without its softening it ends 8e-3 away.
@@ -45,7 +44,7 @@ class Release1Files : public User {
 };
 
 TEST_F(Release1Files, ASnapshotIn2DOpensWhole) {
-  const galsim::Particles found = particles_in("plane/snapshot.hdf5");
+  const Particles found = particles_in("plane/snapshot.hdf5");
   EXPECT_EQ(found.dim, 2);
   EXPECT_THAT(found.position[0], ElementsAre(-1, 1, 0));
   EXPECT_THAT(found.position[1], ElementsAre(0, 0, 3));
@@ -62,7 +61,7 @@ TEST_F(Release1Files, ASnapshotIn3DOpensWhole) {
   EXPECT_THAT(particles_in(first).position[2], ElementsAre(0.25, 0, -0.75, 1));
   EXPECT_THAT(particles_in(first).brightness, ElementsAre(1.5, 2.5, 3.5, 4.5));
   EXPECT_THAT(particles_in(first).id, ElementsAre(50, -4, 9007199254740993, 7));
-  const galsim::Contents contents = galsim::open_particles(path(first))->contents();
+  const Contents contents = open_particles(path(first))->contents();
   EXPECT_EQ(contents.time, 2);
   EXPECT_FALSE(contents.is_checkpoint);
   EXPECT_THAT(contents.unread, testing::IsEmpty());
@@ -74,13 +73,13 @@ TEST_F(Release1Files, ASnapshotRunsUnderThePhysicsThatItStates) {
 }
 
 TEST_F(Release1Files, ACheckpointOpensWhole) {
-  const galsim::Checkpoint saved = galsim::read_checkpoint(path("stopped/saved.hdf5"));
+  const Checkpoint saved = read_checkpoint(path("stopped/saved.hdf5"));
   EXPECT_EQ(saved.step, 8U);
   EXPECT_EQ(saved.record_every, 4U);
   EXPECT_EQ(saved.start_time, 2);
-  EXPECT_EQ(saved.input_format, galsim::Format::csv);
+  EXPECT_EQ(saved.input_format, Format::csv);
   EXPECT_EQ(saved.instruction_set, "avx512");
-  const galsim::Totals start = saved.start_totals.value_or(galsim::Totals{});
+  const Totals start = saved.start_totals.value_or(Totals{});
   EXPECT_EQ(start.kinetic, 0.49609375);
   EXPECT_EQ(start.potential, -2.2852027758285827);
   EXPECT_THAT(start.momentum, ElementsAre(0.3125, -0.5, 0.25));
@@ -88,28 +87,28 @@ TEST_F(Release1Files, ACheckpointOpensWhole) {
   EXPECT_EQ(start.momentum_scale, 1.8587691466686018);
   EXPECT_EQ(start.angular_momentum_scale, 2.2625913062734178);
 
-  const galsim::RunSettings& settings = saved.settings;
-  EXPECT_EQ(settings.solver.method, galsim::Method::direct);
+  const RunSettings& settings = saved.settings;
+  EXPECT_EQ(settings.solver.method, Method::direct);
   EXPECT_EQ(settings.solver.physics.softening, 0.1);
   EXPECT_EQ(settings.solver.physics.G, 1.5);
-  EXPECT_EQ(settings.integrator, galsim::Integrator::leapfrog);
+  EXPECT_EQ(settings.integrator, Integrator::leapfrog);
   EXPECT_EQ(settings.dt, 0.05);
   EXPECT_EQ(settings.steps, 12U);
   EXPECT_EQ(settings.every, 4U);
-  EXPECT_EQ(settings.format, galsim::Format::csv);
+  EXPECT_EQ(settings.format, Format::csv);
 }
 
 TEST_F(Release1Files, CheckpointsKeepTheSolversOptions) {
-  const galsim::RunSettings fmm = galsim::read_checkpoint(path("fmm/saved.hdf5")).settings;
-  EXPECT_EQ(fmm.integrator, galsim::Integrator::euler);
-  EXPECT_EQ(fmm.solver.physics.law, galsim::Law::uppsala);
-  EXPECT_EQ(fmm.solver.method, galsim::Method::fmm);
+  const RunSettings fmm = read_checkpoint(path("fmm/saved.hdf5")).settings;
+  EXPECT_EQ(fmm.integrator, Integrator::euler);
+  EXPECT_EQ(fmm.solver.physics.law, Law::uppsala);
+  EXPECT_EQ(fmm.solver.method, Method::fmm);
   EXPECT_EQ(fmm.solver.accuracy, 1e-6);
   EXPECT_EQ(fmm.solver.order, 6);
   EXPECT_EQ(fmm.solver.threads, 2U);
 
-  const galsim::Checkpoint ranks = galsim::read_checkpoint(path("ranks/saved.hdf5"));
-  EXPECT_EQ(ranks.settings.solver.method, galsim::Method::tree);
+  const Checkpoint ranks = read_checkpoint(path("ranks/saved.hdf5"));
+  EXPECT_EQ(ranks.settings.solver.method, Method::tree);
   EXPECT_EQ(ranks.settings.solver.theta, 0.3);
   EXPECT_THAT(ranks.cuts, ElementsAre(DoubleNear(0.507379, 1e-12)));
 }
@@ -119,7 +118,7 @@ TEST_F(Release1Files, AStoppedRunEndsWhereTheUnbrokenOneDid) {
   check("gal resume stopped/saved.hdf5");
   expect_same("stopped/end.csv", "stopped/unbroken.csv", 1e-12, 1e-12);
   expect_same("stopped/frames/snapshot_000012.hdf5", "stopped/unbroken.csv", 1e-12, 1e-12);
-  EXPECT_EQ(galsim::open_frames(path("stopped/frames")).count, 4U);
+  EXPECT_EQ(open_frames(path("stopped/frames")).count, 4U);
   for (const char* old :
        {"stopped/frames/snapshot_000000.hdf5", "stopped/frames/snapshot_000004.hdf5"}) {
     EXPECT_TRUE(read(old) == original(old)) << old;
@@ -136,8 +135,8 @@ TEST_F(Release1Files, AResumedRunResumesAgain) {
   check("cd stopped && gal resume saved.hdf5 && gal resume saved.hdf5 --steps 18");
   EXPECT_THAT(read("stopped/log.csv"), StartsWith(original("stopped/log.csv")));
   EXPECT_THAT(columns_in(read("stopped/log.csv"))["step"], ElementsAre(0, 4, 8, 12, 16, 18));
-  EXPECT_EQ(galsim::open_frames(path("stopped/frames")).count, 6U);
-  EXPECT_EQ(galsim::read_checkpoint(path("stopped/saved.hdf5")).step, 18U);
+  EXPECT_EQ(open_frames(path("stopped/frames")).count, 6U);
+  EXPECT_EQ(read_checkpoint(path("stopped/saved.hdf5")).step, 18U);
 }
 
 TEST_F(Release1Files, AFinishedRunIn2DGrows) {
@@ -165,7 +164,7 @@ TEST_F(Release1Files, ARunOfTwoRanksGrowsOnOne) {
 }
 
 TEST_F(Release1Files, NativeRunOfTwoRanksGrowsOnTwo) {
-  const std::string summary = check(on_two_ranks + "gal resume ranks/saved.hdf5 --steps 8");
+  const std::string summary = check(mpirun(2) + "gal resume ranks/saved.hdf5 --steps 8");
   expect_end_of_ranks();
   EXPECT_EQ(number_after("ranks", summary), 2);
   for (const char* label : {"imbalance", "bytes sent", "messages sent"}) {
@@ -174,4 +173,4 @@ TEST_F(Release1Files, NativeRunOfTwoRanksGrowsOnTwo) {
 }
 
 }  // namespace
-}  // namespace release_1
+}  // namespace galsim::test

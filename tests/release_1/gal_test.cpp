@@ -4,9 +4,9 @@
 #include <utility>
 
 #include "galsim.h"
-#include "user.h"
+#include "support/user.h"
 
-namespace release_1 {
+namespace galsim::test {
 namespace {
 
 using testing::DoubleNear;
@@ -14,8 +14,8 @@ using testing::ElementsAre;
 
 class Release1Gal : public User {
  protected:
-  galsim::Contents contents_of(const std::string& name) const {
-    return galsim::open_particles(path(name))->contents();
+  Contents contents_of(const std::string& name) const {
+    return open_particles(path(name))->contents();
   }
 
   // The last value of a .npy file.
@@ -56,15 +56,14 @@ TEST_F(Release1Gal, ExitsWith1ForAFailureAnd2ForAWrongCall) {
 TEST_F(Release1Gal, Generate) {
   for (const std::string model : {"plummer", "disc", "collision", "uniform", "ellipse"}) {
     check("gal generate " + model + " -n 1e2 -o model.hdf5");
-    const galsim::Model parsed = galsim::parse_model(model);
-    const galsim::Physics physics = galsim::physics_for(parsed, 100);
-    EXPECT_EQ(galsim::read_particles(path("model.hdf5")).position,
-              galsim::make_model(parsed, 3, 100, 1, physics).position);
-    EXPECT_EQ(contents_of("model.hdf5").physics.value_or(galsim::Physics{}).softening,
-              physics.softening);
+    const Model parsed = parse_model(model);
+    const Physics physics = physics_for(parsed, 100);
+    EXPECT_EQ(read_particles(path("model.hdf5")).position,
+              make_model(parsed, 3, 100, 1, physics).position);
+    EXPECT_EQ(contents_of("model.hdf5").physics.value_or(Physics{}).softening, physics.softening);
   }
   check("gal generate uniform -n 5 --output table --to csv --dim 2 --seed 9");
-  EXPECT_EQ(columns_in(read("table"))["y"], galsim::make_uniform(2, 5, 9).position[1]);
+  EXPECT_EQ(columns_in(read("table"))["y"], make_uniform(2, 5, 9).position[1]);
   check("gal generate disc -n 5 -o flat.gal");
   EXPECT_EQ(read("flat.gal").size(), 5 * 48U);
 }
@@ -146,8 +145,8 @@ TEST_F(Release1Gal, RunWritesSnapshotsALogAndACheckpoint) {
   EXPECT_THAT(log["step"], ElementsAre(0, 2, 4, 5));
   EXPECT_THAT(log["energy"], testing::Each(DoubleNear(-4, 1e-6)));
 
-  const galsim::SolverOptions solver = galsim::read_checkpoint(path("saved.hdf5")).settings.solver;
-  EXPECT_EQ(solver.method, galsim::Method::fmm);
+  const SolverOptions solver = read_checkpoint(path("saved.hdf5")).settings.solver;
+  EXPECT_EQ(solver.method, Method::fmm);
   EXPECT_EQ(solver.accuracy, 1e-4);
   EXPECT_EQ(solver.order, 4);
   EXPECT_EQ(solver.threads, 2U);
@@ -168,7 +167,7 @@ TEST_F(Release1Gal, AStoppedRunExitsWith1AndLeavesACheckpoint) {
                         "--steps 1e12 -o out.csv --log log.csv & "
                         "while [ ! -s log.csv ] && kill -0 $!; do sleep 0.02; done; "
                         "kill -TERM $!; wait $!");
-  const std::uint64_t step = galsim::read_checkpoint(path("out.csv.checkpoint.hdf5")).step;
+  const std::uint64_t step = read_checkpoint(path("out.csv.checkpoint.hdf5")).step;
   check("gal resume out.csv.checkpoint.hdf5 --steps " + std::to_string(step + 1));
   EXPECT_TRUE(has("out.csv"));
 }
@@ -194,7 +193,7 @@ TEST_F(Release1Gal, ConvertGoesThroughEveryFormat) {
     }
   }
   write("solid.csv", "x,y,z,mass\n1,2,3,4\n");
-  const galsim::test::Outcome lossy = run("gal convert solid.csv flat.gal");
+  const Outcome lossy = run("gal convert solid.csv flat.gal");
   EXPECT_EQ(lossy.status, 0);
   EXPECT_NE(lossy.err, "");
 }
@@ -228,7 +227,7 @@ TEST_F(Release1Gal, EachFlagOfRenderChangesThePicture) {
 }
 
 TEST_F(Release1Gal, RenderMakesFilms) {
-  check("cp -R '" + frozen("files/stopped/frames") + "' frames");
+  check("cp -R '" + source_file("tests/release_1/files/stopped/frames") + "' frames");
   check("gal render frames -o film.gif --size 32 --fps 15");
   EXPECT_THAT(read("film.gif"), StartsWith(std::string("GIF89a") + std::string({32, 0, 32, 0})));
   write("times.csv", "time,x,y,mass\n0,1,0,1\n1,2,0,1\n");
@@ -237,4 +236,4 @@ TEST_F(Release1Gal, RenderMakesFilms) {
 }
 
 }  // namespace
-}  // namespace release_1
+}  // namespace galsim::test

@@ -3,9 +3,9 @@
 #include <cstring>
 
 #include "galsim_version.h"
-#include "user.h"
+#include "support/user.h"
 
-namespace release_1 {
+namespace galsim::test {
 namespace {
 
 using Stars = std::vector<double>;  // x, y, mass, vx, vy and perhaps the brightness of each
@@ -107,4 +107,4 @@ TEST_F(Release1Galsim, TheComparerPrintsAnyDistanceAndRefusesOtherStars) {
 }
 
 }  // namespace
-}  // namespace release_1
+}  // namespace galsim::test

@@ -4,22 +4,22 @@
 #include <optional>
 
 #include "galsim.h"
-#include "user.h"
+#include "support/user.h"
 
-namespace release_1 {
+namespace galsim::test {
 namespace {
 
 struct Member {
   std::string key, type;
-  std::optional<double> number;
+  std::optional<double> number{};
 };
 
 class Release1Json : public User {
  protected:
   // Returns the members as print_json.py lists them.
   std::string expect_members(const std::string& command, const std::vector<Member>& wanted) const {
-    std::string listed =
-        "\n" + check(command + " >object && python3 '" + frozen("print_json.py") + "' <object");
+    std::string listed = "\n" + check(command + " >object && python3 '" +
+                                      source_file("tests/release_1/print_json.py") + "' <object");
     for (const auto& [key, type, number] : wanted) {
       // A number that happens to be whole is written without a point.
       const bool whole = type == "number" && listed.find(start(key, "integer")) != listed.npos;
@@ -74,10 +74,10 @@ TEST_F(Release1Json, Forces) {
 
 TEST_F(Release1Json, NativeForcesOnTwoRanks) {
   check("gal generate plummer -n 200 -o in.hdf5");
-  expect_members(on_two_ranks + "gal forces in.hdf5 --json", {{"ranks", "integer", 2},
-                                                              {"imbalance", "number"},
-                                                              {"bytes_sent", "integer"},
-                                                              {"messages_sent", "integer"}});
+  expect_members(mpirun(2) + "gal forces in.hdf5 --json", {{"ranks", "integer", 2},
+                                                           {"imbalance", "number"},
+                                                           {"bytes_sent", "integer"},
+                                                           {"messages_sent", "integer"}});
 }
 
 TEST_F(Release1Json, Info) {
@@ -113,7 +113,7 @@ TEST_F(Release1Json, Info) {
 }
 
 TEST_F(Release1Json, InfoOnACheckpointIn3D) {
-  write("saved.hdf5", galsim::test::read_bytes(frozen("files/stopped/saved.hdf5")));
+  write("saved.hdf5", read_bytes(source_file("tests/release_1/files/stopped/saved.hdf5")));
   const std::string listed = expect_both("gal info saved.hdf5", {{"low_corner", "3 numbers"},
                                                                  {"high_corner", "3 numbers"},
                                                                  {"centre_of_mass", "3 numbers"},
@@ -129,10 +129,10 @@ TEST_F(Release1Json, InfoOnACheckpointIn3D) {
 }
 
 TEST_F(Release1Json, InfoOnGadgetsTypes) {
-  const galsim::Particles particles = galsim::make_uniform(3, 21, 1);
-  galsim::Contents contents(particles);
+  const Particles particles = make_uniform(3, 21, 1);
+  Contents contents(particles);
   contents.count_of_type = {1, 2, 3, 4, 5, 6};
-  galsim::write_particles(path("types.hdf5"), galsim::Format::hdf5, particles, contents);
+  write_particles(path("types.hdf5"), Format::hdf5, particles, contents);
   expect_both("gal info types.hdf5", {{"of_type_0", "integer", 1},
                                       {"of_type_1", "integer", 2},
                                       {"of_type_2", "integer", 3},
@@ -167,4 +167,4 @@ TEST_F(Release1Json, GeorgiaTechsBenchmark) {
 }
 
 }  // namespace
-}  // namespace release_1
+}  // namespace galsim::test

@@ -6,17 +6,13 @@
 #include <string>
 #include <vector>
 
+#include "support/mpi.h"
 #include "support/sandbox.h"
 
-namespace release_1 {
+namespace galsim::test {
 
-using galsim::test::program;
 using testing::HasSubstr;
 using testing::StartsWith;
-
-inline std::string frozen(const std::string& path) {
-  return galsim::test::source_file("tests/release_1/" + path);
-}
 
 inline std::vector<std::string> split_at(char separator, const std::string& text) {
   std::istringstream stream(text);
@@ -50,22 +46,16 @@ inline std::map<std::string, std::vector<double>> columns_in(const std::string& 
   return columns;
 }
 
-// Goes before a command to run it on two ranks of MPICH or Open MPI, over loopback alone.
-inline const std::string on_two_ranks =
-    "UCX_TLS=self,sm HYDRA_IFACE=lo OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader "
-    "OMPI_MCA_oob_tcp_if_include=lo OMPI_MCA_rmaps_base_oversubscribe=1 "
-    "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 ${MPIRUN:-mpirun} -n 2 ";
-
-class User : public testing::Test, public galsim::test::Sandbox {
+class User : public testing::Test, public Sandbox {
  protected:
   // With G = 1 the first is at (cos t, sin t), and the energy is -4.
   User() { write("binary.csv", "x,y,vx,vy,mass\n1,0,0,1,4\n-1,0,0,-1,4\n"); }
 
   void expect_failure(int status, const std::string& command) const {
-    const galsim::test::Outcome outcome = run(command);
+    const Outcome outcome = run(command);
     EXPECT_EQ(outcome.status, status) << command << "\n" << outcome.err;
     EXPECT_NE(outcome.err, "") << command;
   }
 };
 
-}  // namespace release_1
+}  // namespace galsim::test
