@@ -51,7 +51,7 @@ GALSIM_SOURCES := galsim.cpp src/uppsala/arguments.cpp src/simd/isa.cpp src/data
   $(addprefix src/console/,numbers.cpp progress.cpp) \
   $(addprefix src/formats/,files.cpp courses/gal.cpp) \
   $(addprefix src/view/,camera.cpp image.cpp stars.cpp tree_overlay.cpp viewer.cpp window.cpp) \
-  $(addprefix src/forces/,group_kernel.cpp p2p_kernel.cpp series_kernel.cpp) \
+  $(addprefix src/forces/,dynamic_range.cpp group_kernel.cpp p2p_kernel.cpp series_kernel.cpp) \
   $(addprefix src/forces/direct/,direct_sum.cpp pair_kernel.cpp) \
   $(addprefix src/forces/barnes_hut/,barnes_hut.cpp walk_kernel.cpp) \
   $(addprefix src/tree/,box.cpp tree.cpp) \

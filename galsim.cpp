@@ -6,6 +6,7 @@
 #include "console/progress.h"
 #include "forces/barnes_hut/barnes_hut.h"
 #include "forces/direct/direct_sum.h"
+#include "forces/dynamic_range.h"
 #include "formats/courses/gal.h"
 #include "formats/files.h"
 #include "galsim_error.h"
@@ -56,6 +57,8 @@ Particles read_input(const Arguments& arguments) {
 
 int simulate(const Arguments& arguments) {
   Particles particles = read_input(arguments);
+  const double softening = uppsala_physics(particles.size()).softening;
+  require_resolved(particles.bodies(), softening);
   OutputFile::require_writable(result_file);
 
   Processor processor(arguments.threads);
@@ -79,6 +82,7 @@ int simulate(const Arguments& arguments) {
   });
 
   if (order) order->restore_input_order(processor.pool);
+  require_resolved(particles.bodies(), softening);  // a star may have been flung that far
   write_gal(result_file, particles);
   return 0;
 }

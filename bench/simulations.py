@@ -35,7 +35,7 @@ def energy_of(gal: str, file: str, case: Case, folder: str) -> float:
     method = "--method direct" if count < 5000 else "--accuracy 1e-8"
     log = Path(folder, "energy.csv")
     output_of(f"{gal} run {file} -o {quoted(Path(folder, 'same.hdf5'))} --steps 0 --dt 1 {method} "
-              f"--softening {case.softening} --log {quoted(log)}")
+              f"--softening {case.softening} --log {quoted(log)} --overwrite")
     return float(next(csv.DictReader(log.read_text().splitlines()))["energy"])
 
 

@@ -10,6 +10,7 @@
 #include "inspection.h"
 #include "integrator.h"
 #include "models.h"
+#include "objections.h"
 #include "particle_files.h"
 #include "particles.h"
 #include "physics.h"

@@ -27,6 +27,7 @@ struct Stepping {
   std::optional<double> accuracy;
   ExternalFields external;
   double start_time = 0;
+  bool has_self_gravity = true;  // otherwise the particles feel only the external fields
 };
 
 // Under block steps: a length of step, and how many particles took it, on average over time.

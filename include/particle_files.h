@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "galsim_error.h"
+#include "objections.h"
 #include "particles.h"
 #include "physics.h"
 #include "unit_system.h"
@@ -82,6 +83,8 @@ struct Contents {
   std::string source_of_G, source_of_softening;
   std::string sign_of_units;          // if G is not known, any reason to think that it is not 1
   std::vector<std::string> warnings;  // what is not modelled, left out, or taken on trust
+  // Those of the warnings for which a run refuses the file. HDF5 files keep them.
+  std::vector<Objection> objections;
 
   std::shared_ptr<const SnapshotHeader> header;  // another code's, which snapshots keep
   std::optional<BinaryLayout> layout;            // for writing that format
@@ -106,6 +109,9 @@ class ParticleReader {
 
   // Says what units the numbers are in, in place of any that the file states. G follows from them.
   void set_units(const UnitSystem& units, const std::string& source);
+  void add_objection(const Objection& objection);
+  // Takes that objection away, with its warning.
+  void settle(Objection::Kind kind);
   void set_layout(const BinaryLayout& layout) { contents_.layout = layout; }
 
   // Puts the particles [first, first + count) into `chunk`, whose memory is reused. Only that range
@@ -163,6 +169,16 @@ std::unique_ptr<ParticleReader> open_particles(const std::string& path,
 // called - is skipped.
 std::unique_ptr<ParticleReader> open_table(const std::string& path, const std::string& columns);
 
+// How to read a file, where its content and ending do not say it all. Each may be left empty.
+struct ReadOptions {
+  std::string format;   // the name of a Format, or gal5 or gal6 for a .gal file of so many columns
+  std::string columns;  // as for open_table()
+  // Which of a table's times to read: a number, or a date as it is written there. Any other file
+  // must be of that time.
+  std::string time;
+};
+std::unique_ptr<ParticleReader> open_as(const std::string& path, const ReadOptions& options);
+
 // A reader of particles that are in memory already.
 std::unique_ptr<ParticleReader> reader_of(Particles particles);
 std::unique_ptr<ParticleReader> reader_of(Particles particles, const Contents& contents,
@@ -177,7 +193,8 @@ std::unique_ptr<ParticleWriter> create_particles(const std::string& path, Format
 // What writing these contents in another format would lose, such as "the third dimension".
 std::vector<std::string> losses(const Contents& contents, Format to);
 
-// Copies the particles to a file of another format, a chunk at a time.
+// Copies the particles to a file of another format, a chunk at a time. For HDF5, which would state
+// G, it calls check_units() first.
 void convert(ParticleReader& input, const std::string& path, Format to);
 
 Particles read_particles(const std::string& path);

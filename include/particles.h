@@ -63,7 +63,8 @@ void require_finite(const Particles& particles, const std::string& context = "",
 // Throws an Error unless `dim` is 2 or 3 and `count` is at most max_particles.
 void require_valid_size(int dim, std::size_t count);
 
-// Throws an Error that names `what` if this is more than all the machine's memory.
+// Throws an Error that names `what` if this is more than the machine's memory, or than the limit
+// of the process's cgroup.
 void require_memory(std::uint64_t bytes, const std::string& what);
 
 }  // namespace galsim

@@ -40,6 +40,19 @@ struct RunSettings {
   // A checkpoint keeps those that have a description. The others are null when it is read, and must
   // be set again.
   ExternalFields external{};
+  // run() turns it off if external fields are given for a file whose own run had none.
+  bool has_self_gravity = true;
+
+  // Lets the run replace the snapshots and rows from its start on, and an unfinished checkpoint.
+  bool overwrite = false;
+  // Lets it run a file in spite of the objections that Purpose::as_is overrules.
+  bool as_is = false;
+};
+
+// Where a run's snapshots, or the steps in its log, go on from those of an earlier run.
+struct Numbering {
+  std::uint64_t first = 0;  // the number of the run's start
+  bool has_start = false;   // the earlier run's last record serves as this one's first
 };
 
 // What a checkpoint holds beside its particles.
@@ -62,6 +75,10 @@ struct Checkpoint {
   std::map<std::string, double> integrator_state{};
   // The cuts for levels of block steps that hold a half, a quarter and so on of the particles.
   std::map<std::size_t, std::vector<double>> level_cuts{};
+
+  Numbering snapshots{}, log{};
+  bool was_stopped = false;    // the run wrote nothing after this, and so has no output yet
+  std::string state_prefix{};  // of the integrator's columns
 };
 
 // All are optional, and are called on every rank.
@@ -95,12 +112,13 @@ struct RunReport {
   std::vector<StepLevel> levels{};               // under block steps
 };
 
-// Throws before the first step if a file could not be written, or if another run is writing the
-// log, the checkpoint or the snapshots. If a write fails later, it tries to leave a checkpoint.
+// Throws before it changes anything if the input has an objection to a run, if a file could not be
+// written, if another run is writing one, or if it would replace an earlier run's work. If a write
+// fails later, it tries to leave a checkpoint.
 RunReport run(ParticleReader& input, const RunSettings& settings, const RunHooks& hooks = {});
 
-// Its settings may be changed before it is resumed. If they are not, the run ends with the same
-// bytes as one that was never stopped.
+// Throws an Error if the file is damaged. Its settings may be changed before it is resumed. If they
+// are not, the run ends with the same bytes as one that was never stopped.
 Checkpoint read_checkpoint(const std::string& path);
 RunReport resume(const Checkpoint& checkpoint, const RunHooks& hooks = {});
 

@@ -11,6 +11,20 @@ $(foreach folder,cluster console formats view workbench,build/fused/src/$(folder
   override CXXFLAGS = $(PLAIN_CXXFLAGS)
 build/fused/src/workbench/command_line.o: override CXXFLAGS = $(PLAIN_CXXFLAGS) -O0
 
+# The tests of files, built against HDF5 2. That comes from conda-forge, unless HDF5_2 names the
+# prefix of another copy.
+HDF5_2 ?= $(CURDIR)/build/conda/hdf5-2
+$(CURDIR)/build/conda/hdf5-2/include/hdf5.h:
+	micromamba create --yes --quiet --prefix $(HDF5_2) --channel conda-forge 'hdf5>=2,<3' >/dev/null
+
+.PHONY: check-hdf5-2
+check-hdf5-2: $(HDF5_2)/include/hdf5.h
+	@tools/install_packages.sh tools/packages/test.txt
+	@$(MAKE) --silent $(JOBS) run-tests BUILD=build/hdf5-2 BIN=build/hdf5-2/ MPICC= \
+	  HDF5_FLAGS='-isystem $(HDF5_2)/include' \
+	  HDF5_LIBS='$(HDF5_2)/lib/libhdf5.so -Wl,-rpath,$(HDF5_2)/lib -lpng' \
+	  ONLY='Snapshots.*:GalFiles.*:Release*Files.*:DamagedCheckpoint.*:-*Native*:*Slow*'
+
 .PHONY: check-builds
 check-builds:
 ifneq ($(filter avx2,$(ISAS)),)

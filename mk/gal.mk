@@ -4,13 +4,13 @@
 HDF5_FLAGS ?= $(patsubst -I%,-isystem %,$(shell pkg-config --cflags hdf5 libpng 2>/dev/null))
 HDF5_LIBS ?= $(shell pkg-config --libs hdf5 libpng 2>/dev/null || echo -lhdf5 -lpng)
 $(addprefix $(BUILD)/src/,formats/snapshots/hdf5_file.o formats/snapshots/hdf5_table.o \
-  view/png_file.o): PROJECT_FLAGS += $(HDF5_FLAGS)
+  formats/snapshots/checksum.o view/png_file.o): PROJECT_FLAGS += $(HDF5_FLAGS)
 # Compressed snapshots are read through libdeflate, if it is there, and otherwise through HDF5.
 DEFLATE_LIBS ?= $(shell pkg-config --libs libdeflate 2>/dev/null)
 DEFLATE_FLAGS ?= $(if $(DEFLATE_LIBS),-DGALSIM_LIBDEFLATE $(shell pkg-config --cflags libdeflate 2>/dev/null))
 $(BUILD)/src/formats/snapshots/filters.o: PROJECT_FLAGS += $(DEFLATE_FLAGS)
 LINT_FLAGS += $(HDF5_FLAGS) $(DEFLATE_FLAGS)
-LIBRARY_LIBS += $(HDF5_LIBS) $(DEFLATE_LIBS)
+LIBRARY_LIBS += $(HDF5_LIBS) $(DEFLATE_LIBS) -lz
 
 CLEAN += gal
 GAL_OBJECTS := $(call objects,$(wildcard src/workbench/*.cpp) \

@@ -25,7 +25,7 @@ results() {
   "$1/gal" generate collision -n 3000 -o start.hdf5
   for method in direct tree classic fmm; do
     "$1/gal" run start.hdf5 -o $method.hdf5 --steps 3 --dt 0.05 --method $method \
-      --log $method.csv >log 2>&1
+      --log $method.csv --overwrite >log 2>&1
   done
   cksum result.gal ./*.hdf5 ./*.csv
 }

@@ -29,7 +29,7 @@ class Sources:
 
 
 class Stepping:
-    def __init__(self, dt: float | None, accuracy: float | None,
+    def __init__(self, dt: float | None, accuracy: float | None, has_self_gravity: bool,
                  fields: list[str | Callable[[_Floats, float, bool], _Floats]]) -> None: ...
 
 
@@ -61,7 +61,12 @@ def parse_units(text: str, /) -> tuple[float, float, float]: ...
 def read_checkpoint(path: bytes, /) -> tuple[State, dict[str, Any], dict[str, Any]]: ...
 
 
-def read(path: bytes, format: str | None, columns: str | None,
+def require_usable(path: bytes, objections: list[tuple[str, str, str]], moves_particles: bool,
+                   as_is: bool, gives_G: bool, gives_softening: bool, gives_external_field: bool,
+                   /) -> None: ...
+
+
+def read(path: bytes, format: str, columns: str, time: str,
          units: tuple[float, float, float] | None) -> tuple[_Columns, dict[str, Any]]: ...
 
 

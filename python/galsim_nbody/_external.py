@@ -58,7 +58,18 @@ class CustomField:
                  potential: Callable[[Floats, float], ArrayLike] | None = None) -> None:
         if not callable(acceleration) or not (potential is None or callable(potential)):
             raise TypeError("a field's acceleration and potential must be functions")
+        for function in acceleration, potential:
+            _refuse_foreign_potential(function)
         self.acceleration, self.potential = acceleration, potential
+
+
+def _refuse_foreign_potential(function: Any) -> None:
+    """These packages' potentials can be called, but with other arguments and for another result."""
+    for kind in type(function).__mro__:
+        package = kind.__module__.split(".")[0]
+        if package in ("galpy", "gala", "agama"):
+            raise TypeError(f"a potential of {package}'s is no field here; wrap its forces in a "
+                            "CustomField, which gets positions (n, D) and returns accelerations")
 
 
 class Callback:

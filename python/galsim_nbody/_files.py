@@ -33,28 +33,44 @@ def opened(path: Path, read_from: Callable[[bytes], Result]) -> Result:
 
 
 def read(path: Path, format: str | None = None, *, units: Units | str | None = None,
-         columns: str | None = None) -> Particles:
+         columns: str | None = None, time: float | str | None = None,
+         as_is: bool = False) -> Particles:
     """The particles of a file, with the time, units and physics that it states.
 
-    `format` is one of `FORMATS`; without it, the file's ending and content decide. `units`, such as
-    "kpc,1e10Msun,km/s", says what the numbers are in, and gives G. `columns`, such as
-    "m,x,y,z,-,vx,vy,vz", names those of a table. What is not read or not modelled gives a warning.
+    `format` is one of `FORMATS`, or "gal5" or "gal6"; without it, the file's ending and content
+    decide. `units`, such as "kpc,1e10Msun,km/s", says what the numbers are in, and gives G.
+    `columns`, such as "m,x,y,z,-,vx,vy,vz", names those of a table, and `time` picks one of its
+    times or dates.
+
+    What is not read or not modelled gives a warning. If it would make forces or a run wrong, those
+    refuse the particles, as `gal` does. `as_is` is `gal`'s --as-is.
     """
-    format = None if format is None else word(format, "format")
-    if columns is not None and format not in (None, "csv"):
+    format = "" if format is None else word(format, "format")
+    if columns is not None and format not in ("", "csv"):
         raise ValueError(f"columns is for tables, not for the format {format}")
-    columns = None if columns is None else word(columns, "columns")
+    titles = "" if columns is None else word(columns, "columns")
+    when = "" if time is None else time if isinstance(time, str) else repr(number(time, "time"))
     sizes = None if units is None else units_from(units)
-    values, description = opened(path, lambda name: _core.read(name, format, columns, sizes))
+    try:
+        values, description = opened(
+            path, lambda name: _core.read(name, format, titles, when, sizes))
+    except ValueError as error:
+        raise ValueError(_with_keywords(str(error))) from None
+    name = os.fsdecode(path)
     for warning in description.pop("warnings"):
-        name = os.fsdecode(path)
-        warnings.warn(warning if name in warning else f"{name}: {warning}", stacklevel=2)
-    return from_file(values, description)
+        warnings.warn(_with_keywords(warning if name in warning else f"{name}: {warning}"),
+                      stacklevel=2)
+    return from_file(values, description | {"path": path_bytes(path), "as_is": bool(as_is)})
+
+
+def _with_keywords(message: str) -> str:
+    """The engine's messages name the flags of `gal`."""
+    return message.replace("--time ", "time= ").replace("--columns", "columns=")
 
 
 def time_in(path: Path) -> float:
     """The time of a snapshot, without the warnings of `read`."""
-    return float(opened(path, lambda name: _core.read(name, None, None, None))[1]["time"])
+    return float(opened(path, lambda name: _core.read(name, "", "", "", None))[1]["time"])
 
 
 def write(path: Path, particles: Particles, format: str | None = None, *,

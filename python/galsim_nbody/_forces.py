@@ -9,6 +9,7 @@ from . import _core
 from ._arrays import (Floats, number, per_row, real_array, require_finite, to_axes, to_rows,
                       vectors, whole, word)
 from ._locks import Lock
+from ._objections import require_usable
 from ._particles import G_of, Particles, softening_for, softening_from
 from ._units import (ACCELERATION, GRAVITY, KM_PER_S, LENGTH, MASS, POTENTIAL, TIDE, Labeller,
                      Units, has_units, numbers_of, require_units, unit_in_cgs)
@@ -48,6 +49,8 @@ class _Bodies:
             if masses is not None:
                 raise TypeError("Particles have their own masses")
             given, self.units = positions, positions.units
+            require_usable(given, moves=False, gives_G=G is not None,
+                           gives_softening=softening is not None)
             positions, masses = given.positions, given.masses
             softening = softening_for(given, given.softening if softening is None else softening)
             law = given.law if law is None else law

@@ -10,6 +10,7 @@ import numpy as np
 from . import _core
 from ._arrays import (Floats, number, path_bytes, per_row, real_array, require_finite,
                       require_softenings, to_axes, vectors, word)
+from ._objections import objections_to
 from ._units import (GRAVITY, KM_PER_S, LENGTH, MASS, NUMBER, TIME, VELOCITY, Units, has_units,
                      numbers_of, require_units, unit_in_cgs)
 
@@ -117,6 +118,9 @@ class Particles:
             if np.ndim(getattr(self, name)) > 0:
                 setattr(part, name, np.asanyarray(getattr(self, name))[chosen])
         part.extra = {name: np.asanyarray(column)[chosen] for name, column in self.extra.items()}
+        if len(self) - 1 not in chosen:  # a table's last row may be a false body
+            part._description = dict(self._description, objections=[
+                objection for objection in objections_to(self) if objection[0] != "false_body"])
         return part
 
     def copy(self) -> Particles:
@@ -124,7 +128,7 @@ class Particles:
         return self[:]
 
     def __repr__(self) -> str:
-        return f"<Particles: {len(self):,} in {self.dim}D at time {self.time:g}>"
+        return f"<Particles: {len(self):,} in {self.dim}D at time {self.time:.15g}>"
 
     def _repr_png_(self) -> bytes | None:
         """The picture that a notebook shows."""
@@ -236,6 +240,7 @@ def to_columns(particles: Particles) -> dict[str, NDArray[Any]]:
 def to_description(particles: Particles, count: int) -> dict[str, Any]:
     """What a file says beside its `count` rows."""
     description: dict[str, Any] = dict(particles._description, type_counts=[])
+    description["objections"] = objections_to(particles)
     description["time"] = number(particles.time, "time", TIME, particles.units)
     description["texts"] = {name: list(texts) for name, texts in _texts_of(particles).items()}
     description["has_unsigned_ids"] = _id_type(particles.ids) is np.uint64
@@ -295,6 +300,8 @@ def from_file(columns: dict[str, NDArray[Any]], description: dict[str, Any]) -> 
     like.time = description.pop("time")
     like.law, like.softening, like.G = (
         description.pop(name, None) for name in ("law", "softening", "G"))
+    if any(objection[0] == "units" for objection in description["objections"]):
+        like.G = None
     counts = description.pop("type_counts")
     if any(counts):
         like.types = np.repeat(np.arange(len(counts)), counts)

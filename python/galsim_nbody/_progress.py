@@ -42,7 +42,7 @@ class ProgressBar:
         span = self._until - self._start
         done = min(max((now - self._start) / span, 0.0), 1.0) if span else 1.0
         spent = time.monotonic() - self._began
-        words = f"{done:4.0%}  time {now:.4g} of {self._until:.4g}, {spent:.0f} s"
+        words = f"{done:4.0%}  time {now:.10g} of {self._until:.15g}, {spent:.0f} s"
         if 0 < done < 1 and not end:
             words += f", {spent * (1 - done) / done:.0f} s left"
         if not self._in_notebook:

@@ -17,6 +17,7 @@ from ._external import Callback, CustomField, fields_from
 from ._files import opened, time_in, write
 from ._forces import method_options
 from ._locks import FILES, Lock
+from ._objections import after_run, lacks_self_gravity, require_usable
 from ._particles import (G_of, Particles, from_file, softening_for, to_columns, to_description,
                          whole_numbers, with_columns, without_columns)
 from ._progress import ProgressBar
@@ -64,14 +65,16 @@ class Simulation:
     accuracy, method, theta, order, threads
         As for a `Solver`.
     integrator : "auto", "block", "radau", "leapfrog" or "euler"
-        "auto" is the leapfrog if `dt` is given; otherwise radau for few bodies, and block steps
-        for many.
+        "auto" is the leapfrog if `dt` is given; otherwise radau where a few bodies hold nearly all
+        the mass and for small clusters of point masses, and block steps for the rest.
     dt : a time
         A fixed step, or the longest of "block". Without it the integrator chooses.
     step_accuracy : from 0.001 to 1
         Smaller gives shorter steps.
     external : ExternalField, CustomField, a function for one, or a list of those
         A string such as "hernquist:mass=1,scale=2" serves too.
+    as_is
+        Runs particles whose file asks for physics that is left out, such as gas or a cosmology.
 
     All values are in the particles' units. If those are known, arguments may be quantities.
     Pickled, copied or resumed from a checkpoint, a simulation goes on with the same bits.
@@ -81,10 +84,13 @@ class Simulation:
                  G: Any = None, accuracy: float | None = None, method: str = "auto",
                  theta: float | None = None, order: int | None = None, threads: int | None = None,
                  integrator: str = "auto", dt: Any = None, step_accuracy: float | None = None,
-                 external: Any = None) -> None:
+                 external: Any = None, as_is: bool = False) -> None:
         if not isinstance(particles, Particles):
             raise TypeError(f"particles must be Particles, not {type(particles).__name__}")
         given, units = copy.copy(particles), particles.units
+        fields = fields_from(external, units)
+        require_usable(particles, moves=True, as_is=as_is, gives_G=G is not None,
+                       gives_softening=softening is not None, gives_field=bool(fields))
         given.softening = softening_for(given, given.softening if softening is None else softening)
         given.law = word(law or given.law or "plummer", "law")
         given.G = G_of(given) if G is None else number(G, "G", GRAVITY, units)
@@ -94,16 +100,18 @@ class Simulation:
         self._set_up(
             given, method_options(method, accuracy, theta, order, threads),
             (None if dt is None else number(dt, "dt", TIME, units),
-             None if step_accuracy is None else number(step_accuracy, "step_accuracy")),
-            fields_from(external, units),
+             None if step_accuracy is None else number(step_accuracy, "step_accuracy"),
+             not (fields and lacks_self_gravity(particles))),
+            fields,
             {"start_time": time, "start_totals": {}, "until": None, "interval": None},
             _core.State(to_columns(given), word(integrator, "integrator"), time, 0, True, {}, {}))
         if doubt := self._engine().doubt():
             warnings.warn(doubt, stacklevel=2)
 
-    def _set_up(self, like: Particles, method: tuple[Any, ...], steps: tuple[Any, Any],
+    def _set_up(self, like: Particles, method: tuple[Any, ...], steps: tuple[Any, Any, bool],
                 fields: list[str | CustomField], plan: dict[str, Any], state: _core.State) -> None:
         self._like = without_columns(like)
+        self._like._description = dict(like._description, objections=after_run(like, bool(fields)))
         self._method, self._steps, self._fields, self._plan = method, steps, fields, dict(plan)
         softening = like.softening if isinstance(like.softening, float) else 0.0
         self._options = _core.Options(str(like.law), softening, G_of(like), *method)
@@ -135,7 +143,8 @@ class Simulation:
         self._set_up(like, method, steps, fields, plan, _core.State(*state))
 
     def __repr__(self) -> str:
-        return f"<Simulation: {self.integrator}, at time {self.time:g} after {self.step:,} steps>"
+        return (f"<Simulation: {self.integrator}, at time {self.time:.15g} "
+                f"after {self.step:,} steps>")
 
     @property
     def time(self) -> float:
@@ -345,6 +354,7 @@ class Simulation:
         simulation._set_up(
             like,
             method_options(run["method"], run["accuracy"], run["theta"], run["order"], threads),
-            (run["dt"], run["step_accuracy"]), [text or own.pop(0) for text in run["external"]],
+            (run["dt"], run["step_accuracy"], run["has_self_gravity"]),
+            [text or own.pop(0) for text in run["external"]],
             {key: run[key] for key in ("start_time", "start_totals", "until", "interval")}, state)
         return simulation

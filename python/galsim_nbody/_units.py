@@ -84,10 +84,23 @@ def _library_of(unit: Any) -> str:
     return ""
 
 
+def _physical(value: Any) -> Any:
+    """The quantity as a plain multiple of its unit.
+
+    astropy's dex and magnitudes hold logarithms, and swiftsimio's arrays may be comoving.
+    """
+    unit = _unit_of(value)
+    if hasattr(unit, "physical_unit") and _library_of(unit) == "astropy.units":
+        return unit.to(unit.physical_unit, np.asarray(value)) << unit.physical_unit
+    if getattr(value, "comoving", False) and hasattr(value, "to_physical"):
+        return value.to_physical()
+    return value
+
+
 def first_quantity(value: Any) -> Any:
     while isinstance(value, (list, tuple)):
         value = next(filter(has_units, value))
-    return value
+    return _physical(value)
 
 
 def unit_in_cgs(value: Any, dimension: Dimension, name: str) -> float:
@@ -124,8 +137,9 @@ def numbers_of(value: Any, dimension: Dimension, units: Units | None, name: str)
         if not all(map(has_units, value)):
             raise ValueError(f"only some of {name} have units")
         return [numbers_of(part, dimension, units, name) for part in value]
-    factor = unit_in_cgs(value, dimension, name) / (size_of(units, dimension) if units else 1)
     require_unmasked(value, name)
+    value = _physical(value)
+    factor = unit_in_cgs(value, dimension, name) / (size_of(units, dimension) if units else 1)
     numbers = np.asarray(value)
     return numbers if factor == 1 else np.multiply(numbers, np.float64(factor), dtype=np.float64)
 

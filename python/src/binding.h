@@ -50,6 +50,7 @@ nb::str to_text(const std::string& text);
 nb::dict to_columns(Particles particles);
 Particles particles_from(const nb::dict& columns);
 UnitSystem units_from(nb::handle sizes);
+std::vector<Objection> objections_from(nb::handle list);
 nb::dict to_description(const Contents& contents);
 Contents contents_from(const nb::dict& description, const Particles& particles);
 

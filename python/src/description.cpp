@@ -71,6 +71,7 @@ nb::dict of_header(const SnapshotHeader& header) {
   dict["parameter_file"] = encoded(header.parameter_file);
   dict["is_cosmological"] = header.is_cosmological;
   dict["is_periodic"] = header.is_periodic;
+  dict["type_count"] = header.type_count;
   return dict;
 }
 
@@ -85,6 +86,7 @@ SnapshotHeader header_from(nb::handle dict) {
   header.parameter_file = decoded(dict["parameter_file"]);
   header.is_cosmological = nb::cast<bool>(dict["is_cosmological"]);
   header.is_periodic = nb::cast<bool>(dict["is_periodic"]);
+  header.type_count = nb::cast<std::size_t>(dict.attr("get")("type_count", 0));
   return header;
 }
 
@@ -110,6 +112,11 @@ nb::dict to_description(const Contents& contents) {
   description["texts"] = to_dict(contents.text_columns, to_list);
   description["titles"] = to_dict(contents.titles, encoded);
   description["warnings"] = warnings_in(contents);
+  nb::list objections;
+  for (const auto& [kind, text, likely_units] : contents.objections) {
+    objections.append(nb::make_tuple(name_of(kind), encoded(text), encoded(likely_units)));
+  }
+  description["objections"] = objections;
   if (contents.format) description["format"] = name_of(*contents.format);
   if (contents.header) description["header"] = of_header(*contents.header);
   if (const std::optional<UnitSystem>& units = contents.units) {
@@ -121,6 +128,15 @@ nb::dict to_description(const Contents& contents) {
     description["G"] = physics->G;
   }
   return description;
+}
+
+std::vector<Objection> objections_from(nb::handle list) {
+  std::vector<Objection> objections;
+  for (const nb::handle parts : list) {
+    objections.push_back(
+        {parse_objection(decoded(parts[0])), decoded(parts[1]), decoded(parts[2])});
+  }
+  return objections;
 }
 
 UnitSystem units_from(nb::handle sizes) {
@@ -141,6 +157,7 @@ Contents contents_from(const nb::dict& description, const Particles& particles) 
   contents.has_unsigned_ids = nb::cast<bool>(description["has_unsigned_ids"]);
   contents.is_single_precision = has("is_single_precision");
   contents.text_columns = map_from(description["texts"], texts_from);
+  contents.objections = objections_from(description["objections"]);
   if (has("titles")) contents.titles = map_from(description["titles"], decoded);
   if (has("format")) contents.format = parse_format(decoded(description["format"]));
   if (has("units")) contents.units = units_from(description["units"]);

@@ -1,6 +1,5 @@
 // Files, models and pictures.
 #include "binding.h"
-#include "formats/sign_of_units.h"
 #include "formats/table.h"
 #include "gil.h"
 #include "models.h"
@@ -9,29 +8,26 @@
 namespace galsim::python {
 namespace {
 
-nb::tuple read_file(const nb::bytes& name, const std::optional<std::string>& format,
-                    const std::optional<std::string>& columns, nb::handle sizes) {
+nb::tuple read_file(const nb::bytes& name, const std::string& format, const std::string& columns,
+                    const std::string& time, nb::handle sizes) {
   const std::string path = path_from(name);
   const auto units = sizes.is_none() ? std::nullopt : std::optional(units_from(sizes));
   std::unique_ptr<ParticleReader> reader;
-  std::optional<SignOfUnits> sign;
   Particles particles;
   without_gil([&] {
-    reader = columns ? open_table(path, *columns)
-                     : open_particles(path,
-                                      format ? std::optional(parse_format(*format)) : std::nullopt);
+    reader = open_as(path, {format, columns, time});
     if (units) reader->set_units(*units, "units=");
-    sign = sign_of_units(*reader);
+    check_units(*reader);
     particles = read_all(*reader);
   });
-  const nb::dict description = to_description(reader->contents());
-  if (sign) {
-    nb::cast<nb::list>(description["warnings"])
-        .append(to_text("G = 1 is assumed, but the file " + sign->text +
-                        " and does not state all its units; give them, as in units=\"" +
-                        sign->likely_units + "\""));
-  }
-  return nb::make_tuple(to_columns(std::move(particles)), description);
+  return nb::make_tuple(to_columns(std::move(particles)), to_description(reader->contents()));
+}
+
+void refuse(const nb::bytes& name, const nb::list& objections, bool moves_particles, bool as_is,
+            bool gives_G, bool gives_softening, bool gives_external_field) {
+  require_usable(path_from(name), objections_from(objections),
+                 {moves_particles, as_is, gives_G, gives_softening, gives_external_field,
+                  /*names_keywords=*/true});
 }
 
 // Returns what the format could not hold.
@@ -84,8 +80,9 @@ std::vector<std::string> format_names() {
 }  // namespace
 
 void bind_files(nb::module_& module) {
-  module.def("read", read_file, nb::arg("path"), nb::arg("format").none(),
-             nb::arg("columns").none(), nb::arg("units").none());
+  module.def("read", read_file, nb::arg("path"), nb::arg("format"), nb::arg("columns"),
+             nb::arg("time"), nb::arg("units").none());
+  module.def("require_usable", refuse);
   module.def("parse_units", [](const std::string& text) {
     const UnitSystem units = parse_units(text);
     return nb::make_tuple(units.length, units.mass, units.velocity);

@@ -5,6 +5,7 @@
 
 #include "analysis/measure_totals.h"
 #include "binding.h"
+#include "formats/snapshots/gadget.h"
 #include "gil.h"
 #include "integrators/table.h"
 #include "runs/checkpoint.h"
@@ -50,14 +51,15 @@ class PythonField final : public ExternalField {
 };
 
 void make_stepping(Stepping* place, std::optional<double> dt, std::optional<double> accuracy,
-                   const nb::list& fields) {
+                   bool has_self_gravity, const nb::list& fields) {
   ExternalFields external;
   for (const nb::handle field : fields) {
     external.push_back(nb::isinstance<nb::str>(field)
                            ? parse_external_field(nb::cast<std::string>(field))
                            : std::make_shared<PythonField>(nb::borrow(field)));
   }
-  new (place) Stepping{Integrator::automatic, dt, accuracy, std::move(external)};
+  new (place)
+      Stepping{Integrator::automatic, dt, accuracy, std::move(external), 0, has_self_gravity};
 }
 
 void make_state(SimulationState* place, const nb::dict& particles, const std::string& integrator,
@@ -135,6 +137,7 @@ void write_checkpoint(const nb::bytes& path, SimulationState state, const Solver
   settings.dt = stepping.dt.value_or(0);
   settings.step_accuracy = stepping.accuracy;
   settings.external = stepping.external;
+  settings.has_self_gravity = stepping.has_self_gravity;
   settings.until = nb::cast<double>(run["until"]);
   settings.interval = nb::cast<std::optional<double>>(run["interval"]);
   settings.output = path_from(nb::cast<nb::bytes>(run["output"]));
@@ -142,7 +145,8 @@ void write_checkpoint(const nb::bytes& path, SimulationState state, const Solver
   Contents contents = contents_from(description, state.particles);
   contents.time = state.time;
   contents.physics = options.physics;
-  add_state_columns(std::move(state.columns), state.particles, contents);
+  checkpoint.state_prefix = free_state_prefix(contents);
+  add_state_columns(checkpoint.state_prefix, std::move(state.columns), state.particles, contents);
   without_gil([&] { write_all(*create_checkpoint(checkpoint, contents), state.particles); });
 }
 
@@ -159,6 +163,7 @@ nb::dict settings_of(const Checkpoint& checkpoint) {
   std::vector<std::string> external;
   for (const auto& field : settings.external) external.push_back(field ? field->description() : "");
   run["external"] = external;
+  run["has_self_gravity"] = settings.has_self_gravity;
   run["until"] = settings.until.value_or(checkpoint.start_time +
                                          static_cast<double>(settings.steps) * settings.dt);
   run["interval"] = checkpoint.record_interval ? checkpoint.record_interval : settings.interval;
@@ -175,8 +180,8 @@ nb::tuple open_checkpoint(const nb::bytes& name) {
   SimulationState state;
   without_gil([&] {
     checkpoint = read_checkpoint(path);
-    const std::unique_ptr<ParticleReader> reader = open_particles(path, Format::hdf5);
-    contents = without_state_columns(reader->contents());
+    const std::unique_ptr<ParticleReader> reader = open_with_state(path);
+    contents = without_state_columns(checkpoint.state_prefix, reader->contents());
     state.particles = read_all(*reader);
   });
   state.integrator = stepping_of(checkpoint).integrator;
@@ -184,7 +189,7 @@ nb::tuple open_checkpoint(const nb::bytes& name) {
   state.step = checkpoint.step;
   state.is_synchronised = checkpoint.is_synchronised;
   state.numbers = checkpoint.integrator_state;
-  state.columns = take_state_columns(state.particles);
+  state.columns = take_state_columns(checkpoint.state_prefix, state.particles);
   return nb::make_tuple(std::move(state), to_description(contents), settings_of(checkpoint));
 }
 
@@ -193,7 +198,7 @@ nb::tuple open_checkpoint(const nb::bytes& name) {
 void bind_simulation(nb::module_& module) {
   nb::class_<Stepping>(module, "Stepping")
       .def("__init__", make_stepping, nb::arg("dt").none(), nb::arg("accuracy").none(),
-           nb::arg("fields"));
+           nb::arg("has_self_gravity"), nb::arg("fields"));
   nb::class_<SimulationState>(module, "State").def("__init__", make_state).def("values", values_of);
   nb::class_<Simulation>(module, "Simulation")
       .def("__init__", make_simulation, nb::keep_alive<1, 4>())

@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <cstdio>
 #include <numeric>
 
 #include "analysis/vector3.h"
 #include "solver.h"
+#include "text/words.h"
 
 namespace galsim {
 namespace {
@@ -79,12 +79,6 @@ Pair densest_pair(const Particles& particles, double softening) {
   return best;
 }
 
-std::string brief(double value) {
-  std::array<char, 32> text{};
-  std::snprintf(text.data(), text.size(), "%.6g", value);
-  return text.data();
-}
-
 std::string label(Job& job, std::size_t i) {
   const std::vector<std::int64_t>& ids = job.system().particles().id;
   const std::uint32_t* const indices = job.domain().input_indices();
@@ -123,7 +117,7 @@ std::string explain_collapse(Job& job, const Physics& physics, double time) {
     strongest = std::abs(physics.G) * pair.density * pair.distance;
     if (std::isnan(strongest)) strongest = HUGE_VAL;  // at one place
     cause = "particles " + label(job, pair.first) + " and " + label(job, pair.second) + " are " +
-            brief(pair.distance) +
+            rounded(pair.distance) +
             " apart, in a collision or a hard binary; soften them, or make them one";
   }
 
@@ -136,7 +130,7 @@ std::string explain_collapse(Job& job, const Physics& physics, double time) {
     cause = "particle " + label(job, i) + " is too near the centre of an external field";
   }
   if (strongest < greatest_on_ranks(job, strongest)) cause.clear();
-  return "at time " + brief(time) +
+  return "at time " + time_text(time) +
          " the step shrinks towards zero: " + job.ranks().first_text(cause);
 }
 

@@ -39,16 +39,12 @@ long launcher_says(const char* mpich_name, const char* open_mpi_name) {
   return value != nullptr ? std::atol(value) : 0;
 }
 
-// Slurm sets SLURM_NTASKS and SLURM_PROCID for a batch script too, but the step's count only for
-// the tasks of srun. An mpirun that gives its own count may have been using srun itself.
 void warn_under_plain_srun(const char* name) {
-  const char* tasks = std::getenv("SLURM_STEP_NUM_TASKS");
-  if (tasks == nullptr || std::atol(tasks) <= 1) return;
-  if (launcher_says("PMI_SIZE", "OMPI_COMM_WORLD_SIZE") > 0) return;
+  if (plain_srun_tasks() == 0) return;
   std::fprintf(stderr,
                "%s: warning: srun started %ld tasks, but each sees one rank and does a whole job; "
                "for them to share one, %s\n",
-               name, std::atol(tasks), transport::srun_advice());
+               name, plain_srun_tasks(), transport::srun_advice());
 }
 
 transport::Layout layout_of(const std::vector<std::size_t>& counts) {
@@ -63,6 +59,14 @@ transport::Layout layout_of(const std::vector<std::size_t>& counts) {
 }
 
 }  // namespace
+
+// Slurm sets SLURM_NTASKS and SLURM_PROCID for a batch script too, but the step's count only for
+// the tasks of srun. An mpirun that gives its own count may have been using srun itself.
+long plain_srun_tasks() {
+  const char* tasks = std::getenv("SLURM_STEP_NUM_TASKS");
+  if (tasks == nullptr || launcher_says("PMI_SIZE", "OMPI_COMM_WORLD_SIZE") > 0) return 0;
+  return std::atol(tasks) > 1 ? std::atol(tasks) : 0;
+}
 
 int Communicator::run_program(const char* name, const std::function<int(Communicator&)>& body,
                               int usage_status) {

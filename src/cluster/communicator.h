@@ -12,6 +12,9 @@
 
 namespace galsim {
 
+// For a process that sees one rank: how many tasks srun started, if that is several; otherwise 0.
+long plain_srun_tasks();
+
 // Every rank must make the same calls in the same order, from the thread that runs main().
 // Each call begins by asking whether any rank has failed, so a rank may throw at any point: the
 // others stop at their next call, and nobody waits for ever.

@@ -1,7 +1,5 @@
 #include "particles.h"
 
-#include <unistd.h>
-
 #include <cmath>
 #include <cstring>
 #include <string>
@@ -9,6 +7,7 @@
 #include "data/columns.h"
 #include "galsim_error.h"
 #include "parallel/buffer.h"
+#include "parallel/cores.h"
 
 namespace galsim {
 namespace {
@@ -47,15 +46,11 @@ void require_valid_size(int dim, std::size_t count) {
 void require_memory(std::uint64_t bytes, const std::string& what) {
   constexpr std::uint64_t megabyte = 1'000'000, always_there = 100 * megabyte;
   if (bytes < always_there) return;
-#ifdef _SC_PHYS_PAGES
-  const long pages = sysconf(_SC_PHYS_PAGES);
-#else
-  const long pages = 0;
-#endif
-  const auto memory = static_cast<std::uint64_t>(pages * sysconf(_SC_PAGESIZE));
-  if (pages <= 0 || bytes <= memory) return;
+  const double memory = allowed_memory();
+  if (static_cast<double>(bytes) <= memory) return;
   throw Error(what + " would take " + std::to_string(bytes / megabyte) +
-              " MB, and this machine has " + std::to_string(memory / megabyte) + " MB of memory");
+              " MB, and this process may use " +
+              std::to_string(static_cast<std::uint64_t>(memory) / megabyte) + " MB of memory");
 }
 
 Particles::Particles(int dimensions, std::size_t count) { resize(dimensions, count); }

@@ -163,6 +163,8 @@ std::optional<double> parse_unit(std::string_view text, Quantity quantity) {
   return factor * *above / *below;
 }
 
+bool is_ambiguous_unit(std::string_view text) { return contains(text, "mpc"); }
+
 std::string unit_text(double size, Quantity quantity, double tolerance) {
   std::vector<std::pair<std::string, double>> named;
   for (const BaseUnit& unit : base_units) {
@@ -202,6 +204,7 @@ UnitSystem parse_units(const std::string& text) {
         "au,Msun,yr; not '" +
         text + "'");
   }
+  if (is_ambiguous_unit(text)) throw Error(std::string(ambiguous_unit) + "; write 1e-3pc or Mpc");
   if (take_hubble(parts[0]) != take_hubble(parts[1])) {
     throw Error("G does not depend on h only if both length and mass are divided by it");
   }

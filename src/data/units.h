@@ -21,6 +21,10 @@ constexpr double solar_mass = 1.3271244e26 / newtons_constant;
 // no unit of that quantity.
 std::optional<double> parse_unit(std::string_view text, Quantity quantity);
 
+// Whether it has "mpc", which is a milliparsec by the rules and a megaparsec by habit.
+bool is_ambiguous_unit(std::string_view text);
+constexpr const char* ambiguous_unit = "mpc may be a milliparsec or a megaparsec";
+
 // A length, a mass or a velocity, in a form that parse_unit() reads back to within `tolerance`.
 std::string unit_text(double size, Quantity quantity, double tolerance = 1e-15);
 

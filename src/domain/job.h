@@ -27,6 +27,10 @@ class Job {
   Processor& processor() { return *processor_; }
   Method method() const { return method_; }
 
+  // Throws an Error that names a particle so far out that the others' forces are lost. The
+  // particles must be in the order that the domain knows.
+  void require_resolved();
+
   // The time loop, timed.
   template <class GoOn>
   void integrate(Stepper& stepper, const GoOn& go_on) {
@@ -45,6 +49,7 @@ class Job {
 
  private:
   Domain& domain_;
+  double softening_;
   Method method_ = Method::automatic;
   std::unique_ptr<Processor> processor_;
   std::unique_ptr<ForceMethod> self_gravity_;

@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "forces/choice.h"
+#include "forces/dynamic_range.h"
 #include "galsim_error.h"
 #include "parallel/buffer.h"
 
@@ -105,6 +106,7 @@ struct Solver::State {
     has_sources = false;
     require_valid(processor.pool, bodies, "particle");
     require_finite(processor.pool, bodies.mass, bodies.count, "particle", "mass");
+    farthest_source = require_resolved(bodies, options.physics.softening);
     sources = bodies;
     census = census_of(bodies);
   }
@@ -143,6 +145,7 @@ struct Solver::State {
   int dim = 0;
   bool has_sources = false;
   Bodies sources;
+  Farthest farthest_source;
   Census census{};
 };
 
@@ -191,6 +194,8 @@ void Solver::field_at(const Points& points, const Field& field) try {
     throw Error("the points have " + std::to_string(points.dim) + " dimensions, the sources " +
                 std::to_string(state_->dim));
   }
+  require_resolved(state_->sources, state_->farthest_source, points,
+                   state_->options.physics.softening);
   state_->ready_method(state_->options_for(points, field));
   fill_field(state_->processor.pool, points, field, "point",
              [&] { state_->method->field_at(points, field); });

@@ -26,6 +26,7 @@ ThreadPool pool_of(std::size_t threads) try {
 }  // namespace
 
 void convert(ParticleReader& input, const std::string& path, Format to) {
+  if (to == Format::hdf5) check_units(input);
   const std::unique_ptr<ParticleWriter> writer = create_particles(path, to, input.contents());
   const std::size_t count = divide_up(input.contents().count, chunk_size);
   // The HDF5 library serves only the calling thread, which therefore does all the reading.

@@ -4,7 +4,9 @@
 #include <tuple>
 
 #include "formats/contents.h"
+#include "formats/objections.h"
 #include "formats/snapshots/header.h"
+#include "formats/snapshots/tipsy.h"
 #include "formats/table.h"
 #include "text/words.h"
 
@@ -26,6 +28,7 @@ Physics physics_read_back(const Contents& contents, Format to) {
   if (holds(to, FormatRow::physics_and_types)) return given;
   Physics physics = implied_physics(to, contents.count).value_or(Physics{});
   if (holds(to, FormatRow::units) && contents.units) physics.G = contents.units->G();
+  if (to == Format::tipsy) physics.G = tipsy_mass_factor(contents);
   if (to == Format::tipsy && (contents.has_softenings || given.softening > 0))
     physics.law = Law::spline;
   if (to == Format::tipsy || contents.has_softenings) physics.softening = given.softening;
@@ -68,6 +71,15 @@ std::vector<std::string> losses(const Contents& contents, Format to) {
   if (contents.header && !holds(to, FormatRow::header)) {
     if (contents.header->is_cosmological) lost.emplace_back("the cosmology");
     if (contents.header->is_periodic) lost.emplace_back("the periodic box");
+  }
+  for (const Objection& objection : contents.objections) {
+    const bool is_kept =
+        to == Format::hdf5 || (to == Format::csv && objection.kind == Objection::velocities);
+    if (!is_kept && !mark_of(objection.kind).empty()) lost.push_back(mark_of(objection.kind));
+  }
+  if (const double factor = tipsy_mass_factor(contents); to == Format::tipsy && factor != 1) {
+    lost.push_back("the unit of mass: tipsy has G = 1, so the masses are multiplied by " +
+                   rounded(factor) + tipsy_units_text(contents));
   }
   if (to == Format::gadget && contents.header && contents.header->is_cosmological &&
       contents.header->scalings != gadgets_scalings) {

@@ -9,11 +9,14 @@
 #include "formats/binary.h"
 #include "formats/contents.h"
 #include "formats/courses/austin.h"
+#include "formats/courses/gal.h"
 #include "formats/courses/princeton.h"
+#include "formats/objections.h"
 #include "formats/recognition.h"
 #include "formats/snapshots/pieces.h"
 #include "formats/table.h"
 #include "formats/tables/csv.h"
+#include "formats/tables/table_times.h"
 #include "text/names.h"
 #include "text/words.h"
 
@@ -186,6 +189,31 @@ std::unique_ptr<ParticleReader> open_table(const std::string& path,
   throw out_of_memory("'" + path + "'");
 }
 
+std::unique_ptr<ParticleReader> open_as(const std::string& path, const ReadOptions& options) try {
+  const auto& [name, columns, time] = options;
+  const auto as_table = [&] {
+    return open_csv_text(TextBlocks(path), options.columns, options.time);
+  };
+  const bool is_table = name == "csv" || (name.empty() && format_by_ending(path) == Format::csv);
+  if (!columns.empty() || (is_table && !time.empty())) return as_table();
+  std::unique_ptr<ParticleReader> input;
+  try {
+    input = name == "gal5"   ? open_gal_with_columns(path, 5)
+            : name == "gal6" ? open_gal_with_columns(path, 6)
+            : name.empty()   ? open_particles(path)
+                             : open_particles(path, parse_format(name));
+  } catch (const FilmError&) {
+    if (time.empty()) throw;
+  }
+  if (time.empty()) return input;
+  if (!input || input->contents().format == Format::csv) return as_table();
+  if (is_time(time, input->contents().time)) return input;
+  throw Error("'" + path + "' holds only the time " + time_text(input->contents().time) + ", not " +
+              time);
+} catch (const std::bad_alloc&) {
+  throw out_of_memory("'" + path + "'");
+}
+
 void ParticleReader::set_units(const UnitSystem& units, const std::string& source) {
   if (!is_usable(units)) throw Error("units must be positive and finite, and so must G in them");
   if (const std::string stated = stated_otherwise(contents_, units); !stated.empty()) {
@@ -197,6 +225,7 @@ void ParticleReader::set_units(const UnitSystem& units, const std::string& sourc
   contents_.physics->G = units.G();
   contents_.source_of_G = source;
   contents_.sign_of_units.clear();
+  settle_objection(contents_, Objection::units);
 }
 
 std::unique_ptr<ParticleWriter> create_particles(const std::string& path, Format format,

@@ -14,8 +14,6 @@
 namespace galsim {
 namespace {
 
-constexpr std::size_t few_masses = 128;
-
 template <class Base, class Kind, class... Arguments>
 std::unique_ptr<Base> make(Arguments... arguments) {
   return std::make_unique<Kind>(arguments...);
@@ -40,11 +38,6 @@ constexpr IntegratorRow integrators[] = {
 
 bool needs_step(Integrator integrator) {
   return row_for(integrators, integrator).make_counting != nullptr;
-}
-
-bool allows_direct_sum(const SolverOptions& solver) {
-  return solver.method == Method::direct ||
-         (solver.method == Method::automatic && solver.theta.value_or(0) == 0 && !solver.order);
 }
 
 void require_finite_step(double dt) {
@@ -73,6 +66,11 @@ std::unique_ptr<TimedStepper> make_timed_stepper(Integrator integrator, double t
   return row_for(integrators, integrator).make_timed(time, steps, options);
 }
 
+bool allows_direct_sum(const SolverOptions& solver) {
+  return solver.method == Method::direct ||
+         (solver.method == Method::automatic && solver.theta.value_or(0) == 0 && !solver.order);
+}
+
 bool is_adaptive(const Stepping& stepping) {
   if (stepping.integrator == Integrator::automatic) return !stepping.dt;
   return !needs_step(stepping.integrator);
@@ -99,29 +97,6 @@ void require_valid(const Stepping& stepping, const SolverOptions& solver) {
   if (std::count(stepping.external.begin(), stepping.external.end(), nullptr) > 0) {
     throw Error("an external field is missing: a checkpoint cannot keep one of the user's own");
   }
-}
-
-// Radau's steps are shared by all, and each costs some ten direct sums. That pays where a few
-// bodies hold the mass, or where close encounters are not softened away and the sum is still short.
-Integrator choose_integrator(const Stepping& stepping, const SolverOptions& solver,
-                             const Bodies& bodies) {
-  constexpr std::size_t max_unsoftened = 2048;
-  if (stepping.integrator != Integrator::automatic) return stepping.integrator;
-  if (stepping.dt) return Integrator::leapfrog;
-  const bool is_softened =
-      bodies.softening == nullptr
-          ? solver.physics.softening > 0
-          : std::count(bodies.softening, bodies.softening + bodies.count, 0.0) < 2;
-  const bool suits = (census_of(bodies).massive <= few_masses && bodies.count <= max_for_radau) ||
-                     (!is_softened && bodies.count <= max_unsoftened);
-  return suits && allows_direct_sum(solver) ? Integrator::radau : Integrator::block;
-}
-
-std::string doubt_of_block_steps(std::size_t count, std::size_t massive) {
-  if (massive > few_masses || massive == count) return "";
-  return "block steps may change the energy of a tracer on an eccentric orbit by several per cent, "
-         "and the total energy cannot show that; half the step accuracy leaves a quarter of the "
-         "error, and the integrator radau, which is slower, leaves none";
 }
 
 }  // namespace galsim

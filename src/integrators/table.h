@@ -22,15 +22,8 @@ bool is_adaptive(const Stepping& stepping);
 // Throws an Error that names what is missing, out of range, or contradicts the solver's options.
 void require_valid(const Stepping& stepping, const SolverOptions& solver);
 
-// With more particles than this, `auto` never takes radau.
-constexpr std::size_t max_for_radau = 20'000;
-
-// Never Integrator::automatic.
-Integrator choose_integrator(const Stepping& stepping, const SolverOptions& solver,
-                             const Bodies& bodies);
-
-// What to tell a user whose `auto` became block steps, of all ranks' particles; mostly nothing.
-std::string doubt_of_block_steps(std::size_t count, std::size_t massive);
+// Whether the options leave the method open, or name the direct sum.
+bool allows_direct_sum(const SolverOptions& solver);
 
 // As "a, b or c".
 std::string integrator_choices();

@@ -2,67 +2,57 @@
 #include <cmath>
 #include <iterator>
 
+#include "data/de440.h"
+#include "data/units.h"
 #include "models.h"
 #include "models/placing.h"
-#include "models/random.h"
 
 namespace galsim {
 namespace {
 
+using models::Star;
 using models::Vector3;
 
-struct Planet {
-  double sun_over_mass;  // with its moons
-  double a, e;
-  double inclination, mean_longitude, perihelion_longitude, node_longitude;  // in degrees
-};
+// Each planet's centre of mass with its moons, relative to the Sun, in km and km/s. They are from
+// DE440 at JD 2451545.0 TDB, turned into the ecliptic of J2000 by an obliquity of 84381.448".
+constexpr Star planets[] = {
+    {{-19461726.356, -66913275.264, -3679854.344},
+     {36.99499185728, -11.16441592562, -4.30762811866}},
+    {{-107456494.052, -4885014.976, 6135634.300}, {1.38190602926, -35.14029517645, -0.56004233828}},
+    {{-26502576.890, 144693955.628, -170.433}, {-29.78644078798, -5.47817682234, 0.00004197341}},
+    {{208048140.642, -2007052.628, -5156288.959}, {1.16267243661, 26.29606453968, 0.52229700670}},
+    {{598567583.598, 439604728.492, -15226860.653},
+     {-7.90983768857, 11.15613309734, 0.13086267707}},
+    {{958385124.220, 982856457.211, -55213047.492}, {-7.43202199794, 6.73591371266, 0.17824975768}},
+    {{2158975019.759, -2054625247.237, -35625489.420},
+     {4.63702423595, 4.62765758133, -0.04289175880}},
+    {{2515046428.529, -3738714513.276, 19032271.940},
+     {4.46590204982, 3.07662707314, -0.16606335858}}};
 
-// The masses are the IAU's of 1994. The elements are from table 1 of Standish, Keplerian Elements
-// for Approximate Positions of the Major Planets (JPL), for the mean ecliptic and equinox of J2000.
-constexpr Planet planets[] = {
-    {6023600, 0.38709927, 0.20563593, 7.00497902, 252.25032350, 77.45779628, 48.33076593},
-    {408523.71, 0.72333566, 0.00677672, 3.39467605, 181.97909950, 131.60246718, 76.67984255},
-    {328900.56, 1.00000261, 0.01671123, -0.00001531, 100.46457166, 102.93768193, 0},
-    {3098708, 1.52371034, 0.09339410, 1.84969142, -4.55343205, -23.94362959, 49.55953891},
-    {1047.3486, 5.20288700, 0.04838624, 1.30439695, 34.39644051, 14.72847983, 100.47390909},
-    {3497.898, 9.53667594, 0.05386179, 2.48599187, 49.95424423, 92.59887831, 113.66242448},
-    {22902.98, 19.18916464, 0.04725744, 0.77263783, 313.23810451, 170.95427630, 74.01692503},
-    {19412.24, 30.06992276, 0.00859048, 1.77004347, -55.12002969, 44.96476227, 131.78422574}};
-
-constexpr double degree = pi / 180;
-
-// Turns from one axis towards the next.
-Vector3 turned(Vector3 v, std::size_t axis, double degrees) {
-  const double c = std::cos(degrees * degree), s = std::sin(degrees * degree), first = v[axis];
-  v[axis] = c * first - s * v[axis + 1];
-  v[axis + 1] = s * first + c * v[axis + 1];
-  return v;
-}
-
-models::Star heliocentric(const Planet& planet, int dim) {
-  const double a = planet.a, e = planet.e, b = a * std::sqrt(1 - e * e);
-  const double mean_anomaly = (planet.mean_longitude - planet.perihelion_longitude) * degree;
-  double anomaly = mean_anomaly;  // each turn on Kepler's equation shrinks the error by e
-  for (int turn = 0; turn < 30; ++turn) anomaly = mean_anomaly + e * std::sin(anomaly);
-  const double c = std::cos(anomaly), s = std::sin(anomaly);
-  const double rate = std::sqrt((1 + 1 / planet.sun_over_mass) / (a * a * a)) / (1 - e * c);
-
-  const auto in_ecliptic = [&](const Vector3& in_orbit) {
-    const Vector3 v = turned(in_orbit, 0, planet.perihelion_longitude - planet.node_longitude);
-    return turned(turned(v, 1, dim == 3 ? planet.inclination : 0), 0, planet.node_longitude);
+// Turns an orbit about its line of nodes into the ecliptic, which keeps its size and shape.
+Star laid_flat(const Star& planet) {
+  const auto& [r, v] = planet;
+  const Vector3 pole{r[1] * v[2] - r[2] * v[1], r[2] * v[0] - r[0] * v[2],
+                     r[0] * v[1] - r[1] * v[0]};
+  const double divisor = std::hypot(pole[0], pole[1], pole[2]) + pole[2];
+  const auto turned = [&](const Vector3& u) {
+    return Vector3{u[0] - u[2] * pole[0] / divisor, u[1] - u[2] * pole[1] / divisor, 0};
   };
-  return {in_ecliptic({a * (c - e), b * s, 0}), in_ecliptic({-a * rate * s, b * rate * c, 0})};
+  return {turned(r), turned(v)};
 }
 
 }  // namespace
 
 Particles make_solar_system(int dim) {
+  constexpr long sun = 10;
+  const double gm = de440_gm(sun).value_or(0), au = astronomical_unit / kilometre;
   Particles bodies(dim, 1 + std::size(planets));
   bodies.mass[0] = 1;
   for (std::size_t i = 1; i < bodies.size(); ++i) {
-    const models::Star planet = heliocentric(planets[i - 1], dim);
-    models::place(bodies, i, planet.position, planet.velocity);
-    bodies.mass[i] = 1 / planets[i - 1].sun_over_mass;
+    const Star planet = dim == 3 ? planets[i - 1] : laid_flat(planets[i - 1]);
+    models::place(bodies, i, models::scaled(planet.position, 1 / au),
+                  models::scaled(planet.velocity, std::sqrt(au / gm)));
+    bodies.mass[i] = de440_gm(static_cast<long>(i)).value_or(0) / gm;
   }
   for (auto* axes : {&bodies.position, &bodies.velocity}) {
     for (std::vector<double>& axis : *axes)

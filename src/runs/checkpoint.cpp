@@ -6,16 +6,19 @@
 #include <filesystem>
 
 #include "analysis/measure_totals.h"
+#include "formats/binary.h"
+#include "formats/snapshots/checksum.h"
 #include "formats/snapshots/gadget.h"
+#include "text/words.h"
 
 namespace galsim {
 namespace {
 
 namespace fs = std::filesystem;
 
-// Version 2 adds runs to a time and external fields. Other runs are still written as version 1.
-constexpr std::int64_t format_version = 2;
-const std::string state_prefix = "integrator_", external_prefix = "external_";
+// Version 2 added runs to a time and external fields, and version 3 the checksum and the numbering.
+constexpr std::int64_t format_version = 3;
+const std::string number_prefix = "integrator_", external_prefix = "external_";
 const std::string cuts_prefix = "cuts_";
 constexpr std::size_t max_halvings = 32;  // of the number of particles
 const std::string users_own = "the user's own";
@@ -56,10 +59,8 @@ std::vector<double> cuts_from_text(const std::string& text, const hdf5::Reader& 
   return cuts;
 }
 
-void add_version_2(const Checkpoint& checkpoint, hdf5::Attributes& run) {
+void add_fields_and_times(const Checkpoint& checkpoint, hdf5::Attributes& run) {
   const RunSettings& settings = checkpoint.settings;
-  if (!settings.until && settings.external.empty()) return;
-  run["format_version"] = format_version;
   for (std::size_t k = 0; k < settings.external.size(); ++k) {
     const std::string description = settings.external[k]->description();
     run[external_prefix + std::to_string(k)] = description.empty() ? users_own : description;
@@ -71,13 +72,14 @@ void add_version_2(const Checkpoint& checkpoint, hdf5::Attributes& run) {
   if (settings.interval) run["interval"] = *settings.interval;
   if (settings.step_accuracy) run["step_accuracy"] = *settings.step_accuracy;
   if (checkpoint.record_interval) run["record_interval"] = *checkpoint.record_interval;
-  for (const auto& [name, value] : checkpoint.integrator_state) run[state_prefix + name] = value;
+  for (const auto& [name, value] : checkpoint.integrator_state) run[number_prefix + name] = value;
   for (const auto& [halvings, cuts] : checkpoint.level_cuts) {
     run[cuts_prefix + std::to_string(halvings)] = cuts_as_text(cuts);
   }
 }
 
-void read_version_2(const hdf5::Reader& file, const StoredValues& run, Checkpoint& checkpoint) {
+void read_fields_and_times(const hdf5::Reader& file, const StoredValues& run,
+                           Checkpoint& checkpoint) {
   RunSettings& settings = checkpoint.settings;
   const auto if_there = [&](const char* name) {
     return run.has(name) ? std::optional(run.get<double>(name)) : std::nullopt;
@@ -101,8 +103,8 @@ void read_version_2(const hdf5::Reader& file, const StoredValues& run, Checkpoin
   }
   for (const auto& attribute : file.attributes(run_group)) {
     const std::string& name = attribute.first;
-    if (name.rfind(state_prefix, 0) != 0) continue;
-    checkpoint.integrator_state[name.substr(state_prefix.size())] = run.get<double>(name);
+    if (name.rfind(number_prefix, 0) != 0) continue;
+    checkpoint.integrator_state[name.substr(number_prefix.size())] = run.get<double>(name);
   }
 }
 
@@ -112,7 +114,14 @@ hdf5::Attributes attributes_of(const Checkpoint& checkpoint) {
   const RunSettings& settings = checkpoint.settings;
   const SolverOptions& solver = settings.solver;
   const auto whole = [](std::uint64_t count) { return static_cast<std::int64_t>(count); };
-  hdf5::Attributes run{{"format_version", std::int64_t{1}},
+  hdf5::Attributes run{{"format_version", format_version},
+                       {"was_stopped", whole(checkpoint.was_stopped)},
+                       {"has_self_gravity", whole(settings.has_self_gravity)},
+                       {"state_prefix", checkpoint.state_prefix},
+                       {"first_snapshot", whole(checkpoint.snapshots.first)},
+                       {"has_first_snapshot", whole(checkpoint.snapshots.has_start)},
+                       {"first_log_step", whole(checkpoint.log.first)},
+                       {"has_first_log_row", whole(checkpoint.log.has_start)},
                        {"step", whole(checkpoint.step)},
                        {"steps", whole(settings.steps)},
                        {"every", whole(settings.every)},
@@ -136,7 +145,7 @@ hdf5::Attributes attributes_of(const Checkpoint& checkpoint) {
     for (const auto& [name, value] : named_values(*totals))
       run[std::string("start_") + name] = *value;
   }
-  add_version_2(checkpoint, run);
+  add_fields_and_times(checkpoint, run);
   return run;
 }
 
@@ -145,32 +154,59 @@ std::unique_ptr<ParticleWriter> create_checkpoint(const Checkpoint& checkpoint,
   return create_durable_gadget(checkpoint.path, contents, attributes_of(checkpoint));
 }
 
-void add_state_columns(StateColumns&& columns, Particles& particles, Contents& contents) {
+std::string free_state_prefix(const Contents& contents) {
+  std::vector<std::string> names = contents.extra_columns;
+  for (const auto& column : contents.text_columns) names.push_back(column.first);
+  std::string prefix = usual_state_prefix;
+  const auto has_prefix = [&](const std::string& name) { return starts_with(name, prefix); };
+  while (std::any_of(names.begin(), names.end(), has_prefix)) prefix += "state_";
+  return prefix;
+}
+
+void add_state_columns(const std::string& prefix, StateColumns&& columns, Particles& particles,
+                       Contents& contents) {
   for (auto& [name, values] : columns) {
-    contents.extra_columns.push_back(state_prefix + name);
-    particles.extra[state_prefix + name] = std::move(values);
+    contents.extra_columns.push_back(prefix + name);
+    particles.extra[prefix + name] = std::move(values);
   }
 }
 
-StateColumns take_state_columns(Particles& particles) {
+StateColumns take_state_columns(const std::string& prefix, Particles& particles) {
   StateColumns columns;
   for (auto next = particles.extra.begin(); next != particles.extra.end();) {
     const auto column = next++;
-    if (column->first.rfind(state_prefix, 0) != 0) continue;
-    columns[column->first.substr(state_prefix.size())] = std::move(column->second);
+    if (!starts_with(column->first, prefix)) continue;
+    columns[column->first.substr(prefix.size())] = std::move(column->second);
     particles.extra.erase(column);
   }
   return columns;
 }
 
-Contents without_state_columns(Contents contents) {
+Contents without_state_columns(const std::string& prefix, Contents contents) {
   std::vector<std::string>& names = contents.extra_columns;
-  const auto is_state = [](const std::string& name) { return name.rfind(state_prefix, 0) == 0; };
+  const auto is_state = [&](const std::string& name) { return starts_with(name, prefix); };
   names.erase(std::remove_if(names.begin(), names.end(), is_state), names.end());
   return contents;
 }
 
+void verify_checkpoint(const std::string& path) {
+  if (hdf5::verify_checksum(path)) return;
+  std::optional<hdf5::Reader> file;
+  try {
+    file.emplace(path);
+  } catch (const Error& error) {
+    if (!is_plain_file(path) || !is_hdf5(InputFile(path))) throw;
+    throw Error("the checkpoint is damaged: " + std::string(error.what()));
+  }
+  require_no_checksum_due(*file);
+}
+
 Checkpoint read_checkpoint(const std::string& path) {
+  verify_checkpoint(path);
+  return read_verified_checkpoint(path);
+}
+
+Checkpoint read_verified_checkpoint(const std::string& path) {
   const hdf5::Reader file(path);
   if (!file.has(run_group)) throw Error("'" + path + "' is not a checkpoint: it holds no run");
   const StoredValues run(file, run_group, format_version);
@@ -187,6 +223,13 @@ Checkpoint read_checkpoint(const std::string& path) {
   checkpoint.record_every = count("record_every", 1);
   checkpoint.start_time = run.get<double>("start_time");
   checkpoint.instruction_set = text("instruction_set");
+  checkpoint.state_prefix = state_prefix_of(file.all_attributes(run_group));
+  if (run.get<std::int64_t>("format_version") >= 3) {
+    checkpoint.was_stopped = count("was_stopped") != 0;
+    checkpoint.settings.has_self_gravity = count("has_self_gravity") != 0;
+    checkpoint.snapshots = {count("first_snapshot"), count("has_first_snapshot") != 0};
+    checkpoint.log = {count("first_log_step"), count("has_first_log_row") != 0};
+  }
   if (run.has("cuts")) checkpoint.cuts = cuts_from_text(text("cuts"), file);
   if (run.has("input_format")) checkpoint.input_format = parse_format(text("input_format"));
   if (checkpoint.step > 0) {
@@ -205,10 +248,10 @@ Checkpoint read_checkpoint(const std::string& path) {
   settings.snapshots = restored_path(text("snapshots"), path);
   settings.log = restored_path(text("log"), path);
   settings.checkpoint = path;
-  read_version_2(file, run, checkpoint);
+  read_fields_and_times(file, run, checkpoint);
 
   SolverOptions& solver = settings.solver;
-  const std::optional<Physics> physics = open_gadget(path)->contents().physics;
+  const std::optional<Physics> physics = open_with_state(path)->contents().physics;
   if (!physics) file.fail("the physics is missing");
   solver.physics = *physics;
   solver.method = parse_method(text("method"));

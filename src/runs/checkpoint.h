@@ -12,10 +12,17 @@ hdf5::Attributes attributes_of(const Checkpoint& checkpoint);
 std::unique_ptr<ParticleWriter> create_checkpoint(const Checkpoint& checkpoint,
                                                   const Contents& contents);
 
-// What an integrator keeps for each particle is stored as further columns.
+// The two halves of read_checkpoint(). The first reads the whole file, so one rank does it for all.
+void verify_checkpoint(const std::string& path);
+Checkpoint read_verified_checkpoint(const std::string& path);
+
+// What an integrator keeps for each particle is stored as further columns, whose names have a
+// prefix that none of the user's has.
 using StateColumns = std::map<std::string, std::vector<double>>;
-void add_state_columns(StateColumns&& columns, Particles& particles, Contents& contents);
-StateColumns take_state_columns(Particles& particles);
-Contents without_state_columns(Contents contents);
+std::string free_state_prefix(const Contents& contents);
+void add_state_columns(const std::string& prefix, StateColumns&& columns, Particles& particles,
+                       Contents& contents);
+StateColumns take_state_columns(const std::string& prefix, Particles& particles);
+Contents without_state_columns(const std::string& prefix, Contents contents);
 
 }  // namespace galsim

@@ -3,6 +3,7 @@
 #include "forces/direct/direct_sum.h"
 #include "forces/external/external_term.h"
 #include "forces/round_robin.h"
+#include "integrators/choice.h"
 #include "integrators/table.h"
 
 namespace galsim {
@@ -16,27 +17,26 @@ Integrator checked_integrator(const Stepping& stepping, const SolverOptions& sol
   return Integrator::block;
 }
 
+SolverOptions among_particles(SolverOptions solver, const Stepping& stepping) {
+  if (!stepping.has_self_gravity) solver.physics.G = 0;
+  return solver;
+}
+
 }  // namespace
 
 Evolution::Evolution(Domain& domain, ParticleReader& input, const SolverOptions& solver,
                      const Stepping& stepping, std::uint64_t steps, bool counts_steps)
-    : physics_(solver.physics),
+    : physics_(among_particles(solver, stepping).physics),
       start_time_(stepping.start_time),
       integrator_(checked_integrator(stepping, solver, domain.ranks())),
-      job_(domain, input, solver, /*with_motion=*/true, [&](const Bodies& bodies) {
-        if (integrator_ == Integrator::automatic)
-          integrator_ = choose_integrator(stepping, solver, bodies);
-        return integrator_ == Integrator::radau;
-      }) {
+      job_(domain, input, among_particles(solver, stepping), /*with_motion=*/true,
+           [&](const Bodies& bodies) {
+             if (integrator_ == Integrator::automatic) choose(stepping, solver, bodies);
+             return integrator_ == Integrator::radau;
+           }) {
   System& system = job_.system();
-  if (stepping.integrator == Integrator::automatic && integrator_ == Integrator::block &&
-      !stepping.accuracy) {
-    const Census own = census_of(system.particles().bodies());
-    const std::size_t count = job_.ranks().sum(own.count);
-    doubt_ = doubt_of_block_steps(count, job_.ranks().sum(own.massive));
-  }
   for (const auto& field : stepping.external) {
-    system.add_force(make_external_term(field, physics_.G, system.pool()));
+    system.add_force(make_external_term(field, solver.physics.G, system.pool()));
     may_vary_in_time_ |= field->description().empty();
   }
   if (counts_steps) {
@@ -46,6 +46,17 @@ Evolution::Evolution(Domain& domain, ParticleReader& input, const SolverOptions&
   }
   if (is_adaptive(stepping)) stall_watch_.emplace(physics_, integrator_ == Integrator::radau);
   system.time = time();
+}
+
+void Evolution::choose(const Stepping& stepping, const SolverOptions& solver,
+                       const Bodies& bodies) {
+  integrator_ = Integrator::leapfrog;
+  if (stepping.dt) return;
+  MassCensus census;
+  census.add(bodies, 0, solver.physics.softening);
+  const IntegratorChoice choice = choose_integrator(census, stepping, solver);
+  integrator_ = choice.integrator;
+  doubt_ = choice.warning;
 }
 
 void Evolution::make_timed(const Stepping& stepping, const SolverOptions& solver,

@@ -24,6 +24,8 @@ class Evolution {
             const Stepping& stepping, std::uint64_t steps = 0, bool counts_steps = false);
 
   Job& job() { return job_; }
+  // Among the particles. Without self-gravity its G is 0.
+  const Physics& physics() const { return physics_; }
   Integrator integrator() const { return integrator_; }
   // A warning about the integrator that `auto` chose, or nothing.
   const std::string& doubt() const { return doubt_; }
@@ -51,6 +53,7 @@ class Evolution {
   }
 
  private:
+  void choose(const Stepping& stepping, const SolverOptions& solver, const Bodies& bodies);
   void make_timed(const Stepping& stepping, const SolverOptions& solver, std::uint64_t steps);
   void follow_time();
 

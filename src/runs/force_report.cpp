@@ -6,6 +6,7 @@
 
 #include "analysis/force_check.h"
 #include "forces/choice.h"
+#include "forces/dynamic_range.h"
 #include "formats/npy.h"
 #include "parallel/stopwatch.h"
 #include "runs/on_domain.h"
@@ -93,6 +94,10 @@ ForceReport report_forces(ParticleReader& input, const ForceJob& job, Domain& do
   if (!job.potentials.empty()) {
     ranks.together(
         [&] { require_potential(options.physics, census_of(domain.particles().bodies())); });
+  }
+  if (job.at) {
+    const Bodies sources = domain.particles().bodies();
+    require_resolved(sources, farthest_of(sources), points, options.physics.softening);
   }
   ThreadPool& pool = loaded.system().pool();
   ForceMethod& gravity = loaded.system().self_gravity();

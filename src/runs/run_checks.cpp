@@ -13,6 +13,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
+constexpr const char* checkpoint_ending = ".checkpoint.hdf5";
+
 struct NamedFile {
   const char* role;
   const std::string& path;
@@ -44,19 +46,14 @@ void prepare_snapshots(const Checkpoint& run, std::uint64_t bytes,
     warnings.push_back("'" + folder + "' has room for only " + std::to_string(room) + " of the " +
                        std::to_string(wanted) + " snapshots");
   }
-  if (run.step > 0) return;
-  for (const std::string& path : list_snapshots(folder)) {
-    if (writes_snapshot(run, snapshot_step(path).value_or(0))) continue;
-    warnings.push_back("'" + path + "' is among snapshots of another run, which stay");
-    return;
-  }
 }
 
 }  // namespace
 
-std::vector<std::string> prepare_files(const Checkpoint& run, const Contents& contents,
-                                       const std::string& input) {
+void require_fitting_files(const Checkpoint& run, const Contents& contents,
+                           const std::string& input) {
   const RunSettings& settings = run.settings;
+  if (settings.output.empty()) throw Error("the run has no output file");
   if (contents.dim == 3 && dimensions_of(settings.format) == 2) {
     throw Error("'" + settings.output + "' cannot hold the third dimension of these particles");
   }
@@ -66,8 +63,13 @@ std::vector<std::string> prepare_files(const Checkpoint& run, const Contents& co
   require_apart(output, checkpoint);
   require_apart(log, checkpoint);
   require_apart(log, source);
+  if (settings.checkpoint.empty())
+    require_apart(log, {"checkpoint", default_checkpoint(settings.output)});
   if (run.path.empty()) require_apart(checkpoint, source);
+}
 
+std::vector<std::string> prepare_files(const Checkpoint& run, const Contents& contents) {
+  const RunSettings& settings = run.settings;
   // The folder comes first, since the other files may be in it.
   if (!settings.snapshots.empty()) make_folder(settings.snapshots);
   std::size_t columns = 2 * static_cast<std::size_t>(contents.dim) + 1;
@@ -75,7 +77,6 @@ std::vector<std::string> prepare_files(const Checkpoint& run, const Contents& co
     if (row_of(settings.format).holds_column(name)) ++columns;
   }
   const std::uint64_t snapshot_bytes = contents.count * 8 * sizeof(double);
-  if (settings.output.empty()) throw Error("the run has no output file");
   prepare(settings.output, settings.format == Format::hdf5
                                ? snapshot_bytes
                                : contents.count * columns * sizeof(double));
@@ -93,19 +94,33 @@ std::vector<std::string> prepare_files(const Checkpoint& run, const Contents& co
 std::list<WriteLock> lock_files(const Checkpoint& run) {
   const RunSettings& settings = run.settings;
   std::list<WriteLock> locks;
-  for (const NamedFile& file :
-       {NamedFile{"checkpoint", settings.checkpoint}, NamedFile{"log", settings.log}}) {
-    if (!file.path.empty() && !is_stream(file.path)) locks.emplace_back(file.path, file.role);
-  }
-  if (!settings.snapshots.empty()) locks.emplace_back(settings.snapshots, "snapshot folder");
-  if (!run.path.empty() && read_checkpoint(run.path).step != run.step) {
-    throw Error("another run has written '" + run.path + "' since it was read; resume it again");
-  }
+  const auto lock = [&](const std::string& path, const char* role) {
+    if (!path.empty() && !is_stream(path)) locks.emplace_back(path, role);
+  };
+  lock(settings.checkpoint, "checkpoint");
+  lock(settings.log, "log");
+  if (is_folder(settings.snapshots)) locks.emplace_back(settings.snapshots, "snapshot folder");
+  lock(settings.output, "output");
+  if (settings.checkpoint.empty()) lock(default_checkpoint(settings.output), "checkpoint");
   return locks;
 }
 
 std::string default_checkpoint(const std::string& output) {
-  return (is_stream(output) ? "gal" : output) + ".checkpoint.hdf5";
+  return is_stream(output) ? "" : output + checkpoint_ending;
+}
+
+std::string claim_spare_checkpoint(std::list<WriteLock>& locks) {
+  for (std::size_t k = 1;; ++k) {
+    std::string path = "gal" + (k > 1 ? "." + std::to_string(k) : "") + checkpoint_ending;
+    try {
+      locks.emplace_back(path, "checkpoint");
+    } catch (const Error&) {
+      continue;  // another run is being stopped too
+    }
+    std::error_code absent;
+    if (!fs::exists(path, absent)) return path;
+    locks.pop_back();
+  }
 }
 
 }  // namespace galsim

@@ -10,16 +10,22 @@
 
 namespace galsim {
 
-// Throws an Error if a file could not be written, would overwrite another, or could not hold the
-// result. Makes the snapshots' folder, clears away what killed runs left, and returns any warnings.
-std::vector<std::string> prepare_files(const Checkpoint& run, const Contents& contents,
-                                       const std::string& input);
+// Throws an Error if one file has two roles, or the output could not hold the result.
+void require_fitting_files(const Checkpoint& run, const Contents& contents,
+                           const std::string& input);
 
-// Claims the checkpoint, the log and the snapshots' folder for as long as the result lives. Throws
-// an Error if another run is writing one. It comes after prepare_files(), which changes none.
+// Claims the output, the checkpoint, the log and the snapshots' folder, as far as their folders
+// exist, for as long as the result lives. Throws an Error if another run is writing one.
 std::list<WriteLock> lock_files(const Checkpoint& run);
 
-// Where a run without a checkpoint of its own leaves one when it is stopped.
+// Throws an Error if a file could not be written. Makes the snapshots' folder, clears away the
+// temporary files of killed runs, and returns any warnings.
+std::vector<std::string> prepare_files(const Checkpoint& run, const Contents& contents);
+
+// Where a run without a checkpoint of its own leaves one when it is stopped. Empty if its output is
+// a stream, which many runs may share. It then takes a name that is free, and adds its lock to
+// these.
 std::string default_checkpoint(const std::string& output);
+std::string claim_spare_checkpoint(std::list<WriteLock>& locks);
 
 }  // namespace galsim

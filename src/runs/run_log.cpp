@@ -1,15 +1,17 @@
 #include "runs/run_log.h"
 
 #include <fcntl.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
 #include <charconv>
+#include <cmath>
 #include <string_view>
 
-#include "formats/files.h"
+#include "formats/binary.h"
+#include "formats/text.h"
 #include "text/exact_text.h"
+#include "text/words.h"
 
 namespace galsim {
 namespace {
@@ -18,32 +20,43 @@ constexpr std::string_view header =
     "step,time,kinetic,potential,energy,px,py,pz,lx,ly,lz,"
     "energy_drift,momentum_drift,angular_momentum_drift\n";
 
-// A kill may have left half a row at the end.
-std::size_t bytes_to_keep(const std::string& path, std::uint64_t first_step, std::uint64_t every) {
-  struct stat status {};
-  if (first_step == 0 || stat(path.c_str(), &status) != 0) return 0;
-  const InputFile file(path);
-  std::string text(file.size(), '\0');
-  file.read(0, text.data(), text.size());
-  if (text.compare(0, header.size(), header.substr(0, text.size())) != 0) {
-    throw Error("'" + path + "' is no longer this run's log; move it away to resume");
+std::optional<LogRow> row_of(std::string_view line, std::uint64_t end) {
+  LogRow row{0, 0, {}, end};
+  auto& [px, py, pz] = row.totals.momentum;
+  auto& [lx, ly, lz] = row.totals.angular_momentum;
+  const std::string_view step = take_until(line, ',');
+  if (std::from_chars(step.data(), step.data() + step.size(), row.step).ec != std::errc{})
+    return {};
+  double energy = 0;
+  for (double* value : {&row.time, &row.totals.kinetic, &row.totals.potential, &energy, &px, &py,
+                        &pz, &lx, &ly, &lz}) {
+    *value = to_real(take_until(line, ',')).value_or(NAN);
   }
-  if (text.size() < header.size()) return 0;
-  for (std::size_t kept = header.size();;) {
-    const std::size_t end = text.find('\n', kept);
-    std::uint64_t step = first_step;
-    if (end != std::string::npos) std::from_chars(&text[kept], &text[end], step);
-    if (step >= first_step || step % every != 0) return kept;
-    kept = end + 1;
-  }
+  return row;
 }
 
 }  // namespace
 
-RunLog::RunLog(std::string path, std::uint64_t first_step, std::uint64_t every)
+// A kill may have left half a row at the end, or half the header.
+std::optional<std::vector<LogRow>> read_log(const std::string& path) {
+  std::vector<LogRow> rows;
+  if (is_stream(path) || !is_plain_file(path)) return rows;
+  const InputFile file(path);
+  if (!starts_with(header, first_bytes(file, header.size()))) return std::nullopt;
+  const std::string text = first_bytes(file, file.size());
+  for (std::size_t at = header.size(), end = 0; (end = text.find('\n', at)) != text.npos;
+       at = end + 1) {
+    const std::optional<LogRow> row = row_of(std::string_view(text).substr(at, end - at), end + 1);
+    if (!row) return std::nullopt;
+    rows.push_back(*row);
+  }
+  return rows;
+}
+
+RunLog::RunLog(std::string path, const std::vector<LogRow>& kept)
     : path_(std::move(path)),
       is_stream_(is_stream(path_)),
-      size_(is_stream_ ? 0 : bytes_to_keep(path_, first_step, every)) {
+      size_(kept.empty() ? 0 : kept.back().end) {
   descriptor_ = is_stream_ ? open_stream(path_)
                            : open(path_.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666);
   if (descriptor_ < 0) throw system_error("write", path_);

@@ -2,18 +2,30 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
+#include <vector>
 
-#include "simulation.h"
+#include "totals.h"
 
 namespace galsim {
 
+struct LogRow {
+  std::uint64_t step;
+  double time;
+  Totals totals;
+  std::uint64_t end;  // the offset of the next row
+};
+
+// The whole rows of a log; none for a stream, or a file that is absent or empty. Nothing if the
+// file is something else.
+std::optional<std::vector<LogRow>> read_log(const std::string& path);
+
 class RunLog {
  public:
-  // Keeps the rows that a log there has from before `first_step`, other than a last one that was
-  // written only because an earlier run ended there. A stream keeps all that it holds, and gets a
-  // new table after it.
-  RunLog(std::string path, std::uint64_t first_step, std::uint64_t every);
+  // `kept` are the first rows of the log that is there, and any others are cut off. A stream keeps
+  // all that it holds, and gets a new table after it.
+  RunLog(std::string path, const std::vector<LogRow>& kept);
   RunLog(const RunLog&) = delete;
   RunLog& operator=(const RunLog&) = delete;
   ~RunLog();

@@ -27,7 +27,7 @@ std::size_t sample_size(std::uint64_t steps_per_check) {
 SelfCheck::SelfCheck(Evolution& evolution, const Checkpoint& start, std::size_t count)
     : job_(evolution.job()),
       is_fixed_(!evolution.chooses_steps()),
-      physics_(start.settings.solver.physics),
+      physics_(evolution.physics()),
       first_step_(start.step),
       check_every_(steps_between_checks(start)),
       promise_(promised_accuracy(start.settings.solver, job_.method())),
@@ -47,7 +47,7 @@ std::vector<std::string> SelfCheck::observe(std::uint64_t step, bool is_last, bo
     return warning.has_value();
   };
   if (is_fixed_) warn(steps_.observe(job_));
-  if (!is_due) return warnings;
+  if (!is_due || physics_.G == 0) return warnings;
   job_.system().field();
   timed(seconds_, [&] { measure_forces(); });
   if (promise_ && warn(forces_.miss(*promise_))) promise_.reset();

@@ -18,6 +18,7 @@ struct Simulation::State {
   void integrate(double until, const GoOn& go_on) try {
     evolution.timed()->aim_at(until);
     evolution.integrate(until, go_on);
+    if (evolution.timed()->is_synchronised()) evolution.job().require_resolved();
     times.forces = evolution.job().seconds_in_forces();
     times.moving = evolution.job().seconds_moving();
   } catch (const std::bad_alloc&) {

@@ -39,10 +39,7 @@ void plan_by_time(Checkpoint& run, double until) {
   if (settings.every > 0 && (settings.dt == 0 || settings.interval)) {
     throw Error("records every so many steps need a fixed dt and no interval");
   }
-  if ((until - run.time) * (run.time - run.start_time) < 0) {
-    throw Error("the run is at time " + exact_text(run.time) + " already, beyond " +
-                exact_text(until));
-  }
+  require_end_ahead(run, run.time);
   if (settings.interval) run.record_interval = settings.interval;
   if (!run.record_interval) run.record_interval = usual_interval(run);
   const double least = std::max(std::abs(until), std::abs(run.start_time)) * 0x1p-46;
@@ -60,13 +57,23 @@ void plan_by_time(Checkpoint& run, double until) {
 
 Stepping stepping_of(const Checkpoint& run) {
   const RunSettings& settings = run.settings;
-  Stepping stepping{settings.integrator, settings.dt, settings.step_accuracy, settings.external,
-                    settings.until ? run.time : run.start_time};
+  Stepping stepping{settings.integrator,
+                    settings.dt,
+                    settings.step_accuracy,
+                    settings.external,
+                    settings.until ? run.time : run.start_time,
+                    settings.has_self_gravity};
   if (settings.until && settings.dt == 0) {
     stepping.dt.reset();
     if (settings.integrator == Integrator::leapfrog) stepping.integrator = Integrator::automatic;
   }
   return stepping;
+}
+
+void require_end_ahead(const Checkpoint& run, double time) {
+  const double until = end_time(run);
+  if (!((until - time) * (time - run.start_time) < 0)) return;
+  throw Error("the run is at time " + exact_text(time) + " already, beyond " + exact_text(until));
 }
 
 void plan(Checkpoint& run) {
@@ -121,13 +128,15 @@ std::uint64_t last_step(const Checkpoint& run) {
   return cover(span_of(run), std::abs(settings.dt));
 }
 
-bool writes_snapshot(const Checkpoint& run, std::uint64_t number) {
+double end_time(const Checkpoint& run) {
   const RunSettings& settings = run.settings;
-  if (is_adaptive(stepping_of(run))) return number < records_left(run);
-  const std::uint64_t every =
-      run.record_interval ? cover(*run.record_interval, std::abs(settings.dt)) : run.record_every;
-  const std::uint64_t last = run.record_interval ? every * (records_left(run) - 1) : settings.steps;
-  return number == last_step(run) || (number <= last && number % every == 0);
+  return settings.until.value_or(run.start_time +
+                                 static_cast<double>(settings.steps) * settings.dt);
+}
+
+bool is_finished(const Checkpoint& run) {
+  if (run.was_stopped || !run.is_synchronised) return false;
+  return run.settings.until ? run.time == *run.settings.until : run.step == run.settings.steps;
 }
 
 }  // namespace galsim

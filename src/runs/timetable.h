@@ -16,6 +16,9 @@ Stepping stepping_of(const Checkpoint& run);
 // that.
 void plan(Checkpoint& run);
 
+// Throws an Error if a run that has reached this time is beyond its end.
+void require_end_ahead(const Checkpoint& run, double time);
+
 struct Moment {
   bool is_last = false, is_record = false;
   std::uint64_t number = 0;  // of its snapshot: the step, or the interval if the steps are chosen
@@ -27,7 +30,9 @@ Moment moment_at(const Checkpoint& run, std::uint64_t step, double time);
 // From now on, roughly. The steps are for a fixed dt.
 std::uint64_t records_left(const Checkpoint& run);
 std::uint64_t last_step(const Checkpoint& run);
-// Whether a run from the start writes a snapshot with this number.
-bool writes_snapshot(const Checkpoint& run, std::uint64_t number);
+
+double end_time(const Checkpoint& run);
+// Whether the run has reached its end and written its output.
+bool is_finished(const Checkpoint& run);
 
 }  // namespace galsim

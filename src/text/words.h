@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstdio>
 #include <string>
 #include <string_view>
@@ -58,6 +59,16 @@ inline std::string rounded(double value, int digits = 6) {
   std::array<char, 32> text{};
   std::snprintf(text.data(), text.size(), "%.*g", digits, value);
   return text.data();
+}
+
+// A time may be a Julian date, so it gets all its digits but for those of rounding.
+inline std::string time_text(double time) { return rounded(time, 15); }
+
+// With only the digits that show its place in a span of time, to a ten-thousandth.
+inline std::string time_text(double time, double span) {
+  const double spans = span != 0 ? std::max(1.0, std::abs(time / span)) : 1;
+  return rounded(time,
+                 std::min(15, 4 + static_cast<int>(std::min(std::ceil(std::log10(spans)), 15.0))));
 }
 
 // As "1 piece" or "2 pieces".

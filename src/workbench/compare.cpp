@@ -35,6 +35,8 @@ int compare_files(const Arguments& arguments, Domain& domain) {
   const std::unique_ptr<ParticleReader> second = open_input(arguments, domain, "B");
   const Particles b = with_ids(*second);
   const Difference difference = compare(a, b);
+  note_warnings(*first);
+  note_warnings(*second);
   note_unlike(first->contents(), second->contents(), difference);
 
   Facts facts;
@@ -73,7 +75,8 @@ Command compare_command() {
        {"--tolerance", "D", "Fail if a position, or a mass relative to its size, differs by more"},
        {"--json", "", "Print one JSON object"},
        from_flag(),
-       columns_flag()},
+       columns_flag(),
+       time_flag()},
       compare_files};
 }
 

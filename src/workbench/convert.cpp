@@ -12,6 +12,7 @@ int convert_file(const Arguments& arguments, Domain& domain) {
   if (const auto layout = output_layout(arguments, input->contents(), format))
     input->set_layout(*layout);
   convert(*input, path, format);
+  note_warnings(*input);
   for (const std::string& lost : losses(input->contents(), format)) {
     print_note("gal: '%s' loses %s\n", path.c_str(), lost.c_str());
   }

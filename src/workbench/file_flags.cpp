@@ -7,11 +7,9 @@
 #include "domain/domain.h"
 #include "domain/shared_input.h"
 #include "formats/binary.h"
-#include "formats/courses/gal.h"
 #include "formats/recognition.h"
 #include "formats/table.h"
 #include "formats/tables/csv.h"
-#include "run.h"
 #include "text/names.h"
 #include "workbench/printing.h"
 
@@ -28,11 +26,22 @@ Option columns_flag() {
           "The names of a table's columns; - skips one [its header's]"};
 }
 
+Option time_flag() {
+  return {"--time", "T", "Which of a table's times or dates to read, if it has several"};
+}
+
+Option as_is_flag() {
+  return {
+      "--as-is", "",
+      "Take the file although it asks for physics that is left out, or lacks velocities or masses"};
+}
+
 std::vector<Option> with_input_flags(std::vector<Option> options) {
   options.insert(
       options.end(),
       {from_flag(),
        columns_flag(),
+       time_flag(),
        {"--units", "L,M,V|T",
         "The input's units, as kpc,1e10Msun,km/s or au,Msun,yr, which give G [the file's]"}});
   return options;
@@ -53,10 +62,8 @@ std::optional<Format> format_flag(const Arguments& arguments, const std::string&
   return as_usage([&] { return parse_format(arguments.text(flag)); });
 }
 
-std::optional<std::size_t> gal_columns(const Arguments& arguments) {
-  if (arguments.text("--from") == "gal5") return 5;
-  if (arguments.text("--from") == "gal6") return 6;
-  return std::nullopt;
+bool names_gal_columns(const Arguments& arguments) {
+  return arguments.text("--from") == "gal5" || arguments.text("--from") == "gal6";
 }
 
 // A command may read a table beside a file of another kind, so --columns is only for texts.
@@ -64,25 +71,32 @@ bool may_be_table(const std::string& path) {
   return !is_plain_file(path) || looks_like_text(first_bytes(InputFile(path), 4096));
 }
 
+// Of the two files of gal compare, --columns and --time are for the one that needs them.
 std::unique_ptr<ParticleReader> open_as_told(const Arguments& arguments, const std::string& path) {
-  if (const auto columns = gal_columns(arguments)) return open_gal_with_columns(path, *columns);
-  const std::optional<Format> format = input_format(arguments);
-  if (!arguments.has("--columns")) return open_particles(path, format);
-  if (format.value_or(Format::csv) == Format::csv && may_be_table(path)) {
-    // Of two tables, one may have a header of its own.
-    if (!arguments.has("B") || !is_plain_file(path) || !has_table_header(TextBlocks(path))) {
-      return open_table(path, arguments.text("--columns"));
+  const bool is_one_of_two = arguments.has("B");
+  const bool is_text = input_format(arguments).value_or(Format::csv) == Format::csv;
+  ReadOptions options{arguments.text("--from"), "", arguments.text("--time")};
+  if (arguments.has("--columns")) {
+    const bool is_table = is_text && may_be_table(path);
+    if (!is_table && !is_one_of_two) {
+      throw UsageError("--columns is for tables, and '" + path + "' is not one");
     }
-  } else if (!arguments.has("B")) {
-    throw UsageError("--columns is for tables, and '" + path + "' is not one");
+    if (is_table && !(is_one_of_two && is_plain_file(path) && has_table_header(TextBlocks(path)))) {
+      options.columns = arguments.text("--columns");
+    }
   }
-  return open_particles(path, format);
+  if (!is_one_of_two || options.time.empty() || !is_plain_file(path)) return open_as(path, options);
+  try {
+    return open_as(path, {options.format, options.columns, ""});
+  } catch (const FilmError&) {
+    return open_as(path, options);
+  }
 }
 
 }  // namespace
 
 std::optional<Format> input_format(const Arguments& arguments) {
-  return gal_columns(arguments) ? Format::gal : format_flag(arguments, "--from");
+  return names_gal_columns(arguments) ? Format::gal : format_flag(arguments, "--from");
 }
 
 std::unique_ptr<ParticleReader> open_file(const Arguments& arguments, const std::string& path) {
@@ -94,32 +108,25 @@ std::unique_ptr<ParticleReader> open_file(const Arguments& arguments, const std:
   return input;
 }
 
-void note_doubt(const ParticleReader& input) {
-  if (input.contents().is_checkpoint && !read_checkpoint(input.path()).is_synchronised) {
-    print_note(
-        "gal: '%s' was written within a block step, so its particles are of several times; "
-        "gal resume goes on from it exactly\n",
-        printable(input.path()).c_str());
+void note_warnings(const ParticleReader& input) {
+  const Contents& contents = input.contents();
+  if (!contents.doubt.empty()) {
+    print_note("gal: %s; say which with --from gal6 or --from gal5\n",
+               printable(contents.doubt).c_str());
   }
-  const std::string& doubt = input.contents().doubt;
-  if (doubt.empty()) return;
-  print_note("gal: %s; say which with --from gal6 or --from gal5\n", printable(doubt).c_str());
+  for (const std::string& warning : contents.warnings) print_note("gal: %s\n", warning.c_str());
 }
 
 std::unique_ptr<ParticleReader> open_input(const Arguments& arguments, Domain& domain,
                                            const std::string& operand) {
   const std::string path = arguments.text(operand);
-  std::unique_ptr<ParticleReader> input = open_on_ranks(domain.ranks(), path, [&] {
+  return open_on_ranks(domain.ranks(), path, [&] {
     struct stat file {};
     if (!domain.ranks().is_alone() && stat(path.c_str(), &file) == 0 && !S_ISREG(file.st_mode)) {
       throw Error("'" + path + "' must be a plain file, since several ranks share it");
     }
     return open_file(arguments, path);
   });
-  note_doubt(*input);
-  for (const std::string& warning : input->contents().warnings)
-    print_note("gal: %s\n", warning.c_str());
-  return input;
 }
 
 void note_unread(const ParticleReader& input) {

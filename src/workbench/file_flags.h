@@ -9,22 +9,23 @@
 
 namespace galsim::workbench {
 
-// `options`, followed by --from, --columns and --units.
+// `options`, followed by --from, --columns, --time and --units.
 std::vector<Option> with_input_flags(std::vector<Option> options);
 Option from_flag();
 Option columns_flag();
+Option time_flag();
+Option as_is_flag();
 Option to_flag();
 Option layout_flag();
 
 // The format that --from names, if it is given.
 std::optional<Format> input_format(const Arguments& arguments);
 
-// Opens a file as --from, --columns and --units say, on this rank.
+// Opens a file as --from, --columns, --time and --units say, on this rank.
 std::unique_ptr<ParticleReader> open_file(const Arguments& arguments, const std::string& path);
-// Says so if the file could also be read in another way.
-void note_doubt(const ParticleReader& input);
+void note_warnings(const ParticleReader& input);
 
-// Opens the file that an operand names, on every rank, and gives its warnings.
+// Opens the file that an operand names, on every rank.
 std::unique_ptr<ParticleReader> open_input(const Arguments& arguments, Domain& domain,
                                            const std::string& operand = "FILE");
 // Says what the file holds that is not read, since that may be a misspelt column.

@@ -57,7 +57,8 @@ int forces(const Arguments& arguments, Domain& domain) {
   job.output = result_file(arguments, "-o");
   job.potentials = result_file(arguments, "--potentials");
   job.tidal = result_file(arguments, "--tidal");
-  const std::unique_ptr<ParticleReader> input = open_softened_input(arguments, domain);
+  const std::unique_ptr<ParticleReader> input =
+      open_for_physics(arguments, domain, /*moves_particles=*/false);
   job.solver = solver_options(arguments, input->contents());
   if (arguments.has("--tidal")) as_usage([&] { return options_for_tides(job.solver); });
   if (arguments.has("--at")) {
@@ -65,7 +66,6 @@ int forces(const Arguments& arguments, Domain& domain) {
     if (job.at && arguments.has("--softening")) job.at->softening.clear();
   }
   note_unread(*input);
-  const std::string doubt = doubt_about_G(arguments, *input);
   const ForceReport report = report_forces(*input, job, domain);
 
   Facts facts;
@@ -84,7 +84,6 @@ int forces(const Arguments& arguments, Domain& domain) {
   add_errors(facts, "potential_", report.potential_errors);
   add_errors(facts, "tidal_", report.tidal_errors);
   facts.print(arguments.has("--json"));
-  if (!doubt.empty()) print_note("gal: %s\n", doubt.c_str());
   if (!report.warning.empty()) print_note("gal: %s\n", report.warning.c_str());
   return 0;
 }

@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "formats/layout.h"
+#include "formats/objections.h"
 #include "inspection.h"
 #include "run.h"
 #include "workbench/file_flags.h"
@@ -24,7 +25,7 @@ void add_contents(Facts& facts, const Contents& contents) {
   facts.add("dimensions", static_cast<std::size_t>(contents.dim));
   facts.add_flag("brightness", contents.has_brightness);
   facts.add_flag("ids", contents.has_ids);
-  facts.add("time", contents.time);
+  facts.add_time("time", contents.time);
   add_physics(facts, contents.physics.value_or(Physics{}));
   if (contents.units) facts.add("units", name_of(*contents.units));
   if (contents.units) facts.add("time_unit_in_seconds", contents.units->time());
@@ -58,7 +59,7 @@ void add_summary(Facts& facts, const Summary& summary, int dim) {
 
 void add_run(Facts& facts, const Checkpoint& checkpoint) {
   facts.add("step", static_cast<std::size_t>(checkpoint.step));
-  if (checkpoint.settings.until) facts.add("until", *checkpoint.settings.until);
+  if (checkpoint.settings.until) facts.add_time("until", *checkpoint.settings.until);
   facts.add("steps", static_cast<std::size_t>(checkpoint.settings.steps));
   facts.add("dt", checkpoint.settings.dt);
   facts.add("integrator", name_of(checkpoint.settings.integrator));
@@ -67,17 +68,26 @@ void add_run(Facts& facts, const Checkpoint& checkpoint) {
 
 int info(const Arguments& arguments, Domain& domain) {
   const std::unique_ptr<ParticleReader> input = open_input(arguments, domain);
+  check_units(*input);
+  note_warnings(*input);
   const Contents& contents = input->contents();
+  if (const Objection* unknown = find_objection(contents, Objection::units)) {
+    print_note("gal: a run needs its units, as in --units %s, or --G\n",
+               printable(unknown->likely_units).c_str());
+  }
   Facts facts;
   add_contents(facts, contents);
-  const std::string doubt = doubt_about_G(arguments, *input);
   const Particles particles = input->take_all();
   add_softenings(facts, contents, particles.softening);
   facts.add("physics_from", physics_source(arguments, contents));
+  std::string objections;
+  for (const Objection& objection : contents.objections) {
+    objections.append(objections.empty() ? "" : ", ").append(name_of(objection.kind));
+  }
+  if (!objections.empty()) facts.add("objections", objections);
   add_summary(facts, summarise(particles), contents.dim);
   if (contents.is_checkpoint) add_run(facts, read_checkpoint(input->path()));
   note_unread(*input);
-  if (!doubt.empty()) print_note("gal: %s\n", doubt.c_str());
   facts.print(arguments.has("--json"));
   return 0;
 }

@@ -1,6 +1,6 @@
 #include "workbench/physics_source.h"
 
-#include "formats/sign_of_units.h"
+#include "formats/objections.h"
 #include "solver.h"
 #include "text/words.h"
 
@@ -24,6 +24,8 @@ std::string origin(const Arguments& arguments, const Contents& contents, const c
 
 std::string physics_source(const Arguments& arguments, const Contents& contents) {
   std::string G = origin(arguments, contents, "--G", contents.source_of_G);
+  if (find_objection(contents, Objection::units) != nullptr)
+    G = "is unknown, and 1 only by default";
   const std::string softening =
       origin(arguments, contents, "--softening", contents.source_of_softening);
   std::string law = origin(arguments, contents, "--law", contents.source_of_softening);
@@ -35,24 +37,12 @@ std::string physics_source(const Arguments& arguments, const Contents& contents)
          softening;
 }
 
-std::string doubt_about_G(const Arguments& arguments, ParticleReader& input) {
-  if (arguments.has("--G")) return "";
-  const std::optional<SignOfUnits> sign = sign_of_units(input, arguments.has("--external"));
-  if (!sign) return "";
-  return "G = 1 is assumed, but '" + printable(input.path()) + "' " + sign->text +
-         " and does not state all its units; give them, as in --units " + sign->likely_units +
-         ", or give --G";
-}
-
-std::string physics_notes(const Arguments& arguments, ParticleReader& input,
+std::string physics_notes(const Arguments& arguments, const Contents& contents,
                           const Physics& physics) {
-  const Contents& contents = input.contents();
   const std::string softening = contents.has_softenings ? "each particle's own softening"
                                                         : "softening " + rounded(physics.softening);
-  const std::string doubt = doubt_about_G(arguments, input);
   return std::string("physics: ") + name_of(physics.law) + " law, " + softening +
-         ", G = " + rounded(physics.G) + "; " + physics_source(arguments, contents) + "\n" +
-         (doubt.empty() ? "" : "gal: " + doubt + "\n");
+         ", G = " + rounded(physics.G) + "; " + physics_source(arguments, contents) + "\n";
 }
 
 }  // namespace galsim::workbench

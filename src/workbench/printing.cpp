@@ -14,6 +14,7 @@
 
 #include "galsim_error.h"
 #include "text/exact_text.h"
+#include "text/words.h"
 
 namespace galsim::workbench {
 namespace {
@@ -90,6 +91,10 @@ void Facts::add(const std::string& name, const double* numbers, int count) {
     json.append(k > 0 ? ", " : "").append(json_number(numbers[k]));
   }
   facts_.push_back({name, plain, '[' + json + ']'});
+}
+
+void Facts::add_time(const std::string& name, double time) {
+  facts_.push_back({name, time_text(time), json_number(time)});
 }
 
 void Facts::add_flag(const std::string& name, bool flag) {

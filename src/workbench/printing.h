@@ -31,6 +31,7 @@ class Facts {
   void add(const std::string& name, double number);
   void add(const std::string& name, std::size_t count);
   void add(const std::string& name, const double* numbers, int count);
+  void add_time(const std::string& name, double time);
   void add_flag(const std::string& name, bool flag);
   void print(bool as_json) const;
 

@@ -15,15 +15,20 @@ constexpr double fastest_gif = 50;
 std::vector<Particles> states_in_file(const Arguments& arguments, Domain& domain) {
   const std::string path = arguments.text("FILE"), columns = arguments.text("--columns");
   // A pipe can be read only once.
-  if (is_stream(path) && (input_format(arguments) == Format::csv || !columns.empty() ||
-                          format_by_ending(path) == Format::csv)) {
+  const bool takes_all_times = !arguments.has("--time");
+  if (takes_all_times && is_stream(path) &&
+      (input_format(arguments) == Format::csv || !columns.empty() ||
+       format_by_ending(path) == Format::csv)) {
     return read_csv_states(path, columns);
   }
   try {
     std::vector<Particles> only;
-    only.push_back(open_input(arguments, domain)->take_all());
+    const std::unique_ptr<ParticleReader> input = open_input(arguments, domain);
+    note_warnings(*input);
+    only.push_back(input->take_all());
     return only;
   } catch (const FilmError&) {
+    if (!takes_all_times) throw;
     return read_csv_states(path, columns);
   }
 }
@@ -36,6 +41,8 @@ Frames frames_of(const Arguments& arguments, Domain& domain) {
     const auto states = std::make_shared<std::vector<Particles>>(states_in_file(arguments, domain));
     return {states->size(), [states](std::size_t k) { return states->at(k); }};
   }
+  if (arguments.has("--time"))
+    throw UsageError("--time is for a table; of a folder, name one file");
   Frames frames = open_frames(path, format);
   frames.load = [&arguments, files = list_snapshots(path), format,
                  noted = false](std::size_t k) mutable {
@@ -43,7 +50,7 @@ Frames frames_of(const Arguments& arguments, Domain& domain) {
     if (arguments.has("--columns")) return open_file(arguments, file)->take_all();
     if (format_by_ending(file) != Format::gal) return read_particles(file);
     const auto input = format == Format::gal ? open_file(arguments, file) : open_particles(file);
-    if (!noted) note_doubt(*input);
+    if (!noted) note_warnings(*input);
     noted = noted || !input->contents().doubt.empty();
     return input->take_all();
   };
@@ -91,7 +98,8 @@ Command render_command() {
            {"--zoom", "FACTOR", "Magnify the view, which frames the bulk of the particles [1]"},
            {"--fps", "RATE", "Frames per second [25]"},
            from_flag(),
-           columns_flag()},
+           columns_flag(),
+           time_flag()},
           render_file};
 }
 

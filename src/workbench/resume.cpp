@@ -1,4 +1,6 @@
 // gal resume: goes on from a checkpoint.
+#include "formats/snapshots/gadget.h"
+#include "runs/checkpoint.h"
 #include "runs/on_domain.h"
 #include "workbench/file_flags.h"
 #include "workbench/physics_source.h"
@@ -9,8 +11,15 @@ namespace {
 
 int resume_from_file(const Arguments& arguments, Domain& domain) {
   Checkpoint checkpoint;
-  domain.together([&] { checkpoint = read_checkpoint(arguments.text("CHECKPOINT")); });
+  const std::string path = arguments.text("CHECKPOINT");
+  Contents contents;
+  domain.ranks().on_first([&] { verify_checkpoint(path); });
+  domain.together([&] {
+    checkpoint = read_verified_checkpoint(path);
+    contents = open_with_state(path)->contents();
+  });
   RunSettings& settings = checkpoint.settings;
+  settings.overwrite = arguments.has("--overwrite");
   if (arguments.has("--steps") && (settings.until || arguments.has("--until"))) {
     throw UsageError("a run to a time goes on with --until, and takes no --steps");
   }
@@ -25,8 +34,7 @@ int resume_from_file(const Arguments& arguments, Domain& domain) {
   if (arguments.has("-o") || arguments.has("--to")) {
     settings.format = output_format(arguments, settings.output, settings.format);
   }
-  const std::string physics = physics_notes(arguments, *open_input(arguments, domain, "CHECKPOINT"),
-                                            settings.solver.physics);
+  const std::string physics = physics_notes(arguments, contents, settings.solver.physics);
   return supervise(arguments, domain, checkpoint, physics,
                    [&](const RunHooks& hooks) { return resume(checkpoint, hooks, domain); });
 }
@@ -42,6 +50,7 @@ Command resume_command() {
            {"--steps", "S", "Or the last step, counted from the start of the run [as before]"},
            {"-o,--output", "OUT", "The particles at the end [as before]"},
            {"--threads", "T", "Any number gives the same bits [as before]"},
+           overwrite_flag(),
            window_flag(),
            wall_time_flag(),
            to_flag()},

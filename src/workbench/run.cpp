@@ -16,8 +16,11 @@ int run_from_file(const Arguments& arguments, Domain& domain) {
   settings.snapshots = arguments.text("--snapshots");
   settings.log = arguments.text("--log");
   settings.checkpoint = arguments.text("--checkpoint");
+  settings.overwrite = arguments.has("--overwrite");
+  settings.as_is = arguments.has("--as-is");
 
-  const std::unique_ptr<ParticleReader> input = open_softened_input(arguments, domain);
+  const std::unique_ptr<ParticleReader> input =
+      open_for_physics(arguments, domain, /*moves_particles=*/true);
   const Contents& contents = input->contents();
   settings.format = output_format(arguments, settings.output, contents.format);
   if (const auto layout = output_layout(arguments, contents, settings.format))
@@ -27,7 +30,7 @@ int run_from_file(const Arguments& arguments, Domain& domain) {
   Checkpoint start;
   start.settings = settings;
   start.time = start.start_time = contents.time;
-  const std::string physics = physics_notes(arguments, *input, settings.solver.physics);
+  const std::string physics = physics_notes(arguments, contents, settings.solver.physics);
   return supervise(arguments, domain, start, physics,
                    [&](const RunHooks& hooks) { return run(*input, settings, hooks, domain); });
 }
@@ -45,6 +48,7 @@ Command run_command() {
           {"--snapshots", "DIR", "Write HDF5 snapshots into this folder"},
           {"--log", "CSV", "Write energy, momentum, angular momentum and their drifts"},
           {"--checkpoint", "FILE", "Keep a checkpoint for gal resume; Ctrl-C always writes one"},
+          overwrite_flag(),
           window_flag(),
           wall_time_flag(),
           to_flag(),

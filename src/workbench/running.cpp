@@ -1,7 +1,6 @@
 #include "workbench/running.h"
 
 #include <algorithm>
-#include <array>
 #include <atomic>
 #include <cinttypes>
 #include <cmath>
@@ -16,7 +15,9 @@
 #include "parallel/stopwatch.h"
 #include "pictures.h"
 #include "runs/timetable.h"
+#include "text/words.h"
 #include "workbench/printing.h"
+#include "workbench/srun_task.h"
 #include "workbench/wall_time.h"
 
 namespace galsim::workbench {
@@ -59,7 +60,10 @@ void announce(const Checkpoint& run, Integrator integrator, Method method, std::
   print_note("solver: %s on %zu thread%s; %s%s", name_of(method), threads, threads == 1 ? "" : "s",
              name_of(integrator), was_chosen ? ", chosen by auto," : "");
   if (stepping_of(run).dt) print_note(" with dt = %g", settings.dt);
-  if (settings.until) return print_note(" from time %g to %g\n", run.time, *settings.until);
+  if (settings.until) {
+    return print_note(" from time %s to %s\n", time_text(run.time).c_str(),
+                      time_text(*settings.until).c_str());
+  }
   print_note(" to step %" PRIu64 "\n", settings.steps);
 }
 
@@ -84,7 +88,7 @@ void summarise(const RunReport& report) {
   Facts facts;
   if (!is_fixed) facts.add("integrator", name_of(report.integrator));
   facts.add("steps", static_cast<std::size_t>(report.step));
-  facts.add("time", report.time);
+  facts.add_time("time", report.time);
   facts.add("seconds_reading", report.seconds_reading);
   // Radau's sums are too short to time apart from its steps.
   if (report.integrator != Integrator::radau) facts.add("seconds_in_forces", report.times.forces);
@@ -130,12 +134,17 @@ void show_progress(Progress& progress, const Checkpoint& run, std::uint64_t step
     return (at - run.start_time) / (*settings.until - run.start_time);
   };
   if (!(share(time) > share(run.time) && share(time) < 1) || !progress.is_due()) return;
-  std::array<char, 64> place{};
-  std::snprintf(place.data(), place.size(), "time %.4g of %g", time, *settings.until);
-  progress.show(share(time), share(run.time), place.data());
+  const std::string place = "time " + time_text(time, *settings.until - run.start_time) + " of " +
+                            time_text(*settings.until);
+  progress.show(share(time), share(run.time), place.c_str());
 }
 
 }  // namespace
+
+Option overwrite_flag() {
+  return {"--overwrite", "",
+          "Replace any snapshots and log rows from the start on, and an unfinished checkpoint"};
+}
 
 Option window_flag() { return {"--window", "", "Show the run live"}; }
 
@@ -149,6 +158,7 @@ int supervise(const Arguments& arguments, Domain& domain, Checkpoint run,
       arguments.has("--wall-time") ? parse_wall_time(arguments.text("--wall-time")) : HUGE_VAL;
   plan(run);
   const RunSettings& settings = run.settings;
+  if (domain.ranks().is_alone()) refuse_repeated_task(settings);
   catch_stop_signals();
   leave_standard_output_to(settings.output);
   leave_standard_output_to(settings.log);
@@ -184,7 +194,9 @@ int supervise(const Arguments& arguments, Domain& domain, Checkpoint run,
     return 0;
   }
   if (settings.until) {
-    print_note("gal: stopped at time %g of %g", report.time, *settings.until);
+    print_note("gal: stopped at time %s of %s",
+               time_text(report.time, *settings.until - run.start_time).c_str(),
+               time_text(*settings.until).c_str());
   } else {
     print_note("gal: stopped at step %" PRIu64 " of %" PRIu64, report.step, settings.steps);
   }

@@ -8,6 +8,7 @@
 
 namespace galsim::workbench {
 
+Option overwrite_flag();
 Option window_flag();
 Option wall_time_flag();
 

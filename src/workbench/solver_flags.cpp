@@ -5,6 +5,7 @@
 #include <map>
 #include <sstream>
 
+#include "domain/domain.h"
 #include "forces/choice.h"
 #include "integrators/table.h"
 #include "softening_by_type.h"
@@ -58,6 +59,7 @@ std::vector<Option> with_physics_flags(std::vector<Option> options) {
                                   "The law's softening length, for all particles or by type; a "
                                   "pair takes the larger [the file's, or 0]"},
                                  {"--G", "G", "The gravitational constant [the file's, or 1]"},
+                                 as_is_flag(),
                                  {"--threads", "T", "Any number gives the same bits [all cores]"}});
   return options;
 }
@@ -72,9 +74,20 @@ std::vector<Option> with_solver_flags(std::vector<Option> options) {
   return with_physics_flags(std::move(options));
 }
 
-std::unique_ptr<ParticleReader> open_softened_input(const Arguments& arguments, Domain& domain) {
+std::unique_ptr<ParticleReader> open_for_physics(const Arguments& arguments, Domain& domain,
+                                                 bool moves_particles) {
   const std::map<std::size_t, double> lengths = softenings_by_type(arguments);
   std::unique_ptr<ParticleReader> input = open_input(arguments, domain);
+  const Purpose purpose{moves_particles, arguments.has("--as-is"), arguments.has("--G"),
+                        arguments.has("--softening"), arguments.has("--external")};
+  domain.ranks().on_first([&] {
+    if (!purpose.gives_G) check_units(*input, purpose.gives_external_field);
+    require_usable(input->path(), input->contents().objections, purpose);
+  });
+  if (purpose.gives_G) input->settle(Objection::units);
+  if (purpose.gives_external_field) input->settle(Objection::external_field);
+  if (purpose.gives_softening && lengths.empty()) input->settle(Objection::softening);
+  note_warnings(*input);
   if (!arguments.has("--softening")) return input;
   if (lengths.empty()) return without_softenings(std::move(input));
   return as_usage([&] { return with_softening_by_type(std::move(input), lengths); });

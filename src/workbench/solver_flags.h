@@ -13,15 +13,17 @@ namespace galsim::workbench {
 
 // `options`, with --steps, --dt and --integrator after the first.
 std::vector<Option> with_step_flags(std::vector<Option> options);
-// `options`, followed by --law, --softening, --G and --threads; or by those and the method's.
+// `options`, followed by --law, --softening, --G, --as-is and --threads; or by those and the
+// method's.
 std::vector<Option> with_physics_flags(std::vector<Option> options);
 std::vector<Option> with_solver_flags(std::vector<Option> options);
 
-// Opens FILE as open_input() does, and gives its particles the softenings that --softening asks
-// for.
-std::unique_ptr<ParticleReader> open_softened_input(const Arguments& arguments, Domain& domain);
+// Opens FILE for its forces or for a run, or refuses it for an objection that the flags do not
+// settle. Gives its warnings, and its particles the softenings that --softening asks for.
+std::unique_ptr<ParticleReader> open_for_physics(const Arguments& arguments, Domain& domain,
+                                                 bool moves_particles);
 
-// The file's own physics, with what the flags change. `contents` are of open_softened_input(). If
+// The file's own physics, with what the flags change. `contents` are of open_for_physics(). If
 // --softening goes by type, the physics gets the least of its lengths.
 SolverOptions solver_options(const Arguments& arguments, const Contents& contents);
 

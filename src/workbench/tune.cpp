@@ -29,23 +29,25 @@ int tune_on_file(const Arguments& arguments, Domain& domain) {
   job.dt = arguments.real("--dt").value_or(0);
   job.max_difference = arguments.real("--max-diff").value_or(0);
   if (job.max_difference < 0) throw UsageError("--max-diff must be 0 or more");
-  const std::unique_ptr<ParticleReader> input = open_softened_input(arguments, domain);
+  const std::unique_ptr<ParticleReader> input =
+      open_for_physics(arguments, domain, /*moves_particles=*/true);
   const SolverOptions given = solver_options(arguments, input->contents());
   job.physics = given.physics;
   job.threads = given.threads;
   job.integrator = chosen_integrator(arguments, input->contents());
   note_unread(*input);
-  print_note("%s", physics_notes(arguments, *input, job.physics).c_str());
+  print_note("%s", physics_notes(arguments, input->contents(), job.physics).c_str());
   const Trial best = tune(input->take_all(), job, print_trial);
 
   const bool named = format_by_ending(input->path()).has_value();
   std::string command = "gal run " + shell_word(input->path()) + " -o result." +
                         (named ? ending_of(input->path()) : "hdf5");
-  for (const char* flag : {"--from", "--columns", "--units", "--steps", "--dt", "--integrator",
-                           "--law", "--softening", "--G"}) {
+  for (const char* flag : {"--from", "--columns", "--time", "--units", "--steps", "--dt",
+                           "--integrator", "--law", "--softening", "--G"}) {
     if (!arguments.has(flag)) continue;
     command.append(" ").append(flag).append(" ").append(shell_word(arguments.text(flag)));
   }
+  if (arguments.has("--as-is")) command += " --as-is";
   print_result("%s %s\n", command.c_str(), flags_of(best.solver).c_str());
   return 0;
 }

@@ -87,6 +87,7 @@ TEST(Layers, EachOutsideLibraryStaysBehindOneFile) {
       {"mpi.h", "cluster/transport_mpi.cpp"},
       {"hdf5.h", "formats/snapshots/hdf5_library.h"},
       {"libdeflate.h", "formats/snapshots/filters.cpp"},
+      {"zlib.h", "formats/snapshots/checksum.cpp"},
       {"png.h", "view/png_file.cpp"},
       {"CLI/App.hpp", "workbench/command_line.cpp"},
       {"immintrin.h", "simd/vector.h"}};

@@ -180,7 +180,7 @@ TEST_F(NativeCluster, AFailedWriteLeavesACheckpoint) {
   EXPECT_EQ(outcome.status, 1);
   EXPECT_THAT(outcome.err, HasSubstr("the run can resume from 'out.csv.checkpoint.hdf5'"));
   check("rm -r shots && " + mpirun(3) + "gal resume out.csv.checkpoint.hdf5");
-  check(mpirun(3) + command + flags + "-o whole.csv && cmp whole.csv out.csv");
+  check(mpirun(3) + command + flags + "--overwrite -o whole.csv && cmp whole.csv out.csv");
 }
 
 TEST_F(NativeCluster, ASignalToMpirunLeavesACheckpoint) {

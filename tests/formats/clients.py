@@ -61,8 +61,10 @@ for dim, columns in (3, range(7)), (2, [0, 1, 3, 4, 6]):
     options = {"bounding_box": box} if dim == 2 else {}
     assert_allclose(in_yt(f"{dim}.hdf5", ("pc", "pc/Myr", "Msun"), **options), stars, 1e-3)
     assert_allclose(yt.load(f"{dim}.hdf5").current_time.to_value("Myr"), 3)
-    for ending in "gadget", "two", "tipsy":
+    for ending in "gadget", "two":
         assert_allclose(in_pynbody(f"{dim}.{ending}"), stars, 1e-6)
+    G = 4.4985e-3  # in pc, Msun and Myr; tipsy's is 1
+    assert_allclose(in_pynbody(f"{dim}.tipsy"), stars * ([1] * 6 + [G]), 1e-5)
     assert_allclose(in_yt(f"{dim}.gadget", bounding_box=box), stars, 1e-6)
     data = yt.load(f"{dim}.tipsy", bounding_box=box).all_data()
     assert_allclose(np.sort(data["all", "particle_position_x"].to_value("code_length")),
@@ -86,6 +88,20 @@ with h5py.File("universe.hdf5") as file:
 physical = np.array([1, 2, 3, -1, -2, -3, 1e10]) * ([0.5 / 0.7] * 3 + [0.5**0.5] * 3 + [1 / 0.7])
 assert_allclose(in_pynbody("universe.hdf5", ("kpc", "km s^-1", "Msol"))[1], physical, 1e-3)
 assert_allclose(in_yt("universe.hdf5", ("kpc", "km/s", "Msun"))[1], physical, 1e-3)
+
+# GIZMO's unit of length is 1 kpc / h already, and a snapshot with two types still opens.
+gal("convert little_h.hdf5 gizmo_again.hdf5")
+assert_allclose(in_pynbody("gizmo_again.hdf5", ("kpc", "km s^-1", "Msol"))[1, [0, 6]],
+                [1 / 0.7, 1e10 / 0.7], 1e-3)
+gal("convert two_types.hdf5 two_again.hdf5")
+assert list(h5py.File("two_again.hdf5")["Header"].attrs["NumPart_ThisFile"]) == [0, 8]
+for read in in_pynbody, in_yt:
+    assert_allclose(read("two_again.hdf5")[1, :3], [1, 2, 3])
+
+# A checkpoint's checksum, after the end of the HDF5 file, is in nobody's way.
+gal("run plain.hdf5 -o end.hdf5 --steps 1 --dt 0.01 --checkpoint saved.hdf5")
+for read in in_pynbody, in_yt:
+    assert np.array_equal(read("saved.hdf5"), read("end.hdf5"))
 
 snap = pynbody.new(gas=40, dm=6, star=4, order="gas,dm,star")
 stars = np.random.default_rng(2).uniform(1, 2, (50, 7))

@@ -1,7 +1,6 @@
 // The snapshots of other codes.
 #include <filesystem>
 
-#include "formats/sign_of_units.h"
 #include "galsim.h"
 #include "support/mpi.h"
 #include "support/sandbox.h"
@@ -91,14 +90,14 @@ TEST_F(Snapshots, EachCodesPhysicsIsTaken) {
   EXPECT_THAT(run("gal info gadget4.hdf5 --units pc,Msun,km/s").err,
               HasSubstr("states the units kpc"));
   EXPECT_THAT(run("gal convert gadget4.hdf5 a.tipsy").err,
-              HasSubstr("G will be taken as 1, not 43018.7"));
+              HasSubstr("the masses are multiplied by 43018.7"));
 }
 
 TEST_F(Snapshots, ACosmologyIsSaidAndKept) {
   make("physics");
   // The physical limit of 0.5 is a comoving 1 at this redshift.
   EXPECT_EQ(read_particles(path("comoving.hdf5")).softening[0], 1);
-  const std::string start = "gal run comoving.hdf5 --dt 1e-3 ";
+  const std::string start = "gal run comoving.hdf5 --as-is --dt 1e-3 ";
   check(
       "gal convert comoving.hdf5 a.hdf5 && gal convert a.hdf5 b.gadget && gal convert b.gadget "
       "c.hdf5");
@@ -108,10 +107,10 @@ TEST_F(Snapshots, ACosmologyIsSaidAndKept) {
   for (const char* name : {"comoving.hdf5", "a.hdf5", "b.gadget", "c.hdf5", "end.hdf5"}) {
     EXPECT_THAT(
         contents_of(name).warnings,
-        ElementsAre(
-            HasSubstr(
-                "redshift 1: its time is the scale factor a = 0.5, and its values are comoving"),
-            HasSubstr("periodic box of side 100")))
+        testing::IsSupersetOf(
+            {HasSubstr(
+                 "redshift 1: its time is the scale factor a = 0.5, and its values are comoving"),
+             HasSubstr("periodic box of side 100")}))
         << name;
   }
   EXPECT_THAT(run("gal convert a.hdf5 a.csv").err, HasSubstr("loses the cosmology"));
@@ -137,23 +136,25 @@ TEST_F(Snapshots, OtherForcesOfTheRunAreSaid) {
               ElementsAre(HasSubstr("external field (bCentralBody)")));
 }
 
-TEST_F(Snapshots, AnAssumedGIsSaidUnlessTheFileIsPlainlyDimensionless) {
+TEST_F(Snapshots, AnAssumedGIsRefusedUnlessTheFileMayBeDimensionless) {
   make("without_units");
-  const auto sign_in = [&](const std::string& name) {
-    return sign_of_units(*open_particles(path(name))).value_or(SignOfUnits{}).text;
+  const auto sign_in = [&](const std::string& name, bool has_external_field = false) {
+    const auto input = open_particles(path(name));
+    check_units(*input, has_external_field);
+    for (const Objection& objection : input->contents().objections) {
+      if (objection.kind == Objection::units) return objection.text;
+    }
+    return std::string();
   };
-  for (const std::string name : {"bound", "cold", "heavy_but_bound"}) {
+  for (const std::string name : {"bound", "cold", "heavy_but_bound", "unbound", "tracers"}) {
     EXPECT_EQ(sign_in(name + ".hdf5"), "") << name;
   }
-  EXPECT_EQ(sign_in("fast.hdf5"), "has speeds that suit a G near 9");
-  EXPECT_THAT(sign_in("cold_and_wide.hdf5"), HasSubstr("a radius near 5e+01"));
+  EXPECT_THAT(sign_in("fast.hdf5"), HasSubstr("has speeds that suit a G near 3e+04"));
+  EXPECT_THAT(sign_in("cold_and_wide.hdf5"), HasSubstr("a radius near 1e+03"));
   EXPECT_THAT(sign_in("cold_and_heavy.hdf5"), HasSubstr("a mass near 2e+03"));
-  EXPECT_EQ(sign_in("comoving.hdf5"), "is cosmological");
-  EXPECT_EQ(sign_in("one_unit.hdf5"), "has a unit in its header");
-  EXPECT_EQ(sign_in("tracers.hdf5"), "");
-  EXPECT_TRUE(sign_of_units(*open_particles(path("tracers.hdf5")), /*has_external_field=*/true));
-  make_binary();
-  EXPECT_THAT(sign_in("good_big_f_tipsy"), HasSubstr("has speeds"));
+  EXPECT_THAT(sign_in("comoving.hdf5"), HasSubstr("is cosmological"));
+  EXPECT_THAT(sign_in("one_unit.hdf5"), HasSubstr("has a unit in its header"));
+  EXPECT_THAT(sign_in("tracers.hdf5", /*has_external_field=*/true), HasSubstr("of tracers"));
 }
 
 TEST_F(Snapshots, DialectsOfHdf5ReadAlike) {
@@ -165,7 +166,7 @@ TEST_F(Snapshots, DialectsOfHdf5ReadAlike) {
   EXPECT_THAT(contents_of("good_piece.1.hdf5").warnings, IsEmpty());
   EXPECT_THAT(
       contents_of("tracers.hdf5").warnings,
-      testing::IsSupersetOf({HasSubstr("PartType2 has no Coordinates"), HasSubstr("at rest")}));
+      testing::IsSupersetOf({HasSubstr("no Coordinates in PartType2"), HasSubstr("at rest")}));
   EXPECT_EQ(json_number(check("gal convert good_type_7.hdf5 a.hdf5 && gal info a.hdf5 --json"),
                         "of_type_7"),
             4);
@@ -207,7 +208,6 @@ TEST_F(Snapshots, BinaryLayoutsReadAlike) {
   EXPECT_THAT(contents_of("good_big_f_tipsy").warnings, ElementsAre(HasSubstr("1 gas particle")));
   EXPECT_THAT(contents_of("universe").warnings,
               ElementsAre(HasSubstr("cosmological"), HasSubstr("periodic")));
-  EXPECT_THAT(run("gal forces good_big_f_1").err, HasSubstr("G = 1 is assumed"));
 
   expect_refused("boastful", "claims 2000000004 particles");
   expect_refused("boastful_tipsy", "claims 2000000000 particles");
@@ -221,9 +221,10 @@ TEST_F(Snapshots, BinaryLayoutsReadAlike) {
 
 TEST_F(Snapshots, FilesBesideABinaryOneTellItsPhysics) {
   make_binary();
-  EXPECT_EQ(contents_of("good_big_f_tipsy").physics.value().softening, 0.25);
+  EXPECT_EQ(contents_of("good_big_f_tipsy").physics.value().softening, 0.25 / 1.4);
   EXPECT_THAT(read_particles(path("soft")).softening,
-              ElementsAre(0, 0.125, 0.25, 0.375, 0.5, 0.625, 0.75, 0.875));
+              ElementsAre(0, 0.125 / 1.4, 0.25 / 1.4, 0.375 / 1.4, 0.5 / 1.4, 0.625 / 1.4,
+                          0.75 / 1.4, 0.875 / 1.4));
   EXPECT_THAT(contents_of("junk").warnings, Contains(HasSubstr("not used as softenings")));
   write("other.param", "dKpcUnit = 7\ndMsolUnit = 1\n");
   write("run.param", "achInFile = soft\ndKpcUnit = 1\ndMsolUnit = 232508.2\nbComove = 1\n");

@@ -12,7 +12,6 @@ namespace {
 using testing::Contains;
 using testing::ElementsAre;
 using testing::HasSubstr;
-using testing::Not;
 
 class Tables : public testing::Test, public Sandbox {
  protected:
@@ -121,32 +120,77 @@ TEST_F(Tables, WhatIsNotUnderstoodIsCarriedAndSaid) {
   EXPECT_THAT(input->take_all().extra.at("age"), ElementsAre(6));
   check("gal convert table a.hdf5 && gal convert a.hdf5 b.csv");
   EXPECT_EQ(read("b.csv"),
-            "x,y,vx,vy,mass,age (Gyr),gas mass,v_r,source\n1,2,0,0,3,6,5,4,4295806720123456789\n");
+            "x,y,vx,vy,mass,age (Gyr),gas mass,v_r,source\n1,2,,,3,6,5,4,4295806720123456789\n");
   EXPECT_THAT(open("x,y,m\n1,2,3\n# 4,5,6\n")->contents().warnings,
               ElementsAre(HasSubstr("line 3 is commented out")));
   EXPECT_THAT(open("name,x,y,m\nA,1,2,3\nB,1,4,3\nTotal:,2,6,6\n")->contents().warnings,
-              ElementsAre(HasSubstr("the last row is called 'Total:', but is taken as a body")));
+              ElementsAre(HasSubstr("has a last row called 'Total:'")));
   EXPECT_EQ(open("x,y,m,T (K)\n1,2,3,1e4\n")->contents().time, 0);
   // Beside vx, u is the gas's energy.
   EXPECT_THAT(open("x,y,u,v,vx,vy,m\n1,2,3,4,5,6,7\n")->take_all().velocity[0], ElementsAre(5));
 }
 
-TEST_F(Tables, AnAssumedGIsSaidWhereItLooksWrong) {
-  const auto notes = [&](const std::string& text, const std::string& flags = "") {
-    write("a.csv", text);
-    return run("gal forces a.csv " + flags).err;
-  };
-  const std::string si = "x,y,vx,vy,m\n0,0,0,0,2e30\n1.5e11,0,0,3e4,6e24\n";
-  EXPECT_THAT(notes(si),
-              HasSubstr("G = 1 is assumed, but 'a.csv' has speeds that suit a G near 7e-11"));
-  EXPECT_THAT(notes(si), HasSubstr("--units m,kg,s"));
-  EXPECT_EQ(notes(si, "--G 1"), "");
-  EXPECT_EQ(notes(si, "--units m,kg,s"), "");
-  EXPECT_NEAR(json_number(check("gal info a.csv --json --units m,kg,s"), "G"), 6.6743e-11, 1e-24);
-  EXPECT_THAT(notes("x (kpc),y,m\n1,2,3\n"), HasSubstr("has the column 'x (kpc)'"));
-  EXPECT_THAT(notes("# in AU\nx,y,m\n1,2,3\n"), HasSubstr("mentions AU"));
-  EXPECT_EQ(notes("x,y,vx,vy,m\n0,0,0,0,1\n1,0,0,1,1e-3\n"), "");
-  expect_refusal(run("gal info a.csv --units m,kg"), 2, "a length, a mass");
+TEST_F(Tables, ALabelBeforeTheHeaderIsPassedOver) {
+  for (const std::string& text :
+       {"# Columns: x, y, z, vx, vy, vz, mass\n" + commas,
+        "# Columns: x y z vx vy vz mass\n" + spaces,
+        "% the fields are: x y z vx vy vz m\n" + spaces, "#format=x,y,z,vx,vy,vz,m\n" + commas}) {
+    SCOPED_TRACE(text);
+    expect_the_two(open(text)->take_all());
+  }
+  EXPECT_THAT(open("# Columns: mass, x, y\n3,1,2\n")->take_all().mass, ElementsAre(3));
+}
+
+TEST_F(Tables, TheVectorsOfEcsvAreSplit) {
+  const std::string described =
+      "# %ECSV 1.0\n# ---\n# datatype:\n"
+      "# - {name: pos, unit: pc, datatype: string, subtype: 'float64[3]'}\n"
+      "# - {name: vel, datatype: string,\n#   unit: km / s, subtype: 'float64[3]'}\n"
+      "# - name: mass\n#   unit: solMass\n#   datatype: float64\n# schema: astropy-2.0\n";
+  for (const char* rows :
+       {"pos vel mass\n[1,2,3] [4,5,6] 7.5\n[-8,9,10] [11,12,13] 14\n",
+        "pos,vel,mass\n\"[1,2,3]\",\"[4,5,6]\",7.5\n\"[-8, 9, 10]\",\"[11, 12, 13]\",14\n"}) {
+    const auto input = open(described + rows);
+    EXPECT_NEAR(input->contents().physics.value_or(Physics{}).G, 4.30091e-3, 1e-8);
+    expect_the_two(input->take_all());
+  }
+  EXPECT_THROW(open(described + "pos vel mass\n[1,2] [4,5,6] 7.5\n")->take_all(), Error);
+}
+
+TEST_F(Tables, AUnitTellsTwoLikeColumnsApartAndOtherwiseTheyClash) {
+  const Particles found =
+      open("#Mass(t=0)_[Msun]\tZ\tMass_[Msun]\tx_[pc]\ty_[pc]\tz_[pc]\n9\t0.02\t7\t1\t2\t3\n")
+          ->take_all();
+  EXPECT_THAT(found.mass, ElementsAre(7));
+  EXPECT_THAT(found.position[2], ElementsAre(3));
+  EXPECT_THAT(found.extra.at("Z"), ElementsAre(0.02));
+  EXPECT_THAT(found.extra.at("Mass"), ElementsAre(9));
+  EXPECT_THAT(open("Z,x,y,z,m\n0.02,1,2,3,4\n")->take_all().position[2], ElementsAre(3));
+
+  write("a.csv", "x,y,m [kg],mass [Msun]\n1,2,3,4\n");
+  expect_refusal(run("gal info a.csv"), 1,
+                 "two columns for mass, 'm [kg]' and 'mass [Msun]'; rename");
+  write("a.csv", "mass,a,e,inc,Omega,omega,M\n1,0,0,0,0,0,0\n");
+  expect_refusal(run("gal info a.csv"), 1, "names orbital elements");
+}
+
+TEST_F(Tables, OneOfSeveralTimesIsPicked) {
+  write("dates.csv",
+        "name,date,x,y,m\na,2023-02-25,1,0,1\na,2023-02-26,2,0,1\nb,2023-02-25,3,0,1\nb,2023-02-26,"
+        "4,0,1\n");
+  write("times.csv",
+        "step,t,x,y,m\n0,0,1,0,1\n0,0,3,0,1\n1,0.30000000000000004,2,0,1\n1,0.30000000000000004,4,"
+        "0,1\n");
+  expect_refusal(run("gal info dates.csv"), 1, "--time picks one of 2023-02-25 and 2023-02-26");
+  for (const auto& [name, time] : {std::pair{"dates.csv", "2023-02-26"}, {"times.csv", "0.3"}}) {
+    check(std::string("gal convert ") + name + " one.hdf5 --time " + time);
+    EXPECT_THAT(read_particles(path("one.hdf5")).position[0], ElementsAre(2, 4)) << name;
+    check(std::string("gal compare one.hdf5 ") + name + " --tolerance 0 --time " + time);
+  }
+  EXPECT_EQ(open_particles(path("one.hdf5"))->contents().time, 0.30000000000000004);
+  expect_refusal(run("gal info times.csv --time 1"), 1,
+                 "no rows of the time 1, but only of 0 and 0.3");
+  expect_refusal(run("gal info one.hdf5 --time 1"), 1, "holds only the time 0.3");
 }
 
 TEST_F(Tables, ColumnsCanBeNamed) {
@@ -213,44 +257,6 @@ TEST_F(Tables, PointsReadAlikeHoweverTheyAreSaved) {
     EXPECT_THAT([&] { points(refusal.first); },
                 testing::ThrowsMessage<Error>(HasSubstr(refusal.second)));
   }
-}
-
-TEST_F(Tables, HorizonsVectorsAreRead) {
-  const auto body = [](const std::string& name, const std::string& data, const std::string& rows) {
-    return "****\n " + data + "\nTarget body name: " + name +
-           "   {source: DE441}\n"
-           "Center body name: Sun (10)  {source: DE441}\nOutput units    : AU-D\n****\n$$SOE\n" +
-           rows + "\n$$EOE\n****\n";
-  };
-  const std::string date = "2460000.5, A.D. 2023-Feb-25 00:00:00.0000, ";
-  const std::string sun =
-      body("Sun (10)", "GM, km^3/s^2 = 132712440041.93938", date + "0, 0, 0, 0, 0, 0,");
-  const std::string moon =
-      body("Phobos (401)", "Mass (10^20 kg ) = 1.08 (10^-4)",
-           "2460000.5 = A.D. 2023-Feb-25 00:00:00.0000 TDB\n X =-1.0E+00 Y = 2.0E+00 Z = 3.0E+00\n"
-           " VX= 4.0E-03 VY=-5.0E-03 VZ= 6.0E-03\n LT= 7 RG= 8 RR= 9");
-  const auto input = open(sun + moon + body("Halley", "GM= n.a.", date + "1, 2, 3, 4, 5, 6,"),
-                          "horizons_results.txt");
-  const Particles found = input->take_all();
-  EXPECT_NEAR(std::sqrt(input->contents().physics.value().G * found.mass[0]), 0.01720209895, 1e-12);
-  EXPECT_THAT(found.mass, ElementsAre(testing::_, testing::DoubleEq(1.08e16), 0));
-  EXPECT_THAT(found.position[0], ElementsAre(0, -1, 1));
-  EXPECT_THAT(found.velocity[1], ElementsAre(0, -5e-3, 5));
-  EXPECT_EQ(name_of_particle(input->contents(), 1), "Phobos (401)");
-  EXPECT_THAT(input->contents().warnings, Contains(HasSubstr("no mass for Halley")));
-  EXPECT_THAT(input->contents().warnings, Not(Contains(HasSubstr("not among the bodies"))));
-  EXPECT_THAT(open(moon)->contents().warnings, Contains(HasSubstr("Sun (10), which is not among")));
-  EXPECT_THAT(open("Output type : LT CORRECTED cartesian states\n" + sun)->contents().warnings,
-              ElementsAre(HasSubstr("corrected for light time")));
-  std::string json = R"({"result":")";
-  for (const char c : moon) json += c == '\n' ? std::string("\\n") : std::string(1, c);
-  EXPECT_THAT(open(json + "\"}\n")->take_all().velocity[1], ElementsAre(-5e-3));
-  EXPECT_EQ(open(sun + json + "\"}\n")->contents().count, 2U);
-  EXPECT_THAT([&] { open(sun + " Multiple major-bodies match string \"MARS*\"\n" + moon); },
-              testing::ThrowsMessage<Error>(HasSubstr("no table for one body: Multiple")));
-  EXPECT_THROW(open(body("Io", "", date + "1,2,3,4,5,6\n2460001.5, A.D., 1,2,3,4,5,6")), FilmError);
-  EXPECT_THAT([&] { open(body("Io", "", date + "1,2,3,")); },
-              testing::ThrowsMessage<Error>(HasSubstr("line 8: a date has only 3")));
 }
 
 TEST_F(Tables, LongOnesAreReadInBlocksAndInAnyOrder) {

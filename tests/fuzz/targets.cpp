@@ -12,7 +12,6 @@
 #include "console/numbers.h"
 #include "courses/course.h"
 #include "data/units.h"
-#include "formats/sign_of_units.h"
 #include "formats/snapshots/filters.h"
 #include "formats/snapshots/hdf5_file.h"
 #include "formats/snapshots/snapshot_folder.h"
@@ -48,8 +47,8 @@ void require_printable(const std::string& text, char allowed = ' ') {
 
 // Whatever a reader accepts must be finite, and must come back the same from its format's writer.
 void read_and_write_back(ParticleReader& reader, const std::string& path) {
+  check_units(reader);
   Contents contents = reader.contents();
-  if (const auto sign = sign_of_units(reader)) require_printable(sign->text);
   const Particles first = reader.take_all();
   require(first.size() == contents.count && std::isfinite(contents.time), "wrong contents");
   for (const std::string& unread : contents.unread) require_printable(unread);
@@ -199,7 +198,9 @@ void fuzz_course_number(const std::string& bytes, const std::string& /*path*/) {
 
 void fuzz_log(const std::string& bytes, const std::string& path) {
   save(path, bytes);
-  const RunLog log(path, /*first_step=*/25, /*every=*/10);
+  const std::optional<std::vector<LogRow>> rows = read_log(path);
+  if (!rows) throw Error("that is no log");
+  const RunLog log(path, *rows);
   const std::string kept = load(path);
   require(bytes.compare(0, kept.size(), kept) == 0 && (kept.empty() || kept.back() == '\n'),
           "the log was not cut at the end of a row");

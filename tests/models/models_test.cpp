@@ -98,19 +98,35 @@ TEST(Spheres, SlowStayInEquilibrium) {
   }
 }
 
-// JPL's ephemeris puts Mars here at J2000. The table of elements is good to 40", or 3e-4 AU.
+// JPL's ephemeris puts Mars here at J2000. The model lacks Pluto, whose share of the
+// centre of mass is 2e-7 AU.
 TEST(SolarSystem, MarsIsWhereTheEphemerisHasIt) {
   const Particles bodies = make_solar_system();
   const double position[] = {1.383579466, -0.016212041, -0.034261526};
   const double per_day[] = {6.768779e-4, 1.5179841e-2, 3.015574e-4};
   for (std::size_t axis = 0; axis < 3; ++axis) {
-    EXPECT_NEAR(bodies.position[axis][4], position[axis], 4e-4);
-    EXPECT_NEAR(bodies.velocity[axis][4] / 58.13244, per_day[axis], 4e-6);
+    EXPECT_NEAR(bodies.position[axis][4], position[axis], 1e-6);
+    EXPECT_NEAR(bodies.velocity[axis][4] / 58.13244, per_day[axis], 1e-9);
   }
 }
 
-TEST(SolarSystem, ThePlanetsHaveTheirYearsInBothDimensions) {
-  const double years[] = {0.2408, 0.6152, 1, 1.8809, 11.862, 29.447, 84.02, 164.8};
+// The heliocentric longitudes of DE440 at JD 2488070.0, in degrees.
+TEST(SolarSystem, ThePlanetsAreWhereTheEphemerisHasThemACenturyLater) {
+  const double longitudes[] = {-54.569,  19.131,   99.722, 66.442,
+                               -170.367, -161.391, 19.150, 164.181};
+  Simulation simulation(make_solar_system());
+  simulation.run_until(36525 * 0.01720209895);
+  const auto& [x, y, z] = simulation.particles().position;
+  for (std::size_t i = 1; i < x.size(); ++i) {
+    const double longitude = std::atan2(y[i] - y[0], x[i] - x[0]) * 180 / std::acos(-1.0);
+    EXPECT_NEAR(longitude, longitudes[i - 1], 0.1) << i;
+  }
+}
+
+// The osculating heliocentric semi-major axes at J2000, as JPL's Horizons gives them.
+TEST(SolarSystem, ThePlanetsHaveTheirOrbitsInBothDimensions) {
+  const double axes[] = {0.387098, 0.723327, 0.999996, 1.523679,
+                         5.204267, 9.582017, 19.2294,  30.1036};
   for (const int dim : {2, 3}) {
     const Particles bodies = make_solar_system(dim);
     ASSERT_EQ(bodies.size(), fixed_count(Model::solar_system));
@@ -121,7 +137,7 @@ TEST(SolarSystem, ThePlanetsHaveTheirYearsInBothDimensions) {
         v2 += std::pow(bodies.velocity[axis][i] - bodies.velocity[axis][0], 2);
       }
       const double mass = 1 + bodies.mass[i], a = 1 / (2 / std::sqrt(r2) - v2 / mass);
-      EXPECT_NEAR(std::sqrt(a * a * a / mass) / years[i - 1], 1, 1e-3) << i;
+      EXPECT_NEAR(a / axes[i - 1], 1, 1e-5) << i;
     }
   }
 }

@@ -36,6 +36,22 @@ TEST_F(Quota, OfVersion1IsFoundInAContainer) {
   EXPECT_EQ(cores(), 4);
 }
 
+TEST_F(Quota, OfMemoryIsTheLeastOfTheMachineAndTheGroups) {
+  const double machine = allowed_memory(path("."));
+  EXPECT_EQ(machine, 1024 * std::stod(check("awk '/^MemTotal/ { print $2 }' /proc/meminfo")));
+  put("proc/self/cgroup", "0::/slurm/job\n");
+  put("sys/fs/cgroup/slurm/job/memory.max", "max\n");
+  EXPECT_EQ(allowed_memory(path(".")), machine);
+  put("sys/fs/cgroup/slurm/memory.max", "300000000\n");
+  EXPECT_EQ(allowed_memory(path(".")), 3e8);
+
+  put("proc/self/cgroup", "7:memory:/docker/f00\n");
+  put("sys/fs/cgroup/memory/memory.limit_in_bytes", "9223372036854771712\n");
+  EXPECT_EQ(allowed_memory(path(".")), machine);
+  put("sys/fs/cgroup/memory/docker/f00/memory.limit_in_bytes", "200000000\n");
+  EXPECT_EQ(allowed_memory(path(".")), 2e8);
+}
+
 TEST(FairShare, DividesOnlyTheCoresThatProcessesHaveInCommon) {
   const std::vector<int> users{3, 3, 3, 3, 3, 3, 1, 1, 1, 0, 0, 0};
   EXPECT_EQ(fair_share({0, 1, 2, 3, 4, 5}, users), 2);

@@ -48,8 +48,7 @@ def test_a_snapshot_and_a_pickle_keep_everything(count, tmp_path):
 def test_a_table_in_several_chunks():
     stars = gn.Particles(*[np.arange(280_000).reshape(-1, 2)] * 2)
     gn.write("a.csv", stars)
-    with pytest.warns(UserWarning, match="G = 1 is assumed"):
-        assert same_bits(gn.read("a.csv"), stars)
+    assert same_bits(gn.read("a.csv"), stars)
 
 
 def test_no_particles():
@@ -72,11 +71,14 @@ def test_a_loss_gives_a_warning():
         gn.write("a.gal", full_table())
 
 
-def test_speeds_that_do_not_suit_an_assumed_g_give_a_warning():
+def test_speeds_that_do_not_suit_an_assumed_g_are_refused():
     with open("a.csv", "w") as file:
-        file.write("x,y,vx,vy,m\n-1,0,0,-3.14,0.5\n1,0,0,3.14,0.5\n0,3,3.6,0,0\n0,-3,-3.6,0,0\n")
-    with pytest.warns(UserWarning, match='G = 1 is assumed.*units="au,Msun,yr"'):
-        assert gn.read("a.csv").G is None
+        file.write("x,y,vx,vy,m\n-1,0,0,-2.22,0.5\n1,0,0,2.22,0.5\n0,9,2.1,0,0\n0,-9,-2.1,0,0\n")
+    with pytest.warns(UserWarning, match="G is unknown"):
+        bodies = gn.read("a.csv")
+    assert bodies.G is None
+    with pytest.raises(ValueError, match='units="au,Msun,yr"'):
+        gn.Simulation(bodies)
     assert gn.read("a.csv", units="au,Msun,yr").G == pytest.approx(4 * np.pi**2, rel=1e-4)
 
 

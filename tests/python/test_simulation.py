@@ -162,7 +162,8 @@ def test_stopped_and_taken_up_in_any_way_it_ends_with_the_same_bits(integrator, 
         twin.run()
         assert same_bits(twin.particles, whole.particles) and twin.step == whole.step
     output_of(GAL, "resume", "c.hdf5")
-    assert same_bits(gn.read("c_end.hdf5"), whole.particles)
+    with pytest.warns(UserWarning, match="external field"):
+        assert same_bits(gn.read("c_end.hdf5"), whole.particles)
 
 
 @pytest.mark.parametrize("first, then", [(["--steps", 5], ["--steps", 8]),
@@ -227,8 +228,10 @@ def test_the_bar_in_a_notebook(monkeypatch):
     assert shown[-1]["update"] and '<progress value="1.0000"' in shown[-1]["data"]["text/html"]
 
 
-def test_many_tracers_around_one_mass_get_a_warning():
+def test_many_tracers_around_one_mass_get_radau():
     positions = np.random.default_rng(1).normal(size=(30_000, 3))
     masses = np.r_[1.0, np.zeros(len(positions) - 1)]
+    bodies = gn.Particles(positions, 0 * positions, masses)
+    assert gn.Simulation(bodies).integrator == "radau"
     with pytest.warns(UserWarning, match="total energy cannot show"):
-        gn.Simulation(gn.Particles(positions, 0 * positions, masses))
+        gn.Simulation(bodies, method="fmm")

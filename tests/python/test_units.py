@@ -1,4 +1,5 @@
 import astropy.constants
+import astropy.table
 import astropy.units as u
 import numpy as np
 import pynbody
@@ -93,3 +94,26 @@ def test_the_drop_in_converts_and_says_what_it_does():
     assert Potential(*given, G=astropy.constants.G)[0].to_value("km2/s2") == pytest.approx(-2 * G)
     with pytest.warns(UserWarning, match="plain numbers"):
         assert Potential(*given)[0] == pytest.approx(-2)
+
+
+def test_logarithmic_quantities_are_made_linear():
+    masses = [10, 9] * u.dex(u.Msun)
+    for given in masses, list(masses), astropy.table.Column(masses.value, unit=masses.unit):
+        found = gn.accelerations(PAIR / 2 * u.kpc, given)
+        assert found[1, 0].to_value("km2 / (s2 kpc)") == pytest.approx(-G * 1e10)
+    assert gn.Simulation(gn.Particles(PAIR * u.kpc, masses=masses)).energy \
+        == pytest.approx(-G * 1e19 / 2)
+
+
+class Comoving(unyt.unyt_array):
+    """As much of swiftsimio's cosmo_array as matters here, at a scale factor of 0.25."""
+
+    comoving = True
+
+    def to_physical(self):
+        return unyt.unyt_array(0.25 * self.d, self.units)
+
+
+def test_comoving_arrays_are_made_physical():
+    found = gn.accelerations(Comoving(PAIR, "kpc"), unyt.unyt_array([1e10, 1], "Msun"))
+    assert found[1, 0].to_value("km**2/s**2/kpc") == pytest.approx(-G * 1e10 / 0.5**2, 1e-3)

@@ -67,12 +67,25 @@ TEST_F(RunUntil, ARunThatIsStoppedAgainAndAgainEndsWithTheSameBytes) {
 TEST_F(RunUntil, ACheckpointsOwnColumnsReachNoOutput) {
   RunSettings settings = settings_in("a", Integrator::radau);
   galsim::run(*reader_of(make_plummer(3, 5, 1)), settings, stop_after(2));
-  ASSERT_FALSE(read_particles(settings.checkpoint).extra.empty());
+  ASSERT_THAT(read("a/saved.hdf5"), HasSubstr("Extra_integrator_x"));
   galsim::run(*open_particles(settings.checkpoint), settings_in("b", Integrator::block));
   resume(read_checkpoint(settings.checkpoint));
-  for (const char* file : {"a/out.hdf5", "b/out.hdf5", "a/frames/snapshot_000002.hdf5"}) {
+  for (const char* file :
+       {"a/saved.hdf5", "a/out.hdf5", "b/out.hdf5", "a/frames/snapshot_000002.hdf5"}) {
     EXPECT_TRUE(read_particles(path(file)).extra.empty()) << file;
   }
+}
+
+TEST_F(RunUntil, AUsersColumnIsCarriedWhateverItIsCalled) {
+  Particles particles = make_plummer(3, 3, 1);
+  for (const char* name : {"integrator_id", "integrator_x_rest", "integrator_state_row"}) {
+    particles.extra[name] = {1, 2, 3};
+  }
+  const RunSettings settings = settings_in("a", Integrator::radau);
+  galsim::run(*reader_of(particles), settings, stop_after(2));
+  EXPECT_EQ(read_particles(settings.checkpoint).extra, particles.extra);
+  resume(read_checkpoint(settings.checkpoint));
+  EXPECT_EQ(read_particles(settings.output).extra, particles.extra);
 }
 
 TEST_F(RunUntil, ACheckpointInMidStepSaysSoAndIsRefusedIfDamaged) {
@@ -86,24 +99,6 @@ TEST_F(RunUntil, ACheckpointInMidStepSaysSoAndIsRefusedIfDamaged) {
       EXPECT_THAT([&] { resume(checkpoint); }, ThrowsMessage<Error>(HasSubstr("damaged"))) << name;
     }
   }
-}
-
-TEST_F(RunUntil, AutoGivesFewBodiesToRadau) {
-  const auto chosen = [](const Particles& particles, const SolverOptions& solver) {
-    return Simulation(particles, solver).integrator();
-  };
-  Particles tracers = make_plummer(3, 5000, 1);
-  EXPECT_EQ(chosen(tracers, {}), Integrator::block);
-  std::fill(tracers.mass.begin() + 9, tracers.mass.end(), 0.0);
-  EXPECT_EQ(chosen(tracers, {}), Integrator::radau);
-  EXPECT_EQ(chosen(make_plummer(3, 3, 1), softened(0.1)), Integrator::radau);
-  EXPECT_EQ(chosen(make_plummer(3, 1024, 1), {}), Integrator::radau);
-  EXPECT_EQ(chosen(make_plummer(3, 1024, 1), softened(0.1)), Integrator::block);
-  SolverOptions by_tree;
-  by_tree.theta = 0.5;
-  EXPECT_EQ(chosen(make_plummer(3, 1024, 1), by_tree), Integrator::block);
-  EXPECT_EQ(Simulation(tracers, {}, {Integrator::automatic, 0.1, {}, {}}).integrator(),
-            Integrator::leapfrog);
 }
 
 }  // namespace

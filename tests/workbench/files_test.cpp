@@ -166,7 +166,7 @@ TEST_F(GalFiles, ReadsGadgetTypesAndMassTables) {
     EXPECT_EQ(found.id[k], 100 + k);
     EXPECT_EQ(found.mass[k], mass);
   }
-  EXPECT_EQ(run("gal convert types.hdf5 b.hdf5").err,
+  EXPECT_EQ(run("gal convert types.hdf5 b.hdf5 --units kpc,Msun,km/s").err,
             "gal: 'types.hdf5' has 2 gas particles; here gas feels only gravity, without pressure, "
             "cooling or star formation\ngal: 'b.hdf5' loses PartType0/InternalEnergy\n");
   const std::string json =

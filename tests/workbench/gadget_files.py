@@ -90,6 +90,12 @@ def physics():
         GIZMO_version=2022, UnitLength_In_CGS=3.085678e21, UnitMass_In_CGS=1.989e43,
         UnitVelocity_In_CGS=1e5, Gravitational_Constant_In_Code_Inits=43007.1,
         Fixed_ForceSoftening_Keplerian_Kernel_Extent=[0, 5.6, 0.7, 0, 0, 0])).close()
+    snapshot("little_h.hdf5", Header=dict(
+        GIZMO_version=2022, UnitLength_In_CGS=3.085678e21 / 0.7, UnitMass_In_CGS=1.989e43 / 0.7,
+        UnitVelocity_In_CGS=1e5, ComovingIntegrationOn=1, HubbleParam=0.7, Omega_Matter=0.3,
+        Omega_Lambda=0.7, Redshift=0.0, Time=1.0, BoxSize=100.0)).close()
+    snapshot("two_types.hdf5", (0, 8), Parameters=classes("Class"),
+             Config=dict(NTYPES=2.0, SELFGRAVITY="")).close()
     plummer = "softening length (Plummer equivalent) [internal units]"
     snapshot("swift.hdf5", (0, 4, 0, 0, 4, 0, 0), Header=dict(Code="SWIFT", BoxSize=[9.0] * 3),
              Units=swift_units(3.085678e21), InternalCodeUnits=swift_units(3.085678e24),
@@ -112,13 +118,45 @@ def left_out():
     snapshot("swift.hdf5", Policy={"self gravity": [0], "external gravity": [1]}).close()
 
 
+def incomplete():
+    """Each lacks something that a run needs, or only seems to have something that it must not."""
+    units = dict(Parameters=KPC)
+    for name, counts in ("no_velocities", (0, 8)), ("some_velocities", (0, 4, 4)):
+        with snapshot(f"{name}.hdf5", counts, **units) as file:
+            del file["PartType1/Velocities"]
+    with snapshot("unwritten_masses.hdf5", (0, 8), masses=[0, 0], **units) as file:
+        file.create_dataset("PartType1/Masses", (8,), "f8")
+    for name, counts in ("integers", (0, 8)), ("some_integers", (0, 4, 4)):
+        with snapshot(f"{name}.hdf5", counts, **units) as file:
+            file.move("PartType1/Coordinates", "PartType1/IntCoordinates")
+    snapshot("gas.hdf5", (2, 6), **units).close()
+    snapshot("in_box.hdf5", Header=dict(BoxSize=100.0), **units).close()
+    snapshot("beside_box.hdf5", first=-4, Header=dict(BoxSize=100.0), **units).close()
+    snapshot("tracers_of_field.hdf5", Config=dict(EXTERNALGRAVITY=""), Parameters=KPC | dict(
+        SofteningClassOfPartType1=0, SofteningClassOfPartType2=0, SofteningComovingClass0=1.0,
+        GravityConstantInternal=1.0)).close()
+    snapshot("softened.hdf5", Parameters=dict(SofteningHalo=0.5, SofteningDisk=0.5),
+             masses=[1e-4] * 6).close()
+
+    # The snapshot is in kpc, and the run was in Mpc.
+    length = "Maximal physical DM softening length (Plummer equivalent) [internal units]"
+    for name, ratio in ("zoom", {"Gravity:softening_ratio_background": "0.04"}), ("bare_zoom", {}):
+        with snapshot(f"{name}.hdf5", Header=dict(Code="SWIFT"), Units=swift_units(3.085678e21),
+                      InternalCodeUnits=swift_units(3.085678e24), Parameters=ratio,
+                      GravityScheme={length: [2e-3]},
+                      Cosmology={"Omega_cdm": [0.2], "Omega_b": [0.05],
+                                 "Critical density at redshift zero [internal units]": [4.0]}
+                      ) as file:
+            file["PartType2/Masses"] = [1.0, 8.0, 27.0, 64.0]
+
+
 def without_units():
     """Two bodies, each of this mass, at this radius, and with this speed."""
     for name, (mass, radius, speed, more) in dict(
             bound=(0.5, 1, 0.35, {}), cold=(6, 2, 0, {}), heavy_but_bound=(5e3, 100, 3.5, {}),
-            fast=(0.5, 1, 3, {}), cold_and_wide=(0.5, 50, 0, {}), cold_and_heavy=(1e3, 1, 0, {}),
-            comoving=(0.5, 1, 0.35, dict(Redshift=1.0)), tracers=(0, 8, 220, {}),
-            one_unit=(0.5, 1, 0.35, dict(UnitMass_in_g=2e43))).items():
+            unbound=(0.5, 1, 5, {}), fast=(0.5, 1, 60, {}), cold_and_wide=(0.5, 500, 0, {}),
+            cold_and_heavy=(1e3, 1, 0, {}), comoving=(0.5, 1, 0, dict(Redshift=1.0)),
+            tracers=(0, 8, 220, {}), one_unit=(0.5, 1, 0, dict(UnitMass_in_g=2e43))).items():
         with h5py.File(f"{name}.hdf5", "w") as file:
             header(file, [0, 2], [0, 0], **more)
             file["PartType1/Masses"] = [float(mass)] * 2

@@ -44,6 +44,7 @@ TEST_F(GalLocks, ASecondRunIsRefusedAndChangesNothing) {
     expect_refusal(run(second + "--log link --checkpoint own"), 1, "the log 'link'");
     expect_refusal(run(second + "--checkpoint frames/../saved"), 1, "writing the checkpoint");
     expect_refusal(run(second + "--snapshots linked/"), 1, "writing the snapshot folder");
+    expect_refusal(run(second + "-o out.hdf5 --overwrite"), 1, "writing the output 'out.hdf5'");
     expect_refusal(run("gal resume saved"), 1, "writing the checkpoint 'saved'");
     EXPECT_THAT([&] { resume(read_checkpoint(path("saved"))); },
                 ThrowsMessage<Error>(HasSubstr("another run is writing")));
@@ -69,7 +70,7 @@ TEST_F(GalLocks, AKilledRunHoldsNothing) {
   const std::string files = "--log log.csv --checkpoint saved --snapshots frames";
   check("gal run in.csv -o out.csv --steps 1e12 --every 1e12 --dt 0 " + files +
         " & until [ -s log.csv ]; do sleep 0.01; done; kill -9 $!; ! wait $!");
-  check(second + files);
+  check(second + files + " -o out.csv --overwrite");
   EXPECT_EQ(hidden_files(), "");
 }
 

@@ -78,7 +78,6 @@ TEST_F(GalRun, WritesSnapshotsAndALog) {
       "gal run in.hdf5 -o plain.hdf5 --dt 0.01 --steps 10 --threads 3 && cmp plain.hdf5 "
       "a/out.hdf5");
   check("gal run in.hdf5 -o /dev/stdout --dt 0.01 --steps 10 | cmp - plain.hdf5");
-  EXPECT_THAT(run(run_in("a", 5, "--every 4")).err, HasSubstr("snapshots of another run"));
 }
 
 TEST_F(GalRun, ResumingGivesTheSameBytes) {

@@ -52,7 +52,8 @@ TEST_F(SelfCheck, EachSnapshotIsCheckedAndNoBitChanges) {
   check("gal generate plummer -n 3000 -o in.hdf5");
   for (const std::string integrator : {"leapfrog", "euler"}) {
     const std::string command = "gal run in.hdf5 --steps 6 --dt 0.01 --integrator " + integrator;
-    const std::string summary = check(command + " -o a.particles --snapshots s --every 3");
+    const std::string summary =
+        check(command + " -o a.particles --snapshots s --every 3 --overwrite");
     EXPECT_EQ(fact(summary, "forces checked"), 3 * 24);
     EXPECT_THAT(fact(summary, "p99 force error"),
                 testing::AllOf(testing::Gt(1e-6), testing::Lt(1e-3)));

@@ -28,7 +28,8 @@ TEST_F(GalUntil, TheEndAndEveryIntervalAreHitExactlyInBothDirections) {
     for (const int sign : {1, -1}) {
       const double until = 2 + sign * 1.125;
       check(
-          "rm -rf frames && gal run orbit.csv -o end.csv --interval 0.3 --snapshots frames --log "
+          "rm -rf frames log.csv && gal run orbit.csv -o end.csv --interval 0.3 --snapshots frames "
+          "--log "
           "log.csv --until " +
           std::to_string(until) + " " + way);
       EXPECT_EQ(time_in("end.csv"), until);
@@ -51,7 +52,7 @@ TEST_F(GalUntil, AnyTwoOfTheEndTheStepAndTheCountGiveTheSameRun) {
   const std::string start = "gal run in.hdf5 -o end.particles --snapshots ";
   check(start + "a --steps 300 --dt 0.01 && mv end.particles a.particles");
   for (const std::string flags : {"b --until 3 --dt 0.01", "b --until 3 --steps 300"}) {
-    check(start + flags);
+    check(start + flags + " --overwrite");
     check("cmp a.particles end.particles");
     EXPECT_EQ(check("ls b"), check("ls a"));
   }
@@ -73,15 +74,13 @@ TEST_F(GalUntil, AFinishedRunGoesOnToALaterTime) {
   expect_refusal(run("gal resume saved.hdf5 --steps 99"), 2, "goes on with --until");
 }
 
-TEST_F(GalUntil, WarnsThatTheEnergyIsBlindToTracersInBlockSteps) {
-  check("(echo x,y,vx,vy,m && echo 0,0,0,0,1 && seq -f %g,0,0,0.01,0 20000) >many.csv");
-  const std::string start = "gal run many.csv -o end.hdf5 --until 0.01";
-  EXPECT_THAT(run(start).err, HasSubstr("the total energy cannot show that"));
-  for (const char* own_choice : {" --step-accuracy 0.1", " --integrator block"}) {
-    const Outcome outcome = run(start + own_choice);
-    EXPECT_EQ(outcome.status, 0);
-    EXPECT_THAT(outcome.err, testing::Not(HasSubstr("tracer")));
-  }
+TEST_F(GalUntil, AJulianDateIsPrintedInFull) {
+  write("dated.csv", "x,y,vx,vy,mass,time\n0,0,0,0,1,2461041.5\n1,0,0,1,0,2461041.5\n");
+  const Outcome outcome = run("gal run dated.csv -o end.csv --until 2461042.25");
+  EXPECT_THAT(outcome.err, HasSubstr("from time 2461041.5 to 2461042.25\n"));
+  EXPECT_EQ(fact(outcome.out, "time"), 2461042.25);
+  EXPECT_THAT(run("gal run dated.csv -o end.csv --until 2461042.25 --wall-time 0.000001").err,
+              HasSubstr("stopped at time 2461041.5 of 2461042.25"));
 }
 
 TEST_F(GalUntil, SaysWhatItChoseAndHowTheStepsSpread) {

@@ -97,8 +97,10 @@ class GalReader : public ParticleReader {
       : ParticleReader(path), file_(path), layout_(layout_of(file_)) {
     use(layout_.columns);
     if (layout_.certainty == ColumnGuess::clear) return;
-    contents_.doubt =
-        "'" + path + "' is read as " + described(6) + " of six columns, but may be " + described(5);
+    const std::string text =
+        "is read as " + described(6) + " of six columns, but may be " + described(5);
+    contents_.doubt = "'" + path + "' " + text;
+    contents_.objections = {{Objection::layout, text}};
   }
 
   void require_columns(std::size_t columns) {
@@ -143,6 +145,7 @@ class GalReader : public ParticleReader {
     contents_.has_brightness = columns == 6;
     contents_.physics = uppsala_physics(contents_.count);
     contents_.doubt.clear();
+    contents_.objections.clear();
   }
 
   void fill(std::size_t first, Particles& chunk) override {

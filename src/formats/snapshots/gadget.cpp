@@ -5,6 +5,8 @@
 
 #include "data/units.h"
 #include "formats/contents.h"
+#include "formats/objections.h"
+#include "formats/snapshots/checksum.h"
 #include "formats/snapshots/gadget_names.h"
 #include "formats/snapshots/hdf5_table.h"
 #include "formats/snapshots/pieces.h"
@@ -70,12 +72,13 @@ struct Vectors {
 
 class Hdf5Piece : public Piece {
  public:
-  explicit Hdf5Piece(const std::string& path) : file_(path) {
+  Hdf5Piece(const std::string& path, bool with_state) : file_(path) {
     contents.format = Format::hdf5;
     contents.is_checkpoint = file_.has(run_group);
     contents.is_single_precision = true;
     read_header();
     if (file_.has(own_group)) read_own_group();
+    if (contents.is_checkpoint && !with_state) read_run_group();
     for (const std::string& group : file_.children("/")) {
       if (const auto type = type_of(group)) add_type(*type);
     }
@@ -158,9 +161,18 @@ class Hdf5Piece : public Piece {
     contents.dim = static_cast<int>(dim);
     contents.is_numbered = own.get<std::int64_t>("has_ids") == 0;
     if (own.has("law")) {
-      contents.physics = Physics{parse_law(own.get<std::string>("law")),
-                                 own.get<double>("softening"), own.get<double>("G")};
-      contents.source_of_G = contents.source_of_softening = "its group Galsim";
+      contents.physics =
+          Physics{parse_law(own.get<std::string>("law")), own.get<double>("softening"),
+                  own.has("G") ? own.get<double>("G") : 1};
+      contents.source_of_softening = "its group Galsim";
+      if (own.has("G")) contents.source_of_G = contents.source_of_softening;
+    }
+    for (const Objection::Kind kind : objection_kinds()) {
+      const std::string name = objection_prefix + std::string(name_of(kind));
+      if (!own.has(name)) continue;
+      contents.objections.push_back(
+          {kind, own.get<std::string>(name),
+           kind == Objection::units ? own.get<std::string>("likely_units") : ""});
     }
     if (own.has("length_in_cm")) {
       contents.units = {own.get<double>("length_in_cm"), own.get<double>("mass_in_g"),
@@ -177,6 +189,20 @@ class Hdf5Piece : public Piece {
       const std::string quantity = scaled_quantities[k];
       header.scalings[k] = {own.get<double>(quantity + "_a_scaling"),
                             own.get<double>(quantity + "_h_scaling")};
+    }
+  }
+
+  // A checkpoint is being read as plain particles.
+  void read_run_group() {
+    const HeaderGroup run = file_.all_attributes(run_group);
+    hidden_prefix_ = state_prefix_of(run);
+    if (numbers_in(run, "is_synchronised") == std::vector{0.0}) {
+      object(Objection::mixed_times,
+             "was written within a block step, so its particles are of "
+             "several times, from which only gal resume goes on exactly");
+    }
+    if (run.count("external_0") > 0) {
+      contents.objections.push_back(external_field_objection(run.at("external_0").text));
     }
   }
 
@@ -207,8 +233,8 @@ class Hdf5Piece : public Piece {
     }
   }
 
-  void warn(const std::string& warning) {
-    contents.warnings.push_back("in '" + printable(file_.path()) + "', " + printable(warning));
+  void object(Objection::Kind kind, const std::string& text) {
+    contents.objections.push_back({kind, text});
   }
 
   // The first of these datasets that the type has, which is then no longer unread.
@@ -228,8 +254,11 @@ class Hdf5Piece : public Piece {
 
   void check_values(const hdf5::Table& table) {
     if (table.is_text()) file_.fail(table.name() + " is not made of numbers");
+  }
+
+  void object_if_unwritten(const hdf5::Table& table, Objection::Kind kind) {
     if (!table.is_whole())
-      warn("some or all of " + table.name() + " was never written, and reads as a filler");
+      object(kind, "has a " + table.name() + " of which some or all was never written");
   }
 
   Vectors take_vectors(std::size_t type, Names names) {
@@ -267,7 +296,11 @@ class Hdf5Piece : public Piece {
     Tables& tables = tables_[type];
     tables.positions = take_vectors(type, {"Coordinates", "Position", "Positions"});
     if (!tables.positions.table && !part.unread.empty()) {
-      warn(group + " has no Coordinates, so its particles are left out");
+      object(Objection::masses, "has no Coordinates in " + group +
+                                    ", whose particles are left out" +
+                                    (part.unread.count("IntCoordinates") > 0
+                                         ? "; build GADGET-4 without OUTPUT_COORDINATES_AS_INTEGERS"
+                                         : ""));
     }
     part.count = tables.positions.count;
     if (part.count == 0) return;
@@ -278,11 +311,12 @@ class Hdf5Piece : public Piece {
 
     tables.velocities = take_vectors(type, {"Velocities", "Velocity"});
     if (!tables.velocities.table) {
-      warn(group + " has no Velocities, so its particles are at rest");
+      part.has_velocities = false;
     } else if (tables.velocities.count != part.count) {
       refuse_shape(*tables.velocities.table, part.count, 3);
     } else {
       check_values(*tables.velocities.table);
+      object_if_unwritten(*tables.velocities.table, Objection::some_velocities);
     }
     add_masses(type);
     add_optional(type);
@@ -300,6 +334,7 @@ class Hdf5Piece : public Piece {
   void add_masses(std::size_t type) {
     Tables& tables = tables_[type];
     tables.masses = take_column(type, {"Masses", "Mass", "DynamicalMasses"});
+    if (tables.masses) object_if_unwritten(*tables.masses, Objection::masses);
     for (const char* name : {"MassTable", "InitialMassTable"}) {
       const std::vector<double> masses = header.numbers("Header", name);
       if (tables.mass == 0 && type < masses.size()) tables.mass = masses[type];
@@ -314,6 +349,12 @@ class Hdf5Piece : public Piece {
     Tables& tables = tables_[type];
     const auto add = [&](const std::string& column, OpenTable table) {
       if (!table || !part.columns.insert(column).second) return false;
+      if (column == "softening") object_if_unwritten(*table, Objection::softening);
+      if (column != "softening" && !table->is_whole()) {
+        contents.warnings.push_back(printable("in '" + file_.path() + "', some or all of " +
+                                              table->name() +
+                                              " was never written, and reads as a filler"));
+      }
       const Number number = table->number();
       if (column == "id" && number.kind == Number::natural && number.bytes == 8)
         contents.has_unsigned_ids = true;
@@ -339,6 +380,8 @@ class Hdf5Piece : public Piece {
       auto table = std::make_unique<hdf5::Table>(file_, path);
       if (table->rows() != part.count || table->width() != 1) continue;
       part.unread.erase(dataset);
+      if (!hidden_prefix_.empty() && starts_with(name, hidden_prefix_) && !table->is_text())
+        continue;
       const std::string title = file_.all_attributes(path)["title"].text;
       if (!title.empty()) contents.titles[name] = title;
       if (table->is_text()) {
@@ -367,6 +410,7 @@ class Hdf5Piece : public Piece {
 
   hdf5::Reader file_;
   std::map<std::size_t, Tables> tables_;  // by type
+  std::string hidden_prefix_;             // of the integrator's columns, if those are not wanted
 };
 
 }  // namespace
@@ -384,9 +428,27 @@ bool is_hdf5(const InputFile& file) {
 }
 
 std::unique_ptr<ParticleReader> open_gadget(const std::string& path) {
+  if (!hdf5::verify_checksum(path)) require_no_checksum_due(hdf5::Reader(path));
   return open_pieces(path, [](const std::string& piece) -> std::unique_ptr<Piece> {
-    return std::make_unique<Hdf5Piece>(piece);
+    return std::make_unique<Hdf5Piece>(piece, /*with_state=*/false);
   });
+}
+
+std::unique_ptr<ParticleReader> open_with_state(const std::string& path) {
+  return open_pieces(path, [](const std::string& piece) -> std::unique_ptr<Piece> {
+    return std::make_unique<Hdf5Piece>(piece, /*with_state=*/true);
+  });
+}
+
+std::string state_prefix_of(const HeaderGroup& run) {
+  return run.count("state_prefix") > 0 ? run.at("state_prefix").text : usual_state_prefix;
+}
+
+// No string is read here, because the HDF5 library loops for ever on a heap of strings that a crash
+// has left half zeroed.
+void require_no_checksum_due(const hdf5::Reader& file) {
+  const std::optional<HeaderValue> version = file.attribute(run_group, "format_version");
+  if (version && version->wholes == std::vector<std::int64_t>{3}) throw hdf5::damaged(file.path());
 }
 
 StoredValues::StoredValues(const hdf5::Reader& file, const std::string& group,

@@ -14,11 +14,21 @@ bool is_hdf5(const InputFile& file);
 std::unique_ptr<ParticleReader> open_gadget(const std::string& path);
 std::unique_ptr<ParticleWriter> create_gadget(const std::string& path, const Contents& contents);
 
-// One whose commit() waits for the disk. Any `run` attributes go into a group of that name.
+// One whose commit() waits for the disk. Any `run` attributes go into a group of that name,
+// and the file then ends with a checksum.
 constexpr const char* run_group = "Run";
 std::unique_ptr<ParticleWriter> create_durable_gadget(const std::string& path,
                                                       const Contents& contents,
                                                       const hdf5::Attributes& run = {});
+
+// A checkpoint holds the integrator's state as columns whose names start with this prefix. The
+// usual one is made longer if a column of the user's has it.
+constexpr const char* usual_state_prefix = "integrator_";
+std::string state_prefix_of(const HeaderGroup& run);
+// Opens a checkpoint with those columns, which open_gadget() hides. It verifies no checksum.
+std::unique_ptr<ParticleReader> open_with_state(const std::string& path);
+// Throws an Error if a checkpoint that has no checksum is of a version that should have one.
+void require_no_checksum_due(const hdf5::Reader& file);
 
 // The attributes of one group, by name. What is missing or of another type throws an Error.
 class StoredValues {

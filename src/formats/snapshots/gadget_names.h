@@ -13,6 +13,7 @@ namespace galsim {
 constexpr const char* own_group = "Galsim";
 constexpr std::int64_t own_format_version = 1;
 constexpr std::string_view type_prefix = "PartType", extra_prefix = "Extra_";
+constexpr const char* objection_prefix = "objection_";
 // In the order of SnapshotHeader::scalings.
 constexpr std::array scaled_quantities{"length", "mass", "velocity"};
 

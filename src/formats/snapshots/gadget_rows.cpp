@@ -49,11 +49,19 @@ GadgetRows::~GadgetRows() {
   if (descriptor_ >= 0) ::close(descriptor_);
 }
 
+bool keeps_shared_writes(std::uint32_t file_system) {
+  constexpr std::uint32_t ext = 0xef53, xfs = 0x58465342, btrfs = 0x9123683e, zfs = 0x2fc12fc1,
+                          f2fs = 0xf2f52010, tmpfs = 0x01021994, overlay = 0x794c7630,
+                          lustre = 0x0bd00bd0, gpfs = 0x47504653, ceph = 0x00c36400;
+  constexpr std::array safe{ext, xfs, btrfs, zfs, f2fs, tmpfs, overlay, lustre, gpfs, ceph};
+  return std::find(safe.begin(), safe.end(), file_system) != safe.end();
+}
+
 bool GadgetRows::is_safe_to_share() const {
 #ifdef __linux__
-  constexpr int nfs = 0x6969;
   struct statfs system {};
-  return fstatfs(descriptor_, &system) == 0 && system.f_type != nfs;
+  return fstatfs(descriptor_, &system) == 0 &&
+         keeps_shared_writes(static_cast<std::uint32_t>(system.f_type));
 #else
   return false;
 #endif

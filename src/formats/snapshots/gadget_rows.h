@@ -25,6 +25,11 @@ struct GadgetPlaces {
 
 std::vector<std::string> columns_after_ids(const Contents& contents);
 
+// Whether a file system, known by its number in statfs(), keeps what several processes write into
+// one page. Local and parallel ones do. Others, such as NFS, may write back a stale copy of the
+// page.
+bool keeps_shared_writes(std::uint32_t file_system);
+
 class GadgetRows {
  public:
   // `path` is for messages. Throws an Error if the file cannot be opened.
@@ -33,7 +38,6 @@ class GadgetRows {
   GadgetRows& operator=(const GadgetRows&) = delete;
   ~GadgetRows();
 
-  // NFS writes whole pages, and so might undo what another machine wrote.
   bool is_safe_to_share() const;
   // The particles from `first` on.
   void write(std::size_t first, const Particles& chunk);

@@ -5,6 +5,7 @@
 #include "data/units.h"
 #include "formats/contents.h"
 #include "formats/layout.h"
+#include "formats/objections.h"
 #include "formats/snapshots/gadget.h"
 #include "formats/snapshots/gadget_names.h"
 #include "solver.h"
@@ -64,6 +65,12 @@ SnapshotHeader header_for(const Contents& contents) {
   return header;
 }
 
+// A reader finds these again by itself.
+bool follows_from_header(Objection::Kind kind, const SnapshotHeader& header) {
+  return kind == Objection::gas || (kind == Objection::periodic && header.is_periodic) ||
+         (kind == Objection::cosmological && header.is_cosmological);
+}
+
 hdf5::Attributes own_attributes(const Contents& contents, const SnapshotHeader& header) {
   hdf5::Attributes own{{"format_version", own_format_version},
                        {"dimensions", std::int64_t{contents.dim}},
@@ -71,7 +78,12 @@ hdf5::Attributes own_attributes(const Contents& contents, const SnapshotHeader& 
   if (contents.physics) {
     own["law"] = std::string(name_of(contents.physics->law));
     own["softening"] = contents.physics->softening;
-    own["G"] = contents.physics->G;
+    if (find_objection(contents, Objection::units) == nullptr) own["G"] = contents.physics->G;
+  }
+  for (const Objection& objection : contents.objections) {
+    if (follows_from_header(objection.kind, header)) continue;
+    own[objection_prefix + std::string(name_of(objection.kind))] = objection.text;
+    if (objection.kind == Objection::units) own["likely_units"] = objection.likely_units;
   }
   if (contents.units) {
     own["length_in_cm"] = contents.units->length;
@@ -96,10 +108,15 @@ class TableLayout {
  public:
   TableLayout(hdf5::Writer& file, const Contents& contents, const hdf5::Attributes& run)
       : file_(file), header_(header_for(contents)) {
-    const std::vector<std::size_t> counts = type_counts(contents);
+    std::vector<std::size_t> counts = type_counts(contents);
+    // GADGET-4 stops at a header with another number of types than it was built for.
+    const std::size_t wanted = header_.type_count >= 2 ? header_.type_count : counts.size();
+    while (counts.size() > wanted && counts.back() == 0) counts.pop_back();
+    counts.resize(std::max(counts.size(), wanted));
     write_header({counts.begin(), counts.end()});
     file_.add_group(own_group, own_attributes(contents, header_));
     if (!run.empty()) file_.add_group(run_group, run);
+    if (!run.empty()) file_.end_with_checksum();
     for (std::size_t type = 0, first = 0; type < counts.size(); first += counts[type++]) {
       if (counts[type] > 0) add_part(contents, group_of(type), first, counts[type]);
     }

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "formats/binary.h"
+#include "formats/snapshots/checksum.h"
 #include "formats/snapshots/hdf5_library.h"
 
 namespace galsim::hdf5 {
@@ -154,6 +155,13 @@ HeaderGroup Reader::all_attributes(const std::string& object) const {
   return found;
 }
 
+std::optional<HeaderValue> Reader::attribute(const std::string& object,
+                                             const std::string& name) const {
+  const hid_t found =
+      H5Aopen_by_name(file_, object.c_str(), name.c_str(), H5P_DEFAULT, H5P_DEFAULT);
+  return found < 0 ? std::nullopt : value_of(Handle(found));
+}
+
 Attributes Reader::attributes(const std::string& group) const {
   Attributes found;
   for (const auto& [name, value] : all_attributes(group)) {
@@ -261,6 +269,9 @@ const std::string& Writer::close() {
   return output_.temporary_path();
 }
 
-void Writer::commit(bool durably) { durably ? output_.commit_durably() : output_.commit(); }
+void Writer::commit(bool durably) {
+  if (has_checksum_) append_checksum(output_.temporary_path(), path_);
+  durably ? output_.commit_durably() : output_.commit();
+}
 
 }  // namespace galsim::hdf5

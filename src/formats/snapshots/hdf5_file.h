@@ -52,6 +52,8 @@ class Reader {
   Attributes attributes(const std::string& group) const;
   // Those, and arrays of numbers.
   HeaderGroup all_attributes(const std::string& object) const;
+  // Reads no other attribute. Nothing if it is missing.
+  std::optional<HeaderValue> attribute(const std::string& object, const std::string& name) const;
 
   [[noreturn]] void fail(const std::string& cause) const;
 
@@ -79,6 +81,8 @@ class Writer {
   void add_texts(const std::string& name, const std::string* texts, std::size_t count);
   // Returns the name of the file, which now lacks only the tables' rows.
   const std::string& close();
+  // commit() then adds one, once the rows are there too. See checksum.h.
+  void end_with_checksum() { has_checksum_ = true; }
   void commit(bool durably);
 
  private:
@@ -88,6 +92,7 @@ class Writer {
                      std::int64_t given_type, std::size_t count, const void* values);
 
   std::string path_;
+  bool has_checksum_ = false;
   OutputFile output_;
   Handle file_;
 };

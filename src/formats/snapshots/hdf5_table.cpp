@@ -287,8 +287,7 @@ void Table::load_band(std::size_t band) {
     const bool is_possible = stored <= file_.size() && size <= stored * best_compression;
     if (is_possible) {
       chunks_[k].resize(size);  // so that the filters need no third buffer
-      checked(
-          H5Dread_chunk(dataset_, H5P_DEFAULT, corner.data(), &skipped, chunks_[k].resize(stored)));
+      checked(read_chunk(dataset_, corner.data(), &skipped, chunks_[k].resize(stored), stored));
     }
     if (!is_possible || !undo_filters(filters_, skipped, size, number_.bytes, chunks_[k], spare_)) {
       file_.fail(name_ + " is damaged in the chunk from row " + std::to_string(corner[0]) + " on");

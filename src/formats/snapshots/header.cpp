@@ -102,7 +102,8 @@ void find_cosmology(SnapshotHeader& header, double time) {
   const bool is_swift = header.text("Header", "Code") == "SWIFT";
   constexpr std::array<Scaling, 3> swifts{{{1, 0}, {}, {}}};
   for (std::size_t k = 0; k < 3; ++k) {
-    const Scaling usual = is_swift ? swifts[k] : gadgets_scalings[k];
+    Scaling usual = is_swift ? swifts[k] : gadgets_scalings[k];
+    if (header.find({"UnitLength_In_CGS"})) usual.h = 0;  // GIZMO has divided its units by h
     const HeaderGroup& dataset = header.of_datasets[k];
     header.scalings[k] = {
         exponent(dataset, {"a_scaling", "aexp-scale-exponent", "a-scale exponent"}, usual.a),
@@ -110,7 +111,17 @@ void find_cosmology(SnapshotHeader& header, double time) {
   }
 }
 
+bool states_periodicity(const SnapshotHeader& header) {
+  return header.find({"PeriodicBoundariesOn", "InitialConditions:periodic"}) ||
+         header.groups.count("Config") > 0;
+}
+
 void make_standard(SnapshotHeader& header) {
+  if (header.type_count == 0) {
+    const auto in_file = static_cast<double>(header.numbers("Header", "NumPart_ThisFile").size());
+    header.type_count =
+        static_cast<std::size_t>(std::clamp(header.number({"NTYPES"}, in_file), 0.0, 256.0));
+  }
   header.set("Redshift", header.number({"Redshift"}));
   const std::vector<double> sides = header.numbers("Header", "BoxSize");
   if (std::adjacent_find(sides.begin(), sides.end(), std::not_equal_to<>()) == sides.end()) {

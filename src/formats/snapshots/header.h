@@ -61,10 +61,13 @@ struct SnapshotHeader {
   std::array<Scaling, 3> scalings{};
   bool is_cosmological = false, is_periodic = false;
   bool is_of_gadgets_family = false;  // and not of tipsy's, or our own HDF5
+  std::size_t type_count = 0;         // that the code was built for; 0 if unknown
 };
 
 // Decides whether the run is cosmological or periodic, and what scalings its values have.
 void find_cosmology(SnapshotHeader& header, double time);
+// Whether some switch says if the box is periodic. Many codes write a BoxSize either way.
+bool states_periodicity(const SnapshotHeader& header);
 // Gives the Header the cosmology under GADGET-2's names, and takes out what describes the file
 // and not the run.
 void make_standard(SnapshotHeader& header);

@@ -9,6 +9,8 @@
 
 #include "formats/binary.h"
 #include "formats/contents.h"
+#include "formats/objections.h"
+#include "formats/sample.h"
 #include "formats/snapshots/stated_physics.h"
 #include "formats/snapshots/unmodelled.h"
 #include "text/names.h"
@@ -75,17 +77,23 @@ class SnapshotReader : public ParticleReader {
     find_pieces();
     move_to(0);
     contents_ = piece_->contents;
+    contents_.objections.clear();  // each piece brings its own
     contents_.pieces = paths_.size();
     auto header = std::make_shared<SnapshotHeader>(piece_->header);
     const bool is_own = piece_->is_own;
     for (std::size_t k = 0; k < paths_.size(); ++k) add_piece(k, *header);
     check_totals(*header);
+    object_to_rest();
     choose_columns(is_own);
     header->is_of_gadgets_family = !is_own;
     if (!is_own) add_used_values(*header, path);
     if (!is_own) find_cosmology(*header, contents_.time);
     if (!contents_.physics) take_physics(*header, is_own);
-    for (std::string& warning : unmodelled(*header, contents_, path)) warn(std::move(warning));
+    if (!is_own && header->is_periodic && !header->is_cosmological &&
+        !states_periodicity(*header)) {
+      header->is_periodic = !spills_out_of_box(header->number({"BoxSize"}));
+    }
+    object_to_unmodelled(*header, path, contents_);
     make_standard(*header);
     contents_.header = std::move(header);
   }
@@ -96,6 +104,7 @@ class SnapshotReader : public ParticleReader {
     std::size_t type, piece, first, count;
     Piece::Part part;
     double softening = 0;  // of each, if the part has no such column
+    bool softening_scales_with_mass = false;
   };
 
   std::string file() const { return "'" + printable(path()) + "'"; }
@@ -105,6 +114,17 @@ class SnapshotReader : public ParticleReader {
     if (std::count(warnings.begin(), warnings.end(), warning) == 0) {
       warnings.push_back(std::move(warning));
     }
+  }
+
+  // A periodic run keeps its particles in the box from the origin to this side.
+  bool spills_out_of_box(double side) try {
+    for (const std::vector<double>& axis : sample_of(*this).position) {
+      const auto is_outside = [side](double x) { return x < -0.01 * side; };
+      if (std::any_of(axis.begin(), axis.end(), is_outside)) return true;
+    }
+    return false;
+  } catch (const Error&) {
+    return false;  // reading it all will name the first fault
   }
 
   void find_pieces() {
@@ -150,9 +170,11 @@ class SnapshotReader : public ParticleReader {
     move_to(k);
     const Contents& more = piece_->contents;
     if (more.time != contents_.time || more.dim != contents_.dim) {
-      fail_in(paths_[k], "the time is " + rounded(more.time) + ", so it is no piece of the same " +
-                             "snapshot as '" + paths_[0] + "', at " + rounded(contents_.time));
+      fail_in(paths_[k], "the time is " + time_text(more.time) +
+                             ", so it is no piece of the same " + "snapshot as '" + paths_[0] +
+                             "', at " + time_text(contents_.time));
     }
+    for (const Objection& objection : more.objections) add_objection(objection);
     for (const std::string& warning : more.warnings) warn(warning);
     contents_.has_unsigned_ids = contents_.has_unsigned_ids || more.has_unsigned_ids;
     contents_.is_numbered = contents_.is_numbered && k == 0;
@@ -173,6 +195,10 @@ class SnapshotReader : public ParticleReader {
     if (contents_.count > max_particles) {
       fail_in(path(), "there are more than the limit of " + counted(max_particles, "particle"));
     }
+    if (const Objection* left_out = find_objection(contents_, Objection::masses);
+        left_out != nullptr && contents_.count == 0) {
+      throw Error(file() + " " + left_out->text);
+    }
     std::stable_sort(spans_.begin(), spans_.end(),
                      [](const Span& a, const Span& b) { return a.type < b.type; });
     std::size_t first = 0;
@@ -182,20 +208,26 @@ class SnapshotReader : public ParticleReader {
     if (paths_.size() > 1) {
       // Writers of initial conditions often leave junk in the high words.
       const std::string low = mismatch(header.numbers("Header", "NumPart_Total"), counts_);
-      if (wrong.empty() || low.empty() || has_types_without_positions()) return;
+      if (wrong.empty() || low.empty() || find_objection(contents_, Objection::masses)) return;
       fail_in(path(), "the header counts " + wrong + " in its " + counted(paths_.size(), "piece"));
     }
     if (wrong.empty()) wrong = mismatch(header.numbers("Header", "NumPart_ThisFile"), counts_);
-    if (wrong.empty()) return;
+    if (wrong.empty() || find_objection(contents_, Objection::masses)) return;
     warn("the header of " + file() + " counts " + wrong + ", as in a cut-out; the " +
          std::to_string(contents_.count) + " that it holds are read");
   }
 
-  // Those are left out with a warning of their own.
-  bool has_types_without_positions() const {
-    return std::any_of(
-        contents_.warnings.begin(), contents_.warnings.end(),
-        [](const std::string& warning) { return contains(warning, "no Coordinates"); });
+  void object_to_rest() {
+    const auto is_at_rest = [](const Span& span) { return !span.part.has_velocities; };
+    const auto first = std::find_if(spans_.begin(), spans_.end(), is_at_rest);
+    if (first == spans_.end()) return;
+    if (std::all_of(spans_.begin(), spans_.end(), is_at_rest)) {
+      return add_objection(
+          {Objection::velocities, "has no Velocities, so its particles would start at rest"});
+    }
+    add_objection({Objection::some_velocities, "has no Velocities for type " +
+                                                   std::to_string(first->type) +
+                                                   ", whose particles would start at rest"});
   }
 
   // A column is read if every particle has it. Softenings may come from the header too.
@@ -247,7 +279,10 @@ class SnapshotReader : public ParticleReader {
       if (span.part.columns.count(softening_column) > 0) {
         contents_.has_softenings = true;
       } else if (const auto stated = softening_of_type(header, span.type)) {
-        lengths.insert(span.softening = stated->length);
+        span.softening = stated->length;
+        span.softening_scales_with_mass = stated->scales_with_mass;
+        if (stated->scales_with_mass) contents_.has_softenings = true;
+        if (!stated->scales_with_mass) lengths.insert(span.softening);
         source = stated->source;
       } else {
         unstated.push_back(&span);
@@ -266,13 +301,13 @@ class SnapshotReader : public ParticleReader {
     contents_.has_softenings = contents_.has_softenings || lengths.size() > 1;
     for (Span* span : unstated) {
       span->softening = lengths.empty() ? 0 : *lengths.rbegin();
-      warn(file() + " states no softening for type " + std::to_string(span->type) +
-           ", which gets " + rounded(span->softening));
+      add_objection(
+          {Objection::softening, "states no softening for type " + std::to_string(span->type)});
     }
     if (const std::string option = option_for_varying_softenings(header);
         !option.empty() && !lengths.empty()) {
-      warn(file() + " is of a run with " + printable(option) +
-           ", whose softenings it does not hold; each type gets the one in the parameters");
+      add_objection({Objection::softening,
+                     "is of a run with " + option + ", whose softenings it does not hold"});
     }
     if (const std::string kernel = other_kernel(header); !kernel.empty()) {
       contents_.source_of_softening += ", with the spline in place of the kernel " + kernel;
@@ -289,6 +324,9 @@ class SnapshotReader : public ParticleReader {
       }
       if (contents_.has_softenings) std::fill_n(&chunk.softening[at], rows, span.softening);
       piece_->read(span.type, row, rows, columns, chunk, at);
+      for (std::size_t k = at; span.softening_scales_with_mass && k < at + rows; ++k) {
+        chunk.softening[k] *= std::cbrt(std::abs(chunk.mass[k]));
+      }
     };
     for_blocks(spans_, first, chunk.size(), read_block);
   }

@@ -20,6 +20,7 @@ class Piece {
   // What it holds of one type.
   struct Part {
     std::size_t count = 0;
+    bool has_velocities = true;
     std::set<std::string> columns;  // the optional ones
     std::map<std::string, std::vector<std::string>> texts;
     std::set<std::string> unread;
@@ -33,7 +34,7 @@ class Piece {
 
   std::vector<Part> parts;  // by type
   SnapshotHeader header;
-  Contents contents;    // but for counts and columns
+  Contents contents;    // but for counts and columns; its objections have no warnings yet
   bool is_own = false;  // if so, the contents have the physics and the header has its cosmology
 };
 

@@ -5,6 +5,7 @@
 #include <filesystem>
 
 #include "formats/binary.h"
+#include "formats/snapshots/hdf5_file.h"
 #include "formats/snapshots/pieces.h"
 #include "formats/table.h"
 
@@ -64,6 +65,13 @@ std::optional<std::uint64_t> snapshot_step(const std::string& path) {
       std::from_chars(name.data() + prefix.size(), name.data() + name.size(), step);
   if (error != std::errc{} || rest != suffix) return std::nullopt;
   return step;
+}
+
+std::optional<double> time_of_snapshot(const std::string& path) try {
+  const std::vector<double> time = numbers_in(hdf5::Reader(path).all_attributes("Header"), "Time");
+  return time.empty() ? std::nullopt : std::optional(time[0]);
+} catch (const Error&) {
+  return std::nullopt;
 }
 
 std::vector<std::string> list_snapshots(const std::string& folder) {

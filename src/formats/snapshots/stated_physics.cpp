@@ -66,7 +66,7 @@ double constant_of_the_code(const SnapshotHeader& header) {
   if (header.find({"SofteningComovingClass0", "SofteningComovingType0"})) {
     return of_gadget_4_and_arepo;
   }
-  return header.find({"SofteningHalo"}) ? of_gadget_2 : newtons_constant;
+  return header.find({"SofteningHalo", "Softening_Type1"}) ? of_gadget_2 : newtons_constant;
 }
 
 // A comoving length is cut down to the largest physical one that the run allows.
@@ -89,11 +89,30 @@ std::optional<StatedSoftening> by_class(const SnapshotHeader& header, std::size_
   return limited(header, "SofteningComoving" + name, "SofteningMaxPhys" + name);
 }
 
+// The coarse particles around a zoom get a share of the distance at which their mass would make the
+// mean density of matter, (m / rho)^(1/3).
+std::optional<StatedSoftening> of_swifts_background(const SnapshotHeader& header) {
+  const auto share = header.find({"Gravity:softening_ratio_background"});
+  const auto ours = swift_units(header, "Units"), theirs = swift_units(header, "InternalCodeUnits");
+  const double hubble = header.number({"H0 [internal units]"});
+  const double G = first_of(header.numbers("PhysicalConstants/InternalUnits", "newton_G"));
+  const double critical = header.number({"Critical density at redshift zero [internal units]"},
+                                        3 * hubble * hubble / (8 * std::acos(-1.0) * G));
+  const double matter = header.find({"Omega_cdm"})
+                            ? header.number({"Omega_cdm"}) + header.number({"Omega_b"})
+                            : header.number({"Omega_m"});
+  const double density = matter * critical * (ours && theirs ? theirs->mass / ours->mass : 1);
+  if (!share || !(share->value > 0 && density > 0 && std::isfinite(density))) return std::nullopt;
+  const double length = share->value * from_internal_units(header).first / std::cbrt(density);
+  return StatedSoftening{length, share->group, /*scales_with_mass=*/true};
+}
+
 // The names differ among SWIFT's versions in their spaces, and early ones have one length for all.
 std::optional<StatedSoftening> of_swift(const SnapshotHeader& header, std::size_t type) {
   const auto scheme = header.groups.find("GravityScheme");
   if (scheme == header.groups.end()) return std::nullopt;
-  const std::string kind = type == 6 ? "neutrino " : type == 1 || type == 2 ? "DM " : "baryon ";
+  if (type == 2) return of_swifts_background(header);
+  const std::string kind = type == 6 ? "neutrino " : type == 1 ? "DM " : "baryon ";
   std::string comoving, physical;
   for (const auto& [name, value] : scheme->second) {
     for (const std::string& length : {kind + "softening length", std::string("softening length")}) {
@@ -140,6 +159,8 @@ std::optional<StatedSoftening> softening_of_type(const SnapshotHeader& header, s
   if (type < gizmos.size() && gizmos[type] >= 0) {
     return StatedSoftening{gizmos[type] / spline_support, "its Header"};
   }
+  const std::string gizmos_name = "Softening_Type" + std::to_string(type);
+  if (auto found = limited(header, gizmos_name, gizmos_name + "_MaxPhysLimit")) return found;
   constexpr std::array gadget_2s{"Gas", "Halo", "Disk", "Bulge", "Stars", "Bndry"};
   if (type >= gadget_2s.size()) return std::nullopt;
   const std::string name = std::string("Softening") + gadget_2s[type];

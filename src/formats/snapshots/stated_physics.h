@@ -18,6 +18,7 @@ void take_units_and_G(const SnapshotHeader& header, Contents& contents);
 struct StatedSoftening {
   double length;  // Plummer-equivalent, in the units of the positions
   std::string source;
+  bool scales_with_mass = false;  // if so, the length is multiplied by the mass to the power 1/3
 };
 std::optional<StatedSoftening> softening_of_type(const SnapshotHeader& header, std::size_t type);
 

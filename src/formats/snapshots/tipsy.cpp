@@ -16,6 +16,9 @@
 namespace galsim {
 namespace {
 
+// In ChaNGa, Gasoline and PKDGRAV the spline ends at 2 eps, and ours at 2.8 softenings.
+constexpr double eps_per_softening = 1.4;
+
 // The time, and five integers: all particles, dimensions, gas, dark and stars. Most writers pad it.
 constexpr std::size_t bare_header_bytes = 28, header_bytes = 32;
 
@@ -147,6 +150,7 @@ class TipsyReader : public ParticleReader {
   void unpack_softenings(const Span& span, const char* records, std::size_t rows, double* into) {
     unpack(records + widths_.more_at(span.family.softening), span.step, real(widths_.other), rows,
            into);
+    for (std::size_t k = 0; k < rows; ++k) into[k] /= eps_per_softening;
   }
 
   void take_softenings() {
@@ -168,23 +172,20 @@ class TipsyReader : public ParticleReader {
     };
     std::string source = "its particles' eps";
     if (parameters_.names_the_file && parameter("dSoft") > 0) {
-      least = greatest = parameter("dSoft");
+      least = greatest = parameter("dSoft") / eps_per_softening;
       source = "'" + printable(parameters_.path) + "'";
     } else {
       for_blocks(spans_, 0, contents_.count, survey);
     }
     // Bonsai keeps ids there, and some writers leave whatever was in memory.
     if (!is_usable) {
-      contents_.warnings.push_back("in '" + printable(path()) +
-                                   "', the particles' eps are not all " +
-                                   "lengths, so they are not used as softenings");
+      add_objection({Objection::softening,
+                     "has values of eps that are no lengths, so they are not used as softenings"});
     }
     if (!is_usable || greatest == 0) return;
     contents_.physics = Physics{Law::spline, least, 1};
     contents_.has_softenings = least < greatest;
-    contents_.source_of_softening =
-        source +
-        ", taken as Plummer-equivalent (ChaNGa's and Gasoline's spline is 1.4 times narrower)";
+    contents_.source_of_softening = source + ", divided by 1.4 to be Plummer-equivalent";
   }
 
   void take_parameters() {
@@ -210,15 +211,12 @@ class TipsyReader : public ParticleReader {
     }
     SnapshotHeader of_the_run = *header;
     of_the_run.groups["Parameters"] = parameters_.values;
-    for (const std::string& warning : unmodelled(of_the_run, contents_, path())) {
-      contents_.warnings.push_back(warning);
-    }
+    object_to_unmodelled(of_the_run, path(), contents_);
     if (!header->is_cosmological && !parameters_.names_the_file && looks_cosmological()) {
-      contents_.warnings.push_back(
-          "'" + printable(path()) +
-          "' looks cosmological, since it fills the unit cube at a time of at most 1, but no "
-          ".param file names it; its values are taken as they stand, in open space and without "
-          "the expansion of the universe");
+      add_objection(
+          {Objection::cosmological,
+           "looks cosmological, since it fills the unit cube at a time of at most 1 and no "
+           ".param file names it; here space is open, and the universe does not expand"});
     }
     contents_.header = std::move(header);
   }
@@ -284,6 +282,7 @@ class TipsyWriter : public ParticleWriter {
                 : layout_.is_double   ? double_motion
                                       : single),
         softenings_(rows_at_once, contents.physics ? contents.physics->softening : 0),
+        mass_factor_(tipsy_mass_factor(contents)),
         has_unsigned_ids_(contents.has_unsigned_ids) {
     const std::vector<std::size_t> types = type_counts(contents);
     const std::size_t dark = types[1] + types[2] + types[3],
@@ -313,13 +312,19 @@ class TipsyWriter : public ParticleWriter {
         if (bytes == sizeof(float)) require_single(values, rows, column, written_ + at, path_);
         pack(values, rows, real(bytes), &buffer_[offset], step_);
       };
-      put("mass", &chunk.mass[at], 0, widths_.other);
+      const auto times = [&](double factor, const double* values) {
+        for (std::size_t k = 0; k < rows; ++k) scaled_[k] = factor * values[k];
+        return scaled_.data();
+      };
+      put("mass", times(mass_factor_, &chunk.mass[at]), 0, widths_.other);
       for (std::size_t axis = 0; axis < 3; ++axis) {
         const std::string name{"xyz"[axis]};
         put(name, &chunk.position[axis][at], widths_.position_at(axis), widths_.position);
         put("v" + name, &chunk.velocity[axis][at], widths_.velocity_at(axis), widths_.velocity);
       }
-      put("softening", chunk.softening.empty() ? softenings_.data() : &chunk.softening[at],
+      put("softening",
+          times(eps_per_softening,
+                chunk.softening.empty() ? softenings_.data() : &chunk.softening[at]),
           widths_.more_at(span.family.softening), widths_.other);
       file_.write(buffer_.data(), rows * step_);
     };
@@ -346,6 +351,8 @@ class TipsyWriter : public ParticleWriter {
   BinaryLayout layout_;
   Widths widths_;
   std::vector<double> softenings_;  // where the particles have none of their own
+  std::vector<double> scaled_ = std::vector<double>(rows_at_once);
+  double mass_factor_;
   bool has_unsigned_ids_;
   std::vector<Span> spans_;
   std::optional<TextWriter> ids_;
@@ -354,6 +361,19 @@ class TipsyWriter : public ParticleWriter {
 };
 
 }  // namespace
+
+double tipsy_mass_factor(const Contents& contents) {
+  const double G = contents.physics ? contents.physics->G : 1;
+  return G > 0 && std::abs(G - 1) > 1e-12 ? G : 1;
+}
+
+std::string tipsy_units_text(const Contents& contents) {
+  if (!contents.units) return "";
+  const double mass = contents.units->mass / tipsy_mass_factor(contents);
+  return "; its .param file would have dKpcUnit = " +
+         rounded(contents.units->length / (1e3 * parsec)) +
+         " and dMsolUnit = " + rounded(mass / solar_mass);
+}
 
 bool is_tipsy(const InputFile& file) {
   const std::optional<Header> header = header_of(file);

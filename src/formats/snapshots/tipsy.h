@@ -11,6 +11,11 @@ namespace galsim {
 
 bool is_tipsy(const InputFile& file);
 
+// The codes that read tipsy take G = 1, so the masses are written times this: the particles' G.
+double tipsy_mass_factor(const Contents& contents);
+// For a message: the units of such a file, if the particles have any.
+std::string tipsy_units_text(const Contents& contents);
+
 std::unique_ptr<ParticleReader> open_tipsy(const std::string& path);
 std::unique_ptr<ParticleWriter> create_tipsy(const std::string& path, const Contents& contents);
 

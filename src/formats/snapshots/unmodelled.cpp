@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "formats/objections.h"
 #include "text/words.h"
 
 namespace galsim {
@@ -33,7 +34,7 @@ std::string cosmology_warning(const SnapshotHeader& header) {
     text += ", and its values are comoving (physical ones are " + times("x", position) + ", " +
             times("m", mass) + ", and the peculiar velocity " + times("v", velocity) + ")";
   }
-  return text + "; they are taken as they stand, without the expansion of the universe";
+  return text + "; here the universe does not expand";
 }
 
 // The first option of GADGET-4's or AREPO's build that starts in one of these ways.
@@ -47,17 +48,38 @@ std::string build_option(const SnapshotHeader& header, std::initializer_list<con
   return "";
 }
 
-// The switches are SWIFT's, and then ChaNGa's.
+// The switches are SWIFT's, then ChaNGa's, and then Gasoline's.
 std::string external_field_in(const SnapshotHeader& header) {
-  for (const char* name : {"external gravity", "bDoExternalGravity", "bBodyForce", "bCentralBody",
-                           "bLogarithmicHalo", "bPatch"}) {
+  for (const char* name : {"external gravity",
+                           "bDoExternalForce",
+                           "bDoExternalGravity",
+                           "bBodyForce",
+                           "bCentralBody",
+                           "bLogarithmicHalo",
+                           "bPatch",
+                           "bDoGasDrag",
+                           "bHeliocentric",
+                           "bFandG",
+                           "bLogHalo",
+                           "bHernquistSpheroid",
+                           "bNFWSpheroid",
+                           "bElliptical",
+                           "bHomogSpheroid",
+                           "bMiyamotoDisk",
+                           "bGalaxyDiskVerticalPotential",
+                           "bRotatingBar",
+                           "bTimeVarying",
+                           "bRotFrame",
+                           "bSimpleGasDrag"}) {
     if (header.number({name}) != 0) return name;
   }
   return build_option(header, {"EXTERNALGRAVITY", "STATICHQ", "STATICISO", "STATICNFW"});
 }
 
 bool lacks_self_gravity(const SnapshotHeader& header) {
-  if (header.number({"self gravity", "bDoGravity"}, 1) == 0) return true;
+  for (const char* name : {"self gravity", "bDoGravity", "bDoSelfGravity"}) {
+    if (header.number({name}, 1) == 0) return true;
+  }
   // A Config with only VORONOI in it is the mark that we add for yt.
   const auto config = header.groups.find("Config");
   return config != header.groups.end() && config->second.size() > config->second.count("VORONOI") &&
@@ -67,29 +89,28 @@ bool lacks_self_gravity(const SnapshotHeader& header) {
 
 }  // namespace
 
-std::vector<std::string> unmodelled(const SnapshotHeader& header, const Contents& contents,
-                                    const std::string& path) {
-  std::vector<std::string> warnings;
-  const std::string file = "'" + printable(path) + "' ";
-  if (header.is_cosmological) warnings.push_back(file + cosmology_warning(header));
+void object_to_unmodelled(const SnapshotHeader& header, const std::string& path,
+                          Contents& contents) {
+  const auto object = [&](const Objection& objection) { add_objection(contents, path, objection); };
+  if (header.is_cosmological) object({Objection::cosmological, cosmology_warning(header)});
   if (header.is_periodic) {
-    warnings.push_back(file + "has a periodic box of side " + rounded(header.number({"BoxSize"})) +
-                       "; here space is open, so no images pull and nothing wraps around");
+    object({Objection::periodic,
+            "has a periodic box of side " + rounded(header.number({"BoxSize"})) +
+                "; here space is open, so no images pull and nothing wraps around"});
   }
   if (const std::size_t gas = contents.count_of_type[0]) {
-    warnings.push_back(
-        file + "has " + counted(gas, "gas particle") +
-        "; here gas feels only gravity, without pressure, cooling or star formation");
+    object({Objection::gas,
+            "has " + counted(gas, "gas particle") +
+                "; here gas feels only gravity, without pressure, cooling or star formation"});
   }
   if (const std::string option = external_field_in(header); !option.empty()) {
-    warnings.push_back(file + "is of a run in an external field (" + printable(option) +
-                       "), which is left out unless it is given again");
+    object(external_field_objection(option));
   }
   if (lacks_self_gravity(header)) {
-    warnings.push_back(file +
-                       "is of a run without self-gravity; here its particles attract each other");
+    object({Objection::no_self_gravity,
+            "is of a run without self-gravity, which is switched off here only beside an external "
+            "field"});
   }
-  return warnings;
 }
 
 std::string option_for_varying_softenings(const SnapshotHeader& header) {

@@ -8,9 +8,9 @@
 
 namespace galsim {
 
-// A warning for each such thing.
-std::vector<std::string> unmodelled(const SnapshotHeader& header, const Contents& contents,
-                                    const std::string& path);
+// Adds an objection to the contents for each such thing.
+void object_to_unmodelled(const SnapshotHeader& header, const std::string& path,
+                          Contents& contents);
 
 // The option by which the run's softenings differed from those that its header states, if any.
 std::string option_for_varying_softenings(const SnapshotHeader& header);

@@ -12,6 +12,7 @@
 #include "formats/recognition.h"
 #include "formats/tables/csv_table.h"
 #include "formats/tables/horizons.h"
+#include "formats/tables/table_times.h"
 #include "formats/tables/table_units.h"
 #include "text/exact_text.h"
 #include "text/names.h"
@@ -31,25 +32,18 @@ bool is_plain_number(std::string_view cell) {
 
 std::string quoted(const std::string& title) { return "'" + printable(title.substr(0, 40)) + "'"; }
 
-// As "a, b, c and 5 more".
-std::string some_of(std::vector<std::string> words) {
-  constexpr std::size_t most = 8;
-  if (words.size() > most) {
-    words[most - 1] = std::to_string(words.size() - most + 1) + " more";
-    words.resize(most);
-  }
-  return listed(words, " and ");
-}
-
 class TableReader : public ParticleReader {
  public:
-  TableReader(TextBlocks text, const std::string& columns, bool may_be_film)
-      : ParticleReader(text.name()), table_(from_horizons(std::move(text), contents_.warnings)) {
+  TableReader(TextBlocks text, const std::string& columns, const std::string& time,
+              bool may_be_film)
+      : ParticleReader(text.name()), table_(from_horizons(std::move(text), contents_)) {
     contents_.format = Format::csv;
     titles_ = understand(columns.empty() ? header() : named_columns(columns));
     add_units_from(table_.preamble(), titles_);
     choose_columns();
-    factors_ = take_units(titles_, table_.preamble(), contents_);
+    factors_ = take_units(titles_, table_.preamble(), path(), contents_);
+    times_ = std::make_unique<TableTimes>(table_, titles_);
+    if (!time.empty()) times_->choose(time, path());
     survey(may_be_film);
     // Rows that all start with a # are no comments.
     if (contents_.count == 0 && !table_.commented_rows().empty() && titles_[0].column.empty()) {
@@ -58,7 +52,7 @@ class TableReader : public ParticleReader {
     }
     note_comments();
     carry_the_rest();
-    note_totals();
+    object_to_totals();
     if (!may_be_film && dates_differ_) check_dates();
     table_.rewind();
   }
@@ -90,6 +84,11 @@ class TableReader : public ParticleReader {
     std::vector<std::string> texts = table_.find_header(is_header);
     if (!texts.empty()) return texts;
     refuse_foreign_text(table_.preamble(), path());
+    if (!table_.find_header(names_orbital_elements).empty()) {
+      table_.fail(
+          "the header names orbital elements, which cannot be read; turn them into the "
+          "positions and velocities x, y, z, vx, vy and vz");
+    }
     table_.fail(
         "no header names the columns x, y and mass; name them in their order, as in "
         "--columns m,x,y,z,vx,vy,vz");
@@ -131,7 +130,10 @@ class TableReader : public ParticleReader {
       if (title.column.empty()) {
         if (title.text != "-") carried_.push_back({k, title.kind != Title::name});
       } else if (!place_.emplace(title.column, k).second) {
-        throw Error(place + header + " has two columns for " + title.column);
+        throw Error(std::string(place).append(header) + " has two columns for " + title.column +
+                    ", " + quoted(titles_[place_[title.column]].text) + " and " +
+                    quoted(title.text) +
+                    "; rename the one that is something else, or name them all with --columns");
       }
     }
     if (has("time")) time_ = place_["time"];
@@ -147,6 +149,31 @@ class TableReader : public ParticleReader {
     for (const KnownColumn& known : known_columns) {
       if (has(known.name)) add_column(contents_, known.name);
     }
+    if (has_row && is_moving_) set_aside_empty_velocities();
+  }
+
+  // If the first row has none, no row may have any.
+  void set_aside_empty_velocities() {
+    std::vector<std::size_t> places;
+    for (const char* name : {"vx", "vy", "vz"}) {
+      if (has(name) && !table_.cell(place_[name]).empty()) return;
+      if (has(name)) places.push_back(place_[name]);
+    }
+    for (const std::string first = table_.place(); table_.next_row();) {
+      const auto is_empty = [&](std::size_t place) { return table_.cell(place).empty(); };
+      if (!std::all_of(places.begin(), places.end(), is_empty)) throw Error(first + "vx is empty");
+    }
+    for (const char* name : {"vx", "vy", "vz"}) place_.erase(name);
+    add_objection(
+        {Objection::velocities, "has empty velocities, so its particles would start at rest"});
+  }
+
+  // The next of the chosen time.
+  bool next_row() {
+    while (table_.next_row()) {
+      if (times_->is_chosen()) return true;
+    }
+    return false;
   }
 
   double real_or_0(std::optional<std::size_t> place) {
@@ -171,7 +198,7 @@ class TableReader : public ParticleReader {
     table_.rewind();
     for (std::size_t& row = contents_.count;; ++row) {
       if (is_plain && table_.skip_plain_row()) continue;
-      if (!table_.next_row()) break;
+      if (!next_row()) break;
       const double time = real_or_0(time_), frame = real_or_0(frame_);
       if (row == 0)
         std::tie(contents_.time, first_frame, first_dates) =
@@ -203,9 +230,9 @@ class TableReader : public ParticleReader {
     require_valid_size(contents_.dim, contents_.count);
   }
 
-  static FilmError film(const std::string& sign) {
-    return FilmError(sign + ", so this is a film and not one state; gal render shows it, and the " +
-                     "other commands take the rows of one time");
+  FilmError film(const std::string& sign) {
+    return FilmError(sign + ", so this is a film and not one state; --time picks one of " +
+                     times_->list() + ", and gal render shows them all");
   }
 
   void note_comments() {
@@ -217,13 +244,15 @@ class TableReader : public ParticleReader {
   }
 
   // A spreadsheet's last row may sum up the others.
-  void note_totals() {
+  void object_to_totals() {
     for (const auto& [name, texts] : contents_.text_columns) {
       if (texts.size() < 2) continue;
       const std::string label = lower_case(texts.back().substr(0, texts.back().find(':')));
       if (!is_among(label, {"total", "totals", "grand total", "sum", "mean", "average"})) continue;
-      return warn("the last row is called " + quoted(texts.back()) +
-                  ", but is taken as a body; remove it if it sums up the others");
+      return add_objection(
+          {Objection::false_body,
+           "has a last row called " + quoted(texts.back()) +
+               ", which would be taken as a body; remove it if it sums up the others"});
     }
   }
 
@@ -237,6 +266,26 @@ class TableReader : public ParticleReader {
     }
     while (has(name)) name += "_" + std::to_string(place + 1);
     return name;
+  }
+
+  // A table of positions and masses alone is meant to be at rest. With more columns, it may have
+  // velocities under names that we do not know.
+  void object_to_rest() {
+    std::vector<std::string> suspects;
+    bool has_likely_one = false;
+    for (const Carried& column : carried_) {
+      const Title& title = titles_[column.place];
+      has_likely_one = has_likely_one || title.kind == Title::like_velocity;
+      if (title.kind == Title::like_velocity ||
+          (title.kind == Title::other && column.is_numeric && !title.text.empty())) {
+        suspects.push_back(quoted(title.text));
+      }
+    }
+    if (!has_likely_one && suspects.size() < static_cast<std::size_t>(contents_.dim)) return;
+    add_objection(
+        {Objection::velocities, "has " + some_of(suspects) +
+                                    " but no columns known as vx and vy, so its particles would "
+                                    "start at rest; --columns can name those that are velocities"});
   }
 
   void carry_the_rest() {
@@ -272,11 +321,9 @@ class TableReader : public ParticleReader {
                               : "the column " + unused[0] + " is") +
            " carried along, but not used");
     }
-    if (!is_moving_ && !contents_.extra_columns.empty()) {
-      warn("no columns are known as vx and vy, so the particles are at rest");
-    }
+    if (!is_moving_) object_to_rest();
     std::sort(contents_.extra_columns.begin(), contents_.extra_columns.end());
-    for (table_.rewind(); !texts.empty() && table_.next_row();) {
+    for (table_.rewind(); !texts.empty() && next_row();) {
       for (const auto& [place, values] : texts) values->push_back(table_.text(place));
     }
   }
@@ -299,8 +346,7 @@ class TableReader : public ParticleReader {
       if (titles_[k].kind == Title::name || titles_[k].column == "id") label = k;
     }
     std::map<std::string, std::size_t> rows_with;
-    for (table_.rewind(); table_.next_row();)
-      ++rows_with[label ? table_.text(*label) : dates_of_row()];
+    for (table_.rewind(); next_row();) ++rows_with[label ? table_.text(*label) : dates_of_row()];
     const std::size_t first = rows_with.begin()->second;
     if (label) return rows_with.size() < contents_.count;
     return first > 1 && std::all_of(rows_with.begin(), rows_with.end(),
@@ -309,7 +355,8 @@ class TableReader : public ParticleReader {
 
   void check_dates() {
     if (is_film_of_dates()) throw film("'" + path() + "' has the same bodies at several dates");
-    warn("the rows are of different dates or steps, but are taken as one state");
+    add_objection(
+        {Objection::mixed_times, "has rows of different dates or steps (" + times_->list() + ")"});
   }
 
   void fill(std::size_t first, Particles& chunk) override {
@@ -321,7 +368,9 @@ class TableReader : public ParticleReader {
       if (!has_row) throw Error("'" + path() + "' changed while it was being read");
     };
     const std::size_t skipped = first - std::exchange(next_row_, SIZE_MAX);
-    for (std::size_t k = 0; k < skipped; ++k) require(table_.skip_plain_row() || table_.next_row());
+    for (std::size_t k = 0; k < skipped; ++k) {
+      require((!times_->has_choice() && table_.skip_plain_row()) || next_row());
+    }
 
     // Where a column's cells come from, and where they go.
     struct Slot {
@@ -340,7 +389,7 @@ class TableReader : public ParticleReader {
     for_each_column(schema_of(contents_), add_slot, chunk);
     const std::size_t id_place = contents_.has_ids ? place_["id"] : 0;
     for (std::size_t row = 0; row < chunk.size(); ++row) {
-      require(table_.next_row());
+      require(next_row());
       for (const Slot& slot : slots) {
         slot.values[row] = slot.is_carried
                                ? clear_number(table_.cell(slot.place)).value_or(NAN)
@@ -353,6 +402,7 @@ class TableReader : public ParticleReader {
 
   CsvTable table_;
   std::vector<Title> titles_;
+  std::unique_ptr<TableTimes> times_;
   std::vector<double> factors_;               // by place
   std::map<std::string, std::size_t> place_;  // of each column
   std::optional<std::size_t> time_, frame_;   // the places of "time" and "timeidx"
@@ -367,12 +417,13 @@ std::unique_ptr<ParticleReader> open_csv(const std::string& path) {
   return open_csv_text(TextBlocks(path));
 }
 
-std::unique_ptr<ParticleReader> open_csv_text(TextBlocks text, const std::string& columns) {
-  return std::make_unique<TableReader>(std::move(text), columns, /*may_be_film=*/false);
+std::unique_ptr<ParticleReader> open_csv_text(TextBlocks text, const std::string& columns,
+                                              const std::string& time) {
+  return std::make_unique<TableReader>(std::move(text), columns, time, /*may_be_film=*/false);
 }
 
 std::vector<Particles> read_csv_states(const std::string& path, const std::string& columns) {
-  return TableReader(TextBlocks(path), columns, /*may_be_film=*/true).states();
+  return TableReader(TextBlocks(path), columns, "", /*may_be_film=*/true).states();
 }
 
 bool has_table_header(TextBlocks text) {

@@ -18,8 +18,9 @@ class FilmError : public Error {
 };
 
 std::unique_ptr<ParticleReader> open_csv(const std::string& path);
-// Any `columns` are as for open_table().
-std::unique_ptr<ParticleReader> open_csv_text(TextBlocks text, const std::string& columns = "");
+// Any `columns` and `time` are as in ReadOptions.
+std::unique_ptr<ParticleReader> open_csv_text(TextBlocks text, const std::string& columns = "",
+                                              const std::string& time = "");
 // The particles at each of its times.
 std::vector<Particles> read_csv_states(const std::string& path, const std::string& columns = "");
 

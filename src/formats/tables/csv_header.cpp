@@ -3,6 +3,7 @@
 
 #include "data/units.h"
 #include "formats/tables/csv_table.h"
+#include "formats/tables/titles.h"
 #include "text/words.h"
 
 namespace galsim {
@@ -16,6 +17,22 @@ std::string_view uncommented(std::string_view line) {
   line.remove_prefix(std::min(line.find_first_not_of(' '), line.size()));
   line.remove_prefix(std::min(line.find_first_not_of("#%!/"), line.size()));
   return line;
+}
+
+// Of "Columns: x, y, z", what follows the label. A label is a few words that name no column.
+std::string_view unlabelled(std::string_view line) {
+  const std::size_t end = line.find_first_of(":=");
+  if (end == line.npos || line.find_first_of(",;|\t\"([") < end) return line;
+  const std::vector<std::string_view> words = split(trimmed(line.substr(0, end)), ' ');
+  const auto is_column = [](std::string_view word) {
+    return !understand({std::string(word)})[0].column.empty();
+  };
+  const bool has_gap = end + 1 < line.size() && is_blank(line[end + 1]);
+  if ((words.size() > 1 && !has_gap) || words.size() > 4 ||
+      std::any_of(words.begin(), words.end(), is_column)) {
+    return line;
+  }
+  return trimmed(line.substr(end + 1));
 }
 
 bool is_number(std::string_view cell) {
@@ -135,7 +152,7 @@ CsvTable::Titles CsvTable::find_header(const std::function<bool(const Titles&)>&
       break;
     bool line_fits = false;
     for (const char separator : separators) {
-      const Titles plain = titles_in(uncommented(line), separator);
+      const Titles plain = titles_in(unlabelled(uncommented(line)), separator);
       // Tabs may pad a header to line it up.
       for (const bool is_joined : {separator == ' ', separator == ' ' || separator == '\t'}) {
         Header header{is_joined ? with_units_joined(plain) : plain, separator, unseen, number};

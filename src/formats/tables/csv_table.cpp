@@ -55,6 +55,7 @@ std::optional<double> clear_number(std::string_view cell) {
 
 CsvTable::CsvTable(TextBlocks text) : text_(std::move(text)) {
   text_.append_next(window_);
+  described_ = ecsv_columns(window_);
   preamble_ = window_.substr(0, 4096);  // until the rows are found
 }
 
@@ -77,6 +78,26 @@ bool CsvTable::extend() {
 
 // False if a quote is never closed.
 bool CsvTable::split_row() {
+  if (!split_cells()) return false;
+  split_vectors();
+  return true;
+}
+
+// A column of vectors becomes a column for each component, in the header as in the rows.
+void CsvTable::split_vectors() {
+  for (std::size_t k = std::min(described_.size(), cells_.size()); k-- > 0;) {
+    const auto& [name, unit, components] = described_[k];
+    const std::string_view cell = cells_[k];
+    const bool is_vector = starts_with(cell, "[") && cell.back() == ']';
+    if (components.empty() || (!is_vector && cell != name)) continue;
+    const Cells parts = is_vector ? split(cell.substr(1, cell.size() - 2), ',')
+                                  : Cells(components.begin(), components.end());
+    const auto place = cells_.erase(cells_.begin() + static_cast<std::ptrdiff_t>(k));
+    cells_.insert(place, parts.begin(), parts.end());
+  }
+}
+
+bool CsvTable::split_cells() {
   cells_.clear();
   line_ = next_line_;
   if (split_simple_row()) return true;

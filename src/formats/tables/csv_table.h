@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "formats/encoding.h"
+#include "formats/tables/ecsv.h"
 #include "formats/text.h"
 
 namespace galsim {
@@ -65,6 +66,8 @@ class CsvTable {
 
   bool extend();
   bool split_row();
+  bool split_cells();
+  void split_vectors();
   bool split_simple_row();
   bool skip_quotes();
   bool fit_row();
@@ -76,6 +79,7 @@ class CsvTable {
   std::string_view rest_;  // of the window
   char separator_ = ',';
   Cells cells_;
+  std::vector<EcsvColumn> described_;
   std::size_t width_ = 0;  // of the header, up to its last name
   std::size_t line_ = 1, next_line_ = 1;
   std::size_t first_point_ = 0, first_comma_ = 0;  // the lines where each was first seen, or 0

@@ -4,6 +4,7 @@
 #include <variant>
 
 #include "formats/contents.h"
+#include "formats/objections.h"
 #include "formats/tables/csv.h"
 #include "formats/tables/titles.h"
 #include "formats/text.h"
@@ -22,14 +23,13 @@ std::string as_cell(std::string text) {
 
 std::string title_of(const std::string& name, const Contents& contents) {
   if (contents.titles.count(name) > 0) return contents.titles.at(name);
-  if (!contents.units) return name;
+  const UnitSystem units = contents.units.value_or(contents.some_units);
   const auto with = [&](double size, Quantity quantity) {
-    return name + " (" + unit_text(size, quantity) + ")";
+    return size > 0 ? name + " (" + unit_text(size, quantity) + ")" : name;
   };
-  if (is_among(name, {"x", "y", "z", "softening"}))
-    return with(contents.units->length, Quantity::length);
-  if (is_among(name, {"vx", "vy", "vz"})) return with(contents.units->velocity, Quantity::velocity);
-  return name == "mass" ? with(contents.units->mass, Quantity::mass) : name;
+  if (is_among(name, {"x", "y", "z", "softening"})) return with(units.length, Quantity::length);
+  if (is_among(name, {"vx", "vy", "vz"})) return with(units.velocity, Quantity::velocity);
+  return name == "mass" ? with(units.mass, Quantity::mass) : name;
 }
 
 // The reader ends a header at a line end, drops nulls and outer blanks, and skips the column "-".
@@ -46,7 +46,8 @@ class CsvWriter : public ParticleWriter {
         schema_(schema_of(contents)),
         texts_(contents.text_columns),
         time_(contents.time),
-        has_unsigned_ids_(contents.has_unsigned_ids) {
+        has_unsigned_ids_(contents.has_unsigned_ids),
+        lacks_velocities_(find_objection(contents, Objection::velocities) != nullptr) {
     names_ = contents.dim == 3 ? Names{"x", "y", "z", "vx", "vy", "vz", "mass"}
                                : Names{"x", "y", "vx", "vy", "mass"};
     main_count_ = names_.size();
@@ -65,7 +66,8 @@ class CsvWriter : public ParticleWriter {
     std::vector<std::variant<const double*, const std::int64_t*>> columns;
     for (const auto* axes : {&chunk.position, &chunk.velocity}) {
       for (std::size_t axis = 0; axis < main_count_ / 2; ++axis)
-        columns.emplace_back((*axes)[axis].data());
+        columns.emplace_back(axes == &chunk.velocity && lacks_velocities_ ? nullptr
+                                                                          : (*axes)[axis].data());
     }
     columns.emplace_back(chunk.mass.data());
     const auto add = [&](const std::string& /*name*/, const auto& column) {
@@ -75,7 +77,8 @@ class CsvWriter : public ParticleWriter {
     for (std::size_t i = 0; i < chunk.size(); ++i, ++written_) {
       for (const auto& column : columns) {
         if (&column != columns.data()) text_.write(",");
-        std::visit([&](const auto* values) { write_cell(values[i]); }, column);
+        std::visit([&](const auto* values) { values != nullptr ? write_cell(values[i]) : void(); },
+                   column);
       }
       for (const auto& column : texts_) text_.write("," + as_cell(column.second[written_]));
       if (time_ != 0) {
@@ -119,6 +122,7 @@ class CsvWriter : public ParticleWriter {
   std::size_t main_count_ = 0, written_ = 0;
   double time_;
   bool has_unsigned_ids_;
+  bool lacks_velocities_;  // their cells then stay empty, since zeros would pass for true values
 };
 
 }  // namespace

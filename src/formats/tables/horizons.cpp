@@ -3,13 +3,15 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <map>
+#include <set>
 #include <utility>
 
-#include "data/units.h"
+#include "formats/objections.h"
+#include "formats/tables/horizons_mass.h"
 #include "formats/text.h"
 #include "particles.h"
 #include "text/exact_text.h"
-#include "text/leading_real.h"
 #include "text/names.h"
 #include "text/words.h"
 
@@ -28,28 +30,23 @@ std::string setting(std::string_view preamble, std::string_view key) {
   return std::string(trimmed(take_until(line, '{')));
 }
 
-// Among the physical data, as "GM, km^3/s^2 = 398600.4" or "Mass x10^23 (kg) = 6.4171". In cm, g
-// and s.
-std::optional<double> datum(std::string_view preamble, std::string_view key, Quantity quantity) {
-  constexpr std::size_t longest_unit = 40;
-  for (std::size_t at = 0; (at = preamble.find(key, at)) != preamble.npos;) {
-    std::string_view rest = preamble.substr(at += key.size(), 3 * longest_unit);
-    rest = take_until(rest, '\n');
-    if (rest.find('=') > longest_unit) continue;
-    std::string unit(take_until(rest, '='));
-    if (const std::size_t word = unit.find("planet"); word != unit.npos) unit.erase(word, 6);
-    std::replace_if(
-        unit.begin(), unit.end(), [](char c) { return c == ',' || c == '(' || c == ')'; }, ' ');
-    const bool is_bare_gm = trimmed(unit).empty() && quantity == Quantity::gm;
-    const std::optional<double> size = parse_unit(is_bare_gm ? "km^3/s^2" : unit, quantity);
-    rest.remove_prefix(std::min(rest.find_first_not_of(" ~"), rest.size()));
-    auto [value, length] = leading_real(rest);
-    // Small moons have "1.08 (10^-4)".
-    rest = trimmed(rest.substr(length));
-    if (starts_with(rest, "(10^")) value *= std::pow(10, leading_real(rest.substr(4)).value);
-    if (size && length > 0 && std::isfinite(value * *size)) return value * *size;
+// The header of the first column says it, and so does the end of the starting time. CT is the old
+// name of TDB.
+std::string time_scale_in(std::string_view preamble) {
+  for (const char* scale : {"UT", "TT", "TDB"}) {
+    if (contains(preamble, std::string("JD") + scale)) return scale;
   }
-  return std::nullopt;
+  const std::string start = setting(preamble, "Start time");
+  const std::string scale = start.substr(start.rfind(' ') + 1);
+  return scale == "CT" || contains(preamble, "JDCT") ? "TDB" : scale;
+}
+
+// The centre of a body has several names. A site on it is known by its coordinates.
+std::string site_in(std::string_view preamble) {
+  std::string name = setting(preamble, "Center-site name");
+  if (is_among(name, {"BODYCENTRIC", "GEOCENTRIC", "BODY CENTER"})) return "BODY CENTER";
+  const std::string place = setting(preamble, "Center geodetic");
+  return name.empty() || place.empty() ? name : name + " at " + place;
 }
 
 // Among the joined answers for several bodies, such a one would leave its body out.
@@ -62,8 +59,7 @@ bool is_refusal(std::string_view line) {
 
 class Translator {
  public:
-  Translator(const std::string& name, std::vector<std::string>& warnings)
-      : name_(name), warnings_(warnings) {}
+  Translator(const std::string& name, Contents& contents) : name_(name), contents_(contents) {}
 
   std::string translate(std::string_view text) {
     std::string preamble;
@@ -83,6 +79,7 @@ class Translator {
       }
     }
     if (is_inside) fail("the file ends before " + std::string(end_mark));
+    require_one_system();
     note_gaps();
     const std::string length = units_[0] == 'K' ? " (km)" : " (au)";
     const std::string velocity = length.substr(0, 4) + (units_.back() == 'S' ? "/s)" : "/day)");
@@ -96,7 +93,8 @@ class Translator {
   }
 
   void require_same(std::string& kept, const std::string& found, const char* what) const {
-    if (bodies_.size() > 1 && kept != found) {
+    if (found.empty()) return;
+    if (!kept.empty() && kept != found) {
       fail("the " + std::string(what) + " of Horizons' tables differ: '" + kept + "' and '" +
            found + "'");
     }
@@ -124,15 +122,21 @@ class Translator {
     require_same(frame_,
                  setting(preamble, "Reference frame") + setting(preamble, "Coordinate systm"),
                  "frames");
+    require_same(site_, site_in(preamble), "centre sites");
+    require_same(time_scale_, time_scale_in(preamble), "time scales");
 
     const std::string kind = setting(preamble, "Output type");
     if (contains(kind, "CORRECTED") || contains(kind, "ASTROMETRIC") ||
         contains(kind, "APPARENT")) {
-      delayed_.push_back(printable(body));
+      fail("the vectors of " + body +
+           " are corrected for light time, so they are of an earlier "
+           "moment; ask Horizons for geometric states");
     }
-    const std::optional<double> gm = datum(preamble, "GM", Quantity::gm);
-    mass_ = (gm ? *gm / newtons_constant : datum(preamble, "Mass", Quantity::mass).value_or(0)) /
-            kilogram;
+    try {
+      mass_ = horizons_mass(preamble, body);
+    } catch (const Error& error) {
+      fail(error.what());
+    }
     if (mass_ == 0) massless_.push_back(printable(body));
     first_cell_ = contains(preamble, "delta-T,") ? 3 : 2;
   }
@@ -159,6 +163,9 @@ class Translator {
     if (contains(line, "A.D.") || contains(line, "B.C.")) {
       end_state();
       date_ = number(trimmed(take_until(line, '=')));
+      const std::string_view scale = line.substr(line.rfind(' ') + 1);
+      if (is_among(scale, {"UT", "TT", "TDB"}))
+        require_same(time_scale_, std::string(scale), "time scales");
       return;
     }
     if (!date_) fail("a date should come before the vectors");
@@ -180,6 +187,8 @@ class Translator {
     if (values_.size() < 6)
       fail("a date has only " + std::to_string(values_.size()) + " of X, Y, Z, VX, VY and VZ");
     std::string name = bodies_.back();
+    if (!dates_of_[name].insert(*date_).second)
+      fail(name + " comes twice at JD " + exact_text(*date_));
     std::replace(name.begin(), name.end(), '"', '\'');
     rows_ += '"' + name + "\"," + exact_text(*date_);
     for (const double value : values_) rows_ += "," + exact_text(value);
@@ -188,30 +197,43 @@ class Translator {
     date_.reset();
   }
 
-  void note_gaps() {
-    const std::string file = "in '" + printable(name_) + "', ";
+  void require_one_system() const {
     if (bodies_.empty()) fail("the file ends without a table");
+    std::map<long, std::string> by_id;
+    for (const auto& [body, dates] : dates_of_) {
+      const auto& [first, first_dates] = *dates_of_.begin();
+      if (dates != first_dates) {
+        throw Error(std::string("in '").append(name_) + "', " + first + " and " + body +
+                    " are not of the same dates; ask Horizons for the same ones for every body");
+      }
+      if (const std::optional<long> id = naif_id_of(body)) by_id[*id] = body;
+    }
+    for (const auto& [id, body] : by_id) {
+      if (id < 100 || id > 999 || by_id.count(id / 100) == 0) continue;
+      throw Error("in '" + name_ + "', " + by_id.at(id / 100) + " holds the mass of " + body +
+                  " too; take the barycentre, or else the planet and its moons");
+    }
+  }
+
+  void note_gaps() {
     if (!massless_.empty()) {
-      warnings_.push_back(file + "Horizons gives no mass for " + listed(massless_, " and ") +
-                          "; it is taken as 0");
+      contents_.warnings.push_back("in '" + printable(name_) + "', Horizons gives no mass for " +
+                                   listed(massless_, " and ") + "; it is taken as 0");
     }
-    if (!delayed_.empty()) {
-      warnings_.push_back(file + "the vectors of " + listed(delayed_, " and ") +
-                          " are corrected for light time, so they are of an earlier moment; ask " +
-                          "Horizons for geometric states");
-    }
-    if (!centre_.empty() && !contains(centre_, "Barycenter") &&
-        std::count(bodies_.begin(), bodies_.end(), centre_) == 0) {
-      warnings_.push_back(file + "the vectors are relative to " + printable(centre_) +
-                          ", which is not among the bodies");
+    if (!centre_.empty() && !contains(centre_, "Barycenter") && dates_of_.count(centre_) == 0) {
+      add_objection(contents_, name_,
+                    {Objection::external_field,
+                     "has vectors relative to " + centre_ +
+                         ", which is not among the bodies and so pulls on none; add its answer"});
     }
   }
 
   const std::string& name_;
-  std::vector<std::string>& warnings_;
+  Contents& contents_;
   std::size_t line_ = 0, first_cell_ = 2;
-  std::vector<std::string> bodies_, massless_, delayed_;
-  std::string units_, centre_, frame_, rows_;
+  std::vector<std::string> bodies_, massless_;
+  std::map<std::string, std::set<double>> dates_of_;  // each body
+  std::string units_, centre_, site_, frame_, time_scale_, rows_;
   double mass_ = 0;
   std::optional<double> date_;  // of the state that is being read
   std::vector<double> values_;
@@ -230,7 +252,7 @@ std::string with_line_ends(std::string_view json) {
 
 }  // namespace
 
-TextBlocks from_horizons(TextBlocks text, std::vector<std::string>& warnings) {
+TextBlocks from_horizons(TextBlocks text, Contents& contents) {
   std::string all = "\n";
   text.append_next(all);
   const auto has_json = [&] { return contains(all, "\\n" + std::string(start_mark)); };
@@ -242,7 +264,7 @@ TextBlocks from_horizons(TextBlocks text, std::vector<std::string>& warnings) {
   // Answers in text and in JSON may have been joined, and one in JSON may be only a refusal.
   all = with_line_ends(all);
   return {text.name(),
-          Translator(text.name(), warnings).translate(std::string_view(all).substr(1))};
+          Translator(text.name(), contents).translate(std::string_view(all).substr(1))};
 }
 
 }  // namespace galsim

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "formats/objections.h"
 #include "text/words.h"
 
 namespace galsim {
@@ -13,7 +14,8 @@ using Columns = std::initializer_list<std::string_view>;
 std::optional<double> unit_of(const std::vector<Title>& titles, Columns columns) {
   for (const std::string_view column : columns) {
     for (const Title& title : titles) {
-      if (title.column == column && title.unit) return title.unit;
+      if (title.column == column && title.unit && !is_ambiguous_unit(title.unit_text))
+        return title.unit;
     }
   }
   return std::nullopt;
@@ -22,7 +24,7 @@ std::optional<double> unit_of(const std::vector<Title>& titles, Columns columns)
 }  // namespace
 
 std::vector<double> take_units(const std::vector<Title>& titles, std::string_view comments,
-                               Contents& contents) {
+                               const std::string& path, Contents& contents) {
   const std::optional<double> length = unit_of(titles, {"x", "y", "z"}),
                               time = unit_of(titles, {"time"});
   std::optional<double> mass = unit_of(titles, {"mass"}),
@@ -35,7 +37,11 @@ std::vector<double> take_units(const std::vector<Title>& titles, std::string_vie
         is_among(title.column, {"", "id", "brightness", "time", "timeidx"}))
       continue;
     if (is_clear) contents.sign_of_units = "has the column '" + printable(title.text) + "'";
-    is_clear = is_clear && title.unit;
+    is_clear = is_clear && title.unit && !is_ambiguous_unit(title.unit_text);
+    if (!is_ambiguous_unit(title.unit_text)) continue;
+    add_objection(contents, path,
+                  {Objection::units, "has the column '" + title.text + "', where " + ambiguous_unit,
+                   "1e-3pc,Msun,km/s"});
   }
   contents.some_units = {length.value_or(0), is_gm ? 0 : mass.value_or(0), velocity.value_or(0)};
   if (length && !velocity && time) velocity = *length / *time;
@@ -65,6 +71,10 @@ std::vector<double> take_units(const std::vector<Title>& titles, std::string_vie
     if (is_among(title.column, {"x", "y", "z", "softening"})) common = length;
     if (is_among(title.column, {"vx", "vy", "vz"})) common = velocity;
     if (title.column == "time" && length && velocity) common = units.time();
+    if (common && is_ambiguous_unit(title.unit_text)) {
+      throw Error("'" + path + "' has the column '" + title.text + "', where " + ambiguous_unit +
+                  "; write 1e-3 pc or Mpc");
+    }
     const double factor = title.unit && common ? *title.unit / *common : 1;
     factors.push_back(std::abs(factor - 1) < 1e-15 ? 1 : factor);
   }

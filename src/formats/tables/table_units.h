@@ -12,6 +12,6 @@ namespace galsim {
 // Sets the contents' units and G, or their sign of units. Returns for each title the factor that
 // brings its numbers into those units, which are those of x, the mass and vx.
 std::vector<double> take_units(const std::vector<Title>& titles, std::string_view comments,
-                               Contents& contents);
+                               const std::string& path, Contents& contents);
 
 }  // namespace galsim

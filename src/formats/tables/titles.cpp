@@ -4,6 +4,7 @@
 #include <map>
 
 #include "data/columns.h"
+#include "formats/tables/ecsv.h"
 #include "text/words.h"
 
 namespace galsim {
@@ -21,10 +22,10 @@ constexpr Names names_of_columns[] = {
     {"*", "* pos* *pos position* *position",
      "r* *coord coord* *coordinate coordinate* coordinates* *0 *i *init initial* distance* q* p* "
      "x# pos# "
-     "position# coord# coordinates# r# q#"},
+     "position# coord# coordinates# r# q# xyz#"},
     {"v*", "v* vel* *vel velocity* *velocity",
      "*dot d*dt *v u* v*0 v0* v*i v*init initialv* velocities* speed* *speed v# vel# velocity# "
-     "velocities#"},
+     "velocities# vxyz#"},
     {"mass", "mass m masses",
      "particlemass bodymass mass0 m0 mi mstar stellarmass mp weight masse masa massa msun msol gm "
      "mu"},
@@ -231,12 +232,24 @@ std::vector<Title> claimed(const std::vector<std::string>& texts) {
   return claims.titles;
 }
 
-// What follows "key:" in ECSV's {name: x, unit: kpc}.
-std::string_view value_after(std::string_view line, std::string_view key) {
-  const std::size_t at = line.find(key);
-  if (at == line.npos) return {};
-  line.remove_prefix(at + key.size());
-  return trimmed(line.substr(0, line.find_first_of(",}")));
+// Of several titles with one column's usual name, some may plainly be other things: one without a
+// fitting unit beside one with it, as "Mass(t=0)" beside "Mass [Msun]"; and the metallicity Z
+// beside x, y and z. Any others clash.
+void settle_clashes(std::vector<Title>& titles) {
+  const std::vector<Title> before = titles;
+  const auto any = [&](const auto& is_so) {
+    return std::any_of(before.begin(), before.end(), is_so);
+  };
+  const auto has_text = [&](const char* text) {
+    return any([&](const Title& other) { return other.text == text; });
+  };
+  for (Title& title : titles) {
+    const bool is_outdone = !title.unit && any([&](const Title& other) {
+      return other.column == title.column && other.unit;
+    });
+    const bool is_metallicity = title.text == "Z" && has_text("z") && has_text("x");
+    if (is_outdone || is_metallicity) title = {title.text};
+  }
 }
 
 // From a list such as "kpc, Msun, km/s" or "length = au; mass = Msun; time = yr".
@@ -256,6 +269,7 @@ std::string unit_among(std::string_view list, Quantity quantity) {
 
 std::vector<Title> understand(const std::vector<std::string>& texts) {
   std::vector<Title> titles = claimed(texts);
+  settle_clashes(titles);
   for (Title& title : titles) {
     const auto [name, unit] = name_and_unit(title.text);
     if (title.column.empty()) title.kind = kind_of(simplified(name), unit);
@@ -275,20 +289,35 @@ bool is_header(const std::vector<std::string>& texts) {
 }
 
 void add_units_from(std::string_view comments, std::vector<Title>& titles) {
+  const auto lacks_unit = [](const Title& title) {
+    return !title.column.empty() && title.unit_text.empty();
+  };
+  for (const auto& [name, unit, components] : ecsv_columns(comments)) {
+    for (Title& title : titles) {
+      const bool is_it =
+          title.text == name || std::count(components.begin(), components.end(), title.text) > 0;
+      if (is_it && lacks_unit(title)) set_unit(title, unit);
+    }
+  }
   while (!comments.empty()) {
     const std::string_view line = take_until(comments, '\n');
     const std::size_t at = lower_case(line).find("units:");
-    const std::string_view name = value_after(line, "{name:"), unit = value_after(line, " unit:");
-    if (at == line.npos && unit.empty()) continue;
     for (Title& title : titles) {
-      if (title.column.empty() || !title.unit_text.empty()) continue;
-      if (title.text == name) set_unit(title, unit);
       const std::optional<Quantity> quantity = quantity_of(title);
-      if (at == line.npos || !quantity) continue;
+      if (at == line.npos || !quantity || !lacks_unit(title)) continue;
       const std::string found = unit_among(line.substr(at + 6), *quantity);
       if (!found.empty()) set_unit(title, found);
     }
   }
+}
+
+bool names_orbital_elements(const std::vector<std::string>& texts) {
+  const auto has = [&](std::initializer_list<std::string_view> names) {
+    return std::any_of(texts.begin(), texts.end(), [&](const std::string& text) {
+      return is_among(simplified(name_and_unit(text).first), names);
+    });
+  };
+  return has({"a", "sma", "semimajoraxis"}) && has({"e", "ecc", "eccentricity"});
 }
 
 std::string unit_mentioned_in(std::string_view text) {

@@ -23,11 +23,13 @@ struct Title {
   bool is_gm = false;            // a mass, given as G times that
 };
 
-// Two titles may claim one column, if both have its usual name.
+// Two titles may claim one column, if both have its usual name and nothing tells them apart.
 std::vector<Title> understand(const std::vector<std::string>& texts);
 
 // A title may well mention x and y, but a header is mostly names of columns, or has a mass too.
 bool is_header(const std::vector<std::string>& texts);
+
+bool names_orbital_elements(const std::vector<std::string>& texts);
 
 // Gives the titles without a unit those that the comments state: astropy's ECSV, or a line such as
 // "units: kpc, Msun, km/s".

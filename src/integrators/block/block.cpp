@@ -86,6 +86,7 @@ class BlockStepper final : public TimedStepper {
     if (!levels_) levels_ = std::make_unique<block::Levels>(system, options_, sharing_);
     if (!rows_.empty()) levels_->return_to_rows(std::exchange(rows_, {}));
     if (stack_.empty()) sharing_.start_step(system.pool());
+    if (!stack_.empty() && must_cut_short(left)) return cut_short(system);
 
     // A level may have no slow particles, and nothing to do.
     for (bool has_moved = false; !has_moved;) {
@@ -123,12 +124,39 @@ class BlockStepper final : public TimedStepper {
   bool step_slow(std::size_t depth) {
     const std::size_t first = first_of(depth), first_fast = stack_[depth].first_fast;
     if (first == first_fast) return false;
-    const double dt = length_of(depth);
-    levels_->drift(first, first_fast, dt / 2);
-    levels_->kick(first, first_fast, time() + start_of(depth) + dt / 2, dt);
-    levels_->drift(first, first_fast, dt / 2);
+    drift_kick_drift(depth, start_of(depth), length_of(depth));
     kicked_[depth] += static_cast<double>(first_fast - first);
     return true;
+  }
+
+  // Moves the slow particles of one level from `start`, which counts from the longest step's.
+  void drift_kick_drift(std::size_t depth, double start, double dt) {
+    const std::size_t first = first_of(depth), first_fast = stack_[depth].first_fast;
+    levels_->drift(first, first_fast, dt / 2);
+    levels_->kick(first, first_fast, time() + start + dt / 2, dt);
+    levels_->drift(first, first_fast, dt / 2);
+  }
+
+  // A run that was stopped may be given a nearer end than its longest step was begun for. It then
+  // goes on as usual until even its shortest unfinished step would pass that end.
+  bool must_cut_short(double left) const {
+    constexpr double sliver = 1e-9;
+    const std::size_t depth = stack_.size() - 1;
+    return (start_of(depth) + length_of(depth) - left) / longest_ > sliver;
+  }
+
+  // Brings every level to the time that the fastest have reached, by at most half its step:
+  // forwards if it has yet to move, and backwards if it has moved past. Returns that time.
+  double cut_short(System& system) {
+    const double reached = start_of(stack_.size()) + middle_due();
+    for (; !stack_.empty(); stack_.pop_back()) {
+      const std::size_t depth = stack_.size() - 1;
+      const double at = start_of(depth) + (stack_.back().is_kicked ? length_of(depth) : 0);
+      if (first_of(depth) < stack_.back().first_fast) drift_kick_drift(depth, at, reached - at);
+    }
+    system.forget_field();
+    levels_->restore_input_order();
+    return reached;
   }
 
   std::size_t first_of(std::size_t depth) const {

@@ -1,0 +1,139 @@
+#include "integrators/choice.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "integrators/table.h"
+
+namespace galsim {
+namespace {
+
+using Body = MassCensus::Body;
+
+// The bodies that matter are the heaviest, as many as hold this share of the mass.
+constexpr double nearly_all = 0.9;
+// Bounds on the effective count. They lie between whole numbers, so that no system of equal masses
+// is on the edge.
+constexpr double few_bodies = 128.5, small_cluster = 2048.5;
+constexpr auto most_kept = static_cast<std::size_t>(nearly_all * small_cluster) + 1;
+
+// The number of equal masses in which the mass would be as concentrated. It is N for N equal
+// masses, and about 1 for a star with any number of planets and asteroids.
+double effective_count(const MassCensus& census) {
+  double missing = nearly_all * census.total(), count = 0;
+  for (const Body& body : census.heaviest()) {
+    if (body.mass >= missing) return (count + missing / body.mass) / nearly_all;
+    missing -= body.mass;
+    ++count;
+  }
+  return missing > 0 ? HUGE_VAL : 0;
+}
+
+template <class ValueOf>
+double median_of(const std::vector<Body>& bodies, const ValueOf& value_of) {
+  std::vector<double> values(bodies.size());
+  std::transform(bodies.begin(), bodies.end(), values.begin(), value_of);
+  std::sort(values.begin(), values.end());
+  return values[values.size() / 2];
+}
+
+double median_radius(const std::vector<Body>& bodies) {
+  std::array<double, 3> centre{};
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    centre[axis] = median_of(bodies, [axis](const Body& body) { return body.position[axis]; });
+  }
+  return median_of(bodies, [&](const Body& body) {
+    const auto& [x, y, z] = body.position;
+    return std::hypot(x - centre[0], y - centre[1], z - centre[2]);
+  });
+}
+
+// In a cluster of N stars and radius R, two that pass within about R / N turn each other through a
+// right angle (Binney and Tremaine 2008, section 1.2). A softening well below that changes nothing.
+bool has_close_encounters(const std::vector<Body>& bodies, double count) {
+  const double negligible = 0.1 * median_radius(bodies) / count;
+  const auto is_point_mass = [&](const Body& body) { return body.softening <= negligible; };
+  return std::count_if(bodies.begin(), bodies.end(), is_point_mass) >= 2;
+}
+
+// Whether the particles are so light that they are tracers of the external fields in all but name.
+bool is_ruled_by_fields(const MassCensus& census, const std::vector<Body>& bodies,
+                        const Stepping& stepping, double G) {
+  if (stepping.external.empty()) return false;
+  Particles places(census.dim(), bodies.size());
+  for (std::size_t axis = 0; axis < static_cast<std::size_t>(places.dim); ++axis) {
+    for (std::size_t i = 0; i < bodies.size(); ++i)
+      places.position[axis][i] = bodies[i].position[axis];
+  }
+  Forces external(places.dim, places.size());
+  for (const auto& field : stepping.external) {
+    field->add_to(external.field(), places.bodies(), stepping.start_time, G);
+  }
+  const double radius = median_radius(bodies);
+  const double own_pull = std::abs(G) * census.total() / (radius * radius);
+  std::size_t ruled = 0;
+  for (std::size_t i = 0; i < bodies.size(); ++i) {
+    double pull = 0;
+    for (const auto& axis : external.acceleration)
+      pull = std::hypot(pull, axis.empty() ? 0 : axis[i]);
+    if (own_pull < 1e-6 * pull) ++ruled;
+  }
+  return 2 * ruled > bodies.size();
+}
+
+}  // namespace
+
+void MassCensus::add(const Bodies& chunk, std::size_t first, double common_softening) {
+  dim_ = chunk.dim;
+  double lightest = 0;
+  for (std::size_t i = 0; i < chunk.count; ++i) {
+    const double mass = std::abs(chunk.mass[i]);
+    total_ += mass;
+    if (mass <= lightest) continue;
+    Body body{mass, first + i, {}, chunk.softening ? chunk.softening[i] : common_softening};
+    for (std::size_t axis = 0; axis < static_cast<std::size_t>(dim_); ++axis) {
+      body.position[axis] = chunk.position[axis][i];
+    }
+    heaviest_.push_back(body);
+    if (heaviest_.size() < 2 * most_kept) continue;
+    keep_heaviest();
+    lightest = heaviest_.back().mass;
+  }
+  keep_heaviest();
+}
+
+void MassCensus::merge_ranks(Ranks& ranks) {
+  ranks.sum(&total_, 1);
+  dim_ = ranks.reduce(dim_, [](int& whole, int part) { whole = std::min(whole, part); });
+  heaviest_ = ranks.join(heaviest_);
+  keep_heaviest();
+}
+
+void MassCensus::keep_heaviest() {
+  std::sort(heaviest_.begin(), heaviest_.end(), [](const Body& a, const Body& b) {
+    return a.mass != b.mass ? a.mass > b.mass : a.index < b.index;
+  });
+  heaviest_.resize(std::min(heaviest_.size(), most_kept));
+}
+
+// Orbits around a few masses last for many periods, and a method of order 2 loses their phases.
+// Close encounters need a high order too, but each step of radau costs some ten direct sums.
+IntegratorChoice choose_integrator(const MassCensus& census, const Stepping& stepping,
+                                   const SolverOptions& solver) {
+  const double count = stepping.has_self_gravity ? effective_count(census) : 0;
+  std::vector<Body> bodies = census.heaviest();
+  const double that_matter = std::min(std::ceil(nearly_all * count), double(bodies.size()));
+  bodies.resize(static_cast<std::size_t>(that_matter));
+  const bool has_regular_orbits =
+      count <= few_bodies || is_ruled_by_fields(census, bodies, stepping, solver.physics.G);
+  if (!has_regular_orbits && !(count <= small_cluster && has_close_encounters(bodies, count))) {
+    return {Integrator::block};
+  }
+  if (allows_direct_sum(solver)) return {Integrator::radau};
+  if (!has_regular_orbits || stepping.accuracy) return {Integrator::block};
+  return {Integrator::block,
+          "this force method rules out the integrator radau, and block steps lose the phases of "
+          "orbits around a few masses, which the total energy cannot show; leave the method out"};
+}
+
+}  // namespace galsim
