@@ -191,14 +191,15 @@ Contents without_state_columns(const std::string& prefix, Contents contents) {
 
 void verify_checkpoint(const std::string& path) {
   if (hdf5::verify_checksum(path)) return;
-  std::optional<hdf5::Reader> file;
   try {
-    file.emplace(path);
+    const hdf5::Reader file(path);
+    require_no_checksum_due(file);
+    if (file.has(run_group)) file.attributes(run_group);
   } catch (const Error& error) {
-    if (!is_plain_file(path) || !is_hdf5(InputFile(path))) throw;
+    if (!is_plain_file(path) || !is_hdf5(InputFile(path)) || contains(error.what(), "damaged"))
+      throw;
     throw Error("the checkpoint is damaged: " + std::string(error.what()));
   }
-  require_no_checksum_due(*file);
 }
 
 Checkpoint read_checkpoint(const std::string& path) {

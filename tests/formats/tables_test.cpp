@@ -165,6 +165,7 @@ TEST_F(Tables, AUnitTellsTwoLikeColumnsApartAndOtherwiseTheyClash) {
   EXPECT_THAT(found.position[2], ElementsAre(3));
   EXPECT_THAT(found.extra.at("Z"), ElementsAre(0.02));
   EXPECT_THAT(found.extra.at("Mass"), ElementsAre(9));
+  EXPECT_THAT(open("\"#Mass [g]\",x,y,Mass(t=0)\n7,1,2,9\n")->take_all().mass, ElementsAre(7));
   EXPECT_THAT(open("Z,x,y,z,m\n0.02,1,2,3,4\n")->take_all().position[2], ElementsAre(3));
 
   write("a.csv", "x,y,m [kg],mass [Msun]\n1,2,3,4\n");

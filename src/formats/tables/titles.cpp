@@ -46,6 +46,8 @@ std::string simplified(std::string_view title) {
 // "pos[0] (kpc)" has the name "pos0" and the unit "kpc". HDF5 viewers and astropy number columns
 // so.
 std::pair<std::string, std::string> name_and_unit(std::string_view title) {
+  // A spreadsheet that saves a header from behind # makes that part of the first title.
+  if (starts_with(title, "#")) title.remove_prefix(1);
   std::string name;
   for (;;) {
     const std::size_t open = title.find_first_of("([");
