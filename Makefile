@@ -47,33 +47,38 @@ objects = $(patsubst %.cpp,$(BUILD)/%.o,$(filter-out %_kernel.cpp,$1)) \
 
 # Named one by one, because the hand-in holds these, their headers and nothing else.
 GALSIM_SOURCES := galsim.cpp src/uppsala/arguments.cpp src/simd/isa.cpp src/data/particles.cpp \
-  src/integrators/system.cpp \
+  src/integrators/motion.cpp src/forces/dynamic_range.cpp \
   $(addprefix src/console/,numbers.cpp progress.cpp) \
-  $(addprefix src/formats/,files.cpp courses/gal.cpp) \
+  $(addprefix src/formats/,files.cpp courses/gal_file.cpp) \
   $(addprefix src/view/,camera.cpp image.cpp stars.cpp tree_overlay.cpp viewer.cpp window.cpp) \
-  $(addprefix src/forces/,dynamic_range.cpp group_kernel.cpp p2p_kernel.cpp series_kernel.cpp) \
-  $(addprefix src/forces/direct/,direct_sum.cpp pair_kernel.cpp) \
-  $(addprefix src/forces/barnes_hut/,barnes_hut.cpp walk_kernel.cpp) \
   $(addprefix src/tree/,box.cpp tree.cpp) \
   $(addprefix src/parallel/,barrier.cpp buffer.cpp cores.cpp sort.cpp thread_pool.cpp)
+# These are compiled for Uppsala's problem alone, into a folder of their own. See src/simd/isa.h.
+UPPSALA_FORCES := $(addprefix uppsala/src/forces/,group_kernel.cpp p2p_kernel.cpp series_kernel.cpp \
+  direct/direct_sum.cpp direct/pair_kernel.cpp barnes_hut/barnes_hut.cpp barnes_hut/walk_kernel.cpp)
+$(BUILD)/uppsala/%.o: PROJECT_FLAGS += -DGALSIM_UPPSALA_ONLY
+GALSIM_OBJECTS := $(call objects,$(UPPSALA_FORCES) $(GALSIM_SOURCES))
 
-$(BIN)galsim: $(call objects,$(GALSIM_SOURCES))
+$(BIN)galsim: $(GALSIM_OBJECTS)
 	$(CXX) $(CXXFLAGS) -pthread $(LDFLAGS) $^ -o $@ $(LDLIBS)
 
 # Compilers differ in whether they fuse a * b + c, which changes the bits. So only kernels do.
-COMPILE = $(CXX) $(PROJECT_FLAGS) $(CPPFLAGS) $(CXXFLAGS) -ffp-contract=off -MMD -MP -c $< -o $@
+COMPILE = $(CXX) $(PROJECT_FLAGS) $(CPPFLAGS) $(CXXFLAGS) $(LAST_FLAGS) -ffp-contract=off \
+  -MMD -MP -c $< -o $@
 
-$(BUILD)/%.o: %.cpp
-	@mkdir -p $(@D)
-	$(COMPILE)
-
-define KERNEL_RULE
-$(BUILD)/%.$1.o: %.cpp
+define OBJECT_RULE
+$1/%.o: %.cpp
 	@mkdir -p $$(@D)
-	$$(COMPILE) $$(KERNEL_FLAGS) $(ISA_FLAGS_$1) -DGALSIM_KERNEL_ISA=$1
+	$$(COMPILE)
+endef
+define KERNEL_RULE
+$1/%.$2.o: %.cpp
+	@mkdir -p $$(@D)
+	$$(COMPILE) $$(KERNEL_FLAGS) $(ISA_FLAGS_$2) -DGALSIM_KERNEL_ISA=$2
 	$$(ISOLATE) $$@
 endef
-$(foreach isa,$(ISAS),$(eval $(call KERNEL_RULE,$(isa))))
+$(foreach folder,$(BUILD) $(BUILD)/uppsala,$(eval $(call OBJECT_RULE,$(folder))) \
+  $(foreach isa,$(ISAS),$(eval $(call KERNEL_RULE,$(folder),$(isa)))))
 
 .PHONY: clean
 clean:

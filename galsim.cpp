@@ -7,10 +7,10 @@
 #include "forces/barnes_hut/barnes_hut.h"
 #include "forces/direct/direct_sum.h"
 #include "forces/dynamic_range.h"
-#include "formats/courses/gal.h"
+#include "formats/courses/gal_file.h"
 #include "formats/files.h"
 #include "galsim_error.h"
-#include "integrators/euler.h"
+#include "integrators/motion.h"
 #include "integrators/spatial_order.h"
 #include "uppsala/arguments.h"
 #include "view/viewer.h"
@@ -49,10 +49,20 @@ std::unique_ptr<Viewer> open_viewer() {
 }
 
 Particles read_input(const Arguments& arguments) {
-  const auto input = open_gal_with_count(arguments.file, arguments.particles);
-  const std::string& doubt = input->contents().doubt;
+  std::string doubt;
+  Particles particles = read_gal(arguments.file, arguments.particles, &doubt);
   if (!doubt.empty()) std::fprintf(stderr, "galsim: %s; check N\n", printable(doubt).c_str());
-  return input->take_all();
+  return particles;
+}
+
+// One step of the symplectic Euler method: v += a dt, and then x += v dt. Returns false if a value
+// is no longer finite.
+bool take_step(ThreadPool& pool, Particles& particles, ForceMethod& method, const Field& field,
+               double dt) {
+  method.evaluate(particles.bodies(), field);
+  const std::size_t count = particles.size();
+  return add_scaled(pool, particles.velocity, 0, count, rates_of(field), dt) &&
+         add_scaled(pool, particles.position, 0, count, rates_of(particles.velocity), dt);
 }
 
 int simulate(const Arguments& arguments) {
@@ -72,14 +82,21 @@ int simulate(const Arguments& arguments) {
     order = std::make_unique<SpatialOrder<2>>(particles, Cube<2>{{0, 0}, 1});
   }
 
-  System system(processor.pool, particles, *method, order.get());
-  SymplecticEuler euler({arguments.dt});
+  FieldBuffer accelerations;
+  const Field field = accelerations.field(/*dim=*/2, particles.size());
   Progress progress(0, arguments.steps);
-  integrate(system, euler, [&] {
-    progress.reached(euler.steps());
-    if (viewer) viewer->show(particles, euler.steps(), euler.time());
-    return euler.steps() < arguments.steps;
-  });
+  for (std::uint64_t step = 0;; ++step) {
+    progress.reached(step);
+    if (viewer) viewer->show(particles, step, static_cast<double>(step) * arguments.dt);
+    if (step == arguments.steps) break;
+    if (order) order->update(processor.pool);
+    try {
+      if (take_step(processor.pool, particles, *method, field, arguments.dt)) continue;
+      require_finite_motion(particles, order ? order->input_indices() : nullptr);
+    } catch (const Error& error) {
+      throw in_step(step + 1, error);
+    }
+  }
 
   if (order) order->restore_input_order(processor.pool);
   require_resolved(particles.bodies(), softening);  // a star may have been flung that far

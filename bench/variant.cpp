@@ -7,7 +7,7 @@
 #include "forces/barnes_hut/barnes_hut.h"
 #include "forces/direct/direct_sum.h"
 #include "formats/courses/gal.h"
-#include "integrators/euler.h"
+#include "integrators/fixed_steps.h"
 #include "step_timer.h"
 
 namespace galsim {
@@ -43,7 +43,7 @@ int simulate(const std::vector<std::string>& words) {
   const auto method = options.theta > 0 ? make_barnes_hut(processor, 2, physics, options)
                                         : make_direct_sum(processor, 2, physics);
   System system(processor.pool, particles, *method);
-  SymplecticEuler euler({course_dt});
+  FixedSteps euler(euler_step, course_dt);
   // A warm-up, in which the buffers grow and the threads find their cores.
   const auto warm = std::chrono::steady_clock::now() + std::chrono::milliseconds(40);
   while (std::chrono::steady_clock::now() < warm) {

@@ -1,6 +1,5 @@
 // The other planets turn Mercury's perihelion by 532" a century, and relativity adds 43" (Park and
-// others 2017, AJ 153, 121). Here relativity is a field of our own: the potential -3 (G M / c r)^2,
-// which turns an orbit as fast (Nobili and Roxburgh 1986, IAU Symp. 114, 105).
+// others 2017, AJ 153, 121).
 #include <array>
 #include <cmath>
 #include <cstdio>
@@ -14,15 +13,6 @@ using Vector = std::array<double, 3>;
 double dot(const Vector& a, const Vector& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
 Vector cross(const Vector& a, const Vector& b) {
   return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
-}
-
-// A field acts on every body, so this one has a hole for the Sun, which stays near the origin.
-galsim::FieldValue relativity(const Vector& at, double /*time*/) {
-  constexpr double c = 10065.32;  // in AU, and years over 2 pi
-  const double r2 = dot(at, at);
-  if (r2 < 0.1 * 0.1) return {};
-  const double potential = -3 / (c * c * r2), pull = 2 * potential / r2;
-  return {{pull * at[0], pull * at[1], pull * at[2]}, potential};
 }
 
 // Mercury's, about the Sun.
@@ -59,7 +49,7 @@ double precession(const galsim::Stepping& stepping) {
 int main() {
   galsim::Stepping stepping;
   const double newton = precession(stepping);
-  stepping.external = {galsim::make_external_field(relativity)};
+  stepping.forces = {galsim::parse_force("relativity:c=10065.32")};  // in AU, and years over 2 pi
   const double added = precession(stepping) - newton;
   std::printf("the planets: %.1f\" a century; published: 532.3\n", newton);
   std::printf("relativity: %.2f\" a century; published: 42.98\n", added);

@@ -33,6 +33,7 @@ struct ForceReport {
   std::optional<ForceErrors> potential_errors{}, tidal_errors{};
 };
 
-ForceReport report_forces(ParticleReader& input, const ForceJob& job);
+class Domain;  // how `gal` spreads particles over MPI ranks; other programs leave it null
+ForceReport report_forces(ParticleReader& input, const ForceJob& job, Domain* on_ranks = nullptr);
 
 }  // namespace galsim

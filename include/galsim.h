@@ -2,9 +2,11 @@
 #pragma once
 
 #include "accelerations.h"
+#include "events.h"
 #include "external_field.h"
 #include "force_errors.h"
 #include "force_report.h"
+#include "force_term.h"
 #include "galsim_error.h"
 #include "galsim_version.h"
 #include "inspection.h"

@@ -5,7 +5,7 @@
 #include <cstddef>
 
 #include "particles.h"
-#include "simulation.h"
+#include "totals.h"
 
 namespace galsim {
 

@@ -4,7 +4,10 @@
 #include <optional>
 #include <string>
 
+#include "events.h"
 #include "external_field.h"
+#include "force_term.h"
+#include "galsim_error.h"
 
 namespace galsim {
 
@@ -17,22 +20,34 @@ enum class Integrator {
   automatic,  // whichever of those two suits the particles; the leapfrog if a step is given
 };
 
-// How particles are moved to a given time.
+// How particles are moved, and what acts on them beside their own gravity.
 struct Stepping {
   Integrator integrator = Integrator::automatic;
-  // A fixed step; for `block`, the longest. Its sign does not matter. The last before a given time
-  // may be shorter.
-  std::optional<double> dt;
-  // Without that: a step over the time in which a particle's motion changes. Smaller is tighter.
-  std::optional<double> accuracy;
-  ExternalFields external;
+  // A fixed step; for `block`, the longest. The last step before a given time may be shorter. The
+  // sign matters only where steps are counted.
+  std::optional<double> dt{};
+  // The time-step parameter eta: a chosen step is eta times the shortest timescale of the motion.
+  std::optional<double> step_accuracy{};
+  // A checkpoint keeps the fields and forces that have a description. The others are null when it
+  // is read, and must be set again.
+  ExternalFields external{};
+  ForceTerms forces{};
+  Events events{};
   double start_time = 0;
-  bool has_self_gravity = true;  // otherwise the particles feel only the external fields
+  bool has_self_gravity = true;  // otherwise the particles feel only the fields and forces above
 };
 
 // Under block steps: a length of step, and how many particles took it, on average over time.
 struct StepLevel {
   double dt = 0, particles = 0;
+};
+
+// The step has shrunk towards zero, as in a collision. The particles are as they were after the
+// last whole step, so a checkpoint can be written.
+class StepUnderflow : public Error {
+ public:
+  explicit StepUnderflow(const std::string& message = "the step shrinks towards zero")
+      : Error(message) {}
 };
 
 const char* name_of(Integrator integrator);

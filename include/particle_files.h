@@ -22,6 +22,7 @@ enum class Format { gal, particles, us, austin, princeton, csv, hdf5, gadget, ti
 
 const char* name_of(Format format);
 Format parse_format(const std::string& name);
+std::vector<std::string> format_names();
 // The format that a file's ending stands for, if any. Austin's and Princeton's share .txt.
 std::optional<Format> format_by_ending(const std::string& path);
 // 2 or 3, or 0 for a format that holds either.
@@ -48,14 +49,7 @@ struct SnapshotHeader;
 // What a file holds, apart from the particles' values.
 struct Contents {
   Contents() = default;
-  explicit Contents(const Particles& particles)
-      : dim(particles.dim),
-        count(particles.size()),
-        has_brightness(!particles.brightness.empty()),
-        has_ids(!particles.id.empty()),
-        has_softenings(!particles.softening.empty()) {
-    for (const auto& column : particles.extra) extra_columns.push_back(column.first);
-  }
+  explicit Contents(const Particles& particles);
 
   std::optional<Format> format;  // that they were read from
   int dim = 3;
@@ -95,6 +89,10 @@ struct Contents {
 
 // The number of particles of each type, for 6 types or more. Those without types are of type 1.
 std::vector<std::size_t> type_counts(const Contents& contents);
+// A file describes the types and texts apart from its rows. These two convert between the forms.
+// The second throws an Error unless the types are in rising order, as every file needs them.
+Labels labels_in(const Contents& contents);
+void set_labels(Contents& contents, const Labels& labels);
 // The particle's name in its table, or nothing.
 std::string name_of_particle(const Contents& contents, std::size_t particle);
 // That of the contents, if it is for this format, and otherwise the format's usual one.
@@ -132,10 +130,11 @@ class ParticleReader {
     throw out_of_memory("the particles of '" + path_ + "'");
   }
 
-  // All the particles. Nothing may be read afterwards.
+  // All the particles, with their types and texts. Nothing may be read afterwards.
   virtual Particles take_all() {
     Particles particles;
     read(0, contents_.count, particles);
+    static_cast<Labels&>(particles) = labels_in(contents_);
     return particles;
   }
 
@@ -196,6 +195,9 @@ std::vector<std::string> losses(const Contents& contents, Format to);
 // Copies the particles to a file of another format, a chunk at a time. For HDF5, which would state
 // G, it calls check_units() first.
 void convert(ParticleReader& input, const std::string& path, Format to);
+
+// Whether several threads may use files at once, which depends on how HDF5 was built.
+bool are_files_thread_safe();
 
 Particles read_particles(const std::string& path);
 // In the format that the ending stands for.

@@ -34,7 +34,13 @@ struct Field {
   double* tidal = nullptr;  // likewise; for each point, the dim by dim values of d a_i / d x_j
 };
 
-struct Particles {
+// The columns that say what each particle is. No force reads them.
+struct Labels {
+  std::vector<std::uint8_t> type;                        // GADGET's; empty if all are of type 1
+  std::map<std::string, std::vector<std::string>> text;  // such as "name"
+};
+
+struct Particles : Labels {
   Particles() = default;
   // `count` massless particles at rest at the origin.
   Particles(int dimensions, std::size_t count);
@@ -49,7 +55,7 @@ struct Particles {
   std::array<std::vector<double>, 3> position, velocity;  // the axes from `dim` on are empty
   std::vector<double> mass;
   std::vector<double> brightness;  // empty if the particles have none
-  std::vector<std::int64_t> id;    // empty if the particles are known by their place alone
+  std::vector<std::int64_t> id;    // empty if the ids are 1 to N, in order
   // Any more columns, by name. They are carried along, and snapshots and checkpoints keep them.
   std::map<std::string, std::vector<double>> extra;
   std::vector<double> softening;  // empty if all have Physics::softening

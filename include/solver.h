@@ -35,6 +35,9 @@ struct SolverOptions {
   std::size_t threads = 0;  // 0 for all cores; any number gives the same bits
 };
 
+// Throws an Error that names the option that is out of range, or that contradicts another.
+void require_valid(const SolverOptions& options);
+
 // Results in arrays of their own, in input order.
 struct Forces {
   Forces() = default;
@@ -80,6 +83,9 @@ class Solver {
   struct State;
   std::unique_ptr<State> state_;
 };
+
+// That of the kernels in use: "avx512", "avx2" or "baseline". The last bits depend on it.
+const char* instruction_set();
 
 // The names that programs and files use. Parsing throws an Error that lists the choices.
 const char* name_of(Method method);

@@ -8,6 +8,8 @@ namespace galsim {
 // Sums over all the particles. Angular momentum is about the origin.
 struct Totals {
   double energy() const { return kinetic + potential; }
+  // Adds each sum of `other`, times the factor.
+  Totals& add(Totals other, double factor = 1);
 
   double kinetic = 0, potential = 0;
   std::array<double, 3> momentum{}, angular_momentum{};

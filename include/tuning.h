@@ -12,7 +12,7 @@ namespace galsim {
 struct TuningJob {
   Physics physics;
   std::size_t threads = 0;  // 0 tries all cores, and one
-  Integrator integrator = Integrator::leapfrog;
+  Integrator integrator = Integrator::automatic;
   double dt = 0;
   std::uint64_t steps = 0;
   double max_difference = 0;  // of any particle's final position from the reference run's

@@ -2,14 +2,13 @@
 
 # Unoptimised, every inline function has a copy in each object, and the widest kernels come first.
 reverse = $(if $1,$(call reverse,$(wordlist 2,$(words $1),$1)) $(firstword $1))
-$(BUILD)/galsim_reversed: $(call reverse,$(call objects,$(GALSIM_SOURCES)))
+$(BUILD)/galsim_reversed: $(call reverse,$(GALSIM_OBJECTS))
 	$(CXX) -pthread $^ -o $@ $(LDLIBS)
 
 # These have no part in the bits that are compared. They are compiled as usual, so a compiler cache
 # has them already.
 $(foreach folder,cluster console formats view workbench,build/fused/src/$(folder)/%.o): \
   override CXXFLAGS = $(PLAIN_CXXFLAGS)
-build/fused/src/workbench/command_line.o: override CXXFLAGS = $(PLAIN_CXXFLAGS) -O0
 
 # The tests of files, built against HDF5 2. That comes from conda-forge, unless HDF5_2 names the
 # prefix of another copy.
@@ -33,6 +32,6 @@ ifneq ($(filter avx2,$(ISAS)),)
 	@$(MAKE) --silent $(JOBS) build/reversed/galsim_reversed BUILD=build/reversed CXXFLAGS=-O0
 	@$(MAKE) --silent $(JOBS) build/fused/galsim build/fused/gal BUILD=build/fused BIN=build/fused/ \
 	  KERNEL_BUILD=$(BUILD) CXXFLAGS='-O2 -mfma -ffp-contract=fast' PLAIN_CXXFLAGS='$(CXXFLAGS)' \
-	  $(addprefix --assume-old=,$(filter $(foreach isa,$(ISAS),%.$(isa).o),$(call objects,$(LIBRARY_SOURCES))))
+	  $(addprefix --assume-old=,$(filter $(foreach isa,$(ISAS),%.$(isa).o),$(GALSIM_OBJECTS) $(call objects,$(LIBRARY_SOURCES))))
 	@tools/check_builds.sh '$(CURDIR)/$(BUILD)'
 endif

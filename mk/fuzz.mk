@@ -2,14 +2,14 @@
 
 FUZZED_SOURCES := tests/fuzz/targets.cpp tests/fuzz/driver/fuzzer.cpp $(wildcard src/formats/*.cpp src/formats/*/*.cpp) \
   src/uppsala/arguments.cpp src/courses/course.cpp src/console/numbers.cpp \
-  $(wildcard src/data/*.cpp) src/text/leading_real.cpp src/forces/external/external_field.cpp \
-  $(addprefix src/runs/,checkpoint.cpp run_log.cpp)
+  $(wildcard src/data/*.cpp) $(wildcard src/text/*.cpp) src/forces/external/external_field.cpp src/forces/description.cpp \
+  $(addprefix src/runs/,checkpoint_attributes.cpp checkpoint_file.cpp growing_table.cpp run_log.cpp)
 FUZZ_FLAGS := -O1 -g1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all
 FUZZED_OBJECTS := $(FUZZED_SOURCES:%.cpp=build/fuzz/%.o)
 
 $(FUZZED_OBJECTS): build/fuzz/%.o: %.cpp
 	@mkdir -p $(@D)
-	clang++ $(PROJECT_FLAGS) -Wno-sign-conversion -Itests $(HDF5_FLAGS) $(DEFLATE_FLAGS) $(FUZZ_FLAGS) -MMD -MP -c $< -o $@
+	clang++ $(PROJECT_FLAGS) -Wno-sign-conversion -Itests $(HDF5_FLAGS) $(DEFLATE_FLAGS) $(PLUMBING_FLAGS) $(FUZZ_FLAGS) -MMD -MP -c $< -o $@
 -include $(FUZZED_OBJECTS:.o=.d)
 
 # The ordinary library supplies the little else that they call.

@@ -9,15 +9,19 @@ $(addprefix $(BUILD)/src/,formats/snapshots/hdf5_file.o formats/snapshots/hdf5_t
 DEFLATE_LIBS ?= $(shell pkg-config --libs libdeflate 2>/dev/null)
 DEFLATE_FLAGS ?= $(if $(DEFLATE_LIBS),-DGALSIM_LIBDEFLATE $(shell pkg-config --cflags libdeflate 2>/dev/null))
 $(BUILD)/src/formats/snapshots/filters.o: PROJECT_FLAGS += $(DEFLATE_FLAGS)
-LINT_FLAGS += $(HDF5_FLAGS) $(DEFLATE_FLAGS)
-LIBRARY_LIBS += $(HDF5_LIBS) $(DEFLATE_LIBS) -lz
+# ICU decodes text, and liblzf undoes h5py's quickest compression.
+PLUMBING_FLAGS ?= $(patsubst -I%,-isystem %,$(shell pkg-config --cflags icu-uc liblzf 2>/dev/null))
+PLUMBING_LIBS ?= $(shell pkg-config --libs icu-uc liblzf 2>/dev/null || echo -licuuc -llzf) -lz
+$(addprefix $(BUILD)/src/formats/,encoding.o snapshots/filters.o): PROJECT_FLAGS += $(PLUMBING_FLAGS)
+LINT_FLAGS += $(HDF5_FLAGS) $(DEFLATE_FLAGS) $(PLUMBING_FLAGS)
+LIBRARY_LIBS += $(HDF5_LIBS) $(DEFLATE_LIBS) $(PLUMBING_LIBS)
 
 CLEAN += gal
 GAL_OBJECTS := $(call objects,$(wildcard src/workbench/*.cpp) \
   $(addprefix src/cluster/,cluster_domain.cpp curve.cpp input_order.cpp migration.cpp share.cpp))
 
 # Optimising CLI11 would double the time of the whole build, to save microseconds.
-$(BUILD)/src/workbench/command_line.o: override CXXFLAGS += -O0
+$(BUILD)/src/workbench/command_line.o: LAST_FLAGS = -O0
 
 # Debian's shared HDF5 brings in thirty libraries for reading from the network. Loading them takes
 # half as long as copying a million particles, so gal takes the archive wherever that links.

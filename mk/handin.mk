@@ -1,13 +1,12 @@
 # The archives for the Uppsala course, and the checks that a student is asked to make.
 
-HANDIN_OBJECTS := $(call objects,$(GALSIM_SOURCES))
 CLEAN += A4.tar.gz A5.tar.gz
 
 # A4 is the serial assignment, so it gets the time on one thread.
 A4.tar.gz: report/data/best_timing_one_thread.txt
 A5.tar.gz: best_timing.txt
-A4.tar.gz A5.tar.gz: $(HANDIN_OBJECTS) Makefile report/report.pdf tools/pack_handin.sh
-	@tools/pack_handin.sh $(@:.tar.gz=) report/report.pdf $(filter %.txt,$^) $(HANDIN_OBJECTS:.o=.d)
+A4.tar.gz A5.tar.gz: $(GALSIM_OBJECTS) Makefile report/report.pdf tools/pack_handin.sh
+	@tools/pack_handin.sh $(@:.tar.gz=) report/report.pdf $(filter %.txt,$^) $(GALSIM_OBJECTS:.o=.d)
 	@echo "wrote $@"
 
 # COURSE_DATA is a folder with the course's input_data/ and ref_output_data/.

@@ -33,7 +33,7 @@ $(NANOBIND)/copied: $(PYTHON_READY)
 	@touch $@
 
 BINDING_INCLUDES := -isystem $(NANOBIND)/include -isystem $(NANOBIND)/python
-BINDING_FLAGS := $(BINDING_INCLUDES) -fPIC -fvisibility=hidden -DNDEBUG -O2
+BINDING_FLAGS := $(BINDING_INCLUDES) -fPIC -fvisibility=hidden -DNDEBUG -O1
 BINDING_OBJECTS := $(patsubst python/src/%.cpp,$(PYTHON_BUILD)/%.o,$(wildcard python/src/*.cpp))
 LINT_FLAGS += $(BINDING_INCLUDES)
 
@@ -59,7 +59,7 @@ python-binaries: $(EXTENSION) $(BIN)gal
 
 # Before a wheel's long build, so that a missing library is named at once.
 python-headers:
-	@COMPILE='$(CXX) $(CPPFLAGS) $(HDF5_FLAGS)' PYTHON='$(PYTHON)' tools/require_headers.sh
+	@COMPILE='$(CXX) $(CPPFLAGS) $(HDF5_FLAGS) $(PLUMBING_FLAGS)' PYTHON='$(PYTHON)' tools/require_headers.sh
 
 # The package in place, for PYTHONPATH=python.
 python: python/galsim_nbody/_core.so

@@ -78,7 +78,6 @@ OTHER_ISAS := $(filter-out $(lastword $(CPU_ISAS)),$(ISAS))
 UNWATCHED := $(foreach isa,$(OTHER_ISAS),%.$(isa).o) \
   $(foreach folder,console formats workbench,src/$(folder)/%.o)
 $(addprefix build/tsan/,$(UNWATCHED)): override CXXFLAGS = $(PLAIN_CXXFLAGS)
-build/tsan/src/workbench/command_line.o: override CXXFLAGS = $(PLAIN_CXXFLAGS) -O0
 
 # Each copy of these is slow to compile with AddressSanitizer, so it too sees only one.
 $(foreach kernel,p2p classic/classic fmm/expansion fmm/m2l,$(foreach isa,$(OTHER_ISAS), \

@@ -9,7 +9,7 @@ $(BIN)compare_gal_files: compare_gal_files.c
 
 $(BUILD)/tools/%.o $(BUILD)/tests/%.o: PROJECT_FLAGS += -Itests
 $(BUILD)/make_data: $(call objects,tools/make_data.cpp tests/support/reference.cpp \
-    src/models/models.cpp src/data/particles.cpp src/formats/courses/gal.cpp \
+    src/models/models.cpp src/data/particles.cpp src/formats/courses/gal_file.cpp \
     src/formats/files.cpp src/console/numbers.cpp)
 	$(CXX) $(CXXFLAGS) $^ -o $@
 

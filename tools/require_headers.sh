@@ -18,6 +18,10 @@ need() {
 need optional 'a C++17 compiler' g++ gcc-c++ gcc || exit 1
 need hdf5.h HDF5 'libhdf5-dev and pkg-config' hdf5-devel 'hdf5 and pkgconf'
 need zlib.h zlib zlib1g-dev zlib-devel zlib
+need unicode/ucnv.h ICU libicu-dev libicu-devel icu4c
+need lzf.h liblzf liblzf-dev liblzf-devel liblzf
+need fast_float/fast_float.h fast_float libfast-float-dev fast_float-devel fast_float
+need nlohmann/json.hpp "nlohmann's JSON" nlohmann-json3-dev json-devel nlohmann-json
 need png.h libpng libpng-dev libpng-devel libpng
 need CLI/App.hpp CLI11 libcli11-dev cli11-devel cli11
 need Python.h "Python's headers" python3-dev python3-devel python

@@ -8,17 +8,17 @@
 """
 from . import _core
 from ._core import CollapseError, instruction_set
-from ._external import CustomField, ExternalField
+from ._external import CustomField, CustomForce, ExternalField, Force
 from ._files import FORMATS, MODELS, generate, read, write
 from ._forces import Forces, Solver, accelerations, potentials, tidal_tensors
 from ._particles import Particles
-from ._simulation import Simulation, Totals
+from ._simulation import Drift, Event, Simulation, Totals
 from ._units import Units
 
 __version__: str = _core.version
 
 __all__ = [
-    "FORMATS", "MODELS", "CollapseError", "CustomField", "ExternalField", "Forces", "Particles",
-    "Simulation", "Solver", "Totals", "Units", "accelerations", "generate", "instruction_set",
-    "potentials", "read", "tidal_tensors", "write",
+    "FORMATS", "MODELS", "CollapseError", "CustomField", "CustomForce", "Drift", "Event",
+    "ExternalField", "Force", "Forces", "Particles", "Simulation", "Solver", "Totals", "Units",
+    "accelerations", "generate", "instruction_set", "potentials", "read", "tidal_tensors", "write",
 ]

@@ -1,4 +1,4 @@
-"""Fields that act on a simulation's particles from outside."""
+"""Fields and forces that act on a simulation's particles, beside their own gravity."""
 from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Callable
@@ -7,16 +7,34 @@ import numpy as np
 
 from . import _core
 from ._arrays import Floats, number, real_array, word
+from ._particles import Particles, with_columns
 from ._units import (ACCELERATION, LENGTH, MASS, NUMBER, POTENTIAL, VELOCITY, Dimension, Units,
                      numbers_of)
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-_NOT_LENGTHS = {"mass": MASS, "speed": VELOCITY, "flattening": NUMBER}
+_NOT_LENGTHS = {"mass": MASS, "speed": VELOCITY, "flattening": NUMBER, "c": VELOCITY}
 
 
-class ExternalField:
+class _BuiltIn:
+    _check = staticmethod(_core.check_field)
+
+    def __init__(self, kind: str, **parameters: Any) -> None:
+        self.kind, self.parameters = word(kind, "kind"), parameters
+        self._check(self._description(Units(1.0, 1.0, 1.0)))
+
+    def _description(self, units: Units | None) -> str:
+        return self.kind + ":" + ",".join(
+            f"{name}={number(value, name, _NOT_LENGTHS.get(name, LENGTH), units)!r}"
+            for name, value in self.parameters.items())
+
+    def __repr__(self) -> str:
+        values = "".join(f", {name}={value!r}" for name, value in self.parameters.items())
+        return f"{type(self).__name__}({self.kind!r}{values})"
+
+
+class ExternalField(_BuiltIn):
     """One of the engine's fields, as in ``ExternalField("hernquist", mass=1, scale=2)``.
 
     ==============  =======================
@@ -31,18 +49,29 @@ class ExternalField:
     Each also takes x, y and z, its centre. Values are in the particles' units, or quantities.
     """
 
-    def __init__(self, kind: str, **parameters: Any) -> None:
-        self.kind, self.parameters = word(kind, "kind"), parameters
-        _core.check_field(self._description(Units(1.0, 1.0, 1.0)))
 
-    def _description(self, units: Units | None) -> str:
-        return self.kind + ":" + ",".join(
-            f"{name}={number(value, name, _NOT_LENGTHS.get(name, LENGTH), units)!r}"
-            for name, value in self.parameters.items())
+class Force(_BuiltIn):
+    """One of the engine's forces, as in ``Force("relativity", c=10065)``.
 
-    def __repr__(self) -> str:
-        values = "".join(f", {name}={value!r}" for name, value in self.parameters.items())
-        return f"ExternalField({self.kind!r}{values})"
+    "relativity" is the first post-Newtonian term of the heaviest body. Its `c` is the speed of
+    light in the particles' units, or a quantity.
+    """
+
+    _check = staticmethod(_core.check_force)
+
+
+class CustomForce:
+    """A force written in Python, which may depend on anything about the particles.
+
+    ``acceleration(particles, time)`` gets `Particles` with the positions, velocities, masses and
+    ids of all of them, and returns (N, D). It is called at trial positions and velocities, and in
+    any order of time. The work that it does is no part of the simulation's energy.
+    """
+
+    def __init__(self, acceleration: Callable[[Particles, float], ArrayLike]) -> None:
+        if not callable(acceleration):
+            raise TypeError("a force's acceleration must be a function")
+        self.acceleration = acceleration
 
 
 class CustomField:
@@ -73,46 +102,59 @@ def _refuse_foreign_potential(function: Any) -> None:
 
 
 class Callback:
-    """A CustomField as the engine calls it: with a row for each axis, in and out."""
+    """A CustomField or a CustomForce as the engine calls it: with a row for each axis."""
 
-    def __init__(self, field: CustomField, dim: int, units: Units | None) -> None:
-        self._field, self._dim, self._units = field, dim, units
+    like: Particles  # gives the dimensions and the units
 
-    def __call__(self, axes: Floats, time: float, wants_potentials: bool) -> Floats:
-        positions = axes.reshape(self._dim, -1).T
-        rows = np.zeros((self._dim + wants_potentials, len(positions)))
+    def __init__(self, own: CustomField | CustomForce) -> None:
+        self.own = own
+
+    def __call__(self, axes: Floats, *more: Any) -> Floats:
+        positions = axes.reshape(self.like.dim, -1).T
+        if isinstance(self.own, CustomForce):
+            velocities, masses, ids, time = more
+            columns = dict(zip("xyz", positions.T), mass=masses, id=ids, **{".text": {}})
+            columns.update(zip(("vx", "vy", "vz"), velocities.reshape(self.like.dim, -1)))
+            particles = with_columns(self.like, columns)
+            particles.time = time
+            return self._rows(self.own.acceleration(particles, time), "the force's acceleration",
+                              ACCELERATION, positions, time)
+        time, wants_potentials = more
         if not wants_potentials:
-            rows[:] = self._checked(self._field.acceleration, "acceleration", ACCELERATION,
-                                    positions, time).T
-        elif self._field.potential is not None:  # the engine then measures only the energy
-            rows[-1] = self._checked(self._field.potential, "potential", POTENTIAL, positions, time)
+            return self._rows(self.own.acceleration(positions.copy(), time),
+                              "the external field's acceleration", ACCELERATION, positions, time)
+        rows = np.zeros((self.like.dim + 1, len(positions)))  # the engine wants only the last
+        if self.own.potential is not None:
+            rows[-1] = self._rows(self.own.potential(positions.copy(), time),
+                                  "the external field's potential", POTENTIAL, positions, time)
         return rows
 
-    def _checked(self, function: Callable[[Floats, float], Any], what: str, dimension: Dimension,
-                 positions: Floats, time: float) -> Floats:
-        name = f"the external field's {what}"
+    def _rows(self, result: Any, name: str, dimension: Dimension, positions: Floats,
+              time: float) -> Floats:
         shape = positions.shape if dimension is ACCELERATION else positions.shape[:1]
-        result = function(positions.copy(), time)
-        values = real_array(numbers_of(result, dimension, self._units, name), name)
+        values = real_array(numbers_of(result, dimension, self.like.units, name), name)
         if values.shape != shape:
             raise ValueError(f"{name} must have the shape {shape}, not {values.shape}")
         if np.isnan(values).any():
             row = np.argwhere(np.isnan(values))[0][0]
             raise ValueError(f"{name} is NaN at {positions[row]} and time {time}")
-        return values
+        return np.ascontiguousarray(values.T, np.float64)
 
 
-def fields_from(external: Any, units: Units | None) -> list[str | CustomField]:
-    """The engine's own fields become their descriptions."""
-    fields: list[str | CustomField] = []
-    for field in external if isinstance(external, (list, tuple)) else [external]:
-        if isinstance(field, ExternalField):
-            fields.append(field._description(units))
-        elif isinstance(field, (str, CustomField)):
-            fields.append(field)
-        elif callable(field):
-            fields.append(CustomField(field))
-        elif field is not None:
-            raise TypeError("external takes an ExternalField, a CustomField, a function, a string "
-                            f"or a list of them, not {field!r}")
-    return fields
+def for_engine(given: Any, keyword: str, units: Units | None) -> list[str | Callback]:
+    """The argument `external` or `forces`. The engine's own kinds become their descriptions."""
+    built_in, custom = (Force, CustomForce) if keyword == "forces" else (ExternalField, CustomField)
+    result: list[str | Callback] = []
+    for one in given if isinstance(given, (list, tuple)) else [given]:
+        if isinstance(one, built_in):
+            result.append(one._description(units))
+        elif isinstance(one, str):
+            result.append(one)
+        elif isinstance(one, custom):
+            result.append(Callback(one))
+        elif callable(one):
+            result.append(Callback(custom(one)))
+        elif one is not None:
+            raise TypeError(f"{keyword} takes {built_in.__name__}, {custom.__name__}, a function, "
+                            f"a string or a list of them, not {one!r}")
+    return result

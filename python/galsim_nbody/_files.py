@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import errno
 import os
+import re
 import threading
 import warnings
 from typing import Any, Callable, TypeVar
@@ -12,7 +13,7 @@ import numpy as np
 from . import _core
 from ._arrays import Path, number, path_bytes, whole, word
 from ._locks import FILES
-from ._particles import Particles, from_file, to_columns, to_description, units_from
+from ._particles import Particles, described, to_columns, to_description, units_from, with_columns
 from ._units import Units
 
 Result = TypeVar("Result")
@@ -55,22 +56,20 @@ def read(path: Path, format: str | None = None, *, units: Units | str | None = N
         values, description = opened(
             path, lambda name: _core.read(name, format, titles, when, sizes))
     except ValueError as error:
-        raise ValueError(_with_keywords(str(error))) from None
+        raise ValueError(with_keywords(str(error))) from None
     name = os.fsdecode(path)
     for warning in description.pop("warnings"):
-        warnings.warn(_with_keywords(warning if name in warning else f"{name}: {warning}"),
+        warnings.warn(with_keywords(warning if name in warning else f"{name}: {warning}"),
                       stacklevel=2)
-    return from_file(values, description | {"path": path_bytes(path), "as_is": bool(as_is)})
+    description.update(path=path_bytes(path), as_is=bool(as_is))
+    return with_columns(described(description), values)
 
 
-def _with_keywords(message: str) -> str:
-    """The engine's messages name the flags of `gal`."""
-    return message.replace("--time ", "time= ").replace("--columns", "columns=")
-
-
-def time_in(path: Path) -> float:
-    """The time of a snapshot, without the warnings of `read`."""
-    return float(opened(path, lambda name: _core.read(name, "", "", "", None))[1]["time"])
+def with_keywords(message: str) -> str:
+    """The engine's messages name the flags of `gal`, and here those are keywords."""
+    message = message.replace("--overwrite", "overwrite=True")
+    return re.sub(r"(?<=\s)--([a-z][a-z-]+)",
+                  lambda flag: flag[1].replace("-", "_") + "=", message)
 
 
 def write(path: Path, particles: Particles, format: str | None = None, *,
@@ -83,10 +82,10 @@ def write(path: Path, particles: Particles, format: str | None = None, *,
     if not isinstance(particles, Particles):
         raise TypeError(f"particles must be Particles, not {type(particles).__name__}")
     format = None if format is None else word(format, "format")
-    columns, description = to_columns(particles), to_description(particles, len(particles))
+    columns, description = to_columns(particles), to_description(particles)
     with np.errstate(over="ignore"):
         if all(np.array_equal(column, column.astype(np.float32))
-               for name, column in columns.items() if name != "id"):
+               for name, column in columns.items() if name not in ("id", ".text")):
             description["is_single_precision"] = True  # so a file of floats loses nothing
     with FILES:
         losses = _core.write(path_bytes(path), format, columns, description, word(layout, "layout"))
@@ -105,8 +104,7 @@ def generate(model: str, count: int | None = None, *, dim: int = 3, seed: int = 
     arguments = (word(model, "model"), count, whole(dim, "dim", 2, 3),
                  whole(seed, "seed", 0, 2**64 - 1), None if w0 is None else number(w0, "w0"))
     columns, description = _in_background(lambda: _core.generate(*arguments))
-    del description["warnings"]
-    return from_file(columns, description)
+    return with_columns(described(description), columns)
 
 
 def _in_background(call: Callable[[], Result]) -> Result:

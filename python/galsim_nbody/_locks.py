@@ -1,9 +1,12 @@
 """Locks for engine objects, which serve one thread at a time."""
 from __future__ import annotations
 
+import contextlib
 import os
 import threading
 import weakref
+
+from . import _core
 
 
 class Lock:
@@ -41,4 +44,4 @@ _all_locks: weakref.WeakSet[Lock] = weakref.WeakSet()
 os.register_at_fork(after_in_child=_renew_all)
 
 # Not every build of HDF5 is safe for threads.
-FILES = Lock("the file library")
+FILES = contextlib.nullcontext() if _core.are_files_thread_safe() else Lock("the file library")

@@ -19,8 +19,6 @@ _STILL_HOLDS: dict[str, Callable[[Particles], object]] = {
     "velocities": lambda p: not np.any(p.velocities),
     "some_velocities": lambda p: not np.all(np.any(np.asarray(p.velocities), axis=1)),
 }
-# These are about the physics, and so hold for the particles after a run too.
-_LASTING = ("cosmological", "periodic", "gas", "no_self_gravity", "external_field")
 
 
 def objections_to(particles: Particles) -> list[Objection]:
@@ -36,12 +34,3 @@ def require_usable(particles: Particles, *, moves: bool, as_is: bool = False, gi
         _core.require_usable(description.get("path", b"the particles"), objections, moves,
                              bool(as_is or description.get("as_is")), gives_G, gives_softening,
                              gives_field)
-
-
-def lacks_self_gravity(particles: Particles) -> bool:
-    return any(objection[0] == "no_self_gravity" for objection in objections_to(particles))
-
-
-def after_run(particles: Particles, has_field: bool) -> list[Objection]:
-    return [objection for objection in objections_to(particles) if objection[0] in _LASTING
-            and not (has_field and objection[0] == "external_field")]

@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import copy
 import os
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Mapping
 
 import numpy as np
@@ -147,11 +148,6 @@ def _is_text(values: Any) -> bool:
     return np.ndim(values) == 1 and len(values) > 0 and all(isinstance(v, str) for v in values)
 
 
-def _texts_of(particles: Particles) -> dict[str, NDArray[Any]]:
-    return {name: np.array(values, object) for name, values in particles.extra.items()
-            if _is_text(values)}
-
-
 def units_from(units: Any) -> Units:
     if isinstance(units, str):
         return Units(*_core.parse_units(units))
@@ -220,40 +216,40 @@ def checked_arrays(particles: Particles) -> tuple[NDArray[Any], NDArray[Any], Fl
     return positions, velocities, masses
 
 
-def to_columns(particles: Particles) -> dict[str, NDArray[Any]]:
+def to_columns(particles: Particles) -> dict[str, Any]:
     positions, velocities, masses = checked_arrays(particles)
-    columns: dict[str, NDArray[Any]] = {"mass": masses}
+    count = len(masses)
+    columns: dict[str, Any] = {"mass": masses, ".text": {}}
     columns.update(zip(("x", "y", "z"), to_axes(positions)))
     columns.update(zip(("vx", "vy", "vz"), to_axes(velocities)))
     if particles.ids is not None:
-        columns["id"] = whole_numbers(particles.ids, "ids", len(masses)).astype(np.int64)
+        ids = whole_numbers(particles.ids, "ids", count).astype(np.int64)
+        # The numbers that a simulation shows for particles without ids need no column.
+        if not (particles._description.get("is_numbered")
+                and np.array_equal(ids, np.arange(1, count + 1))):
+            columns["id"] = ids
+    if particles.types is not None:
+        types = whole_numbers(particles.types, "types", count)
+        if ((types < 0) | (types >= _MOST_TYPES)).any():
+            raise ValueError(f"types must be from 0 to {_MOST_TYPES - 1}")
+        columns[".type"] = types.astype(np.uint8)
     softening = softening_for(particles, particles.softening)
     if isinstance(softening, np.ndarray):
         columns["softening"] = softening
     for name, values in particles.extra.items():
         column = particles._extra(name, values)
-        if column.dtype != object:
-            columns[name] = column
+        (columns[".text"] if column.dtype == object else columns)[name] = column
     return columns
 
 
-def to_description(particles: Particles, count: int) -> dict[str, Any]:
-    """What a file says beside its `count` rows."""
-    description: dict[str, Any] = dict(particles._description, type_counts=[])
+def to_description(particles: Particles) -> dict[str, Any]:
+    """What a file says beside its rows."""
+    description: dict[str, Any] = dict(particles._description)
     description["objections"] = objections_to(particles)
     description["time"] = number(particles.time, "time", TIME, particles.units)
-    description["texts"] = {name: list(texts) for name, texts in _texts_of(particles).items()}
     description["has_unsigned_ids"] = _id_type(particles.ids) is np.uint64
     if particles.units is not None:
         description["units"] = units_from(particles.units)
-    if particles.types is not None:
-        types = whole_numbers(particles.types, "types", count)
-        if ((types < 0) | (types >= _MOST_TYPES)).any():
-            raise ValueError(f"types must be from 0 to {_MOST_TYPES - 1}")
-        if (types[1:] < types[:-1]).any():
-            raise ValueError("a file holds particles in the order of their types; sort them by "
-                             "particles[np.argsort(particles.types, kind='stable')]")
-        description["type_counts"] = np.bincount(types.astype(np.int64)).tolist()
     softening = softening_for(particles, particles.softening)
     if particles.law is not None or particles.G is not None or particles.units is not None \
             or isinstance(softening, float):
@@ -268,47 +264,49 @@ def G_of(particles: Particles) -> float:
     return number(particles.G, "G", GRAVITY, particles.units)
 
 
-def without_columns(particles: Particles) -> Particles:
-    """Only what the engine does not carry, for `with_columns`."""
-    like = copy.copy(particles)
-    like.positions = like.velocities = np.empty((0, particles.dim))
-    like.masses, like.extra = np.empty(0), _texts_of(particles)
-    like.ids = None if particles.ids is None else np.empty(0, _id_type(particles.ids))
-    if isinstance(like.softening, np.ndarray):
-        like.softening = None
-    return like
-
-
-def with_columns(like: Particles, columns: dict[str, NDArray[Any]]) -> Particles:
-    """Particles with these columns from the engine, and all else as in `like`."""
-    particles = copy.copy(like)
-    axes = "xyz" if "z" in columns else "xy"
-    particles.positions = np.stack([columns.pop(axis) for axis in axes], axis=1)
-    particles.velocities = np.stack([columns.pop("v" + axis) for axis in axes], axis=1)
-    particles.masses = columns.pop("mass")
-    particles.ids = columns.pop("id", None)
-    if particles.ids is not None and like.ids is not None:
-        particles.ids = particles.ids.view(like.ids.dtype)
-    particles.softening = columns.pop("softening", like.softening)
-    particles.types = None if like.types is None else np.array(like.types)
-    particles.extra = columns | _texts_of(like)
-    return particles
-
-
-def from_file(columns: dict[str, NDArray[Any]], description: dict[str, Any]) -> Particles:
-    like = Particles(np.empty((0, 3)))
+def described(description: dict[str, Any]) -> Particles:
+    """No particles, but all that the engine's description says, for `with_columns`."""
+    like = Particles(np.empty((0, description.pop("dim"))))
     like.time = description.pop("time")
     like.law, like.softening, like.G = (
         description.pop(name, None) for name in ("law", "softening", "G"))
     if any(objection[0] == "units" for objection in description["objections"]):
         like.G = None
-    counts = description.pop("type_counts")
-    if any(counts):
-        like.types = np.repeat(np.arange(len(counts)), counts)
-    if description.pop("has_unsigned_ids"):
-        like.ids = np.empty(0, np.uint64)
+    like.ids = np.empty(0, np.uint64 if description.pop("has_unsigned_ids") else np.int64)
     if "units" in description:
         like.units = Units(*description.pop("units"))
-    like.extra = description.pop("texts")
-    like._description = description
-    return with_columns(like, columns)
+    like._description = {key: value for key, value in description.items() if key != "warnings"}
+    return like
+
+
+def with_columns(like: Particles, columns: dict[str, Any]) -> Particles:
+    """Particles with these columns from the engine, and all else as in `like`."""
+    particles = copy.copy(like)
+    axes = "xyz"[:like.dim]
+    particles.positions = np.stack([columns.pop(axis) for axis in axes], axis=1)
+    particles.velocities = np.stack([columns.pop("v" + axis) for axis in axes], axis=1)
+    particles.masses = columns.pop("mass")
+    particles.ids = columns.pop("id").view(_id_type(like.ids)) if "id" in columns else None
+    particles.softening = columns.pop("softening", like.softening)
+    particles.types = columns.pop(".type").astype(np.int64) if ".type" in columns else None
+    texts = {name: np.array(column, object) for name, column in columns.pop(".text").items()}
+    particles.extra = columns | texts
+    return particles
+
+
+class ReadOnlyParticles(Particles):
+    """A simulation's particles, for which a change would otherwise be lost in silence."""
+
+    def __init__(self, particles: Particles) -> None:
+        vars(self).update(vars(particles), extra=MappingProxyType(particles.extra))
+        for value in *vars(self).values(), *self.extra.values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"a simulation's {name} cannot be set; change particles.copy() and "
+                             "start a new Simulation, or use remove() and add()")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Its copies are ordinary particles."""
+        return Particles, (np.empty((0, 3)),), dict(vars(self), extra=dict(self.extra))

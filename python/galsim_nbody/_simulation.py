@@ -1,32 +1,26 @@
-"""Moving particles through time."""
+"""Moving particles through time. The engine runs them, as it does for `gal`."""
 from __future__ import annotations
 
+import contextlib
 import copy
 import math
-import os
 import warnings
 import weakref
-from time import monotonic
-from typing import Any, Callable, Iterator, NamedTuple
+from typing import Any, Iterator, NamedTuple
 
 import numpy as np
 
 from . import _core
 from ._arrays import Floats, Path, number, path_bytes, word
-from ._external import Callback, CustomField, fields_from
-from ._files import opened, time_in, write
+from ._external import Callback, CustomField, for_engine
+from ._files import opened, with_keywords
 from ._forces import method_options
 from ._locks import FILES, Lock
-from ._objections import after_run, lacks_self_gravity, require_usable
-from ._particles import (G_of, Particles, from_file, softening_for, to_columns, to_description,
-                         whole_numbers, with_columns, without_columns)
-from ._progress import ProgressBar
-from ._units import GRAVITY, TIME
-
-_SECONDS_A_SLICE = 0.1  # between looks at the progress and at Ctrl-C
-_SECONDS_A_CHECKPOINT = 60.0
-_WORK_PER_SAVE = 30  # a saved state or a checkpoint costs at most this part of the time
-_SLIVER = 1e-6  # of an interval: too little to be one of its own
+from ._objections import require_usable
+from ._particles import (G_of, Particles, ReadOnlyParticles, described, softening_for, to_columns,
+                         to_description, whole_numbers, with_columns)
+from ._units import GRAVITY, LENGTH, TIME
+from ._watcher import Watcher, warn
 
 
 class Totals(NamedTuple):
@@ -43,18 +37,47 @@ class Totals(NamedTuple):
         return self.kinetic + self.potential
 
 
-def _write_snapshot(folder: Path, index: int, particles: Particles) -> int:
-    """Under the first number from `index` on that no other time has."""
-    while True:
-        path = os.path.join(os.fsdecode(folder), f"snapshot_{index:06}.hdf5")
-        if not os.path.exists(path) or time_in(path) == particles.time:
-            write(path, particles)
-            return index
-        index += 1
+class Drift(NamedTuple):
+    """Relative changes since the first run, with what left or arrived counted in."""
+
+    energy: float
+    momentum: float
+    angular_momentum: float
+
+
+class Event(NamedTuple):
+    """A particle that left or arrived, as it was then. `kind` is "escape", "remove" or "add"."""
+
+    time: float
+    kind: str
+    id: int
+    name: str
+    mass: float
+    position: list[float]
+    velocity: list[float]
+
+
+def _weakly(terms: list[str | Callback]) -> list[Any]:
+    """The engine holds callbacks weakly, since the garbage collector cannot see into it."""
+    return [term if isinstance(term, str) else weakref.proxy(term) for term in terms]
+
+
+def _callbacks(terms: list[str | Callback]) -> list[str | Callback]:
+    return [term for term in terms if isinstance(term, Callback)]
+
+
+@contextlib.contextmanager
+def _naming_keywords() -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        if " --" not in str(error):
+            raise
+        raise ValueError(with_keywords(str(error))) from None
 
 
 class Simulation:
-    """A copy of some particles, which moves under their own gravity and any external fields.
+    """A copy of some particles, which moves under their own gravity and any other forces.
 
     Parameters
     ----------
@@ -73,6 +96,10 @@ class Simulation:
         Smaller gives shorter steps.
     external : ExternalField, CustomField, a function for one, or a list of those
         A string such as "hernquist:mass=1,scale=2" serves too.
+    forces : Force, CustomForce, a function for one, or a list of those
+        A string such as "relativity:c=10065" serves too.
+    escape : a length
+        Removes unbound bodies that are this far from the centre and moving away.
     as_is
         Runs particles whose file asks for physics that is left out, such as gas or a cosmology.
 
@@ -80,67 +107,78 @@ class Simulation:
     Pickled, copied or resumed from a checkpoint, a simulation goes on with the same bits.
     """
 
+    # Setting any other attribute, such as dt, is an error and is not just ignored.
+    __slots__ = ("_engine", "_fields", "_forces", "_like", "_softening", "_is_resumed", "_lock",
+                 "_status", "_watcher", "__weakref__")
+
     def __init__(self, particles: Particles, *, softening: Any = None, law: str | None = None,
                  G: Any = None, accuracy: float | None = None, method: str = "auto",
                  theta: float | None = None, order: int | None = None, threads: int | None = None,
                  integrator: str = "auto", dt: Any = None, step_accuracy: float | None = None,
-                 external: Any = None, as_is: bool = False) -> None:
+                 external: Any = None, forces: Any = None, as_is: bool = False,
+                 **events: Any) -> None:
         if not isinstance(particles, Particles):
             raise TypeError(f"particles must be Particles, not {type(particles).__name__}")
+        for name in events.keys() - _core.event_names():
+            raise TypeError(f"Simulation() got an unexpected keyword argument '{name}'")
         given, units = copy.copy(particles), particles.units
-        fields = fields_from(external, units)
+        self._fields = for_engine(external, "external", units)
+        self._forces = for_engine(forces, "forces", units)
         require_usable(particles, moves=True, as_is=as_is, gives_G=G is not None,
-                       gives_softening=softening is not None, gives_field=bool(fields))
+                       gives_softening=softening is not None, gives_field=bool(self._fields))
         given.softening = softening_for(given, given.softening if softening is None else softening)
         given.law = word(law or given.law or "plummer", "law")
         given.G = G_of(given) if G is None else number(G, "G", GRAVITY, units)
-        if given.types is not None:
-            given.types = whole_numbers(given.types, "types", len(given)).copy()
-        time = number(given.time, "time", TIME, units)
-        self._set_up(
-            given, method_options(method, accuracy, theta, order, threads),
-            (None if dt is None else number(dt, "dt", TIME, units),
-             None if step_accuracy is None else number(step_accuracy, "step_accuracy"),
-             not (fields and lacks_self_gravity(particles))),
-            fields,
-            {"start_time": time, "start_totals": {}, "until": None, "interval": None},
-            _core.State(to_columns(given), word(integrator, "integrator"), time, 0, True, {}, {}))
-        if doubt := self._engine().doubt():
-            warnings.warn(doubt, stacklevel=2)
+        common = given.softening if isinstance(given.softening, float) else 0.0
+        options = _core.Options(given.law, common, given.G,
+                                *method_options(method, accuracy, theta, order, threads))
+        stepping = {
+            "integrator": word(integrator, "integrator"),
+            "dt": None if dt is None else number(dt, "dt", TIME, units),
+            "step_accuracy":
+                None if step_accuracy is None else number(step_accuracy, "step_accuracy"),
+            "external": _weakly(self._fields), "forces": _weakly(self._forces),
+            "events": [
+                f"{name}:{value if isinstance(value, str) else number(value, name, LENGTH, units)}"
+                for name, value in events.items() if value is not None]}
+        self._describe(given)
+        with _naming_keywords():
+            engine = _core.Simulation(to_columns(given), to_description(given), options, stepping)
+        self._adopt(engine, softening, particles._description)
 
-    def _set_up(self, like: Particles, method: tuple[Any, ...], steps: tuple[Any, Any, bool],
-                fields: list[str | CustomField], plan: dict[str, Any], state: _core.State) -> None:
-        self._like = without_columns(like)
-        self._like._description = dict(like._description, objections=after_run(like, bool(fields)))
-        self._method, self._steps, self._fields, self._plan = method, steps, fields, dict(plan)
-        softening = like.softening if isinstance(like.softening, float) else 0.0
-        self._options = _core.Options(str(like.law), softening, G_of(like), *method)
-        # The engine holds the callbacks weakly, since the garbage collector cannot see into it.
-        self._callbacks = [field if isinstance(field, str)
-                           else Callback(field, like.dim, like.units) for field in fields]
-        self._stepping = _core.Stepping(*steps, [
-            field if isinstance(field, str) else weakref.proxy(field) for field in self._callbacks])
+    def _describe(self, like: Particles) -> None:
+        self._like = like
+        for callback in self._fields + self._forces:
+            if isinstance(callback, Callback):
+                callback.like = like
+
+    def _adopt(self, engine: _core.Simulation, softening: Any, source: dict[str, Any]) -> None:
+        self._engine, self._softening, self._is_resumed = engine, softening, False
+        self._describe(described(source | engine.description()))
         self._lock = Lock("the simulation", waits=False)
-        self._saved: _core.State | None = state  # to go back to, if a step is cut short
-        self._live: _core.Simulation | None = None
-        self._save_due = 0.0
-        self._status = self._engine().status()
-        self._saved = None
+        self._status = engine.status()
+        self._watcher: Watcher | None = None
+        for message in engine.warnings():
+            warn(message)
 
-    def _engine(self) -> _core.Simulation:
-        if self._live is None:
-            assert self._saved is not None
-            self._live = _core.Simulation(self._saved, self._options, self._stepping)
-        return self._live
+    @contextlib.contextmanager
+    def _in_use(self) -> Iterator[_core.Simulation]:
+        with self._lock, _naming_keywords():
+            try:
+                yield self._engine
+            finally:
+                self._watcher = None
+                self._status = self._engine.status()
 
     def __getstate__(self) -> tuple[Any, ...]:
-        with self._lock:
-            state = self._engine().save().values()
-        return self._like, self._method, self._steps, self._fields, self._plan, state
+        with self._in_use() as engine:
+            return (engine.to_pickle(), _callbacks(self._fields), _callbacks(self._forces),
+                    self._softening, self._like._description)
 
-    def __setstate__(self, values: tuple[Any, ...]) -> None:
-        like, method, steps, fields, plan, state = values
-        self._set_up(like, method, steps, fields, plan, _core.State(*state))
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        values, self._fields, self._forces, softening, source = state
+        self._adopt(_core.Simulation(values, _weakly(self._fields), _weakly(self._forces)),
+                    softening, source)
 
     def __repr__(self) -> str:
         return (f"<Simulation: {self.integrator}, at time {self.time:.15g} "
@@ -149,7 +187,8 @@ class Simulation:
     @property
     def time(self) -> float:
         """The time that it has reached."""
-        return self._status[0]
+        watcher = self._watcher
+        return watcher.time if watcher else self._status[0]
 
     @property
     def step(self) -> int:
@@ -163,12 +202,27 @@ class Simulation:
 
     @property
     def particles(self) -> Particles:
-        """A copy of the particles as they are now, in their first order."""
+        """The particles as they are now, read-only. Their `copy()` may be changed."""
+        return ReadOnlyParticles(self._copy_of_particles())
+
+    def _copy_of_particles(self) -> Particles:
         self._warn_if_within_a_step()
-        with self._lock:
-            particles = with_columns(self._like, self._engine().columns())
+        with self._in_use() as engine:
+            particles = with_columns(self._like, engine.columns())
         particles.time = self.time
+        if particles.ids is None:
+            particles.ids = np.arange(1, len(particles) + 1)
+            particles._description = dict(particles._description, is_numbered=True)
         return particles
+
+    @property
+    def events(self) -> list[Event]:
+        """Every particle that has left or arrived."""
+        with self._in_use() as engine:
+            events = [Event(*values) for values in engine.events()]
+        if self._like.ids is not None and self._like.ids.dtype == np.uint64:
+            return [event._replace(id=event.id % 2**64) for event in events]
+        return events
 
     @property
     def energy(self) -> float:
@@ -176,185 +230,165 @@ class Simulation:
         return self.totals().energy
 
     def totals(self) -> Totals:
-        """The energies and momenta. They cost a force evaluation."""
-        if any(isinstance(field, CustomField) and not field.potential for field in self._fields):
+        """The energies and momenta of the particles that are there now."""
+        with self._measuring() as engine:
+            kinetic, potential, momentum, spin = engine.totals()
+        return Totals(kinetic, potential, np.array(momentum), np.array(spin))
+
+    def drift(self) -> Drift:
+        """How well the totals are conserved. It costs a force evaluation."""
+        with self._measuring() as engine:
+            return Drift(*engine.drift())
+
+    def _measuring(self) -> contextlib.AbstractContextManager[_core.Simulation]:
+        if any(isinstance(field, Callback) and isinstance(field.own, CustomField)
+               and not field.own.potential for field in self._fields):
             raise ValueError("the energy needs the potential of every external field: "
                              "give CustomField(acceleration, potential)")
         self._warn_if_within_a_step()
-        sums = self._safely(lambda engine: engine.totals(), saves=True)
-        self._drop_saved()
-        return Totals(sums["kinetic"], sums["potential"], np.array([sums["p" + a] for a in "xyz"]),
-                      np.array([sums["l" + a] for a in "xyz"]))
+        return self._in_use()
 
     def _warn_if_within_a_step(self) -> None:
         if not self._status[2]:
             warnings.warn("the run was stopped within a block step, so the particles are of "
-                          "different times; run() finishes it", RuntimeWarning, stacklevel=3)
+                          "different times; run() finishes it", RuntimeWarning, stacklevel=4)
 
-    def _safely(self, call: Callable[[_core.Simulation], Any], saves: bool) -> Any:
-        """If the call is cut short, the simulation goes back to the state that was saved last."""
-        with self._lock:
-            engine = self._engine()
-            if saves or self._saved is None:
-                began = monotonic()
-                self._saved, self._saved_status = engine.save(), engine.status()
-                self._save_due = began + _WORK_PER_SAVE * (monotonic() - began)
-            try:
-                self._live = None  # also for the child of a fork in another thread
-                result = call(engine)
-                self._live = engine
-            except _core.CollapseError:  # it comes between two steps
-                self._live = engine
-                raise
-            finally:
-                self._status = engine.status() if self._live else self._saved_status
-            return result
+    def add(self, particles: Particles) -> Any:
+        """Adds particles at the present time. Returns their ids, which are new if they had none.
 
-    def _drop_saved(self) -> None:
-        with self._lock:
-            if self._live is not None:
-                self._saved = None
+        They take the `softening` that the simulation was given, or else their own.
+        """
+        if not isinstance(particles, Particles):
+            raise TypeError(f"particles must be Particles, not {type(particles).__name__}")
+        more, like = copy.copy(particles), self._like
+        if more.units is not None and like.units is not None \
+                and not np.allclose(more.units, like.units, rtol=1e-12, atol=0):
+            raise ValueError("the particles are in other units than the simulation; make them with "
+                             "Particles(..., units=simulation.particles.units)")
+        require_usable(more, moves=True, as_is=like._description.get("as_is", False), gives_G=True,
+                       gives_softening=self._softening is not None, gives_field=bool(self._fields))
+        more.units = like.units
+        takes_given = self._softening is not None and np.ndim(self._softening) == 0
+        own = softening_for(more, self._softening if takes_given else more.softening)
+        is_common = own is None or (isinstance(own, float) and own == like.softening)
+        more.softening = None if is_common else np.full(len(more), own)
+        with self._in_use() as engine:
+            ids = engine.add(to_columns(more))
+        return ids if like.ids is None else ids.view(like.ids.dtype)
+
+    def remove(self, ids: Any) -> None:
+        """Removes the particles with these ids. An unknown one is an error, and none is removed."""
+        ids = np.atleast_1d(ids)
+        with self._in_use() as engine:
+            engine.remove(whole_numbers(ids, "ids", len(ids)).astype(np.int64).tolist())
 
     def run(self, until: Any = None, *, interval: Any = None, snapshots: Path | None = None,
-            checkpoint: Path | None = None, progress: bool | None = None) -> None:
+            log: Path | None = None, events: Path | None = None, checkpoint: Path | None = None,
+            overwrite: bool = False, progress: bool | None = None) -> None:
         """Goes forwards or backwards to exactly the time `until`.
 
         Parameters
         ----------
         until : a time
-            By default that of the latest run, which was stopped or has been resumed.
+            Without it, the latest run is finished, with all its files.
         interval : a time
             All particles are brought together at its multiples, counted from the first time.
-        snapshots : a folder
-            It gets an HDF5 file at each of those times, or at the start and the end. A file
-            that is there already is replaced only by one of the same time.
+        snapshots, log : a folder, and a CSV file
+            They get an HDF5 file and a row at the start, at each of those times, and at the end.
+        events : a CSV file
+            It lists each particle that leaves or arrives.
         checkpoint : a file for `Simulation.resume` and `gal resume`
-            It is written at those times, about once a minute, and on Ctrl-C.
+            It is written at those times, now and then by the clock, and on Ctrl-C.
+        overwrite
+            Lets the run replace another's snapshots, rows or unfinished checkpoint.
         progress
             Whether to show a bar. By default it shows in a terminal and in a notebook.
 
         After Ctrl-C or an error, the simulation is at the end of a recent step and can go on. A
         `CollapseError` names the pair whose step has shrunk to nothing.
         """
-        if snapshots is not None:
-            os.makedirs(snapshots, exist_ok=True)
-        written = -1
-        for index in self._stops(until, interval, checkpoint, progress):
-            if snapshots is not None:
-                written = _write_snapshot(snapshots, max(index, written + 1), self.particles)
+        files = {"snapshots": snapshots, "log": log, "events": events, "checkpoint": checkpoint}
+        named = {key: path_bytes(path) for key, path in files.items() if path is not None}
+        for _ in self._records(until, interval, named | {"overwrite": bool(overwrite)}, progress):
+            pass
 
     def snapshots(self, until: Any = None, interval: Any = None, *,
                   progress: bool | None = None) -> Iterator[Particles]:
         """Runs as `run` does, and yields the particles now, after each interval and at the end."""
-        for _ in self._stops(until, interval, None, progress):
-            yield self.particles
+        for _ in self._records(until, interval, {}, progress):
+            yield self._copy_of_particles()
 
-    def _stops(self, until: Any, interval: Any, checkpoint: Path | None,
-               progress: bool | None) -> Iterator[int]:
-        """Runs, and yields a number for each snapshot."""
-        until, interval = self._aim(until, interval)
-        bar = ProgressBar(self.time, until, progress)
+    def _records(self, until: Any, interval: Any, given: dict[str, Any],
+                 progress: bool | None) -> Iterator[None]:
+        for name, value in ("until", until), ("interval", interval):
+            if value is not None:
+                given[name] = number(value, name, TIME, self._like.units)
+        with self._in_use() as engine:
+            latest = engine.recording()
+        end = given.get("until", latest["until"])
+        if end is None:
+            raise TypeError("the first run needs the time to run until")
+        resumes = self._goes_on_with(latest, given)
+        if resumes:  # its checkpoint is replaced only by finishing it, or by naming that
+            latest.update(until=None, **({} if until is None else {"checkpoint": b""}))
+        elif until is not None:
+            latest = dict.fromkeys(latest, b"") | {"interval": math.inf}
+        self._is_resumed &= resumes
+
+        files = latest | {"overwrite": False} | given
+        has_files = resumes or files["snapshots"] or files["checkpoint"]
+        watcher, recorder = Watcher(self.time, end, progress), None
         try:
-            for index, stop in self._timetable(until, interval):
-                self._go_to(stop, bar, checkpoint)
-                if checkpoint is not None:
-                    self.save(checkpoint)
-                yield self.step if index is None else index
-        except KeyboardInterrupt:
-            if checkpoint is not None:
-                self.save(checkpoint)
-            raise
+            while True:
+                with self._in_use() as engine, FILES if has_files else contextlib.nullcontext():
+                    self._watcher = watcher
+                    if recorder is None:
+                        recorder = _core.Recorder(engine, files, resumes, watcher)
+                    try:
+                        if not recorder.next_record():
+                            return
+                    except KeyboardInterrupt:
+                        recorder.stop()
+                        raise
+                yield
         finally:
-            bar.close(self.time)
+            recorder = None  # which lifts its locks, even while a traceback keeps this frame
+            watcher.close(self.time)
 
-    def _aim(self, until: Any, interval: Any) -> tuple[float, float | None]:
-        plan, units = self._plan, self._like.units
-        if until is None:
-            until, interval = plan["until"], plan["interval"] if interval is None else interval
-            if until is None:
-                raise TypeError("the first run needs the time to run until")
-        until = number(until, "until", TIME, units)
-        if interval is not None:
-            interval = number(interval, "interval", TIME, units)
-            if not interval > max(abs(until), abs(self.time), abs(plan["start_time"])) * 2**-46:
-                raise ValueError("interval must be above 0, and long enough to move the time, "
-                                 f"not {interval}")
-        if not plan["start_totals"]:  # from which `gal resume` reports the drift
-            plan["start_totals"] = self._safely(lambda engine: engine.totals(), saves=True)
-        plan.update(until=until, interval=interval)
-        return until, interval
-
-    def _timetable(self, until: float,
-                   interval: float | None) -> Iterator[tuple[int | None, float]]:
-        """The times to stop at, each with its count of intervals. They are those of `gal run`."""
-        now, start = self.time, self._plan["start_time"]
-        if interval is None:
-            if self._status[2] and now != until:
-                yield None, now
-            yield None, until
-            return
-        stride = math.copysign(interval, until - now)
-        first = math.ceil((now - start) / stride - _SLIVER)
-        last = math.ceil((until - start) / stride - _SLIVER)
-        if not self._status[2]:  # the step in progress must end at the time that it aimed for
-            first = math.ceil((now - start) / stride)
-        for index in range(first, last):
-            time = start + index * stride
-            is_now = self._status[2] and abs(time - now) < _SLIVER * interval
-            yield abs(index), now if is_now else time
-        yield abs(last), until
-
-    def _go_to(self, stop: float, bar: ProgressBar, checkpoint: Path | None) -> None:
-        checkpoint_due = monotonic() + _SECONDS_A_CHECKPOINT
-        has_arrived = self.time == stop and self._status[2]
-        while not has_arrived:
-            has_arrived = self._safely(lambda engine: engine.run_for(stop, _SECONDS_A_SLICE),
-                                       saves=monotonic() >= self._save_due)
-            bar.update(self.time)
-            if checkpoint is not None and monotonic() >= checkpoint_due:
-                began = monotonic()
-                self.save(checkpoint)
-                cost = monotonic() - began
-                checkpoint_due = began + max(_SECONDS_A_CHECKPOINT, _WORK_PER_SAVE * cost)
-        self._drop_saved()
+    def _goes_on_with(self, latest: dict[str, Any], given: dict[str, Any]) -> bool:
+        """Whether a call goes on with the latest run. Otherwise it starts a new one."""
+        if latest["until"] is None or any(
+                given.get(key, latest[key]) != latest[key]
+                for key in ("interval", "snapshots", "log", "events")):
+            return False
+        if "until" not in given:
+            return True
+        is_ahead = (given["until"] - self.time) * (latest["until"] - latest["start"]) > 0
+        return self._is_resumed and bool(is_ahead)
 
     def save(self, path: Path) -> None:
-        """Writes a checkpoint, an HDF5 file for `Simulation.resume`.
+        """Writes a checkpoint, an HDF5 file for `Simulation.resume` and `gal resume`.
 
-        `gal resume` takes it too, and writes its result beside it, as NAME_end.hdf5.
+        It keeps the latest run's end and files. If that run had no output, `gal resume` writes
+        its result beside the checkpoint, as NAME_end.hdf5.
         """
-        name = path_bytes(path)
-        run = dict(self._plan, output=os.path.splitext(name)[0] + b"_end.hdf5")
-        if run["until"] is None:
-            run["until"] = self.time
-        types = self._like.types
-        description = to_description(self._like, 0 if types is None else len(types))
-        with self._lock, FILES:
-            _core.write_checkpoint(name, self._engine().save(), self._options, self._stepping,
-                                   description, run)
+        with self._in_use() as engine, FILES:
+            engine.save(path_bytes(path))
 
     @classmethod
-    def resume(cls, path: Path, *, external: Any = None, threads: int | None = None) -> Simulation:
-        """The simulation in a checkpoint of `save`, `run` or `gal run`. `run()` then finishes it.
+    def resume(cls, path: Path, *, external: Any = None, forces: Any = None,
+               threads: int | None = None) -> Simulation:
+        """The simulation in a checkpoint of `save`, `run` or `gal run`.
 
-        A file cannot keep fields written in Python: give those again in `external`, in order.
+        `run()` then finishes its run as `gal resume` would, and `run(until)` goes on with its
+        snapshots, log and events. A file cannot keep fields and forces that are written in Python:
+        give those again in `external` and `forces`, in order.
         """
-        state, description, run = opened(path, _core.read_checkpoint)
-        del description["warnings"]
-        like = from_file(state.values()[0], description)
-        own = fields_from(external, like.units)
-        missing = run["external"].count("")
-        if len(own) != missing:
-            raise ValueError(f"the checkpoint needs {missing} field(s) written in Python, "
-                             f"but external has {len(own)}")
-        if run["instruction_set"] != _core.instruction_set():
-            warnings.warn(f"the run began with {run['instruction_set']} and goes on with "
-                          f"{_core.instruction_set()}, so its last bits will differ", stacklevel=2)
-        simulation = cls.__new__(cls)
-        simulation._set_up(
-            like,
-            method_options(run["method"], run["accuracy"], run["theta"], run["order"], threads),
-            (run["dt"], run["step_accuracy"], run["has_self_gravity"]),
-            [text or own.pop(0) for text in run["external"]],
-            {key: run[key] for key in ("start_time", "start_totals", "until", "interval")}, state)
-        return simulation
+        self = cls.__new__(cls)
+        self._fields = for_engine(external, "external", None)
+        self._forces = for_engine(forces, "forces", None)
+        cores = method_options("auto", None, None, None, threads)[-1]
+        self._adopt(opened(path, lambda name: _core.Simulation(
+            name, cores, _weakly(self._fields), _weakly(self._forces))), None, {})
+        self._is_resumed = True
+        return self

@@ -14,6 +14,7 @@
 #include <utility>
 #include <vector>
 
+#include "integrator.h"
 #include "particle_files.h"
 #include "solver.h"
 
@@ -45,8 +46,16 @@ inline std::string path_from(const nb::bytes& path) { return {path.c_str(), path
 
 // Text from a file need not be UTF-8.
 nb::str to_text(const std::string& text);
+// With these two, such bytes come back as they were.
+nb::object encoded(const std::string& text);
+std::string decoded(nb::handle text);
 
-// Particles cross as a dict of columns by name, and what else a file says as another dict.
+// From a description, or from one of the package's callbacks.
+std::shared_ptr<const ExternalField> field_from(nb::handle field);
+std::shared_ptr<const ForceTerm> force_from(nb::handle force);
+
+// Particles cross as a dict of columns by name, with the labels as ".type" and ".text", and what
+// else a file says as another dict.
 nb::dict to_columns(Particles particles);
 Particles particles_from(const nb::dict& columns);
 UnitSystem units_from(nb::handle sizes);

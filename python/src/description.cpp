@@ -1,22 +1,11 @@
 // What a file says beside its particles' values, as plain Python objects that can be pickled.
 #include <nanobind/stl/array.h>
 
-#include <algorithm>
-
 #include "binding.h"
-#include "formats/snapshots/header.h"
+#include "snapshot_header.h"
 
 namespace galsim::python {
 namespace {
-
-// Bytes that are not UTF-8 come back as they were.
-nb::object encoded(const std::string& text) {
-  return nb::bytes(text.data(), text.size()).attr("decode")("utf-8", "surrogateescape");
-}
-
-std::string decoded(nb::handle text) {
-  return path_from(nb::cast<nb::bytes>(text.attr("encode")("utf-8", "surrogateescape")));
-}
 
 template <class Value, class Convert>
 nb::dict to_dict(const std::map<std::string, Value>& map, const Convert& convert) {
@@ -30,18 +19,6 @@ auto map_from(nb::handle dict, const Convert& convert) {
   std::map<std::string, decltype(convert(dict))> map;
   for (const auto [name, value] : nb::cast<nb::dict>(dict)) map[decoded(name)] = convert(value);
   return map;
-}
-
-nb::list to_list(const std::vector<std::string>& texts) {
-  nb::list list;
-  for (const std::string& text : texts) list.append(encoded(text));
-  return list;
-}
-
-std::vector<std::string> texts_from(nb::handle list) {
-  std::vector<std::string> texts;
-  for (const nb::handle text : list) texts.push_back(decoded(text));
-  return texts;
 }
 
 nb::dict of_group(const HeaderGroup& group) {
@@ -101,15 +78,19 @@ nb::list warnings_in(const Contents& contents) {
 
 }  // namespace
 
+nb::object encoded(const std::string& text) {
+  return nb::bytes(text.data(), text.size()).attr("decode")("utf-8", "surrogateescape");
+}
+
+std::string decoded(nb::handle text) {
+  return path_from(nb::cast<nb::bytes>(text.attr("encode")("utf-8", "surrogateescape")));
+}
+
 nb::dict to_description(const Contents& contents) {
   nb::dict description;
+  description["dim"] = contents.dim;
   description["time"] = contents.time;
-  std::vector counts(contents.count_of_type.begin(), contents.count_of_type.end());
-  const std::vector<std::size_t>& later = contents.count_of_later_types;
-  counts.insert(counts.end(), later.begin(), later.end());
-  description["type_counts"] = counts;
   description["has_unsigned_ids"] = contents.has_unsigned_ids;
-  description["texts"] = to_dict(contents.text_columns, to_list);
   description["titles"] = to_dict(contents.titles, encoded);
   description["warnings"] = warnings_in(contents);
   nb::list objections;
@@ -149,14 +130,8 @@ Contents contents_from(const nb::dict& description, const Particles& particles) 
   const auto number = [&](const char* key) { return nb::cast<double>(description[key]); };
   Contents contents(particles);
   contents.time = number("time");
-  auto counts = nb::cast<std::vector<std::size_t>>(description["type_counts"]);
-  const std::size_t usual = contents.count_of_type.size();
-  counts.resize(std::max(counts.size(), usual));
-  std::copy_n(counts.begin(), usual, contents.count_of_type.begin());
-  contents.count_of_later_types.assign(counts.data() + usual, counts.data() + counts.size());
   contents.has_unsigned_ids = nb::cast<bool>(description["has_unsigned_ids"]);
   contents.is_single_precision = has("is_single_precision");
-  contents.text_columns = map_from(description["texts"], texts_from);
   contents.objections = objections_from(description["objections"]);
   if (has("titles")) contents.titles = map_from(description["titles"], decoded);
   if (has("format")) contents.format = parse_format(decoded(description["format"]));

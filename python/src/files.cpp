@@ -1,6 +1,5 @@
 // Files, models and pictures.
 #include "binding.h"
-#include "formats/table.h"
 #include "gil.h"
 #include "models.h"
 #include "pictures.h"
@@ -37,11 +36,12 @@ std::vector<std::string> write_file(const nb::bytes& name, const std::optional<s
   const std::string path = path_from(name);
   const std::optional<Format> format = wanted ? parse_format(*wanted) : format_by_ending(path);
   if (!format) {
-    throw Error("the ending of '" + path + "' does not give its format; pass format= with " +
-                format_choices());
+    throw Error("the ending of '" + path +
+                "' does not give its format; pass format= with one of FORMATS");
   }
   const Particles particles = particles_from(columns);
   Contents contents = contents_from(description, particles);
+  set_labels(contents, particles);  // which refuses types that are out of order
   if (!layout.empty()) contents.layout = parse_layout(layout, layout_for(contents, *format));
   without_gil([&] { write_all(*create_particles(path, *format, contents), particles); });
   // Whatever their source, these particles may have all that a snapshot has.
@@ -71,12 +71,6 @@ void draw(const nb::bytes& name, const nb::dict& columns, std::size_t side) {
   without_gil([&] { render(particles, path, options); });
 }
 
-std::vector<std::string> format_names() {
-  std::vector<std::string> names;
-  for (const FormatRow& row : formats()) names.emplace_back(row.name);
-  return names;
-}
-
 }  // namespace
 
 void bind_files(nb::module_& module) {
@@ -92,6 +86,7 @@ void bind_files(nb::module_& module) {
   module.def("generate", generate, nb::arg("model"), nb::arg("count").none(), nb::arg("dim"),
              nb::arg("seed"), nb::arg("w0").none());
   module.def("draw", draw);
+  module.def("are_files_thread_safe", are_files_thread_safe);
   module.def("format_names", format_names);
   module.def("model_choices", model_choices);
 }

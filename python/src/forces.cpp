@@ -1,6 +1,5 @@
 // The solver, on arrays with a row for each axis.
 #include "binding.h"
-#include "forces/choice.h"
 #include "gil.h"
 
 namespace galsim::python {

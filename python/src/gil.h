@@ -4,10 +4,10 @@
 #include <nanobind/nanobind.h>
 #include <unistd.h>
 
+#include <chrono>
 #include <exception>
 
-#include "parallel/interruption.h"
-#include "parallel/stopwatch.h"
+#include "interruption.h"
 
 namespace galsim::python {
 
@@ -48,18 +48,42 @@ void with_gil(const Action& action) {
   between([&] { state = PyGILState_Ensure(); }, action, [&] { PyGILState_Release(state); });
 }
 
+// Calls a Python function, for which the GIL must be held. Python code lets go of it now and then.
+inline nanobind::object call(nanobind::handle function, const nanobind::tuple& arguments) {
+  PyObject* result = nullptr;
+  or_sleep_for_ever([&] { result = PyObject_CallObject(function.ptr(), arguments.ptr()); });
+  if (result == nullptr) throw nanobind::python_error();
+  return nanobind::steal(result);
+}
+
+// A busy thread may keep the GIL for 5 ms, so a long computation asks for it only now and then.
+class Period {
+ public:
+  explicit Period(double seconds) : length_(seconds) {}
+
+  bool has_passed() {
+    const Clock::time_point now = Clock::now();
+    if (now - start_ < length_) return false;
+    start_ = now;
+    return true;
+  }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  std::chrono::duration<double> length_;
+  Clock::time_point start_ = Clock::now();
+};
+
 // Runs Python's signal handlers now and then, and throws what they raise.
 class SignalWatch final : public Interruption {
   void check() override {
-    constexpr double period = 0.1;  // a busy thread may keep the GIL for 5 ms each time
-    if (since_.seconds() < period) return;
+    if (!period_.has_passed()) return;
     with_gil([] {
       if (PyErr_CheckSignals() != 0) throw nanobind::python_error();
     });
-    since_ = {};
   }
 
-  Stopwatch since_;
+  Period period_{0.1};
 };
 
 // Ctrl-C ends the action by an exception.

@@ -5,8 +5,6 @@
 
 #include "binding.h"
 #include "galsim_version.h"
-#include "runs/evolution.h"
-#include "simd/isa.h"
 
 namespace galsim::python {
 namespace {
@@ -25,7 +23,7 @@ int errno_in(std::string_view message) {
 void translate(const std::exception_ptr& thrown, void* collapse_error) {
   try {
     std::rethrow_exception(thrown);
-  } catch (const Collapse& error) {
+  } catch (const StepUnderflow& error) {
     PyErr_SetObject(static_cast<PyObject*>(collapse_error), to_text(error.what()).ptr());
   } catch (const Error& error) {
     const std::string message = error.what();
@@ -60,7 +58,7 @@ NB_MODULE(_core, module) {
   nb::register_exception_translator(translate, collapse_error.ptr());
 
   module.attr("version") = galsim::version;
-  module.def("instruction_set", [] { return galsim::isa_name(galsim::chosen_isa()); });
+  module.def("instruction_set", galsim::instruction_set);
   bind_forces(module);
   bind_files(module);
   bind_simulation(module);

@@ -3,8 +3,8 @@
 #include <type_traits>
 
 #include "binding.h"
-#include "data/columns.h"
-#include "parallel/interruption.h"
+#include "columns.h"
+#include "interruption.h"
 
 namespace galsim::python {
 namespace {
@@ -22,6 +22,14 @@ nb::dict to_columns(Particles particles) {
     columns[to_text(name)] = to_numpy(std::move(column));
   };
   for_each_column(schema_of(particles), hand_over, particles);
+  if (!particles.type.empty()) columns[".type"] = to_numpy(std::move(particles.type));
+  nb::dict texts;
+  for (const auto& [name, column] : particles.text) {
+    nb::list list;
+    for (const std::string& text : column) list.append(encoded(text));
+    texts[encoded(name)] = list;
+  }
+  columns[".text"] = texts;
   return columns;
 }
 
@@ -30,6 +38,11 @@ Particles particles_from(const nb::dict& columns) {
   particles.dim = columns.contains("z") ? 3 : 2;
   nb::dict left;
   left.update(columns);
+  if (left.contains(".type")) particles.type = to_vector<std::uint8_t>(left.attr("pop")(".type"));
+  for (const auto [name, texts] : nb::cast<nb::dict>(left.attr("pop")(".text"))) {
+    std::vector<std::string>& column = particles.text[decoded(name)];
+    for (const nb::handle text : texts) column.push_back(decoded(text));
+  }
   const std::size_t count = nb::len(nb::object(columns["mass"]));
   const auto take = [&](const std::string& name, auto& column) {
     column = to_vector<ValueOf<decltype(column)>>(left.attr("pop")(name));
@@ -55,6 +68,7 @@ Particles read_all(ParticleReader& reader) {
     };
     for_each_column(schema_of(chunk), copy, chunk, all);
   }
+  static_cast<Labels&>(all) = labels_in(reader.contents());
   return all;
 }
 

@@ -1,219 +1,222 @@
-// Simulations, their saved states and checkpoints, and fields written in Python.
-#include "simulation.h"
+// Simulations and their runs.
+#include <nanobind/stl/array.h>
+#include <nanobind/stl/variant.h>
 
 #include <algorithm>
 
-#include "analysis/measure_totals.h"
 #include "binding.h"
-#include "formats/snapshots/gadget.h"
 #include "gil.h"
-#include "integrators/table.h"
-#include "runs/checkpoint.h"
-#include "runs/timetable.h"
-#include "simd/isa.h"
+#include "run.h"
 
 namespace galsim::python {
 namespace {
 
-using Numbers = std::map<std::string, double>;
+std::string path_in(const nb::dict& files, const char* key) {
+  return path_from(nb::cast<nb::bytes>(files[key]));
+}
 
-// Calls function(axes, time, wants_potentials), which returns the accelerations with a row for each
-// axis, and after them the potentials if they are wanted. It gets a copy, which it may keep.
-class PythonField final : public ExternalField {
- public:
-  explicit PythonField(nb::object function) : function_(std::move(function)) {}
+nb::bytes to_bytes(const std::string& text) { return nb::bytes(text.data(), text.size()); }
 
-  void add_to(const Field& field, const Points& points, double time, double /*G*/) const override {
-    if (points.count == 0) return;
-    const auto dim = static_cast<std::size_t>(points.dim);
-    std::vector<double*> sums(field.acceleration.data(), field.acceleration.data() + dim);
-    if (field.potential != nullptr) sums.push_back(field.potential);
-    std::vector<double> axes, values;
-    for (std::size_t axis = 0; axis < dim; ++axis) {
-      axes.insert(axes.end(), points.position[axis], points.position[axis] + points.count);
-    }
-    with_gil([&] {
-      const nb::tuple arguments =
-          nb::make_tuple(to_numpy(std::move(axes)), time, field.potential != nullptr);
-      PyObject* result = nullptr;  // Python code lets go of the GIL now and then
-      or_sleep_for_ever([&] { result = PyObject_CallObject(function_.ptr(), arguments.ptr()); });
-      if (result == nullptr) throw nb::python_error();
-      values = to_vector<double>(nb::steal(result));
-    });
-    if (values.size() != sums.size() * points.count) throw Error("a field has the wrong size");
-    for (std::size_t row = 0; row < sums.size(); ++row) {
-      for (std::size_t i = 0; i < points.count; ++i) sums[row][i] += values[row * points.count + i];
-    }
+// The place is filled without the GIL. Python's callbacks outlive that in the caller's settings, so
+// they are never let go without it.
+template <class... Arguments>
+void construct(Simulation* place, Arguments&&... arguments) {
+  without_gil([&] { new (place) Simulation(std::forward<Arguments>(arguments)...); });
+  place->undo_failed_steps();
+}
+
+void make_simulation(Simulation* place, const nb::dict& columns, const nb::dict& description,
+                     const SolverOptions& solver, const nb::dict& given) {
+  RunSettings settings;
+  settings.solver = solver;
+  settings.as_is = true;  // the package has looked at the objections, and names its own keywords
+  settings.integrator = parse_integrator(nb::cast<std::string>(given["integrator"]));
+  settings.dt = nb::cast<std::optional<double>>(given["dt"]);
+  settings.step_accuracy = nb::cast<std::optional<double>>(given["step_accuracy"]);
+  for (const nb::handle field : given["external"]) settings.external.push_back(field_from(field));
+  for (const nb::handle force : given["forces"]) settings.forces.push_back(force_from(force));
+  for (const nb::handle event : given["events"])
+    settings.events.push_back(parse_event(nb::cast<std::string>(event)));
+  Particles particles = particles_from(columns);
+  const Contents contents = contents_from(description, particles);
+  construct(place, *reader_of(std::move(particles), contents, "the particles"), settings);
+}
+
+// A checkpoint has null in place of what was written in Python.
+template <class Pointers, class Convert>
+void fill_gaps(Pointers& pointers, const nb::list& own, const char* keyword, const char* noun,
+               const Convert& convert) {
+  const auto missing =
+      static_cast<std::size_t>(std::count(pointers.begin(), pointers.end(), nullptr));
+  if (own.size() != missing) {
+    throw Error("the checkpoint needs " + std::to_string(missing) + " " + noun +
+                "(s) written in Python, but " + keyword + " has " + std::to_string(own.size()));
   }
-
- private:
-  nb::object function_;
-};
-
-void make_stepping(Stepping* place, std::optional<double> dt, std::optional<double> accuracy,
-                   bool has_self_gravity, const nb::list& fields) {
-  ExternalFields external;
-  for (const nb::handle field : fields) {
-    external.push_back(nb::isinstance<nb::str>(field)
-                           ? parse_external_field(nb::cast<std::string>(field))
-                           : std::make_shared<PythonField>(nb::borrow(field)));
-  }
-  new (place)
-      Stepping{Integrator::automatic, dt, accuracy, std::move(external), 0, has_self_gravity};
+  for (const nb::handle one : own)
+    *std::find(pointers.begin(), pointers.end(), nullptr) = convert(one);
 }
 
-void make_state(SimulationState* place, const nb::dict& particles, const std::string& integrator,
-                double time, std::uint64_t step, bool is_synchronised, Numbers numbers,
-                const nb::dict& columns) {
-  SimulationState state{particles_from(particles), parse_integrator(integrator), time, step,
-                        is_synchronised,           std::move(numbers),           {}};
-  for (const auto [name, values] : columns) {
-    state.columns[nb::cast<std::string>(name)] = to_vector<double>(values);
-  }
-  new (place) SimulationState(std::move(state));
+void fill_gaps(RunSettings& settings, const nb::list& fields, const nb::list& forces) {
+  fill_gaps(settings.external, fields, "external", "field", field_from);
+  fill_gaps(settings.forces, forces, "forces", "force", force_from);
 }
 
-// The arguments of make_state().
-nb::tuple values_of(const SimulationState& state) {
-  nb::dict columns;
-  for (const auto& [name, values] : state.columns) columns[to_text(name)] = to_numpy(values);
-  return nb::make_tuple(to_columns(state.particles), name_of(state.integrator), state.time,
-                        state.step, state.is_synchronised, state.numbers, columns);
-}
-
-// The Stepping is bound to outlive it, so Python's fields are never let go without the GIL.
-void make_simulation(Simulation* place, const SimulationState& state, const SolverOptions& options,
-                     const Stepping& stepping) {
-  without_gil([&] { new (place) Simulation(state, options, stepping); });
-}
-
-// Returns whether it arrived within about these seconds.
-bool run_for(Simulation& simulation, double until, double seconds) {
-  const Stopwatch watch;
-  bool has_arrived = false;
-  without_gil([&] {
-    has_arrived = simulation.run_until(until, [&] { return watch.seconds() < seconds; });
-  });
-  return has_arrived;
-}
-
-Numbers numbers_of(Totals totals) {
-  Numbers numbers;
-  for (const auto& [name, value] : named_values(totals)) numbers[name] = *value;
-  return numbers;
-}
-
-Numbers measure(Simulation& simulation) {
-  Totals totals;
-  without_gil([&] { totals = simulation.totals(); });
-  return numbers_of(totals);
-}
-
-SimulationState save(Simulation& simulation) {
-  SimulationState state;
-  without_gil([&] { state = simulation.save(); });
-  return state;
-}
-
-// The file is that of `gal run`, so that `gal resume` can finish the run.
-void write_checkpoint(const nb::bytes& path, SimulationState state, const SolverOptions& options,
-                      const Stepping& stepping, const nb::dict& description, const nb::dict& run) {
-  Checkpoint checkpoint;
-  checkpoint.path = path_from(path);
-  checkpoint.step = state.step;
-  checkpoint.time = state.time;
-  checkpoint.is_synchronised = state.is_synchronised;
-  checkpoint.integrator_state = std::move(state.numbers);
-  checkpoint.instruction_set = isa_name(chosen_isa());
-  checkpoint.start_time = nb::cast<double>(run["start_time"]);
-  const auto start_totals = nb::cast<Numbers>(run["start_totals"]);
-  for (const auto& [name, value] : named_values(checkpoint.start_totals.emplace())) {
-    if (start_totals.count(name) > 0) *value = start_totals.at(name);
-  }
-
-  RunSettings& settings = checkpoint.settings;
-  settings.solver = options;
-  settings.integrator = state.integrator;
-  settings.dt = stepping.dt.value_or(0);
-  settings.step_accuracy = stepping.accuracy;
-  settings.external = stepping.external;
-  settings.has_self_gravity = stepping.has_self_gravity;
-  settings.until = nb::cast<double>(run["until"]);
-  settings.interval = nb::cast<std::optional<double>>(run["interval"]);
-  settings.output = path_from(nb::cast<nb::bytes>(run["output"]));
-
-  Contents contents = contents_from(description, state.particles);
-  contents.time = state.time;
-  contents.physics = options.physics;
-  checkpoint.state_prefix = free_state_prefix(contents);
-  add_state_columns(checkpoint.state_prefix, std::move(state.columns), state.particles, contents);
-  without_gil([&] { write_all(*create_checkpoint(checkpoint, contents), state.particles); });
-}
-
-nb::dict settings_of(const Checkpoint& checkpoint) {
-  const RunSettings& settings = checkpoint.settings;
-  const Stepping stepping = stepping_of(checkpoint);
-  nb::dict run;
-  run["method"] = name_of(settings.solver.method);
-  run["accuracy"] = settings.solver.accuracy;
-  run["theta"] = settings.solver.theta;
-  run["order"] = settings.solver.order;
-  run["dt"] = stepping.dt;
-  run["step_accuracy"] = stepping.accuracy;
-  std::vector<std::string> external;
-  for (const auto& field : settings.external) external.push_back(field ? field->description() : "");
-  run["external"] = external;
-  run["has_self_gravity"] = settings.has_self_gravity;
-  run["until"] = settings.until.value_or(checkpoint.start_time +
-                                         static_cast<double>(settings.steps) * settings.dt);
-  run["interval"] = checkpoint.record_interval ? checkpoint.record_interval : settings.interval;
-  run["start_time"] = checkpoint.start_time;
-  run["start_totals"] = checkpoint.start_totals ? numbers_of(*checkpoint.start_totals) : Numbers{};
-  run["instruction_set"] = to_text(checkpoint.instruction_set);
-  return run;
-}
-
-nb::tuple open_checkpoint(const nb::bytes& name) {
+void resume_simulation(Simulation* place, const nb::bytes& name, std::size_t threads,
+                       const nb::list& fields, const nb::list& forces) {
   const std::string path = path_from(name);
   Checkpoint checkpoint;
-  Contents contents;
+  without_gil([&] { checkpoint = read_checkpoint(path); });
+  checkpoint.settings.solver.threads = threads;
+  fill_gaps(checkpoint.settings, fields, forces);
+  construct(place, checkpoint);
+}
+
+nb::list events_of(const Simulation& simulation) {
+  nb::list events;
+  for (const auto& [time, kind, id, name, mass, position, velocity] : simulation.events()) {
+    events.append(nb::make_tuple(time, kind, id, encoded(name), mass, position, velocity));
+  }
+  return events;
+}
+
+// A copy is a simulation of its own, so it does not write into the original's files.
+nb::tuple to_pickle(Simulation& simulation) {
+  SimulationState state = simulation.save();
+  Recording& recording = state.checkpoint.settings;
+  recording = {recording.until, recording.steps, recording.interval, recording.every};
+  nb::dict columns;
+  for (auto& [name, values] : state.integrator_columns)
+    columns[to_text(name)] = to_numpy(std::move(values));
+  return nb::make_tuple(to_columns(std::move(state.particles)), to_description(state.contents),
+                        attributes_of(state.checkpoint), columns, events_of(simulation));
+}
+
+void from_pickle(Simulation* place, const nb::tuple& values, const nb::list& fields,
+                 const nb::list& forces) {
   SimulationState state;
-  without_gil([&] {
-    checkpoint = read_checkpoint(path);
-    const std::unique_ptr<ParticleReader> reader = open_with_state(path);
-    contents = without_state_columns(checkpoint.state_prefix, reader->contents());
-    state.particles = read_all(*reader);
-  });
-  state.integrator = stepping_of(checkpoint).integrator;
-  state.time = checkpoint.time;
-  state.step = checkpoint.step;
-  state.is_synchronised = checkpoint.is_synchronised;
-  state.numbers = checkpoint.integrator_state;
-  state.columns = take_state_columns(checkpoint.state_prefix, state.particles);
-  return nb::make_tuple(std::move(state), to_description(contents), settings_of(checkpoint));
+  state.particles = particles_from(nb::cast<nb::dict>(values[0]));
+  state.contents = contents_from(nb::cast<nb::dict>(values[1]), state.particles);
+  state.checkpoint = checkpoint_from(nb::cast<Attributes>(values[2]), "");
+  state.checkpoint.settings.solver.physics = state.contents.physics.value_or(Physics{});
+  fill_gaps(state.checkpoint.settings, fields, forces);
+  for (const auto [name, column] : nb::cast<nb::dict>(values[3])) {
+    state.integrator_columns[nb::cast<std::string>(name)] = to_vector<double>(column);
+  }
+  using Vector = std::array<double, 3>;
+  for (const nb::handle event : values[4]) {
+    state.events.push_back({nb::cast<double>(event[0]), nb::cast<std::string>(event[1]),
+                            nb::cast<std::int64_t>(event[2]), decoded(event[3]),
+                            nb::cast<double>(event[4]), nb::cast<Vector>(event[5]),
+                            nb::cast<Vector>(event[6])});
+  }
+  const Stepping callbacks = state.checkpoint.settings;
+  construct(place, std::move(state));
+}
+
+nb::dict recording_of(const Simulation& simulation) {
+  const Checkpoint& status = simulation.status();
+  const RunSettings& run = status.settings;
+  nb::dict files;
+  const double counted =
+      status.plan.start_time + static_cast<double>(run.steps) * run.dt.value_or(0);
+  files["start"] = status.plan.start_time;
+  files["until"] =
+      run.until || run.steps > 0 ? std::optional(run.until.value_or(counted)) : std::nullopt;
+  files["interval"] = run.interval;
+  files["snapshots"] = to_bytes(run.snapshots);
+  files["log"] = to_bytes(run.log);
+  files["events"] = to_bytes(run.events_file);
+  files["checkpoint"] = to_bytes(run.checkpoint);
+  return files;
+}
+
+// `watcher` has the methods warn(message) and reached(time), and the `seconds` between calls of
+// that.
+void make_recorder(Recorder* place, Simulation& simulation, const nb::dict& files, bool resumes,
+                   nb::handle watcher) {
+  const auto until = nb::cast<std::optional<double>>(files["until"]);
+  Recording recording = resumes ? Recording(simulation.status().settings) : Recording{until};
+  recording.interval = nb::cast<std::optional<double>>(files["interval"]);
+  recording.snapshots = path_in(files, "snapshots");
+  recording.log = path_in(files, "log");
+  recording.events_file = path_in(files, "events");
+  recording.checkpoint = path_in(files, "checkpoint");
+  recording.overwrite = nb::cast<bool>(files["overwrite"]);
+
+  RunHooks hooks;
+  hooks.warn = [watcher](const std::string& warning) {
+    with_gil([&] { call(watcher.attr("warn"), nb::make_tuple(to_text(warning))); });
+  };
+  hooks.reached = [watcher, period = Period(nb::cast<double>(watcher.attr("seconds")))](
+                      const Particles& /*mine*/, std::uint64_t /*step*/, double time) mutable {
+    if (period.has_passed()) with_gil([&] { call(watcher.attr("reached"), nb::make_tuple(time)); });
+  };
+  const auto resuming = resumes ? std::optional(Resuming{until}) : std::nullopt;
+  without_gil([&] { new (place) Recorder(simulation, recording, hooks, resuming); });
+}
+
+// A method that is called without the GIL.
+template <class Result, class Class, class... Arguments>
+auto released(Result (Class::*method)(Arguments...)) {
+  return [method](Class& self, Arguments... arguments) {
+    if constexpr (std::is_void_v<Result>) {
+      without_gil([&] { (self.*method)(arguments...); });
+    } else {
+      std::decay_t<Result> result{};
+      without_gil([&] { result = (self.*method)(arguments...); });
+      return result;
+    }
+  };
 }
 
 }  // namespace
 
 void bind_simulation(nb::module_& module) {
-  nb::class_<Stepping>(module, "Stepping")
-      .def("__init__", make_stepping, nb::arg("dt").none(), nb::arg("accuracy").none(),
-           nb::arg("has_self_gravity"), nb::arg("fields"));
-  nb::class_<SimulationState>(module, "State").def("__init__", make_state).def("values", values_of);
   nb::class_<Simulation>(module, "Simulation")
-      .def("__init__", make_simulation, nb::keep_alive<1, 4>())
-      .def("run_for", run_for)
-      .def("totals", measure)
-      .def("save", save)
+      .def("__init__", make_simulation)
+      .def("__init__", resume_simulation)
+      .def("__init__", from_pickle)
+      .def("to_pickle", to_pickle)
+      .def("recording", recording_of)
+      .def("events", events_of)
+      .def("warnings", released(&Simulation::warnings))
+      .def("remove", released(&Simulation::remove))
+      .def("add",
+           [](Simulation& self, const nb::dict& columns) {
+             return to_numpy(released(&Simulation::add)(self, particles_from(columns)));
+           })
+      .def("save",
+           [](Simulation& self, const nb::bytes& path) {
+             released (&Simulation::write_checkpoint)(self, path_from(path));
+           })
+      .def("totals",
+           [](Simulation& self) {
+             const Totals sums = released(&Simulation::totals)(self);
+             return nb::make_tuple(sums.kinetic, sums.potential, sums.momentum,
+                                   sums.angular_momentum);
+           })
+      .def("drift",
+           [](Simulation& self) {
+             const Drift drift = released(&Simulation::drift)(self);
+             return nb::make_tuple(drift.energy, drift.momentum, drift.angular_momentum);
+           })
       .def("columns", [](Simulation& self) { return to_columns(self.particles()); })
-      .def("doubt", &Simulation::doubt)
+      .def("description", [](const Simulation& self) { return to_description(self.contents()); })
       .def("status", [](const Simulation& self) {
         return nb::make_tuple(self.time(), self.step(), self.is_synchronised(),
                               name_of(self.integrator()));
       });
+  nb::class_<Recorder>(module, "Recorder")
+      .def("__init__", make_recorder, nb::keep_alive<1, 2>(), nb::keep_alive<1, 5>())
+      .def("next_record", released(&Recorder::next_record))
+      .def("stop", released(&Recorder::stop));
   module.def("check_field", [](const std::string& text) { parse_external_field(text); });
-  module.def("write_checkpoint", write_checkpoint);
-  module.def("read_checkpoint", open_checkpoint);
+  module.def("check_force", [](const std::string& text) { parse_force(text); });
+  module.def("event_names", [] {
+    std::vector<std::string> names;
+    for (const EventKind& kind : event_kinds()) names.emplace_back(kind.name);
+    return names;
+  });
 }
 
 }  // namespace galsim::python

@@ -75,16 +75,6 @@ Forces exact_field(ThreadPool& pool, const Bodies& sources, const Points& points
   return total;
 }
 
-// Where this rank holds the input's particle `index`, if it does.
-std::optional<std::size_t> place_of(Job& job, std::size_t index) {
-  const std::uint32_t* const indices = job.domain().input_indices();
-  if (job.ranks().is_alone()) return index;
-  const std::uint32_t* const end = indices + job.system().particles().size();
-  const std::uint32_t* const found = std::lower_bound(indices, end, index);
-  if (found == end || *found != index) return std::nullopt;
-  return found - indices;
-}
-
 // Fills `to`, on every rank, with the `width` values at each of the places that the ranks hold.
 void gather(Ranks& ranks, const Places& places, const double* from, std::size_t width,
             std::vector<double>& to) {
@@ -110,8 +100,9 @@ double relative_error(std::size_t width, const Found& found, const Exact& exact)
 
 }  // namespace
 
-ForceCheck::ForceCheck(std::size_t samples, std::size_t count) {
+void ForceCheck::choose_sample(std::size_t samples, std::size_t count) {
   samples = std::min(samples, count);
+  sample_.clear();
   Random random(1);
   for (std::size_t k = 0; k < samples; ++k) {
     const std::size_t begin = k * count / samples, length = (k + 1) * count / samples - begin;
@@ -119,19 +110,19 @@ ForceCheck::ForceCheck(std::size_t samples, std::size_t count) {
   }
 }
 
-void ForceCheck::measure(Job& job, const Physics& physics) {
-  if (!sample_.empty()) measure(job, physics, job.system().field(), nullptr);
+void ForceCheck::measure(Domain& domain, const Physics& physics) {
+  if (!sample_.empty()) measure(domain, physics, domain.system().field(), nullptr);
 }
 
-void ForceCheck::measure(Job& job, const Physics& physics, const Field& field,
+void ForceCheck::measure(Domain& domain, const Physics& physics, const Field& field,
                          const Points* points) {
   if (sample_.empty()) return;
-  Ranks& ranks = job.ranks();
-  const Bodies sources = job.system().particles().bodies();
+  Ranks& ranks = domain.ranks();
+  const Bodies sources = domain.system().particles().bodies();
   const Points& targets = points != nullptr ? *points : sources;
   const auto dim = static_cast<std::size_t>(targets.dim);
   Places places;
-  for (const std::size_t index : sample_) places.push_back(place_of(job, index));
+  for (const std::size_t index : sample_) places.push_back(domain.row_of(index));
 
   const Forces zero(targets.dim, sample_.size(), field.potential != nullptr,
                     field.tidal != nullptr);
@@ -150,7 +141,7 @@ void ForceCheck::measure(Job& job, const Physics& physics, const Field& field,
   const bool has_selves =
       points == nullptr && (field.potential != nullptr || field.tidal != nullptr);
   ranks.together([&] {
-    exact = exact_field(job.system().pool(), sources, sampled.bodies(),
+    exact = exact_field(domain.system().pool(), sources, sampled.bodies(),
                         has_selves ? places : Places(), physics, zero);
   });
   for_each_array(

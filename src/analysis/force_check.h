@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "domain/job.h"
+#include "domain/domain.h"
 #include "force_errors.h"
 
 namespace galsim {
@@ -17,12 +17,13 @@ class ForceCheck {
   enum Quantity : std::size_t { accelerations, potentials, tides };
 
   // Takes one particle from each of `samples` equal stretches of the input's `count`.
-  ForceCheck(std::size_t samples, std::size_t count);
+  void choose_sample(std::size_t samples, std::size_t count);
 
-  // Measures the job's present field, which must be self-gravity alone. Every rank must call it.
-  void measure(Job& job, const Physics& physics);
-  // The same for all that `field` holds: at the job's particles or, on a single rank, at `points`.
-  void measure(Job& job, const Physics& physics, const Field& field, const Points* points);
+  // Measures the domain's present field, which must be self-gravity alone. Every rank must call it.
+  void measure(Domain& domain, const Physics& physics);
+  // The same for all that `field` holds: at the domain's particles or, on a single rank, at
+  // `points`.
+  void measure(Domain& domain, const Physics& physics, const Field& field, const Points* points);
 
   // Over all measurements so far, if there are any.
   std::optional<ForceErrors> errors(Quantity quantity = accelerations) const;

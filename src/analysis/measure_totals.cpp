@@ -30,6 +30,12 @@ void add_particle(Totals& totals, const Particles& particles, std::size_t i) {
 
 }  // namespace
 
+Totals& Totals::add(Totals other, double factor) {
+  const auto to = named_values(*this), from = named_values(other);
+  for (std::size_t k = 0; k < to.size(); ++k) *to[k].second += factor * *from[k].second;
+  return *this;
+}
+
 Drift::Drift(const Totals& start, const Totals& now)
     : energy(relative(now.energy() - start.energy(),
                       std::abs(start.energy() != 0 ? start.energy() : start.kinetic))),
@@ -45,19 +51,25 @@ Totals motion_totals(ThreadPool& pool, const Particles& particles) {
     for (std::size_t i = begin; i < end; ++i) add_particle(part, particles, i);
     return part;
   };
-  const auto add = [](Totals& whole, Totals part) {
-    const auto to = named_values(whole), from = named_values(part);
-    for (std::size_t k = 0; k < to.size(); ++k) *to[k].second += *from[k].second;
-  };
-  return pool.reduce<Totals>(particles.size(), sum_range, add);
+  return pool.reduce<Totals>(particles.size(), sum_range,
+                             [](Totals& whole, const Totals& part) { whole.add(part); });
 }
 
-Totals measure_totals(Job& job) {
-  System& system = job.system();
-  const double potential = system.potential_energy();  // first, since particles may change ranks
-  Totals totals = motion_totals(system.pool(), system.particles());
-  totals.potential = potential;
-  for (const auto& [name, value] : named_values(totals)) job.ranks().sum(value, 1);
+Totals measure_totals(Domain& domain) {
+  System& system = domain.system();
+  const std::vector<double>& potentials = system.potentials();  // first: particles may change ranks
+  const Particles& particles = system.particles();
+  const auto sum_range = [&](std::size_t begin, std::size_t end) {
+    double part = 0;  // each pair comes up twice
+    for (std::size_t i = begin; i < end; ++i) part += particles.mass[i] * potentials[i] / 2;
+    return part;
+  };
+  Totals totals = motion_totals(system.pool(), particles);
+  totals.potential = system.pool().reduce<double>(
+      particles.size(), sum_range, [](double& whole, double part) { whole += part; });
+  system.release_potentials();
+  totals.potential += system.other_forces().energy(moving_bodies(particles), system.time);
+  for (const auto& [name, value] : named_values(totals)) domain.ranks().sum(value, 1);
   return totals;
 }
 

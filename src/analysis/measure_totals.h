@@ -1,13 +1,13 @@
 // Energy and momenta.
 #pragma once
 
-#include "domain/job.h"
+#include "domain/domain.h"
 #include "totals.h"
 
 namespace galsim {
 
 // Over all ranks. It costs a force evaluation.
-Totals measure_totals(Job& job);
+Totals measure_totals(Domain& domain);
 
 // All but the potential energy.
 Totals motion_totals(ThreadPool& pool, const Particles& particles);

@@ -10,7 +10,7 @@ namespace {
 
 // On a circular orbit, the acceleration changes by this share in a 25th of a turn.
 constexpr double large_change = 0.25;
-// A jolt matters if, over one step, it is worth this share of the particle's speed. Far more is
+// A jump matters if, over one step, it is worth this share of the particle's speed. Far more is
 // borne where a step crosses no more than the softened core, whose force is smooth.
 constexpr double worrying_kick = 0.005, worrying_softened_kick = 0.25;
 
@@ -28,8 +28,8 @@ struct Motion {
 };
 
 // Of all ranks' particles, whatever their masses.
-Motion common_motion(Job& job) {
-  const Particles& own = job.system().particles();
+Motion common_motion(Domain& domain) {
+  const Particles& own = domain.system().particles();
   using Sums = std::array<double, 5>;  // of each component, of the squares, and of 1
   const auto add = [](Sums& whole, const Sums& part) {
     for (std::size_t k = 0; k < whole.size(); ++k) whole[k] += part[k];
@@ -42,8 +42,8 @@ Motion common_motion(Job& job) {
     }
     return part;
   };
-  Sums sums = job.system().pool().reduce<Sums>(own.size(), sum_range, add);
-  job.ranks().sum(sums.data(), sums.size());
+  Sums sums = domain.system().pool().reduce<Sums>(own.size(), sum_range, add);
+  domain.ranks().sum(sums.data(), sums.size());
   const Vector3 mean{sums[0] / sums[4], sums[1] / sums[4], sums[2] / sums[4]};
   return {mean, std::sqrt(std::max(0.0, sums[3] / sums[4] - length(mean) * length(mean)))};
 }
@@ -52,25 +52,25 @@ Motion common_motion(Job& job) {
 
 StepWatch::StepWatch(double dt, double softening) : dt_(std::abs(dt)), softening_(softening) {}
 
-std::optional<std::string> StepWatch::observe(Job& job) {
+std::optional<std::string> StepWatch::observe(Domain& domain) {
   if (has_warned_) return std::nullopt;
-  const std::vector<Jolt> jolts = find_jolts(job, job.system().field());
-  if (!job.ranks().any(!jolts.empty())) return std::nullopt;
-  std::optional<std::string> warning = judge(job, jolts);
+  const std::vector<Jump> jumps = find_jumps(domain, domain.system().field());
+  if (!domain.ranks().any(!jumps.empty())) return std::nullopt;
+  std::optional<std::string> warning = worst_of(domain, jumps);
   has_warned_ = warning.has_value();
   return warning;
 }
 
-std::vector<StepWatch::Jolt> StepWatch::find_jolts(Job& job, const Field& field) {
-  const std::size_t count = job.system().particles().size();
-  const auto dim = static_cast<std::size_t>(job.system().particles().dim);
-  if (!job.ranks().is_alone()) follow_migration(job.domain().input_indices(), count, field);
+std::vector<StepWatch::Jump> StepWatch::find_jumps(Domain& domain, const Field& field) {
+  const std::size_t count = domain.system().particles().size();
+  const auto dim = static_cast<std::size_t>(domain.system().particles().dim);
+  if (!domain.ranks().is_alone()) follow_migration(domain.input_indices(), count, field);
   for (std::size_t axis = 0; axis < dim && previous_[axis].size() != count; ++axis) {
     previous_[axis].assign(field.acceleration[axis], field.acceleration[axis] + count);
   }
 
   const auto search = [&](std::size_t begin, std::size_t end) {
-    std::vector<Jolt> jolts;
+    std::vector<Jump> jumps;
     for (std::size_t i = begin; i < end; ++i) {
       double change2 = 0, now2 = 0, before2 = 0;
       for (std::size_t axis = 0; axis < dim; ++axis) {
@@ -82,13 +82,13 @@ std::vector<StepWatch::Jolt> StepWatch::find_jolts(Job& job, const Field& field)
       }
       const double size2 = std::max(now2, before2);
       if (change2 > large_change * large_change * size2) {
-        jolts.push_back({i, std::sqrt(change2), std::sqrt(size2)});
+        jumps.push_back({i, std::sqrt(change2), std::sqrt(size2)});
       }
     }
-    return jolts;
+    return jumps;
   };
   if (count <= streaming_range) return search(0, count);
-  return job.system().pool().reduce<std::vector<Jolt>>(
+  return domain.system().pool().reduce<std::vector<Jump>>(
       count, search,
       [](auto& all, const auto& part) { all.insert(all.end(), part.begin(), part.end()); });
 }
@@ -108,30 +108,29 @@ void StepWatch::follow_migration(const std::uint32_t* indices, std::size_t count
   previous_indices_.assign(indices, indices + count);
 }
 
-std::optional<std::string> StepWatch::judge(Job& job, const std::vector<Jolt>& jolts) const {
-  const Particles& own = job.system().particles();
-  const Motion motion = common_motion(job);
+std::optional<std::string> StepWatch::worst_of(Domain& domain,
+                                               const std::vector<Jump>& jumps) const {
+  const Particles& own = domain.system().particles();
+  const Motion motion = common_motion(domain);
   double worst = 1;
   std::string warning;
-  for (const Jolt& jolt : jolts) {
+  for (const Jump& jump : jumps) {
     // A particle at rest where the forces cancel is judged by the speed of the others.
     const double speed =
-        std::max(length(velocity_of(own, jolt.place, motion.mean)), motion.dispersion / 4) +
-        dt_ * jolt.acceleration;
-    const double softening = own.softening.empty() ? softening_ : own.softening[jolt.place];
+        std::max(length(velocity_of(own, jump.place, motion.mean)), motion.dispersion / 4) +
+        dt_ * jump.acceleration;
+    const double softening = own.softening.empty() ? softening_ : own.softening[jump.place];
     const double bound = speed * dt_ <= 4 * softening ? worrying_softened_kick : worrying_kick;
-    const double severity = dt_ * jolt.change / (bound * speed);
+    const double severity = dt_ * jump.change / (bound * speed);
     if (!(severity > worst)) continue;
     worst = severity;
-    const std::size_t index =
-        job.ranks().is_alone() ? jolt.place : job.domain().input_indices()[jolt.place];
-    warning = "the step is too long for particle " + std::to_string(index) +
-              (own.id.empty() ? "" : " (id " + std::to_string(own.id[jolt.place]) + ")") +
+    warning = "the step is too long for particle " + std::to_string(domain.index_of(jump.place)) +
+              (own.id.empty() ? "" : " (id " + std::to_string(own.id[jump.place]) + ")") +
               ": its acceleration changed by " +
-              std::to_string(std::lround(100 * jolt.change / jolt.acceleration)) +
+              std::to_string(std::lround(100 * jump.change / jump.acceleration)) +
               "% in one step, so its orbit may be wrong; a shorter step or more softening helps";
   }
-  warning = job.ranks().first_text(warning);
+  warning = domain.ranks().first_text(warning);
   if (warning.empty()) return std::nullopt;
   return warning;
 }

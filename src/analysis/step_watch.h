@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "domain/job.h"
+#include "domain/domain.h"
 
 namespace galsim {
 
@@ -19,17 +19,19 @@ class StepWatch {
 
   // Every rank calls it at each step in turn. Returns a warning that names the
   // particle, the first time that there is one, and does nothing from then on.
-  std::optional<std::string> observe(Job& job);
+  std::optional<std::string> observe(Domain& domain);
+  // Call it after particles were added or removed.
+  void forget_accelerations() { previous_ = {}, previous_indices_ = {}; }
 
  private:
   // A particle whose acceleration changed by a large share of itself.
-  struct Jolt {
+  struct Jump {
     std::size_t place;
     double change, acceleration;
   };
 
-  std::vector<Jolt> find_jolts(Job& job, const Field& field);
-  std::optional<std::string> judge(Job& job, const std::vector<Jolt>& jolts) const;
+  std::vector<Jump> find_jumps(Domain& domain, const Field& field);
+  std::optional<std::string> worst_of(Domain& domain, const std::vector<Jump>& jumps) const;
   void follow_migration(const std::uint32_t* indices, std::size_t count, const Field& field);
 
   double dt_, softening_;

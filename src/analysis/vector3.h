@@ -22,4 +22,11 @@ inline double distance(const Vector3& a, const Vector3& b) {
   return square > 1e-280 && square < 1e280 ? std::sqrt(square) : std::hypot(std::hypot(x, y), z);
 }
 
+inline Vector3 difference(const Vector3& a, const Vector3& b) {
+  return {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
+}
+inline double dot(const Vector3& a, const Vector3& b) {
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
 }  // namespace galsim

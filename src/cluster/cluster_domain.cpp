@@ -11,7 +11,7 @@
 namespace galsim {
 namespace {
 
-// With fewer, a rank spends longer on its neighbours than on its own particles.
+// With fewer particles than this, a rank spends longer on its neighbours than on its own.
 constexpr std::size_t least_per_rank = 512;
 
 class ClusterDomain final : public Domain, SharedRows {
@@ -23,14 +23,39 @@ class ClusterDomain final : public Domain, SharedRows {
 
   void load(ParticleReader& input, bool with_motion) override {
     share_ = read_share(world_, input, with_motion);
+    if (with_motion && world_.is_first()) labels_ = labels_in(input.contents());
   }
 
   Particles& particles() override { return share_.particles; }
+  Labels& labels() override { return labels_; }
+  std::size_t count() const override { return share_.total; }
   const std::uint32_t* input_indices() const override { return share_.index.data(); }
+
+  void number_particles() override {
+    Domain::number_particles();
+    if (!share_.as_read.has("id")) share_.as_read.optional.emplace_back("id");
+  }
+
+  // The particles that stay are renumbered, so that the indices still run from 0 to the count.
+  void remove(const Rows& indices) override {
+    Rows rows;
+    for (const std::uint32_t index : indices) {
+      if (const auto row = row_of(index)) rows.push_back(static_cast<std::uint32_t>(*row));
+    }
+    erase_rows(share_.particles, rows);
+    erase_rows(share_.index, rows);
+    erase_rows(labels_, indices);
+    for (std::uint32_t& index : share_.index) {
+      const auto gone_before =
+          std::lower_bound(indices.begin(), indices.end(), index) - indices.begin();
+      index -= static_cast<std::uint32_t>(gone_before);
+    }
+    share_.total -= indices.size();
+  }
 
   void arrange(ThreadPool& pool) override {
     traffic_before_ = world_.traffic();
-    send_all(pool, owners_by(stretches_at(0), pool, 0, share_.total).data());
+    send_all(pool, owners_by(partition_at(0), pool, 0, share_.total).data());
   }
 
   void note_work(std::uint64_t work) override {
@@ -45,17 +70,17 @@ class ClusterDomain final : public Domain, SharedRows {
     std::vector<std::uint64_t> work;
     work.reserve(loads_.size());
     for (const Load& load : loads_) work.push_back(load.work);
-    if (!work.empty()) stretches_at(0).balance(work);
+    if (!work.empty()) partition_at(0).balance(work);
   }
 
-  Cuts cuts() const override {
-    Cuts all{{0, Stretches(world_.size()).cuts()}};
-    for (const auto& [halvings, stretches] : stretches_) all[halvings] = stretches.cuts();
+  Boundaries boundaries() const override {
+    Boundaries all{{0, CurvePartition(world_.size()).boundaries()}};
+    for (const auto& [halvings, stretches] : partitions_) all[halvings] = stretches.boundaries();
     return all;
   }
-  void restore_cuts(const Cuts& cuts) override {
-    if (cuts.count(0) == 0 || cuts.at(0).size() + 1 != world_.size()) return;
-    for (const auto& [halvings, some] : cuts) stretches_at(halvings).restore_cuts(some);
+  void restore_boundaries(const Boundaries& boundaries) override {
+    if (boundaries.count(0) == 0 || boundaries.at(0).size() + 1 != world_.size()) return;
+    for (const auto& [halvings, some] : boundaries) partition_at(halvings).restore_boundaries(some);
   }
 
   Spread spread() override {
@@ -116,14 +141,14 @@ class ClusterDomain final : public Domain, SharedRows {
   std::vector<std::uint32_t> choose_owners(ThreadPool& pool, std::size_t first,
                                            std::size_t count) override {
     if (is_too_small_to_share(count)) return std::vector<std::uint32_t>(indices().size() - first);
-    return owners_by(stretches_at(halvings_to(count)), pool, first, count);
+    return owners_by(partition_at(halvings_to(count)), pool, first, count);
   }
 
   void note_level_work(std::size_t count, std::uint64_t work) override {
     own_level_work_ += work;
     if (!is_too_small_to_share(count)) {
       const std::vector<std::uint64_t> all = world_.join(std::vector{work});
-      stretches_at(halvings_to(count)).balance(all);
+      partition_at(halvings_to(count)).balance(all);
       work = *std::max_element(all.begin(), all.end());
     }
     longest_level_work_ += work;
@@ -143,27 +168,29 @@ class ClusterDomain final : public Domain, SharedRows {
     return halvings;
   }
 
-  // Levels of about one size are alike, and go by the same cuts.
-  Stretches& stretches_at(std::size_t halvings) {
+  // Levels of block steps with about the same count are distributed alike, so they share a
+  // partition.
+  CurvePartition& partition_at(std::size_t halvings) {
     const std::size_t enough =
         std::max<std::size_t>(2, (share_.total >> halvings) / least_per_rank);
     const std::size_t ranks = halvings == 0 ? world_.size() : std::min(world_.size(), enough);
-    return stretches_.try_emplace(halvings, ranks).first->second;
+    return partitions_.try_emplace(halvings, ranks).first->second;
   }
 
-  std::vector<std::uint32_t> owners_by(Stretches& stretches, ThreadPool& pool, std::size_t first,
-                                       std::size_t count) {
+  std::vector<std::uint32_t> owners_by(CurvePartition& partition, ThreadPool& pool,
+                                       std::size_t first, std::size_t count) {
     Points points = share_.particles.bodies();
     points.count -= first;
     for (int axis = 0; axis < points.dim; ++axis) points.position.at(std::size_t(axis)) += first;
-    return stretches.find_owners(world_, pool, {points, share_.index.data() + first, count});
+    return partition.find_owners(world_, pool, {points, share_.index.data() + first, count});
   }
 
   Communicator& world_;
   Share share_;
-  std::map<std::size_t, Stretches> stretches_;  // by halvings of the count
-  Traffic traffic_before_;                      // the latest evaluation
-  std::vector<Load> loads_;                     // of each rank, in that
+  Labels labels_;
+  std::map<std::size_t, CurvePartition> partitions_;  // by halvings of the count
+  Traffic traffic_before_;                            // as it was before the latest evaluation
+  std::vector<Load> loads_;                           // of each rank, in the latest evaluation
   // Over all levels so far: this rank's work and, on the first rank, that of each one's busiest.
   std::uint64_t own_level_work_ = 0, longest_level_work_ = 0;
 };

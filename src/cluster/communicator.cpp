@@ -16,11 +16,13 @@
 namespace galsim {
 namespace {
 
-// A rank's verdict is its number above its exit status, so the least is that of the first failure.
+// A rank's verdict packs its number above its exit status, so the least verdict is that of the
+// lowest rank that failed.
 constexpr std::uint64_t no_failure = std::numeric_limits<std::uint64_t>::max();
 constexpr std::uint64_t statuses = 256;
 
-// Thrown on the ranks that are well. It is no std::exception, so that no handler swallows it.
+// This is thrown on the ranks that have not failed, when another has. It is no std::exception, so
+// that no handler swallows it.
 struct OtherRankFailed {
   std::uint64_t verdict;
 };
@@ -85,7 +87,7 @@ int Communicator::run_program(const char* name, const std::function<int(Communic
     own = world.rank_ * statuses + static_cast<std::uint64_t>(with_status);
   };
   try {
-    // Otherwise every process would do the whole job, and write the same files.
+    // Without this check, every process would do the whole job and write the same files.
     if (world.size_ > 1 || launcher_says("PMI_SIZE", "OMPI_COMM_WORLD_SIZE") <= 1) {
       status = body(world);
     } else if (launcher_says("PMI_RANK", "OMPI_COMM_WORLD_RANK") == 0) {
@@ -115,8 +117,9 @@ void Communicator::connect() {
 
 std::size_t Communicator::cores() const { return cores_ > 0 ? cores_ : available_cores(); }
 
-// Up a binary tree and down again, so no rank sends more than three messages. A rank heads some
-// consecutive ranks: itself and two halves of the rest. The last word is the verdict.
+// The reduction goes up a binary tree and down again, so no rank sends more than three messages.
+// Each rank is the root of some consecutive ranks: itself and two halves of the rest. The last word
+// of each message is the verdict.
 Words Communicator::fold_with_verdict(Words words, const Merge& merge) noexcept {
   std::size_t parent = 0, head = 0, end = size_;
   const auto second_half = [&] { return head + 1 + (end - head) / 2; };

@@ -20,8 +20,9 @@ long plain_srun_tasks();
 // others stop at their next call, and nobody waits for ever.
 class Communicator final : public Ranks {
  public:
-  // What run_program() is to one process. Returns body()'s exit status; if it throws on any ranks,
-  // the lowest of them prints the one message and all return its status. Once for each process.
+  // The counterpart of run_program() under MPI. It returns body()'s exit status. If body() throws
+  // on any ranks, the lowest of them prints the one message, and all return its status. Call it
+  // once in a process.
   static int run_program(const char* name, const std::function<int(Communicator&)>& body,
                          int usage_status = 2);
 
@@ -36,7 +37,7 @@ class Communicator final : public Ranks {
   std::vector<Parcel> share(Parcel own) override;
   Words fold(Words own, const Merge& merge) override;
   void add_overhead(std::uint64_t work) override { post_.traffic.overhead += work; }
-  // Of this rank so far, in those calls.
+  // What this rank has sent so far, in collective calls.
   const Traffic& traffic() const { return post_.traffic; }
 
   void barrier() { fold({}, {}); }

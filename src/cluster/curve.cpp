@@ -10,7 +10,8 @@
 namespace galsim {
 namespace {
 
-// That puts a cut within about 2% of a rank's share, and the next balance() mends the rest.
+// A sample of this size puts a boundary within about 2% of a rank's share, and the next balance()
+// mends the rest.
 constexpr std::size_t sample_per_rank = 2048;
 
 // Spreads indices evenly, so that a sample is fair whatever order the input has.
@@ -18,14 +19,14 @@ std::uint32_t scramble(std::uint32_t index) {
   return static_cast<std::uint32_t>(index * 0x9e3779b97f4a7c15 >> 32);
 }
 
-// So that a checkpoint holds a cut exactly, in a few digits.
+// Boundaries are rounded, so that a checkpoint holds them exactly in a few digits.
 double in_millionths(double cut) { return std::round(cut * 1e6) / 1e6; }
 
 std::vector<double> equal_cuts(std::size_t ranks) {
-  std::vector<double> cuts;
+  std::vector<double> boundaries;
   for (std::size_t r = 1; r < ranks; ++r)
-    cuts.push_back(in_millionths(static_cast<double>(r) / static_cast<double>(ranks)));
-  return cuts;
+    boundaries.push_back(in_millionths(static_cast<double>(r) / static_cast<double>(ranks)));
+  return boundaries;
 }
 
 std::uint64_t cost_of_search(std::size_t length) {
@@ -49,7 +50,7 @@ class Curve {
     return place;
   }
 
-  // This rank's part of about so many.
+  // Returns this rank's part of a sample of about this size.
   std::vector<Place> sample(std::size_t wanted) const {
     const double below = 0x1p32 * static_cast<double>(wanted) / static_cast<double>(own_.total);
     std::vector<Place> places;
@@ -82,13 +83,13 @@ std::size_t stretch_of(const Place& place, const std::vector<Place>& firsts) {
                                   firsts.begin());
 }
 
-// Of `total` places in order, `places` are those after the first `before`, in any order. Returns
-// the ones among them on which a cut falls.
+// `places` are consecutive ones among `total` sorted places, from number `before` on, though given
+// in any order. Returns those on which a boundary falls.
 std::vector<Place> at_cuts(Ranks& ranks, std::vector<Place> places, std::size_t before,
-                           std::size_t total, const std::vector<double>& cuts) {
+                           std::size_t total, const std::vector<double>& boundaries) {
   std::vector<Place> found;
   bool is_sorted = false;
-  for (const double cut : cuts) {
+  for (const double cut : boundaries) {
     const std::size_t k =
         std::min(static_cast<std::size_t>(cut * static_cast<double>(total)), total - 1);
     if (k < before || k - before >= places.size()) continue;
@@ -107,16 +108,17 @@ std::vector<Place> at_cuts(Ranks& ranks, std::vector<Place> places, std::size_t 
 
 // Every rank gets the whole sample.
 std::vector<Place> cut_small_sample(Ranks& ranks, const std::vector<Place>& own,
-                                    const std::vector<double>& cuts) {
+                                    const std::vector<double>& boundaries) {
   const std::vector<Place> all = ranks.join(own);
-  return all.empty() ? std::vector<Place>(cuts.size()) : at_cuts(ranks, all, 0, all.size(), cuts);
+  return all.empty() ? std::vector<Place>(boundaries.size())
+                     : at_cuts(ranks, all, 0, all.size(), boundaries);
 }
 
-// The places go to their owners by some earlier cuts, which most have already. Each rank then has
-// one stretch of the sample, and finds the cuts within it.
+// The places go to their owners by some earlier boundaries, which most have already. Each rank then
+// has one stretch of the sample, and finds the boundaries within it.
 std::vector<Place> cut_large_sample(Ranks& ranks, const std::vector<Place>& own,
                                     const std::vector<Place>& earlier,
-                                    const std::vector<double>& cuts) {
+                                    const std::vector<double>& boundaries) {
   std::map<std::size_t, Parcel> by_owner;
   for (const Place& place : own) {
     const std::size_t owner = stretch_of(place, earlier);
@@ -136,19 +138,19 @@ std::vector<Place> cut_large_sample(Ranks& ranks, const std::vector<Place>& own,
   const std::size_t before = std::accumulate(counts.data(), mine, std::size_t{0});
   const std::size_t total = std::accumulate(counts.begin(), counts.end(), std::size_t{0});
   if (total == 0) return earlier;
-  return ranks.join(at_cuts(ranks, std::move(stretch), before, total, cuts));
+  return ranks.join(at_cuts(ranks, std::move(stretch), before, total, boundaries));
 }
 
 }  // namespace
 
-Stretches::Stretches(std::size_t ranks) : cuts_(equal_cuts(ranks)) {}
+CurvePartition::CurvePartition(std::size_t ranks) : boundaries_(equal_cuts(ranks)) {}
 
-void Stretches::restore_cuts(const std::vector<double>& cuts) {
-  if (cuts.size() == cuts_.size()) cuts_ = cuts;
+void CurvePartition::restore_boundaries(const std::vector<double>& boundaries) {
+  if (boundaries.size() == boundaries_.size()) boundaries_ = boundaries;
 }
 
-void Stretches::balance(const std::vector<std::uint64_t>& work) {
-  const std::size_t ranks = cuts_.size() + 1;
+void CurvePartition::balance(const std::vector<std::uint64_t>& work) {
+  const std::size_t ranks = boundaries_.size() + 1;
   const auto total =
       static_cast<double>(std::accumulate(work.data(), work.data() + ranks, std::uint64_t{0}));
   if (total == 0) return;
@@ -159,28 +161,30 @@ void Stretches::balance(const std::vector<std::uint64_t>& work) {
     while (before + static_cast<double>(work[rank]) < share * total) {
       before += static_cast<double>(work[rank++]);
     }
-    const double begin = rank > 0 ? cuts_[rank - 1] : 0, end = rank + 1 < ranks ? cuts_[rank] : 1;
+    const double begin = rank > 0 ? boundaries_[rank - 1] : 0,
+                 end = rank + 1 < ranks ? boundaries_[rank] : 1;
     const double part = (share * total - before) / static_cast<double>(work[rank]);
     const double even = begin + (end - begin) * part;
-    balanced.push_back(in_millionths((even + cuts_[balanced.size()]) / 2));
+    balanced.push_back(in_millionths((even + boundaries_[balanced.size()]) / 2));
   }
-  cuts_ = balanced;
+  boundaries_ = balanced;
 }
 
-std::vector<std::uint32_t> Stretches::find_owners(Ranks& ranks, ThreadPool& pool,
-                                                  const CurvePoints& own) {
+std::vector<std::uint32_t> CurvePartition::find_owners(Ranks& ranks, ThreadPool& pool,
+                                                       const CurvePoints& own) {
   constexpr std::size_t first_guess_per_rank = 16;
   if (own.total == 0) return {};
   const Curve curve(ranks, pool, own);
-  const std::size_t stretches = cuts_.size() + 1;
+  const std::size_t stretches = boundaries_.size() + 1;
   const std::size_t wanted = std::min(sample_per_rank * stretches, 256 + own.total / 4);
   if (wanted <= 2 * sample_per_rank) {
-    firsts_ = cut_small_sample(ranks, curve.sample(wanted), cuts_);
+    firsts_ = cut_small_sample(ranks, curve.sample(wanted), boundaries_);
   } else {
     if (firsts_.empty()) {
-      firsts_ = cut_small_sample(ranks, curve.sample(first_guess_per_rank * stretches), cuts_);
+      firsts_ =
+          cut_small_sample(ranks, curve.sample(first_guess_per_rank * stretches), boundaries_);
     }
-    firsts_ = cut_large_sample(ranks, curve.sample(wanted), firsts_, cuts_);
+    firsts_ = cut_large_sample(ranks, curve.sample(wanted), firsts_, boundaries_);
   }
 
   const std::size_t rank = std::min(ranks.rank(), stretches - 1);

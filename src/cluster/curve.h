@@ -1,4 +1,4 @@
-// Which rank owns which particle: each owns a stretch of the Morton curve.
+// The domain decomposition: each rank owns one segment of the Morton curve.
 #pragma once
 
 #include <algorithm>
@@ -38,26 +38,26 @@ struct CurvePoints {
   std::size_t total;           // on all ranks
 };
 
-// The stretches of the first few ranks.
-class Stretches {
+// The division of the curve among the first few ranks.
+class CurvePartition {
  public:
-  explicit Stretches(std::size_t ranks);
+  explicit CurvePartition(std::size_t ranks);
 
   // Rank boundaries, as cumulative fractions of the particles along the curve.
-  const std::vector<double>& cuts() const { return cuts_; }
-  // Those for another number of ranks are ignored.
-  void restore_cuts(const std::vector<double>& cuts);
-  // Moves the cuts half the way to where each rank would have had the same work, had it been spread
-  // evenly over its stretch. Cuts tend to lie in costly cores, and a full move would swing for
-  // ever.
+  const std::vector<double>& boundaries() const { return boundaries_; }
+  // Boundaries for another number of ranks are ignored.
+  void restore_boundaries(const std::vector<double>& boundaries);
+  // Moves each boundary halfway to where all ranks would have had the same work, assuming that each
+  // rank's work was spread evenly over its segment. Boundaries tend to lie in costly cores, where a
+  // full move would oscillate for ever.
   void balance(const std::vector<std::uint64_t>& work);
 
-  // The owners depend on the cuts and the positions alone.
+  // The owners depend on the boundaries and the positions alone.
   std::vector<std::uint32_t> find_owners(Ranks& ranks, ThreadPool& pool, const CurvePoints& own);
 
  private:
-  std::vector<double> cuts_;
-  std::vector<Place> firsts_;  // where the cuts fell last time
+  std::vector<double> boundaries_;
+  std::vector<Place> firsts_;  // where the boundaries fell last time
 };
 
 }  // namespace galsim

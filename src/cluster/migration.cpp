@@ -10,7 +10,7 @@
 namespace galsim {
 namespace {
 
-// With room to spare, since a share's size keeps changing a little.
+// Resizes a column with room to spare, since a rank's count keeps changing a little.
 template <class T>
 void grow(std::vector<T>& column, std::size_t count) {
   if (count > column.capacity()) {
@@ -22,8 +22,8 @@ void grow(std::vector<T>& column, std::size_t count) {
   column.resize(count);
 }
 
-// Who leaves some rows, and where the newcomers go. A parcel holds the number of its particles,
-// their indices, and then their columns.
+// One migration: which rows leave this rank, and where the arriving particles go. A message holds
+// the number of its particles, their indices, and then their columns.
 class Moves {
  public:
   Moves(Ranks& ranks, Share& share, std::size_t begin, std::size_t end, const std::uint32_t* owners)
@@ -119,7 +119,7 @@ class Moves {
     }
   }
 
-  // From the back, so that each value moves once.
+  // Inserts from the back, so that each value moves once.
   template <class T>
   void insert(std::vector<T>& column, const std::vector<T>& newcomers) const {
     std::size_t end = column.size();

@@ -11,7 +11,7 @@
 namespace galsim {
 namespace {
 
-// What comes before a parcel that is relayed.
+// The header of a parcel that is relayed through other ranks.
 enum Label : std::size_t { receiver, sender, length, label_size };
 
 std::size_t words_with_label(const std::uint64_t* label) {

@@ -1,4 +1,4 @@
-// Gets parcels to their ranks in few messages, and counts every message.
+// Routes parcels between ranks in few MPI messages, and counts every message.
 #pragma once
 
 #include <cstddef>
@@ -36,7 +36,7 @@ class Post {
   std::vector<Notice> relay(std::size_t rank, std::size_t size,
                             const std::vector<Parcel>& outgoing) noexcept;
 
-  // Such a parcel takes longer to pass on than a message of its own takes to start.
+  // Relaying a parcel above this size takes longer than starting a message of its own.
   static bool is_large(std::size_t words) { return words > 1024; }
   // The notices have room for them. Both lists are in use until transport::finish_transfers().
   void start_large(std::size_t rank, const std::vector<Parcel>& outgoing,

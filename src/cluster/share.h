@@ -4,14 +4,14 @@
 #include <cstdint>
 #include <vector>
 
-#include "data/columns.h"
+#include "columns.h"
 #include "parallel/ranks.h"
 #include "particle_files.h"
 
 namespace galsim {
 
-// Between steps it is in input order, so that results depend on which particles a rank has and not
-// on how they came to it.
+// Between steps a share is in input order, so that results depend on which particles a rank has,
+// and not on how they came to it.
 struct Share {
   // The same on every rank, even on one without particles. Extra columns may come and go.
   Schema schema() const;
@@ -22,7 +22,7 @@ struct Share {
   Schema as_read;
 };
 
-// An equal part of the input for each rank.
+// Gives each rank an equal part of the input.
 Share read_share(Ranks& ranks, ParticleReader& input, bool with_motion);
 
 }  // namespace galsim

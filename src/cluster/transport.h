@@ -18,7 +18,7 @@ void finish();
 
 // Makes SIGHUP do what it did before MPI's libraries were loaded.
 void release_hangup();
-// What makes the tasks of Slurm's srun the ranks of one job.
+// Advice for a message: the option that makes the tasks of Slurm's srun the ranks of one job.
 const char* srun_advice();
 
 // Where each rank's values lie in an array.

@@ -3,7 +3,7 @@
 
 #include <cstddef>
 
-#include "data/columns.h"
+#include "data/rows.h"
 
 namespace galsim {
 
@@ -27,23 +27,11 @@ inline void copy_motion(const Particles& from, std::size_t i, Particles& to, std
 // Keeps the particles for which keep(i) holds, in their order. It is asked once about each.
 template <class Keep>
 void keep_if(Particles& particles, const Keep& keep) {
-  std::vector<std::size_t> lost;
-  for (std::size_t i = 0; i < particles.size(); ++i) {
+  Rows lost;
+  for (std::uint32_t i = 0; i < particles.size(); ++i) {
     if (!keep(i)) lost.push_back(i);
   }
-  if (lost.empty()) return;
-  const auto close_gaps = [&](const std::string& /*name*/, auto& column) {
-    std::size_t gaps = 0;
-    for (std::size_t i = lost[0]; i < column.size(); ++i) {
-      if (gaps < lost.size() && i == lost[gaps]) {
-        ++gaps;
-      } else {
-        column[i - gaps] = column[i];
-      }
-    }
-    column.resize(column.size() - gaps);
-  };
-  for_each_column(schema_of(particles), close_gaps, particles);
+  if (!lost.empty()) erase_rows(particles, lost);
 }
 
 }  // namespace galsim

@@ -1,7 +1,7 @@
 // Particles in a parcel for another rank.
 #pragma once
 
-#include "data/columns.h"
+#include "columns.h"
 #include "parallel/parcel.h"
 
 namespace galsim {

@@ -4,7 +4,7 @@
 #include <cstring>
 #include <string>
 
-#include "data/columns.h"
+#include "columns.h"
 #include "galsim_error.h"
 #include "parallel/buffer.h"
 #include "parallel/cores.h"
@@ -69,6 +69,8 @@ void Particles::resize(int dimensions, std::size_t count) try {
     set_size(position[axis], axis < axes ? count : 0);
     set_size(velocity[axis], axis < axes ? count : 0);
   }
+  if (!type.empty()) type.resize(count, 1);
+  for (auto& column : text) column.second.resize(count);
   for (const std::string& name : schema_of(*this).optional) {
     with_column(
         name, [count](const std::string& /*name*/, auto& column) { column.resize(count); }, *this);

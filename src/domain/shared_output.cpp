@@ -31,11 +31,15 @@ GadgetPlaces from_first_rank(Ranks& ranks, GadgetPlaces places) {
 }  // namespace
 
 void write_hdf5(Domain& domain, const std::string& path, const Contents& contents, bool durably,
-                const hdf5::Attributes& run) {
+                const std::function<void(hdf5::Writer&)>& add_more) {
   Ranks& ranks = domain.ranks();
   std::optional<hdf5::Writer> file;
   GadgetPlaces places;
-  ranks.on_first([&] { places = lay_out_gadget(file.emplace(path), contents, run); });
+  ranks.on_first([&] {
+    hdf5::Writer& writer = file.emplace(path);
+    if (add_more) add_more(writer);
+    places = lay_out_gadget(writer, contents);
+  });
   places = from_first_rank(ranks, std::move(places));
 
   std::unique_ptr<GadgetRows> rows;

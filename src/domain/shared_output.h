@@ -9,9 +9,9 @@
 
 namespace galsim {
 
-// Every rank writes a part, if all can reach the file. Any `run` attributes make it a checkpoint.
+// Every rank writes a part, if all can reach the file. The first rank may add more to it.
 void write_hdf5(Domain& domain, const std::string& path, const Contents& contents, bool durably,
-                const hdf5::Attributes& run = {});
+                const std::function<void(hdf5::Writer&)>& add_more = {});
 
 // Other formats than HDF5 pass through the first rank.
 void write_all(Domain& domain, const std::string& path, Format format, const Contents& contents);

@@ -14,9 +14,6 @@ class Ranks;
 constexpr double default_accuracy = 1e-3;
 constexpr double default_theta = 0.5;
 
-// Throws an Error that names the option that is out of range, or that contradicts another.
-void require_valid(const SolverOptions& options);
-
 // Throws an Error if the law has no finite potential with these constants.
 void require_potential(const Physics& physics);
 

@@ -1,4 +1,4 @@
-// Forces: what every method for self-gravity offers, and every further force.
+// What every method for self-gravity offers.
 #pragma once
 
 #include <array>
@@ -41,15 +41,6 @@ class FieldBuffer {
   Buffer<double> potential_, tidal_;
 };
 
-// A force beside self-gravity, such as an external field. The bodies may be any of a system's.
-class ForceTerm {
- public:
-  virtual ~ForceTerm() = default;
-
-  virtual void add_accelerations(const Bodies& bodies, double time, const Field& field) = 0;
-  virtual double potential_energy(const Bodies& bodies, double time) = 0;
-};
-
 // Self-gravity. A method keeps its working memory between calls, but its results depend only on the
 // latest sources. All input must be finite, and results are in input order.
 // Only the methods that options_for_tides() allows look at Field::tidal.
@@ -84,8 +75,10 @@ class ForceMethod {
 // Method<2> or Method<3>.
 template <template <std::size_t> class Method, class... Arguments>
 std::unique_ptr<ForceMethod> make_for_dimension(int dim, Arguments&&... arguments) {
-  if (dim == 2) return std::make_unique<Method<2>>(std::forward<Arguments>(arguments)...);
-  return std::make_unique<Method<3>>(std::forward<Arguments>(arguments)...);
+  if constexpr (!is_uppsala_only) {
+    if (dim == 3) return std::make_unique<Method<3>>(std::forward<Arguments>(arguments)...);
+  }
+  return std::make_unique<Method<2>>(std::forward<Arguments>(arguments)...);
 }
 
 }  // namespace galsim

@@ -36,7 +36,7 @@ template <class Real>
 Real remainder_of(double value) {
   return static_cast<Real>(value - static_cast<Real>(value));
 }
-Vector<double> remainders_of(Vector<double> values) {
+[[maybe_unused]] Vector<double> remainders_of(Vector<double> values) {
   return values - convert<double>(convert<float>(values));
 }
 
@@ -233,7 +233,7 @@ unsigned evaluate_in_float(const GroupJob<D>& job, const Bunch& bunch, const Box
                               rounding.of_the_sum,
                               std::abs(rounding.least_acceleration / frame.acceleration)};
   GroupLists<D, float>& lists = field.in_float;
-  arithmetic.has_remainders ? list_masses<true>(job, frame, found, lists)
+  arithmetic.has_remainders ? list_masses<!is_uppsala_only>(job, frame, found, lists)
                             : list_masses<false>(job, frame, found, lists);
   unsigned left = 0;
   for (unsigned g = 0; g < bunch.size; ++g) {
@@ -273,7 +273,9 @@ void evaluate_bunch(const GroupJob<D>& job, const Bunch& bunch, const Box<D>& bo
 
 template void evaluate_bunch<this_isa>(const GroupJob<2>&, const Bunch&, const Box<2>&,
                                        const Interactions&, const Rounding&, GroupField<2>&);
+#ifndef GALSIM_UPPSALA_ONLY
 template void evaluate_bunch<this_isa>(const GroupJob<3>&, const Bunch&, const Box<3>&,
                                        const Interactions&, const Rounding&, GroupField<3>&);
+#endif
 
 }  // namespace galsim

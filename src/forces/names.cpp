@@ -18,6 +18,8 @@ constexpr Named<Law> laws[] = {{Law::uppsala, "uppsala"}, {Law::plummer, "plumme
 
 }  // namespace
 
+const char* instruction_set() { return isa_name(chosen_isa()); }
+
 const char* name_of(Method method) { return row_for(methods, method).name; }
 const char* name_of(Law law) { return row_for(laws, law).name; }
 

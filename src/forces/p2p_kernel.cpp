@@ -187,8 +187,10 @@ std::size_t p2p_all(const Law& law, const P2pSettings& settings, const MassList<
 template <unsigned columns, class Law, std::size_t D, class Real>
 std::size_t p2p_with(const Law& law, const P2pSettings& settings, const MassList<D, Real>& list,
                      Target<D, Real>* targets, std::size_t count) {
-  if (settings.potentials)
-    return p2p_all<Extras::potentials, columns>(law, settings, list, targets, count);
+  if constexpr (!is_uppsala_only) {
+    if (settings.potentials)
+      return p2p_all<Extras::potentials, columns>(law, settings, list, targets, count);
+  }
   if constexpr (sizeof(Real) == 4) {
     if (columns != plain || settings.counts_coincident)
       return p2p_all<Extras::coincident, columns>(law, settings, list, targets, count);
@@ -202,15 +204,17 @@ template <Precision precision, std::size_t D, class Real>
 std::size_t p2p_at(const P2pSettings& settings, const MassList<D, Real>& list,
                    Target<D, Real>* targets, std::size_t count) {
   return with_any_law<Math<precision>>(settings.law, settings.softening, [&](const auto& law) {
-    if constexpr (precision == Precision::single) {
+    if constexpr (precision == Precision::single && !is_uppsala_only) {
       if (list.has_remainders) {
         return list.has_softenings
                    ? p2p_with<remainders | softenings>(law, settings, list, targets, count)
                    : p2p_with<remainders>(law, settings, list, targets, count);
       }
     }
-    return list.has_softenings ? p2p_with<softenings>(law, settings, list, targets, count)
-                               : p2p_with<plain>(law, settings, list, targets, count);
+    if constexpr (!is_uppsala_only) {
+      if (list.has_softenings) return p2p_with<softenings>(law, settings, list, targets, count);
+    }
+    return p2p_with<plain>(law, settings, list, targets, count);
   });
 }
 
@@ -228,11 +232,13 @@ std::size_t p2p(const P2pSettings& settings, const MassList<D, Real>& list,
 
 template std::size_t p2p<this_isa>(const P2pSettings&, const MassList<2, float>&, Target<2, float>*,
                                    std::size_t);
-template std::size_t p2p<this_isa>(const P2pSettings&, const MassList<3, float>&, Target<3, float>*,
-                                   std::size_t);
 template std::size_t p2p<this_isa>(const P2pSettings&, const MassList<2, double>&,
                                    Target<2, double>*, std::size_t);
+#ifndef GALSIM_UPPSALA_ONLY
+template std::size_t p2p<this_isa>(const P2pSettings&, const MassList<3, float>&, Target<3, float>*,
+                                   std::size_t);
 template std::size_t p2p<this_isa>(const P2pSettings&, const MassList<3, double>&,
                                    Target<3, double>*, std::size_t);
+#endif
 
 }  // namespace galsim

@@ -6,7 +6,7 @@
 
 #include "formats/implied_gravity.h"
 #include "formats/objections.h"
-#include "formats/snapshots/header.h"
+#include "snapshot_header.h"
 #include "text/words.h"
 
 namespace galsim {

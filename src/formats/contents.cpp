@@ -64,12 +64,55 @@ std::vector<std::size_t> type_counts(const Contents& contents) {
   return {0, contents.count, 0, 0, 0, 0};
 }
 
-std::string name_of_particle(const Contents& contents, std::size_t particle) {
-  for (const auto& [name, texts] : contents.text_columns) {
-    if (particle < texts.size() && understand({name})[0].kind == Title::name)
-      return texts[particle];
+Contents::Contents(const Particles& particles)
+    : dim(particles.dim),
+      count(particles.size()),
+      has_brightness(!particles.brightness.empty()),
+      has_ids(!particles.id.empty()),
+      has_softenings(!particles.softening.empty()),
+      text_columns(particles.text) {
+  for (const auto& column : particles.extra) extra_columns.push_back(column.first);
+  if (std::is_sorted(particles.type.begin(), particles.type.end())) set_labels(*this, particles);
+}
+
+void require_sorted_types(const Labels& labels) {
+  if (std::is_sorted(labels.type.begin(), labels.type.end())) return;
+  throw Error("a file holds particles in the order of their types, so sort them by type first");
+}
+
+Labels labels_in(const Contents& contents) {
+  Labels labels{{}, contents.text_columns};
+  const std::vector<std::size_t> counts = type_counts(contents);
+  for (std::size_t type = 0; type < counts.size() && counts[1] < contents.count; ++type) {
+    labels.type.insert(labels.type.end(), counts[type], static_cast<std::uint8_t>(type));
   }
-  return "";
+  return labels;
+}
+
+void set_labels(Contents& contents, const Labels& labels) {
+  require_sorted_types(labels);
+  contents.text_columns = labels.text;
+  contents.count_of_type = {};
+  std::vector<std::size_t>& later = contents.count_of_later_types;
+  later.assign(later.size(), 0);
+  const std::size_t usual = contents.count_of_type.size();
+  for (const std::size_t type : labels.type) {
+    if (type >= usual + later.size()) later.resize(type - usual + 1);
+    ++(type < usual ? contents.count_of_type[type] : later[type - usual]);
+  }
+}
+
+const std::vector<std::string>* names_among(
+    const std::map<std::string, std::vector<std::string>>& texts) {
+  for (const auto& [title, column] : texts) {
+    if (understand({title})[0].kind == Title::name) return &column;
+  }
+  return nullptr;
+}
+
+std::string name_of_particle(const Contents& contents, std::size_t particle) {
+  const std::vector<std::string>* const names = names_among(contents.text_columns);
+  return names != nullptr && particle < names->size() ? (*names)[particle] : "";
 }
 
 bool fits(const Particles& chunk, const Contents& contents) {

@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "data/columns.h"
+#include "columns.h"
 #include "particle_files.h"
 
 namespace galsim {
@@ -15,6 +15,12 @@ bool is_column_name(const std::string& name);
 Schema schema_of(const Contents& contents);
 
 void add_column(Contents& contents, const std::string& name);
+
+// Throws an Error unless the particles are in the order of their types.
+void require_sorted_types(const Labels& labels);
+// The column that holds the particles' names, or null.
+const std::vector<std::string>* names_among(
+    const std::map<std::string, std::vector<std::string>>& texts);
 
 // Whether the arrays are the ones that `contents` describes, and all of one length.
 bool fits(const Particles& chunk, const Contents& contents);

@@ -1,5 +1,7 @@
 #include "formats/encoding.h"
 
+#include <unicode/ucnv.h>
+
 #include <algorithm>
 #include <cstdint>
 #include <cstring>
@@ -13,69 +15,32 @@
 namespace galsim {
 namespace {
 
-using namespace std::string_view_literals;
-
-// Without a mark, the zero bytes of the first character tell, as long as that is ASCII.
-Encoding encoding_of(std::string_view bytes) {
-  constexpr std::pair<std::string_view, Encoding> marked[] = {{"\xff\xfe\0\0"sv, {4, false}},
-                                                              {"\0\0\xfe\xff"sv, {4, true}},
-                                                              {"\xff\xfe"sv, {2, false}},
-                                                              {"\xfe\xff"sv, {2, true}}};
-  for (const auto& [mark, encoding] : marked) {
-    if (bytes.substr(0, mark.size()) == mark) return encoding;
-  }
-  const auto zero = [&](std::size_t k) { return bytes[k] == '\0'; };
-  if (bytes.size() >= 4 && zero(0) == zero(2) && zero(1) == zero(3) && zero(0) != zero(1)) {
-    return {2, zero(0)};
-  }
-  if (bytes.size() >= 4 && zero(1) && zero(2) && zero(0) != zero(3)) return {4, zero(0)};
-  return {};
+// The encoding that a byte-order mark names, or null if the text needs no conversion.
+const char* marked_encoding(std::string_view bytes) {
+  UErrorCode status = U_ZERO_ERROR;
+  const auto length = static_cast<std::int32_t>(std::min<std::size_t>(bytes.size(), 4));
+  const char* const name = ucnv_detectUnicodeSignature(bytes.data(), length, nullptr, &status);
+  return name != nullptr && name != std::string_view("UTF-8") ? name : nullptr;
 }
 
-std::uint32_t code_at(std::string_view bytes, std::size_t at, Encoding encoding) {
-  std::uint32_t code = 0;
-  for (std::size_t k = 0; k < encoding.unit; ++k) {
-    const std::size_t byte = encoding.big_endian ? k : encoding.unit - 1 - k;
-    code = code << 8 | static_cast<unsigned char>(bytes[at + byte]);
-  }
-  return code;
+std::string to_utf8(std::string bytes, const std::string& name) {
+  const char* const encoding = marked_encoding(bytes);
+  if (encoding == nullptr) return bytes;
+  if (bytes.size() > INT32_MAX / 2) throw Error("'" + name + "' is too long; save it as UTF-8");
+  std::string text(2 * bytes.size(), '\0');
+  UErrorCode status = U_ZERO_ERROR;
+  const std::int32_t length =
+      ucnv_convert("UTF-8", encoding, text.data(), static_cast<std::int32_t>(text.size()),
+                   bytes.data(), static_cast<std::int32_t>(bytes.size()), &status);
+  if (U_FAILURE(status)) throw Error("'" + name + "' is no valid " + encoding);
+  text.resize(static_cast<std::size_t>(length));
+  return text;
 }
 
 // The bytes up to the last line's end. A carriage return at the very end may be half of one.
-std::size_t length_of_lines(std::string_view bytes, Encoding encoding) {
-  for (std::size_t end = bytes.size(); end >= encoding.unit; end -= encoding.unit) {
-    const std::uint32_t code = code_at(bytes, end - encoding.unit, encoding);
-    if (code == '\n' || (code == '\r' && end < bytes.size())) return end;
-  }
-  return 0;
-}
-
-void append_utf8(std::string& text, std::uint32_t code) {
-  if (code < 0x80) return text.push_back(static_cast<char>(code));
-  const int extra = code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
-  text.push_back(static_cast<char>(0xff80 >> extra | code >> 6 * extra));
-  for (int k = extra - 1; k >= 0; --k)
-    text.push_back(static_cast<char>(0x80 | (code >> 6 * k & 63)));
-}
-
-std::string to_utf8(std::string bytes, Encoding encoding, const std::string& name) {
-  if (encoding.unit == 1) return bytes;
-  if (bytes.size() % encoding.unit != 0) {
-    throw Error("'" + name + "' ends in the middle of a UTF-" + std::to_string(8 * encoding.unit) +
-                " character");
-  }
-  std::string text;
-  for (std::size_t at = 0; at < bytes.size(); at += encoding.unit) {
-    std::uint32_t code = code_at(bytes, at, encoding);
-    const std::size_t next = at + encoding.unit;
-    const std::uint32_t low = next < bytes.size() ? code_at(bytes, next, encoding) : 0;
-    if (code >> 10 == 0xd800 >> 10 && low >> 10 == 0xdc00 >> 10) {  // a surrogate pair
-      code = 0x10000 + ((code & 1023) << 10 | (low & 1023));
-      at = next;
-    }
-    append_utf8(text, code);
-  }
-  return text;
+std::size_t length_of_lines(std::string_view bytes) {
+  if (!bytes.empty() && bytes.back() == '\r') bytes.remove_suffix(1);
+  return bytes.find_last_of("\r\n") + 1;
 }
 
 bool is_plain(char c) { return (c != '\r') & (c != '\x1a') & ((c & 0x80) == 0); }
@@ -117,16 +82,30 @@ void make_plain(std::string& text) {
 }  // namespace
 
 std::string plain_text(std::string bytes, const std::string& name) {
-  const Encoding encoding = encoding_of(bytes);
-  std::string text = to_utf8(std::move(bytes), encoding, name);
+  std::string text = to_utf8(std::move(bytes), name);
   make_plain(text);
   return text;
 }
 
+void require_no_zero_bytes(std::string_view start, const std::string& name) {
+  if (start.substr(0, 4).find('\0') == start.npos) return;
+  throw Error("'" + name +
+              "' starts with zero bytes, so it is no text; if it is in UTF-16, save it "
+              "as UTF-8 or with a byte-order mark");
+}
+
+// A file that must be converted is read whole.
 TextBlocks::TextBlocks(const std::string& path)
-    : name_(path),
-      file_(std::make_unique<InputFile>(path)),
-      encoding_(encoding_of(first_bytes(*file_, 4))) {}
+    : name_(path), file_(std::make_unique<InputFile>(path)) {
+  const std::string start = first_bytes(*file_, 4);
+  if (marked_encoding(start) == nullptr) {
+    require_no_zero_bytes(start, name_);
+    return;
+  }
+  require_memory(3 * file_->size(), "the text of '" + name_ + "'");
+  text_ = plain_text(first_bytes(*file_, file_->size()), name_);
+  file_.reset();
+}
 
 bool TextBlocks::append_next(std::string& text) {
   constexpr std::size_t block_bytes = 1 << 20;
@@ -142,11 +121,10 @@ bool TextBlocks::append_next(std::string& text) {
     require_memory(2 * wanted, "a line of '" + name_ + "'");
     text_.resize(std::min(wanted, left));
     file_->read(offset_, text_.data(), text_.size());
-    length = text_.size() == left ? left : length_of_lines(text_, encoding_);
+    length = text_.size() == left ? left : length_of_lines(text_);
   }
   text_.resize(length);
   offset_ += length;
-  text_ = to_utf8(std::move(text_), encoding_, name_);
   make_plain(text_);
   text += text_;
   return true;

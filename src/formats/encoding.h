@@ -8,14 +8,9 @@
 
 namespace galsim {
 
-// Takes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark and with any kind of line end.
+// Takes UTF-8, or any encoding that a byte-order mark names, with any kind of line end.
 // Returns UTF-8 with lines that end in \n. Messages call the file `name`.
 std::string plain_text(std::string bytes, const std::string& name);
-
-struct Encoding {
-  std::size_t unit = 1;  // bytes
-  bool big_endian = false;
-};
 
 // The same, a block of whole lines at a time.
 class TextBlocks {
@@ -32,8 +27,10 @@ class TextBlocks {
  private:
   std::string name_, text_;
   std::unique_ptr<InputFile> file_;
-  Encoding encoding_;
   std::uint64_t offset_ = 0;
 };
+
+// Throws an Error that names the likely cause if a text starts with any.
+void require_no_zero_bytes(std::string_view start, const std::string& name);
 
 }  // namespace galsim

@@ -15,6 +15,9 @@ class MemoryReader : public ParticleReader {
 
   Particles take_all() override {
     taken_ = true;
+    if (particles_.type.empty() && particles_.text.empty()) {
+      static_cast<Labels&>(particles_) = labels_in(contents_);
+    }
     return std::move(particles_);
   }
 

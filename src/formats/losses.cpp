@@ -5,9 +5,9 @@
 
 #include "formats/contents.h"
 #include "formats/objections.h"
-#include "formats/snapshots/header.h"
 #include "formats/snapshots/tipsy.h"
 #include "formats/table.h"
+#include "snapshot_header.h"
 #include "text/words.h"
 
 namespace galsim {

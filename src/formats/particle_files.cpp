@@ -161,6 +161,12 @@ const char* name_of(Format format) { return row_of(format).name; }
 
 Format parse_format(const std::string& name) { return row_called(formats(), name, "format").value; }
 
+std::vector<std::string> format_names() {
+  std::vector<std::string> names;
+  for (const FormatRow& row : formats()) names.emplace_back(row.name);
+  return names;
+}
+
 std::optional<Format> format_by_ending(const std::string& path) {
   const std::vector<Format> found = formats_ending_in(ending_of(path));
   if (found.size() != 1) return std::nullopt;
@@ -245,6 +251,7 @@ void write_particles(const std::string& path, const Particles& particles) {
     throw Error("cannot tell the format of '" + path + "' from its ending, which is not " +
                 ending_choices(/*with_shared_ones=*/false));
   }
+  require_sorted_types(particles);
   write_particles(path, *format, particles, Contents(particles));
 }
 

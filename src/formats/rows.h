@@ -8,7 +8,6 @@
 #include <vector>
 
 #include "formats/files.h"
-#include "particle_files.h"
 
 namespace galsim {
 
@@ -52,23 +51,5 @@ inline void write_rows(OutputFile& file, std::size_t count,
     file.write(rows.get(), size * width * sizeof(double));
   }
 }
-
-// Writes a header, and then the columns that a format picks from the particles.
-class RowWriter : public ParticleWriter {
- public:
-  using Pick = std::vector<const double*> (*)(const Particles&);
-
-  RowWriter(const std::string& path, Pick pick, std::string_view header = {})
-      : file_(path), pick_(pick) {
-    file_.write(header);
-  }
-
-  void write(const Particles& chunk) override { write_rows(file_, chunk.size(), pick_(chunk)); }
-  void commit() override { file_.commit(); }
-
- private:
-  OutputFile file_;
-  Pick pick_;
-};
 
 }  // namespace galsim

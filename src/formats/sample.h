@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "data/columns.h"
+#include "columns.h"
 #include "particle_files.h"
 
 namespace galsim {

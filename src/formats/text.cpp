@@ -85,6 +85,7 @@ TextReader::TextReader(const std::string& path) : TextReader(path, contents_of(p
 
 TextReader::TextReader(std::string name, std::string bytes)
     : name_(std::move(name)), text_(plain_text(std::move(bytes), name_)) {
+  require_no_zero_bytes(text_, name_);
   while (!text_.empty() && is_space(text_.back())) text_.pop_back();
 }
 

@@ -117,9 +117,11 @@ void MassCensus::keep_heaviest() {
 }
 
 // Orbits around a few masses last for many periods, and a method of order 2 loses their phases.
-// Close encounters need a high order too, but each step of radau costs some ten direct sums.
+// Close encounters need a high order too, but each step of that costs some ten direct sums.
 IntegratorChoice choose_integrator(const MassCensus& census, const Stepping& stepping,
                                    const SolverOptions& solver) {
+  const Integrator for_few = default_for(Role::few_bodies),
+                   for_many = default_for(Role::many_bodies);
   const double count = stepping.has_self_gravity ? effective_count(census) : 0;
   std::vector<Body> bodies = census.heaviest();
   const double that_matter = std::min(std::ceil(nearly_all * count), double(bodies.size()));
@@ -127,13 +129,15 @@ IntegratorChoice choose_integrator(const MassCensus& census, const Stepping& ste
   const bool has_regular_orbits =
       count <= few_bodies || is_ruled_by_fields(census, bodies, stepping, solver.physics.G);
   if (!has_regular_orbits && !(count <= small_cluster && has_close_encounters(bodies, count))) {
-    return {Integrator::block};
+    return {for_many};
   }
-  if (allows_direct_sum(solver)) return {Integrator::radau};
-  if (!has_regular_orbits || stepping.accuracy) return {Integrator::block};
-  return {Integrator::block,
-          "this force method rules out the integrator radau, and block steps lose the phases of "
-          "orbits around a few masses, which the total energy cannot show; leave the method out"};
+  if (allows_direct_sum(solver) || !row_of(for_few).has(IntegratorRow::needs_direct_sum))
+    return {for_few};
+  if (!has_regular_orbits || stepping.step_accuracy) return {for_many};
+  return {for_many, std::string("this force method rules out the integrator ") + name_of(for_few) +
+                        ", and " + name_of(for_many) +
+                        " steps lose the phases of orbits around a few masses, which the total "
+                        "energy cannot show; leave the method out"};
 }
 
 }  // namespace galsim

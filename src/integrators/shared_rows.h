@@ -22,7 +22,7 @@ class SharedRows {
   // A rank for each of this rank's rows from `first` on, which are `count` on all ranks.
   virtual std::vector<std::uint32_t> choose_owners(ThreadPool& pool, std::size_t first,
                                                    std::size_t count) = 0;
-  // After such a level's forces, so that the next of its size is shared more evenly.
+  // Reports the work of a level's forces, so that the next level of its size is shared more evenly.
   virtual void note_level_work(std::size_t count, std::uint64_t work) = 0;
 
   // Sends every particle to its owner. They are in input order, before and after.

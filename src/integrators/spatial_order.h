@@ -1,4 +1,4 @@
-// A layout that keeps particles that are near in space near in memory.
+// Keeps particles that are near in space near in memory.
 #pragma once
 
 #include <cstdint>
@@ -6,8 +6,7 @@
 #include <tuple>
 #include <vector>
 
-#include "data/columns.h"
-#include "integrators/system.h"
+#include "columns.h"
 #include "parallel/sort.h"
 #include "tree/rules.h"
 
@@ -17,7 +16,7 @@ namespace galsim {
 // orders nearly agree, each thread finds its particles in its own cache. Only a method that ignores
 // their order may be used meanwhile.
 template <std::size_t D>
-class SpatialOrder final : public Layout {
+class SpatialOrder {
  public:
   // `root` is the tree's.
   SpatialOrder(Particles& particles, const std::optional<Cube<D>>& root)
@@ -26,7 +25,7 @@ class SpatialOrder final : public Layout {
   }
 
   // The order changes slowly, so it sorts only now and then.
-  void arrange(ThreadPool& pool) override {
+  void update(ThreadPool& pool) {
     constexpr std::uint64_t calls_per_sort = 12;
     if (calls_++ % calls_per_sort != 0) return;
     const Bodies bodies = particles_.bodies();
@@ -43,7 +42,7 @@ class SpatialOrder final : public Layout {
     });
   }
 
-  const std::uint32_t* input_indices() const override { return input_index_.data(); }
+  const std::uint32_t* input_indices() const { return input_index_.data(); }
 
  private:
   // encode() makes keys of a range of indices.

@@ -1,51 +1,94 @@
-// What every integrator is, and the time loop.
+// The one interface of the integrators. table.h says what each can do.
 #pragma once
 
+#include <cmath>
 #include <cstdint>
+#include <map>
+#include <optional>
 #include <string>
+#include <vector>
 
-#include "galsim_error.h"
+#include "integrator.h"
 #include "integrators/system.h"
 
 namespace galsim {
 
-// The base of the integrators. Each owns the time, and chooses its steps.
-class Stepper {
- public:
-  // What a checkpoint keeps. A stepper made from this goes on with the same bits.
-  struct State {
-    double dt = 0;
-    std::uint64_t steps = 0;
-  };
+class SharedRows;
 
-  explicit Stepper(const State& state) : state_(state) {}
-  virtual ~Stepper() = default;
-
-  // Afterwards positions and velocities are of the same time. An Error names the step.
-  void step(System& system) {
-    try {
-      advance(system, state_.dt);
-    } catch (const Error& error) {
-      throw Error("in step " + std::to_string(state_.steps + 1) + ", " + error.what());
-    }
-    ++state_.steps;
-  }
-
-  const State& state() const { return state_; }
-  std::uint64_t steps() const { return state_.steps; }
-  // Since step 0. An integrator that varies its steps keeps count of this itself.
-  virtual double time() const { return static_cast<double>(state_.steps) * state_.dt; }
-
- private:
-  virtual void advance(System& system, double dt) = 0;
-
-  State state_;
+struct StepOptions {
+  Physics physics;
+  Isa isa = chosen_isa();
+  // eta, in dt <= eta * timescale. Each integrator has a default.
+  std::optional<double> accuracy;
+  std::optional<double> dt;  // a fixed step in place of that; never negative
+  // For sets of fewer than `crossover` particles, this is faster than the system's own method.
+  ForceMethod* direct_sum = nullptr;
+  double crossover = 0;
+  // With MPI: the particles of all ranks, and a collective direct sum over them.
+  SharedRows* shared = nullptr;
+  ForceMethod* shared_direct_sum = nullptr;
 };
 
-// The time loop. It steps while go_on(), which is called before the first step and after each.
-template <class GoOn>
-void integrate(System& system, Stepper& stepper, const GoOn& go_on) {
-  while (go_on()) stepper.step(system);
-}
+// What an integrator needs beside the particles to go on with the same bits.
+struct StepperMemory {
+  // These two throw an Error if the name is missing.
+  double number(const std::string& name) const;
+  const std::vector<double>& column(const std::string& name) const;
+
+  std::map<std::string, double> numbers;
+  std::map<std::string, std::vector<double>> columns;  // a value for each particle
+};
+
+class Stepper {
+ public:
+  Stepper(double time, std::uint64_t steps) : time_(time), aim_(time), steps_(steps) {}
+  virtual ~Stepper() = default;
+
+  // Steps then lead towards this time, forwards or backwards, and the last ends on it exactly.
+  void aim_at(double time) { aim_ = time; }
+  bool has_arrived() const { return time_ == aim_ && is_synchronised(); }
+  // Throws a StepUnderflow if the step has shrunk to nothing. Any other Error names the step.
+  void step(System& system);
+  // Brings all the particles to one time, near time_reached().
+  void synchronise(System& system);
+  // Call it after particles were added or removed, which may happen only when synchronised.
+  virtual void particles_changed() {}
+
+  double time() const { return time_; }
+  std::uint64_t steps() const { return steps_; }
+
+  // The next five matter where the particles have steps of their own. All of them are then at
+  // time() only now and then. In between, the fastest are at time_reached(), and the rows are in an
+  // order of the integrator's until it is asked to restore that of the input.
+  virtual bool is_synchronised() const { return true; }
+  virtual double time_reached() const { return time(); }
+  virtual void restore_input_order() {}
+  // Asks a synchronised integrator to be so again within this span of time.
+  virtual void synchronise_within(double /*span*/) {}
+  virtual std::vector<StepLevel> levels() const { return {}; }
+
+  // Between any two steps, in input order. restore() throws an Error if something is missing or out
+  // of range.
+  virtual void save(StepperMemory& memory) const { memory.numbers["time_excess"] = excess_; }
+  virtual void restore(const StepperMemory& memory, System& /*system*/) {
+    excess_ = memory.number("time_excess");
+  }
+
+ protected:
+  double aim() const { return aim_; }
+  // Returns dt with the sign of `left`, or all that is left if that is hardly more.
+  static double fixed_step(std::optional<double> dt, double left);
+
+ private:
+  // Takes a step in the direction of `left`, and no longer than that. Returns by how much time()
+  // moves on, which is `left` itself for the last step. System::time is time() before the call.
+  virtual double advance(System& system, double left) = 0;
+  // The time after a step that is not the last.
+  virtual double time_after(double taken);
+
+  double time_, aim_;
+  std::uint64_t steps_;
+  double excess_ = 0;  // of time_ over the true sum of the steps
+};
 
 }  // namespace galsim

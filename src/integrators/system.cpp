@@ -1,66 +1,62 @@
 #include "integrators/system.h"
 
-#include <atomic>
-#include <cstring>
+#include <cmath>
+
+#include "solver.h"
 
 namespace galsim {
-namespace {
-
-// x += factor * y. False if a result is not finite.
-bool add_scaled_range(double* __restrict x, const double* __restrict y, double factor,
-                      std::size_t count) {
-  // x - x is all zero bits unless x is infinite or NaN; unlike a test, this vectorises.
-  std::uint64_t any_bits = 0;
-  for (std::size_t i = 0; i < count; ++i) {
-    x[i] += factor * y[i];
-    const double probe = x[i] - x[i];  // NOLINT(misc-redundant-expression)
-    std::uint64_t bits = 0;
-    std::memcpy(&bits, &probe, sizeof bits);
-    any_bits |= bits;
-  }
-  return any_bits == 0;
-}
-
-}  // namespace
-
-void require_finite_motion(const Particles& particles, const std::uint32_t* input_indices) {
-  Particles one(particles.dim, 1);
-  for (std::size_t i = 0; i < particles.size(); ++i) {
-    for (std::size_t axis = 0; axis < static_cast<std::size_t>(particles.dim); ++axis) {
-      one.position[axis][0] = particles.position[axis][i];
-      one.velocity[axis][0] = particles.velocity[axis][i];
-    }
-    require_finite(one, "", input_indices != nullptr ? input_indices[i] : i);
-  }
-}
 
 System::System(ThreadPool& pool, Particles& particles, ForceMethod& self_gravity, Layout* layout)
     : pool_(pool),
       particles_(particles),
-      self_gravity_(self_gravity),
+      self_gravity_(&self_gravity),
+      other_forces_(pool),
       layout_(layout != nullptr ? *layout : input_order_) {}
 
-void System::add_force(std::unique_ptr<ForceTerm> term) {
-  terms_.push_back(std::move(term));
-  field_.reset();
+void System::set_self_gravity(ForceMethod& method) {
+  self_gravity_ = &method;
+  forget_field();
 }
 
-// v += a dt
-void System::kick(double dt, const Field& field) {
-  const auto& [ax, ay, az] = field.acceleration;
-  add_scaled(particles_.velocity, {ax, ay, az}, dt);
-}
+void System::kick(double dt, const Field& field) { move(particles_.velocity, rates_of(field), dt); }
 
-// x += v dt
 void System::drift(double dt) {
-  const auto& [vx, vy, vz] = particles_.velocity;
-  add_scaled(particles_.position, {vx.data(), vy.data(), vz.data()}, dt);
-  time += dt;
+  move(particles_.position, rates_of(particles_.velocity), dt);
   forget_field();
   layout_.rebalance();
 }
 
-// Computed once after each drift.
+// The implicit midpoint rule, v += a(v + a dt / 2) dt, solved by iteration. It is symmetric in
+// time, so a leapfrog with it stays reversible.
+void System::kick_by_velocity_forces(double dt) {
+  if (!other_forces_.depend_on_velocity()) return;
+  constexpr int max_iterations = 100;
+  const auto dim = static_cast<std::size_t>(particles_.dim);
+  Axes midpoint = particles_.velocity;
+  MovingBodies bodies = moving_bodies(particles_);
+  bodies.velocity = rates_of(midpoint);
+  Forces forces;
+  layout_.together([&] {
+    for (int iteration = 0; iteration < max_iterations; ++iteration) {
+      forces = Forces(particles_.dim, particles_.size());
+      other_forces_.add_to(forces.field(), bodies, time, OtherForces::Which::of_velocity);
+      double change = 0, size = 0;
+      for (std::size_t axis = 0; axis < dim; ++axis) {
+        for (std::size_t i = 0; i < bodies.count; ++i) {
+          const double v = particles_.velocity[axis][i],
+                       half = forces.acceleration[axis][i] * dt / 2;
+          change += std::abs(v + half - std::exchange(midpoint[axis][i], v + half));
+          size += std::abs(v) + std::abs(half);
+        }
+      }
+      if (!std::isfinite(size)) break;
+      if (change <= 1e-14 * size) return;
+    }
+    throw Error("the step is too long for a force that depends on velocity; give a shorter dt");
+  });
+  kick(dt, forces.field());
+}
+
 const Field& System::field() {
   if (!field_) time_as_forces([this] { field_ = compute_field(); });
   return *field_;
@@ -69,60 +65,42 @@ const Field& System::field() {
 Field System::compute_field() {
   arrange();
   const Field field = accelerations_.field(particles_.dim, particles_.size());
-  self_gravity_.evaluate(particles_.bodies(), field);
-  add_other_forces(particles_.bodies(), time, field);
-  layout_.note_work(self_gravity_.work());
+  self_gravity_->evaluate(particles_.bodies(), field);
+  other_forces_.add_to(field, moving_bodies(particles_), time, OtherForces::Which::of_position);
+  layout_.note_work(self_gravity_->work());
   return field;
-}
-
-void System::add_other_forces(const Bodies& bodies, double at, const Field& field) {
-  for (const auto& term : terms_) term->add_accelerations(bodies, at, field);
 }
 
 void System::forget_field() {
   field_.reset();
+  potentials_.reset();
   is_arranged_ = false;
 }
 
 // Asking for potentials may change the last bits of the accelerations, so those that come with them
 // are thrown away.
-double System::potential_energy() {
+const std::vector<double>& System::potentials() {
+  if (potentials_) return *potentials_;
   arrange();
   FieldBuffer scratch;
-  const Field field = scratch.field(particles_.dim, particles_.size(), /*with_potentials=*/true);
-  self_gravity_.evaluate(particles_.bodies(), field);
-  const auto sum_range = [&](std::size_t begin, std::size_t end) {
-    double part = 0;  // each pair comes up twice
-    for (std::size_t i = begin; i < end; ++i) part += particles_.mass[i] * field.potential[i] / 2;
-    return part;
-  };
-  double energy = pool_.reduce<double>(particles_.size(), sum_range,
-                                       [](double& whole, double part) { whole += part; });
-  for (const auto& term : terms_) energy += term->potential_energy(particles_.bodies(), time);
-  is_arranged_ =
-      field_.has_value();  // so that each field() is a whole evaluation, as a layout sees it
-  return energy;
+  Field field = scratch.field(particles_.dim, particles_.size());
+  std::vector<double> values(particles_.size() + 1);  // never empty, so that it has an address
+  field.potential = values.data();
+  self_gravity_->evaluate(particles_.bodies(), field);
+  // A layout measures its traffic from arrange() to note_work(), so field() must call both.
+  is_arranged_ = field_.has_value();
+  return potentials_.emplace(std::move(values));
 }
 
 void System::arrange() {
-  if (!is_arranged_) layout_.arrange(pool_);
+  if (is_arranged_) return;
+  potentials_.reset();
+  layout_.arrange(pool_);
   is_arranged_ = true;
 }
 
-bool System::add_scaled(Axes& to, std::size_t first, std::size_t end, const Rates& from,
-                        double factor) {
-  std::atomic<bool> finite{true};
-  pool_.for_ranges(end - first, streaming_range, [&](std::size_t begin, std::size_t stop) {
-    for (std::size_t axis = 0; axis < static_cast<std::size_t>(particles_.dim); ++axis) {
-      if (!add_scaled_range(&to[axis][first + begin], from[axis] + begin, factor, stop - begin))
-        finite = false;
-    }
-  });
-  return finite;
-}
-
-void System::add_scaled(Axes& to, const Rates& from, double factor) {
-  const bool finite = add_scaled(to, 0, particles_.size(), from, factor);
+void System::move(Axes& values, const Rates& rates, double dt) {
+  const bool finite = add_scaled(pool_, values, 0, particles_.size(), rates, dt);
   layout_.together([this, finite] {
     if (!finite) require_finite_motion(particles_, layout_.input_indices());
   });

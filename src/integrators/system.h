@@ -9,12 +9,14 @@
 #include <vector>
 
 #include "forces/force_method.h"
+#include "forces/terms/other_forces.h"
+#include "integrators/motion.h"
 #include "parallel/stopwatch.h"
 
 namespace galsim {
 
-// Where the particles lie in memory. This one leaves them in input order; others sort them, or
-// share them out among ranks.
+// Where the particles lie in memory. This one leaves them in input order; another shares them out
+// among MPI ranks.
 class Layout {
  public:
   virtual ~Layout() = default;
@@ -31,73 +33,65 @@ class Layout {
   virtual void together(const std::function<void()>& action) { action(); }
 };
 
-// Throws an Error that names the first particle that is not finite by its place in the input.
-void require_finite_motion(const Particles& particles, const std::uint32_t* input_indices);
-
 class System {
  public:
-  using Axes = std::array<std::vector<double>, 3>;
-  using Rates = std::array<const double*, 3>;
-
   // All four must outlive it.
   System(ThreadPool& pool, Particles& particles, ForceMethod& self_gravity,
          Layout* layout = nullptr);
   System(const System&) = delete;
   System& operator=(const System&) = delete;
 
-  void add_force(std::unique_ptr<ForceTerm> term);
+  Particles& particles() { return particles_; }
+  ThreadPool& pool() { return pool_; }
+  ForceMethod& self_gravity() { return *self_gravity_; }
+  void set_self_gravity(ForceMethod& method);
+  OtherForces& other_forces() { return other_forces_; }
 
   // v += a dt, and x += v dt. They throw an Error that names a particle that is no longer finite.
   void kick(double dt) { kick(dt, field()); }
-  void drift(double dt);
-  // With other accelerations than the present ones.
   void kick(double dt, const Field& field);
+  void drift(double dt);
+  // The kick of the forces that depend on velocity, to second order in dt.
+  void kick_by_velocity_forces(double dt);
 
-  // The accelerations from all forces at the present positions, computed when first asked for.
+  // The accelerations from all the forces that do not depend on velocity. They are computed when
+  // first asked for, and kept until the next drift.
   const Field& field();
   bool has_field() const { return field_.has_value(); }
   // Call it after changing the positions or masses in any other way than by drift().
   void forget_field();
   // Frees its memory too.
   void release_field() { forget_field(), accelerations_ = {}; }
-  // Of these particles, in all forces. It costs a force evaluation, and changes nothing.
-  double potential_energy();
+  // Those of self-gravity, kept likewise. With MPI, particles may change ranks in this call.
+  const std::vector<double>& potentials();
+  void release_potentials() { potentials_.reset(); }
 
-  // For an integrator that moves only some particles, or tries out positions.
-  ForceMethod& self_gravity() { return self_gravity_; }
-  bool has_other_forces() const { return !terms_.empty(); }
-  void add_other_forces(const Bodies& bodies, double at, const Field& field);
-  // Adds factor * from to the rows [first, end). False if a result is not finite.
-  bool add_scaled(Axes& to, std::size_t first, std::size_t end, const Rates& from, double factor);
-
-  // What the other forces are evaluated at. It moves on with drift().
+  // The time at which the other forces are evaluated. The integrator sets it.
   double time = 0;
 
-  Particles& particles() { return particles_; }
-  ThreadPool& pool() { return pool_; }
-
-  // From now on, adds the time that field() takes to `seconds`.
-  void time_forces(double& seconds) { force_seconds_ = &seconds; }
+  double seconds_in_forces = 0;
+  // The courses' programs leave it off, since reading the clock would slow their smallest runs.
+  bool times_forces = false;
   template <class Compute>
   void time_as_forces(const Compute& compute) {
-    force_seconds_ != nullptr ? timed(*force_seconds_, compute) : compute();
+    times_forces ? timed(seconds_in_forces, compute) : compute();
   }
 
  private:
   void arrange();
   Field compute_field();
-  void add_scaled(Axes& to, const Rates& from, double factor);
+  void move(Axes& values, const Rates& rates, double dt);
 
   ThreadPool& pool_;
   Particles& particles_;
-  ForceMethod& self_gravity_;
-  std::vector<std::unique_ptr<ForceTerm>> terms_;
+  ForceMethod* self_gravity_;
+  OtherForces other_forces_;
   Layout input_order_;
   Layout& layout_;
   bool is_arranged_ = false;
   FieldBuffer accelerations_;
   std::optional<Field> field_;
-  double* force_seconds_ = nullptr;
+  std::optional<std::vector<double>> potentials_;
 };
 
 }  // namespace galsim

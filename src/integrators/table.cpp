@@ -3,67 +3,92 @@
 #include <algorithm>
 #include <cmath>
 
+#include "forces/description.h"
 #include "integrators/block/block.h"
-#include "integrators/euler.h"
 #include "integrators/fixed_steps.h"
-#include "integrators/leapfrog.h"
-#include "integrators/radau.h"
+#include "integrators/radau/radau.h"
 #include "text/exact_text.h"
 #include "text/names.h"
 
 namespace galsim {
 namespace {
 
-template <class Base, class Kind, class... Arguments>
-std::unique_ptr<Base> make(Arguments... arguments) {
-  return std::make_unique<Kind>(arguments...);
+using Row = IntegratorRow;
+
+template <FixedSteps::Scheme scheme>
+std::unique_ptr<Stepper> make_fixed(double time, std::uint64_t steps, const StepOptions& options) {
+  return std::make_unique<FixedSteps>(scheme, options.dt.value_or(0), time, steps);
 }
 
-struct IntegratorRow {
-  Integrator value;
-  const char* name;
-  std::unique_ptr<TimedStepper> (*make_timed)(double, std::uint64_t, const StepOptions&);
-  std::unique_ptr<Stepper> (*make_counting)(const Stepper::State&) = nullptr;  // if it needs a step
+constexpr unsigned takes_any_force = Row::takes_velocity_forces | Row::takes_coupling_forces;
+
+constexpr Row integrators[] = {
+    {Integrator::automatic, "auto", nullptr, Row::chooses_steps | takes_any_force},
+    {Integrator::block, "block", make_block_stepper,
+     Row::chooses_steps | Row::has_individual_steps | Row::runs_on_ranks, Role::many_bodies,
+     default_block_accuracy},
+    {Integrator::radau, "radau", make_radau,
+     Row::chooses_steps | Row::needs_direct_sum | takes_any_force, Role::few_bodies,
+     default_radau_accuracy},
+    {Integrator::leapfrog, "leapfrog", make_fixed<leapfrog_step>,
+     Row::runs_on_ranks | takes_any_force, Role::fixed_step},
+    {Integrator::euler, "euler", make_fixed<euler_step>, Row::runs_on_ranks | takes_any_force,
+     Role::uppsala_course},
 };
 
-constexpr IntegratorRow integrators[] = {
-    {Integrator::automatic, "auto", nullptr},
-    {Integrator::block, "block", make_block_stepper},
-    {Integrator::radau, "radau", make_radau},
-    {Integrator::leapfrog, "leapfrog", make<TimedStepper, FixedSteps<Leapfrog>>,
-     make<Stepper, Leapfrog>},
-    {Integrator::euler, "euler", make<TimedStepper, FixedSteps<SymplecticEuler>>,
-     make<Stepper, SymplecticEuler>},
-};
-
-bool needs_step(Integrator integrator) {
-  return row_for(integrators, integrator).make_counting != nullptr;
+// The names of the integrators with an ability, as "a, b and c".
+std::string those_that(Row::Ability ability, const char* last) {
+  std::vector<std::string> names;
+  for (const Row& row : integrators) {
+    if (row.has(ability) && row.make != nullptr) names.emplace_back(row.name);
+  }
+  return listed(names, last);
 }
 
-void require_finite_step(double dt) {
-  if (!std::isfinite(dt)) throw Error("dt must be finite, not " + std::to_string(dt));
+void require_suitable(const Row& row, const ForceTerm& force) {
+  const auto require = [&](bool is_needed, Row::Ability ability, const char* reason) {
+    if (!is_needed || row.has(ability)) return;
+    const std::string kind = kind_in(force.description());
+    throw Error(std::string("the integrator ") + row.name + " cannot take " +
+                (kind.empty() ? "a force of your own" : "the force " + kind) + ", which " + reason +
+                "; give --integrator " + those_that(ability, " or ") +
+                ", with --dt if it has a fixed step");
+  };
+  require(force.traits().depends_on_velocity, Row::takes_velocity_forces, "depends on velocity");
+  require(force.traits().couples_particles, Row::takes_coupling_forces,
+          "needs all the particles at one time");
+}
+
+template <class Pointers>
+void require_none_missing(const Pointers& pointers, const std::string& what) {
+  if (std::count(pointers.begin(), pointers.end(), nullptr) == 0) return;
+  throw Error(what + " is missing: a checkpoint cannot keep one of the user's own");
 }
 
 }  // namespace
 
-const char* name_of(Integrator integrator) { return row_for(integrators, integrator).name; }
+const IntegratorRow& row_of(Integrator integrator) { return row_for(integrators, integrator); }
+
+const char* name_of(Integrator integrator) { return row_of(integrator).name; }
 
 Integrator parse_integrator(const std::string& name) {
   return row_called(integrators, name, "integrator").value;
 }
 
-std::string integrator_choices() { return choices_in(integrators); }
-
-std::unique_ptr<Stepper> make_stepper(Integrator integrator, const Stepper::State& state) {
-  require_finite_step(state.dt);
-  if (integrator == Integrator::automatic) integrator = Integrator::leapfrog;
-  if (needs_step(integrator)) return row_for(integrators, integrator).make_counting(state);
-  throw Error(std::string("the integrator ") + name_of(integrator) + " only goes to a given time");
+Integrator default_for(Role role) {
+  const auto has_role = [role](const Row& row) { return row.role == role; };
+  return std::find_if(std::begin(integrators), std::end(integrators), has_role)->value;
 }
 
-std::unique_ptr<TimedStepper> make_timed_stepper(Integrator integrator, double time,
-                                                 std::uint64_t steps, const StepOptions& options) {
-  return row_for(integrators, integrator).make_timed(time, steps, options);
+std::string integrator_choices() { return choices_in(integrators); }
+
+std::string default_step_accuracies() {
+  std::vector<std::string> defaults;
+  for (const Row& row : integrators) {
+    if (row.default_accuracy > 0)
+      defaults.push_back(row.name + (" " + exact_text(row.default_accuracy)));
+  }
+  return listed(defaults, ", ");
 }
 
 bool allows_direct_sum(const SolverOptions& solver) {
@@ -73,30 +98,39 @@ bool allows_direct_sum(const SolverOptions& solver) {
 
 bool is_adaptive(const Stepping& stepping) {
   if (stepping.integrator == Integrator::automatic) return !stepping.dt;
-  return !needs_step(stepping.integrator);
+  return row_of(stepping.integrator).has(Row::chooses_steps);
+}
+
+bool can_run_on_ranks(const Stepping& stepping) {
+  return row_of(stepping.integrator).has(Row::runs_on_ranks) &&
+         std::none_of(stepping.forces.begin(), stepping.forces.end(),
+                      [](const auto& force) { return force->traits().couples_particles; });
 }
 
 void require_valid(const Stepping& stepping, const SolverOptions& solver) {
-  const std::string integrator = std::string("the integrator ") + name_of(stepping.integrator);
-  require_finite_step(stepping.dt.value_or(0));
+  const Row& row = row_of(stepping.integrator);
+  const std::string integrator = std::string("the integrator ") + row.name;
+  const double dt = stepping.dt.value_or(0), accuracy = stepping.step_accuracy.value_or(1);
+  if (!std::isfinite(dt)) throw Error("dt must be finite, not " + std::to_string(dt));
   if (!std::isfinite(stepping.start_time)) throw Error("the time at the start must be finite");
-  if (needs_step(stepping.integrator) && !stepping.dt) {
-    throw Error(integrator + " needs a dt; auto, block and radau choose their steps");
+  if (!row.has(Row::chooses_steps) && !stepping.dt) {
+    throw Error(integrator + " needs a dt; auto, " + those_that(Row::chooses_steps, " and ") +
+                " choose their steps");
   }
   if (is_adaptive(stepping) && stepping.dt == 0.0) throw Error(integrator + " cannot take dt = 0");
-  if (stepping.accuracy && stepping.dt && stepping.integrator != Integrator::block) {
+  if (stepping.step_accuracy && stepping.dt && !row.has(Row::has_individual_steps)) {
     throw Error("a step accuracy is of no use beside a fixed dt");
   }
-  const double accuracy = stepping.accuracy.value_or(default_block_accuracy);
   if (!(accuracy >= 1e-3 && accuracy <= 1)) {
     throw Error("the step accuracy must be from 0.001 to 1, not " + exact_text(accuracy));
   }
-  if (stepping.integrator == Integrator::radau && !allows_direct_sum(solver)) {
-    throw Error(integrator + " needs the method direct, since it takes errors for motion");
+  if (row.has(Row::needs_direct_sum) && !allows_direct_sum(solver)) {
+    throw Error(integrator + " needs --method direct: force errors would shrink its step");
   }
-  if (std::count(stepping.external.begin(), stepping.external.end(), nullptr) > 0) {
-    throw Error("an external field is missing: a checkpoint cannot keep one of the user's own");
-  }
+  require_none_missing(stepping.external, "an external field");
+  require_none_missing(stepping.forces, "a force");
+  require_none_missing(stepping.events, "an event");
+  for (const auto& force : stepping.forces) require_suitable(row, *force);
 }
 
 }  // namespace galsim

@@ -1,23 +1,45 @@
-// The integrators that a user can name.
+// The integrators that a user can name, and what each can do. No code outside this table and an
+// integrator's own files names one.
 #pragma once
 
 #include <memory>
 #include <string>
 
 #include "forces/choice.h"
-#include "integrator.h"
-#include "integrators/timed_stepper.h"
+#include "integrators/stepper.h"
 
 namespace galsim {
 
-// One that counts fixed steps. Throws an Error if the step is not finite.
-std::unique_ptr<Stepper> make_stepper(Integrator integrator, const Stepper::State& state);
-// One that goes to a time.
-std::unique_ptr<TimedStepper> make_timed_stepper(Integrator integrator, double time,
-                                                 std::uint64_t steps, const StepOptions& options);
+// The jobs for which an integrator is taken by default.
+enum class Role { none, fixed_step, uppsala_course, few_bodies, many_bodies };
 
-// Whether it can choose its steps.
+struct IntegratorRow {
+  enum Ability : unsigned {
+    chooses_steps = 1,
+    has_individual_steps = 2,  // a dt is then only the longest step
+    needs_direct_sum = 4,
+    runs_on_ranks = 8,
+    takes_velocity_forces = 16,  // at its own order
+    takes_coupling_forces = 32,
+  };
+
+  bool has(Ability ability) const { return (abilities & ability) != 0; }
+
+  Integrator value;
+  const char* name;
+  std::unique_ptr<Stepper> (*make)(double time, std::uint64_t steps, const StepOptions& options);
+  unsigned abilities;
+  Role role = Role::none;
+  double default_accuracy = 0;  // if it chooses its steps
+};
+
+const IntegratorRow& row_of(Integrator integrator);
+Integrator default_for(Role role);
+
+// Whether the integrator chooses its steps, or `auto` will take one that does.
 bool is_adaptive(const Stepping& stepping);
+// Whether the integrator, which must not be `auto`, and the forces can be spread over MPI ranks.
+bool can_run_on_ranks(const Stepping& stepping);
 
 // Throws an Error that names what is missing, out of range, or contradicts the solver's options.
 void require_valid(const Stepping& stepping, const SolverOptions& solver);
@@ -25,7 +47,8 @@ void require_valid(const Stepping& stepping, const SolverOptions& solver);
 // Whether the options leave the method open, or name the direct sum.
 bool allows_direct_sum(const SolverOptions& solver);
 
-// As "a, b or c".
+// For help texts: the names as "a, b or c", and the default step accuracies as "a 0.1, b 0.2".
 std::string integrator_choices();
+std::string default_step_accuracies();
 
 }  // namespace galsim

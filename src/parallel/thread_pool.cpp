@@ -8,8 +8,8 @@
 #include <utility>
 
 #include "galsim_error.h"
+#include "interruption.h"
 #include "parallel/cores.h"
-#include "parallel/interruption.h"
 
 namespace galsim {
 
@@ -68,9 +68,8 @@ std::size_t available_cores() {
 ThreadPool::ThreadPool(std::size_t threads)
     : workers_(std::clamp<std::size_t>(threads, 1, max_threads)),
       start_(spin_time(size(), cores_)),
-      finish_(spin_time(size(), cores_)) {
-  start();
-}
+      finish_(spin_time(size(), cores_)),
+      forks_(count_forks()) {}
 
 ThreadPool::~ThreadPool() {
   if (forks_ != count_forks()) forget_threads();
@@ -79,6 +78,7 @@ ThreadPool::~ThreadPool() {
 
 void ThreadPool::start() {
   forks_ = count_forks();
+  stopping_ = false;
   const auto serve = [](void* worker) -> void* {
     Worker& self = *static_cast<Worker*>(worker);
     self.pool->serve(self);
@@ -121,10 +121,8 @@ void ThreadPool::run(std::size_t pieces, const void* body, Call call) {
     }
     return;
   }
-  if (forks_ != count_forks()) {
-    forget_threads();
-    start();
-  }
+  if (forks_ != count_forks()) forget_threads();
+  if (started_ == 1) start();
   body_ = body;
   call_ = call;
   for (std::size_t w = 0; w < size(); ++w) {

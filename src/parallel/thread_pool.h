@@ -25,7 +25,8 @@ constexpr std::size_t streaming_range = 1280;
 
 // A loop passes two barriers: workers wait at the first for it to open, and the caller waits at
 // the second for the workers that joined it. Nobody waits for a thread that took no work, so
-// having more threads than cores costs little. In the child of a fork, it starts new threads.
+// having more threads than cores costs little. The threads start at the first loop with several
+// pieces, so a tiny system never has any. They start anew in the child of a fork.
 class ThreadPool {
  public:
   static constexpr std::size_t max_threads = 1024;
@@ -94,7 +95,6 @@ class ThreadPool {
   std::vector<Worker> workers_;
   std::size_t cores_ = available_cores();
   std::size_t started_ = 1;  // the workers that have a thread, with the caller
-  std::uint64_t forks_ = 0;  // that had led to this process when they started
   alignas(cache_line) std::atomic<std::uint64_t> open_loop_{0};  // its number, or 0 between loops
   std::atomic<bool> stopping_{false};
   std::atomic<bool> has_failed_{false};  // the open loop
@@ -103,6 +103,7 @@ class ThreadPool {
   Call call_ = nullptr;
   alignas(cache_line) std::atomic<int> joined_{0};
   Barrier start_, finish_;
+  std::uint64_t forks_;  // that had led to this process when the threads started
 };
 
 }  // namespace galsim

@@ -5,12 +5,14 @@
 #include <filesystem>
 #include <functional>
 
+#include "analysis/vector3.h"
 #include "formats/binary.h"
-#include "formats/sample.h"
 #include "formats/snapshots/gadget.h"
 #include "formats/snapshots/snapshot_folder.h"
-#include "runs/checkpoint.h"
-#include "runs/run_checks.h"
+#include "runs/checkpoint_file.h"
+#include "runs/growing_table.h"
+#include "runs/run_files.h"
+#include "runs/run_log.h"
 #include "runs/timetable.h"
 #include "text/words.h"
 
@@ -31,42 +33,38 @@ bool is_beyond(double time, double other, double direction) {
   return !is_same_time(time, other) && !((time - other) * direction < 0);
 }
 
-double direction_of(const Checkpoint& run) { return end_time(run) < run.start_time ? -1 : 1; }
-
 // An output in single precision still counts as the state that its run ended in.
-constexpr double single_precision = 1e-6;
+bool is_close(double a, double b) { return std::abs(a - b) <= 1e-6 * std::abs(a); }
 
-bool holds_input(const std::string& snapshot, ParticleReader& input) try {
+std::size_t sample_stride(std::size_t count) { return count / 64 + 1; }
+
+bool holds_same_particles(const std::string& snapshot, const Newcomer& newcomer) try {
   const auto stored = open_gadget(snapshot);
-  if (stored->contents().count != input.contents().count) return false;
-  const Particles a = sample_of(*stored), b = sample_of(input);
-  const auto is_close = [](double x, double y) {
-    return std::abs(x - y) <= single_precision * std::abs(x);
-  };
-  for (std::size_t axis = 0; axis < static_cast<std::size_t>(std::min(a.dim, b.dim)); ++axis) {
-    for (const auto field : {&Particles::position, &Particles::velocity}) {
-      const std::vector<double>&x = (a.*field)[axis], &y = (b.*field)[axis];
-      if (!std::equal(x.begin(), x.end(), y.begin(), is_close)) return false;
-    }
+  const std::size_t count = stored->contents().count;
+  if (count != newcomer.count) return false;
+  std::vector<double> sample;
+  Particles one;
+  for (std::size_t i = 0; i < count; i += sample_stride(count)) {
+    stored->read(i, 1, one);
+    extend_sample(sample, one, i, count);
   }
-  return true;
+  return std::equal(sample.begin(), sample.end(), newcomer.sample.begin(), newcomer.sample.end(),
+                    is_close);
 } catch (const Error&) {
   return false;
 }
 
-bool describes_input(const LogRow& row, ParticleReader& input) {
-  constexpr std::size_t chunk_size = 8192;
-  const std::size_t count = input.contents().count;
-  double kinetic = 0;
-  Particles chunk;
-  for (std::size_t first = 0; first < count; first += chunk_size) {
-    input.read(first, std::min(chunk_size, count - first), chunk);
-    for (const std::vector<double>& axis : chunk.velocity) {
-      for (std::size_t i = 0; i < axis.size(); ++i)
-        kinetic += chunk.mass[i] * axis[i] * axis[i] / 2;
-    }
-  }
-  return std::abs(kinetic - row.totals.kinetic) <= single_precision * std::abs(kinetic);
+// What particles had carried off between the first row of a log and a later one. The row's drift
+// gives the energy. The momenta are lost, so their drifts start afresh if anything has left.
+Totals ledger_between(const LogRow& first, const LogRow& later) {
+  const double start = first.totals.energy(),
+               scale = std::abs(start != 0 ? start : first.totals.kinetic);
+  const double lost = start + later.drift.energy * scale - later.totals.energy();
+  if (!(std::abs(lost) > 1e-12 * scale)) return {};
+  Totals ledger = Totals(first.totals).add(later.totals, -1);
+  ledger.kinetic = lost;
+  ledger.potential = 0;
+  return ledger;
 }
 
 // Only those under the names that a run gives them. Another code's snapshot_000.hdf5 is in nobody's
@@ -98,7 +96,7 @@ Division divide_at_start(const std::vector<Record>& records, const Checkpoint& r
                          const std::function<Start(std::size_t)>& start_in) {
   const std::size_t count = records.size();
   for (std::size_t k = count; k-- > 0;) {
-    if (!is_same_time(records[k].time, run.start_time)) continue;
+    if (!is_same_time(records[k].time, run.time)) continue;
     const Start start = start_in(k);
     const bool keeps = start == Start::to_keep;
     return {{records[k].number, keeps}, keeps ? k + 1 : k, start == Start::other_state ? k : k + 1};
@@ -107,75 +105,92 @@ Division divide_at_start(const std::vector<Record>& records, const Checkpoint& r
   const double direction =
       count > 1 ? records[count - 1].time - records[count - 2].time : direction_of(run);
   std::size_t kept = count;
-  while (kept > 0 && is_beyond(records[kept - 1].time, run.start_time, direction)) --kept;
+  while (kept > 0 && is_beyond(records[kept - 1].time, run.time, direction)) --kept;
   return {{kept > 0 ? records[kept - 1].number + 1 : 0, false}, kept, kept};
 }
 
-// A run that was killed has records after its checkpoint, which it now writes again. Any beyond
-// `own_until` are another's, or would not be written again.
-std::size_t first_foreign(const std::vector<Record>& records, const Numbering& numbering,
-                          double own_until, double direction) {
+// The first record from the number `least` on that lies beyond `own_until`. It is another run's, or
+// would not be written again.
+std::size_t first_foreign(const std::vector<Record>& records, std::uint64_t least, double own_until,
+                          double direction) {
   const auto is_foreign = [&](const Record& record) {
-    return record.number > numbering.first && !std::isnan(record.time) &&
+    return record.number >= least && !std::isnan(record.time) &&
            is_beyond(record.time, own_until, direction);
   };
   return static_cast<std::size_t>(std::find_if(records.begin(), records.end(), is_foreign) -
                                   records.begin());
 }
 
+bool is_same_file(const std::string& a, const std::string& b) {
+  std::error_code failed;
+  return !a.empty() && !b.empty() && fs::equivalent(a, b, failed);
+}
+
 class Survey {
  public:
-  Survey(const Checkpoint& run, ParticleReader& input)
-      : run_(run), settings_(run.settings), input_(input), work_{run.snapshots, run.log, {}, {}} {}
+  explicit Survey(const Newcomer& newcomer)
+      : newcomer_(newcomer),
+        run_(newcomer.run),
+        settings_(run_.settings),
+        own_until_(run_.time),
+        work_{run_.plan} {}
 
   EarlierWork take() {
-    is_resumed() ? compare_with_stored() : look_at_checkpoint();
+    look_at_checkpoint();
     if (!settings_.snapshots.empty()) look_at_snapshots();
     if (!settings_.log.empty()) look_at_log();
+    if (!settings_.events_file.empty()) look_at_events();
     return std::move(work_);
   }
 
  private:
-  bool is_resumed() const { return !run_.path.empty(); }
+  bool is_input(const std::string& path) const { return is_same_file(path, newcomer_.input); }
+  // Whether this simulation's latest run wrote there too.
+  bool is_own(std::string Recording::*file) const {
+    return is_same_file(settings_.*file, newcomer_.previous.settings.*file);
+  }
 
   void require_overwrite(const std::string& loss, const std::string& other_cure) const {
     if (settings_.overwrite) return;
     throw Error(loss + "; " + other_cure + ", or give --overwrite");
   }
 
-  void compare_with_stored() {
-    const Checkpoint stored = read_verified_checkpoint(run_.path);
-    if (stored.step != run_.step) {
-      throw Error("another run has written '" + run_.path + "' since it was read; resume it again");
-    }
-    const double direction = direction_of(run_);
-    own_until_ = stored.was_stopped ? stored.time : end_time(stored);
-    if (is_beyond(own_until_, end_time(run_), direction)) own_until_ = end_time(run_);
+  static std::optional<Checkpoint> checkpoint_in(const std::string& path) try {
+    return read_verified_checkpoint(path);
+  } catch (const Error&) {
+    return std::nullopt;
   }
 
   void look_at_checkpoint() {
+    // A run that was killed may have written records beyond its checkpoint, up to its end.
+    const std::string& own_path = newcomer_.previous.path;
+    const std::optional<Checkpoint> own = own_path.empty() ? std::nullopt : checkpoint_in(own_path);
+    if (own && newcomer_.is_resumed && !own->was_stopped) {
+      own_until_ = is_beyond(end_time(*own), end_time(run_), direction_of(run_)) ? end_time(run_)
+                                                                                 : end_time(*own);
+    }
     const bool is_default = settings_.checkpoint.empty();
     const std::string path =
         is_default ? default_checkpoint(settings_.output) : settings_.checkpoint;
     if (path.empty() || is_stream(path) || !is_plain_file(path) || InputFile(path).size() == 0)
       return;
-    std::optional<Checkpoint> stored;
+    if (own && is_same_file(path, own_path)) {
+      if (own->step == newcomer_.saved_step ||
+          (is_finished(*own) && end_time(*own) == end_time(run_)))
+        return;
+      return require_overwrite("another run has written '" + path + "' since it was read",
+                               "resume it again");
+    }
     try {
-      stored = read_checkpoint(path);
+      if (is_finished(read_checkpoint(path))) return;
     } catch (const Error& error) {
       require_overwrite(
           "the run would replace '" + path + "' by its checkpoint, but " + error.what(),
           "name another file");
     }
-    if (stored && is_finished(*stored)) return;
     require_overwrite("'" + path + "' is the checkpoint of an unfinished run",
                       "go on from it with gal resume " + path);
     if (is_default && !is_input(path)) work_.files_to_remove.push_back(path);
-  }
-
-  bool is_input(const std::string& path) const {
-    std::error_code failed;
-    return fs::equivalent(path, input_.path(), failed);
   }
 
   void require_none_in_the_way(const std::vector<Record>& records, std::size_t first,
@@ -183,7 +198,7 @@ class Survey {
     if (first == records.size()) return;
     require_overwrite("the run would replace " + counted(records.size() - first, noun) + " in '" +
                           path + "', from the time " + time_text(records[first].time) + " on",
-                      is_resumed()
+                      newcomer_.is_resumed
                           ? "move them away"
                           : "start from where they end, name another place for this run's");
   }
@@ -193,15 +208,16 @@ class Survey {
     const std::vector<Record> records = snapshots_in(folder);
     const auto path_of = [&](std::size_t k) { return snapshot_path(folder, records[k].number); };
     std::size_t in_the_way = 0;
-    if (is_resumed()) {
-      in_the_way = first_foreign(records, run_.snapshots, own_until_, direction_of(run_));
+    if (newcomer_.is_resumed) {
+      in_the_way =
+          first_foreign(records, run_.plan.snapshots.first + 1, own_until_, direction_of(run_));
     } else {
       const Division division = divide_at_start(records, run_, [&](std::size_t k) {
-        if (is_input(path_of(k))) return Start::to_keep;
-        if (!holds_input(path_of(k), input_)) return Start::other_state;
+        if (is_input(path_of(k)) || is_own(&Recording::snapshots)) return Start::to_keep;
+        if (!holds_same_particles(path_of(k), newcomer_)) return Start::other_state;
         return settings_.overwrite ? Start::to_write_again : Start::to_keep;
       });
-      work_.snapshots = division.numbering;
+      work_.plan.snapshots = division.numbering;
       in_the_way = division.in_the_way;
     }
     require_none_in_the_way(records, in_the_way, "snapshot", folder);
@@ -210,52 +226,103 @@ class Survey {
     }
   }
 
-  void look_at_log() {
-    std::optional<std::vector<LogRow>> found = read_log(settings_.log);
-    if (!found) {
-      return require_overwrite(
-          "the run would replace '" + settings_.log + "', which is no run's log", "move it away");
+  // The rows of a table, each with the offset of its end. None if the file may be overwritten.
+  template <class Parse>
+  auto rows_in(const std::string& path, std::string_view header, const char* role,
+               const Parse& parse) const {
+    std::vector<std::pair<typename decltype(parse(header))::value_type, std::uint64_t>> parsed;
+    const std::optional<std::vector<TableRow>> rows = read_rows(path, header);
+    for (std::size_t k = 0; rows && k < rows->size(); ++k) {
+      if (const auto row = parse((*rows)[k].text)) parsed.emplace_back(*row, (*rows)[k].end);
     }
-    std::vector<LogRow>& rows = work_.kept_rows = std::move(*found);
+    if (rows && parsed.size() == rows->size()) return parsed;
+    require_overwrite("the run would replace '" + path + "', which is no run's " + role,
+                      "move it away");
+    parsed.clear();
+    return parsed;
+  }
+
+  void look_at_log() {
+    const auto rows = rows_in(settings_.log, log_header, "log", parse_log_row);
     std::vector<Record> records;
     records.reserve(rows.size());
-    for (const LogRow& row : rows) records.push_back({row.step, row.time});
-    if (is_resumed()) {
-      require_none_in_the_way(records,
-                              first_foreign(records, run_.log, own_until_, direction_of(run_)),
-                              "row", settings_.log);
-      rows.erase(std::find_if(rows.begin(), rows.end(),
-                              [&](const LogRow& row) { return is_written_again(row); }),
-                 rows.end());
-      return;
+    for (const auto& [row, end] : rows) records.push_back({row.step, row.time});
+    std::size_t kept = 0;
+    if (newcomer_.is_resumed) {
+      const std::size_t foreign =
+          first_foreign(records, run_.plan.log.first + 1, own_until_, direction_of(run_));
+      require_none_in_the_way(records, foreign, "row", settings_.log);
+      while (kept < rows.size() && !is_written_again(records[kept].number)) ++kept;
+    } else {
+      const Division division = divide_at_start(records, run_, [&](std::size_t k) {
+        if (is_own(&Recording::log)) return Start::to_keep;
+        if (!is_close(newcomer_.kinetic_energy, rows[k].first.totals.kinetic))
+          return Start::other_state;
+        return k > 0 ? Start::to_keep : Start::to_write_again;
+      });
+      require_none_in_the_way(records, division.in_the_way, "row", settings_.log);
+      work_.plan.log = division.numbering;
+      kept = division.kept;
+      if (kept > 0) inherit_drifts(rows[0].first, rows[kept - 1].first);
     }
-    const Division division = divide_at_start(records, run_, [&](std::size_t k) {
-      if (!describes_input(rows[k], input_)) return Start::other_state;
-      return k > 0 ? Start::to_keep : Start::to_write_again;
-    });
-    require_none_in_the_way(records, division.in_the_way, "row", settings_.log);
-    work_.log = division.numbering;
-    rows.resize(division.kept);
+    work_.log_bytes = kept > 0 ? rows[kept - 1].second : 0;
+  }
+
+  // The drifts in a log count from its first row, even where another simulation wrote that.
+  void inherit_drifts(const LogRow& first, const LogRow& last) {
+    const RunPlan& previous = newcomer_.previous.plan;
+    const bool is_same_simulation = is_own(&Recording::log);
+    work_.plan.log_start = is_same_simulation ? previous.log_start : first.totals;
+    work_.plan.log_ledger =
+        is_same_simulation ? previous.log_ledger : ledger_between(first, last).add(run_.ledger, -1);
   }
 
   // A row off the timetable was written only because the run once ended there.
-  bool is_written_again(const LogRow& row) const {
-    const auto& [first, has_start] = run_.log;
-    if (row.step < first || (row.step == first && has_start)) return false;
-    return row.step - first >= run_.step || (row.step - first) % run_.record_every != 0;
+  bool is_written_again(std::uint64_t step) const {
+    const auto& [first, has_start] = run_.plan.log;
+    if (step < first || (step == first && has_start)) return false;
+    return step - first >= steps_taken(run_) || (step - first) % run_.plan.record_every != 0;
   }
 
+  // The file holds the rows of earlier simulations, and then all the events of this one.
+  void look_at_events() {
+    const std::string& path = settings_.events_file;
+    const auto rows = rows_in(path, events_header, "list of events", parse_event_row);
+    std::vector<Record> records;
+    records.reserve(rows.size());
+    for (const auto& [row, end] : rows) records.push_back({records.size(), row.time});
+    const bool goes_on = newcomer_.is_resumed || is_own(&Recording::events_file);
+    std::size_t earlier =
+        std::min<std::size_t>(newcomer_.previous.plan.earlier_events, rows.size());
+    const std::size_t known = goes_on ? std::min(earlier + newcomer_.events, rows.size()) : 0;
+    const std::size_t foreign = first_foreign(records, known, own_until_, direction_of(run_));
+    require_none_in_the_way(records, foreign, "row", path);
+    if (!goes_on) earlier = foreign;
+    const std::size_t kept = std::max(known, earlier);
+    work_.plan.earlier_events = earlier;
+    work_.events_listed = kept - earlier;
+    work_.events_bytes = kept > 0 ? rows[kept - 1].second : 0;
+  }
+
+  const Newcomer& newcomer_;
   const Checkpoint& run_;
   const RunSettings& settings_;
-  ParticleReader& input_;
-  double own_until_ = 0;
+  double own_until_;
   EarlierWork work_;
 };
 
 }  // namespace
 
-EarlierWork find_earlier_work(const Checkpoint& run, ParticleReader& input) {
-  return Survey(run, input).take();
+void extend_sample(std::vector<double>& sample, const Particles& chunk, std::size_t first,
+                   std::size_t count) {
+  const std::size_t stride = sample_stride(count);
+  for (std::size_t i = round_up(first, stride) - first; i < chunk.size(); i += stride) {
+    for (const auto* axes : {&chunk.position, &chunk.velocity}) {
+      for (const double value : vector_at(*axes, i)) sample.push_back(value);
+    }
+  }
 }
+
+EarlierWork find_earlier_work(const Newcomer& newcomer) { return Survey(newcomer).take(); }
 
 }  // namespace galsim

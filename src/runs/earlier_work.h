@@ -1,23 +1,39 @@
-// What earlier runs have left in a run's snapshot folder, log and checkpoint: what it goes on with,
-// and what is in its way.
+// What earlier runs have left in a run's files: what it goes on with, and what is in its way.
 #pragma once
 
 #include <string>
 #include <vector>
 
-#include "run.h"
-#include "runs/run_log.h"
+#include "run_settings.h"
 
 namespace galsim {
 
-struct EarlierWork {
-  Numbering snapshots, log;
-  std::vector<LogRow> kept_rows;
-  std::vector<std::string> files_to_remove;  // only with `overwrite`
+// What the files are compared with.
+struct Newcomer {
+  const Checkpoint& run;       // planned, and holding its locks
+  const Checkpoint& previous;  // the simulation's latest run, and its latest checkpoint's path
+  bool is_resumed;
+  std::uint64_t saved_step;  // of that checkpoint
+  std::string input;
+  std::size_t count, events;
+  // Of a new run's particles, to tell whether an earlier record holds the same.
+  double kinetic_energy = 0;
+  std::vector<double> sample{};
 };
 
-// For a planned run that holds its locks. It changes no file. Throws an Error if the run would
-// replace anything and may not.
-EarlierWork find_earlier_work(const Checkpoint& run, ParticleReader& input);
+struct EarlierWork {
+  RunPlan plan;                                   // the run's, with its numbering filled in
+  std::uint64_t log_bytes = 0, events_bytes = 0;  // that stay
+  std::size_t events_listed = 0;                  // of this simulation's own
+  std::vector<std::string> files_to_remove{};     // only with `overwrite`
+};
+
+// Adds to a sample the positions and velocities that it takes from these consecutive particles,
+// which are those from `first` on among `count`.
+void extend_sample(std::vector<double>& sample, const Particles& chunk, std::size_t first,
+                   std::size_t count);
+
+// It changes no file. Throws an Error if the run would replace anything and may not.
+EarlierWork find_earlier_work(const Newcomer& newcomer);
 
 }  // namespace galsim

@@ -9,7 +9,6 @@
 #include "forces/dynamic_range.h"
 #include "formats/npy.h"
 #include "parallel/stopwatch.h"
-#include "runs/on_domain.h"
 
 namespace galsim {
 namespace {
@@ -73,12 +72,9 @@ void require_usable_points(const Particles& points, int dim, const Ranks& ranks)
 
 }  // namespace
 
-ForceReport report_forces(ParticleReader& input, const ForceJob& job) {
-  Domain domain;
-  return report_forces(input, job, domain);
-}
-
-ForceReport report_forces(ParticleReader& input, const ForceJob& job, Domain& domain) try {
+ForceReport report_forces(ParticleReader& input, const ForceJob& job, Domain* on_ranks) try {
+  Domain alone;
+  Domain& domain = on_ranks != nullptr ? *on_ranks : alone;
   const int dim = input.contents().dim;
   const std::size_t count = job.at ? job.at->size() : input.contents().count;
   Ranks& ranks = domain.ranks();
@@ -90,7 +86,9 @@ ForceReport report_forces(ParticleReader& input, const ForceJob& job, Domain& do
   const Points points = job.at ? job.at->bodies() : Bodies{};
   const SolverOptions options =
       options_at(points, job.tidal.empty() ? job.solver : options_for_tides(job.solver));
-  Job loaded(domain, input, options, /*with_motion=*/false);
+  require_valid(options);
+  domain.load(input, /*with_motion=*/false);
+  domain.start_solver(options);
   if (!job.potentials.empty()) {
     ranks.together(
         [&] { require_potential(options.physics, census_of(domain.particles().bodies())); });
@@ -99,10 +97,10 @@ ForceReport report_forces(ParticleReader& input, const ForceJob& job, Domain& do
     const Bodies sources = domain.particles().bodies();
     require_resolved(sources, farthest_of(sources), points, options.physics.softening);
   }
-  ThreadPool& pool = loaded.system().pool();
-  ForceMethod& gravity = loaded.system().self_gravity();
+  ThreadPool& pool = domain.system().pool();
+  ForceMethod& gravity = domain.system().self_gravity();
 
-  ForceReport report{loaded.method(), pool.size(), std::numeric_limits<double>::max(), {}, {}};
+  ForceReport report{domain.method(), pool.size(), std::numeric_limits<double>::max(), {}, {}};
   FieldBuffer memory;
   Field field;
   for (std::size_t k = 0; k < job.repeat; ++k) {
@@ -130,8 +128,9 @@ ForceReport report_forces(ParticleReader& input, const ForceJob& job, Domain& do
     if (files) files->commit();
   });
 
-  ForceCheck check(job.check, count);
-  check.measure(loaded, options.physics, field, job.at ? &points : nullptr);
+  ForceCheck check;
+  check.choose_sample(job.check, count);
+  check.measure(domain, options.physics, field, job.at ? &points : nullptr);
   report.errors = check.errors();
   report.potential_errors = check.errors(ForceCheck::potentials);
   report.tidal_errors = check.errors(ForceCheck::tides);

@@ -1,46 +1,32 @@
-// The CSV file of a run's totals, which grows by a row at a time.
+// The rows of a run's two tables: the log of its totals, and the list of its events.
 #pragma once
 
 #include <cstdint>
 #include <optional>
 #include <string>
-#include <vector>
+#include <string_view>
 
+#include "events.h"
 #include "totals.h"
 
 namespace galsim {
 
+constexpr std::string_view log_header =
+    "step,time,kinetic,potential,energy,px,py,pz,lx,ly,lz,"
+    "energy_drift,momentum_drift,angular_momentum_drift\n";
+constexpr std::string_view events_header = "time,event,id,name,mass,x,y,z,vx,vy,vz\n";
+
 struct LogRow {
-  std::uint64_t step;
-  double time;
+  std::uint64_t step = 0;
+  double time = 0;
   Totals totals;
-  std::uint64_t end;  // the offset of the next row
+  Drift drift;
 };
 
-// The whole rows of a log; none for a stream, or a file that is absent or empty. Nothing if the
-// file is something else.
-std::optional<std::vector<LogRow>> read_log(const std::string& path);
-
-class RunLog {
- public:
-  // `kept` are the first rows of the log that is there, and any others are cut off. A stream keeps
-  // all that it holds, and gets a new table after it.
-  RunLog(std::string path, const std::vector<LogRow>& kept);
-  RunLog(const RunLog&) = delete;
-  RunLog& operator=(const RunLog&) = delete;
-  ~RunLog();
-
-  void add(std::uint64_t step, double time, const Totals& totals, const Drift& drift);
-  // Waits until the rows are on the disk.
-  void sync();
-
- private:
-  void cut_back() const;
-
-  std::string path_;
-  bool is_stream_;
-  int descriptor_ = -1;
-  std::uint64_t size_ = 0;
-};
+// The texts have no line ends. Parsing gives nothing if the text is no such row.
+std::string text_of(LogRow row);
+std::optional<LogRow> parse_log_row(std::string_view text);
+std::string text_of(const EventRecord& event, bool has_unsigned_ids);
+std::optional<EventRecord> parse_event_row(std::string_view text);
 
 }  // namespace galsim

@@ -3,8 +3,10 @@
 #include <algorithm>
 
 #include "forces/choice.h"
+#include "integrators/table.h"
 #include "parallel/stopwatch.h"
 #include "runs/timetable.h"
+#include "text/words.h"
 
 namespace galsim {
 namespace {
@@ -12,7 +14,7 @@ namespace {
 // Forces are checked at the start and at each snapshot, or without snapshots about ten times.
 std::uint64_t steps_between_checks(const Checkpoint& run) {
   if (run.settings.snapshots.empty()) return std::max<std::uint64_t>(25, last_step(run) / 10);
-  if (!run.settings.until) return run.record_every;
+  if (!run.settings.until) return run.plan.record_every;
   return std::max<std::uint64_t>(1, last_step(run) / records_left(run));
 }
 
@@ -24,49 +26,64 @@ std::size_t sample_size(std::uint64_t steps_per_check) {
 
 }  // namespace
 
-SelfCheck::SelfCheck(Evolution& evolution, const Checkpoint& start, std::size_t count)
-    : job_(evolution.job()),
-      is_fixed_(!evolution.chooses_steps()),
-      physics_(evolution.physics()),
-      first_step_(start.step),
-      check_every_(steps_between_checks(start)),
-      promise_(promised_accuracy(start.settings.solver, job_.method())),
-      forces_(sample_size(is_fixed_ ? std::min(check_every_, last_step(start)) : 25), count),
-      steps_(start.settings.dt, physics_.softening) {}
+SelfCheck::SelfCheck(Domain& domain, const Stepping& stepping, const SolverOptions& solver,
+                     std::vector<std::string>& warnings)
+    : domain_(domain),
+      solver_(solver),
+      warnings_(warnings),
+      is_fixed_(!is_adaptive(stepping)),
+      worrying_drift_(is_fixed_ ? 0.01 : 0.001),
+      steps_(stepping.dt.value_or(0), solver.physics.softening) {}
 
-std::vector<std::string> SelfCheck::observe(std::uint64_t step, bool is_last, bool has_snapshot) {
-  const bool is_due =
-      step == first_step_ || has_snapshot || (is_fixed_ && step % check_every_ == 0 && !is_last);
-  // No step follows the last, so its forces may be ones that nobody needs.
-  if (is_last && !is_due && !job_.system().has_field()) return {};
-  if (!is_fixed_ && (!is_due || job_.method() == Method::direct)) return {};
-
-  std::vector<std::string> warnings;
-  const auto warn = [&](const std::optional<std::string>& warning) {
-    if (warning) warnings.push_back("at step " + std::to_string(step) + ", " + *warning);
-    return warning.has_value();
-  };
-  if (is_fixed_) warn(steps_.observe(job_));
-  if (!is_due || physics_.G == 0) return warnings;
-  job_.system().field();
-  timed(seconds_, [&] { measure_forces(); });
-  if (promise_ && warn(forces_.miss(*promise_))) promise_.reset();
-  return warnings;
+void SelfCheck::plan_for(const Checkpoint& run) {
+  check_every_ = steps_between_checks(run);
+  sample_size_ = sample_size(is_fixed_ ? std::min(check_every_, last_step(run)) : 25);
 }
 
-// The promise is of self-gravity alone.
+void SelfCheck::particles_changed() { steps_.forget_accelerations(); }
+
+void SelfCheck::observe(std::uint64_t step, bool is_last, bool has_snapshot) {
+  const bool is_due = !std::exchange(has_observed_, true) || has_snapshot ||
+                      (is_fixed_ && step % check_every_ == 0 && !is_last);
+  // No step follows the last, so its forces may be ones that nobody needs.
+  if (is_last && !is_due && !domain_.system().has_field()) return;
+  if (!is_fixed_ && (!is_due || domain_.method() == Method::direct)) return;
+
+  const auto warn = [&](const std::optional<std::string>& warning) {
+    if (warning) warnings_.push_back("at step " + std::to_string(step) + ", " + *warning);
+    return warning.has_value();
+  };
+  if (is_fixed_) warn(steps_.observe(domain_));
+  if (!is_due || solver_.physics.G == 0) return;
+  domain_.system().field();
+  timed(seconds_, [&] { measure_forces(); });
+  const std::optional<double> promise = promised_accuracy(solver_, domain_.method());
+  if (promise && !has_missed_accuracy_) has_missed_accuracy_ = warn(forces_.miss(*promise));
+}
+
+// After one warning, the drift must double to get another.
+void SelfCheck::check_energy(const Drift& drift) {
+  const double size = std::abs(drift.energy);
+  if (!(size > worrying_drift_) || !domain_.system().other_forces().conserve_energy()) return;
+  worrying_drift_ = 2 * size;
+  warnings_.push_back("the energy drifted by " + rounded(100 * size, 2) + "%; a smaller " +
+                      (is_fixed_ ? "--dt" : "--step-accuracy") + " or a larger --softening helps");
+}
+
+// The promised accuracy is that of self-gravity alone, so the other forces are taken off first.
 void SelfCheck::measure_forces() {
-  System& system = job_.system();
-  if (!system.has_other_forces()) return forces_.measure(job_, physics_);
-  const Bodies bodies = system.particles().bodies();
+  System& system = domain_.system();
+  forces_.choose_sample(sample_size_, domain_.count());
+  if (system.other_forces().is_empty()) return forces_.measure(domain_, solver_.physics);
+  const MovingBodies bodies = moving_bodies(system.particles());
   Forces own(bodies.dim, bodies.count);
-  system.add_other_forces(bodies, system.time, own.field());
+  system.other_forces().add_to(own.field(), bodies, system.time, OtherForces::Which::of_position);
   for (std::size_t axis = 0; axis < 3; ++axis) {
     std::vector<double>& values = own.acceleration[axis];
     const double* const total = system.field().acceleration[axis];
     for (std::size_t i = 0; i < values.size(); ++i) values[i] = total[i] - values[i];
   }
-  forces_.measure(job_, physics_, own.field(), nullptr);
+  forces_.measure(domain_, solver_.physics, own.field(), nullptr);
 }
 
 }  // namespace galsim

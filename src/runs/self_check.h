@@ -1,5 +1,5 @@
-// What a run finds out about its own forces and its own step. It only looks, so no bit of the run
-// depends on it.
+// What a simulation finds out about its own forces, its own step and its energy. It only looks, so
+// no bit of the result depends on it.
 #pragma once
 
 #include <cstdint>
@@ -9,18 +9,24 @@
 
 #include "analysis/force_check.h"
 #include "analysis/step_watch.h"
-#include "run.h"
-#include "runs/evolution.h"
+#include "run_settings.h"
 
 namespace galsim {
 
+// Every rank makes the same calls. Each check adds what the user should know to `warnings`.
 class SelfCheck {
  public:
-  // For a run of `count` particles that starts, or resumes, at `start`.
-  SelfCheck(Evolution& evolution, const Checkpoint& start, std::size_t count);
+  // `solver` is that of the self-gravity.
+  SelfCheck(Domain& domain, const Stepping& stepping, const SolverOptions& solver,
+            std::vector<std::string>& warnings);
 
-  // Every rank calls it at each step in turn. Returns what the user should be warned of.
-  std::vector<std::string> observe(std::uint64_t step, bool is_last, bool has_snapshot);
+  // Spaces the checks of the forces to suit a run that starts or resumes.
+  void plan_for(const Checkpoint& run);
+  void particles_changed();
+
+  // At each step at which the particles are of one time.
+  void observe(std::uint64_t step, bool is_last, bool has_snapshot);
+  void check_energy(const Drift& drift);
 
   std::optional<ForceErrors> force_errors() const { return forces_.errors(); }
   double seconds() const { return seconds_; }
@@ -28,11 +34,14 @@ class SelfCheck {
  private:
   void measure_forces();
 
-  Job& job_;
+  Domain& domain_;
+  SolverOptions solver_;
+  std::vector<std::string>& warnings_;
   bool is_fixed_;  // the step
-  Physics physics_;
-  std::uint64_t first_step_, check_every_;
-  std::optional<double> promise_;  // until a miss has been reported
+  std::uint64_t check_every_ = 1;
+  std::size_t sample_size_ = 0;
+  bool has_observed_ = false, has_missed_accuracy_ = false;
+  double worrying_drift_;
   ForceCheck forces_;
   StepWatch steps_;
   double seconds_ = 0;

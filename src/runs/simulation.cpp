@@ -1,124 +1,290 @@
+// Setting a simulation up, looking at it, and saving it.
 #include "simulation.h"
 
-#include <cmath>
-
-#include "analysis/measure_totals.h"
-#include "parallel/stopwatch.h"
-#include "runs/evolution.h"
+#include "forces/direct/direct_sum.h"
+#include "forces/round_robin.h"
+#include "formats/contents.h"
+#include "formats/objections.h"
+#include "formats/snapshots/gadget.h"
+#include "formats/write_lock.h"
+#include "integrators/choice.h"
+#include "integrators/table.h"
+#include "interruption.h"
+#include "runs/simulation_state.h"
 
 namespace galsim {
+namespace {
 
-struct Simulation::State {
-  State(Particles particles, const SolverOptions& solver, const Stepping& stepping,
-        std::uint64_t steps = 0)
-      : dt(stepping.dt),
-        evolution(domain, *reader_of(std::move(particles)), solver, stepping, steps) {}
+std::unique_ptr<Simulation::State> new_state(ParticleReader& input, const RunSettings& settings,
+                                             Domain* domain) try {
+  auto state = std::make_unique<Simulation::State>(domain);
+  Ranks& ranks = state->domain.ranks();
+  const Contents& contents = input.contents();
+  // The settings hold the physics, so only the caller can know whether G and the softening are
+  // right.
+  const Purpose purpose{/*moves_particles=*/true, settings.as_is, /*gives_G=*/true,
+                        /*gives_softening=*/true, !settings.external.empty()};
+  ranks.on_first([&] { require_usable(input.path(), contents.objections, purpose); });
 
-  template <class GoOn>
-  void integrate(double until, const GoOn& go_on) try {
-    evolution.timed()->aim_at(until);
-    evolution.integrate(until, go_on);
-    if (evolution.timed()->is_synchronised()) evolution.job().require_resolved();
-    times.forces = evolution.job().seconds_in_forces();
-    times.moving = evolution.job().seconds_moving();
-  } catch (const std::bad_alloc&) {
-    throw out_of_memory("the forces");
-  }
-
-  std::optional<double> dt;
-  Domain domain;
-  Evolution evolution;
-  PhaseTimes times;
-};
-
-Simulation::Simulation(Particles particles, const SolverOptions& solver,
-                       const Stepping& stepping) try
-    : state_(std::make_unique<State>(std::move(particles), solver, stepping)) {
+  Checkpoint& status = state->status;
+  static_cast<Stepping&>(status.settings) = settings;
+  status.settings.solver = settings.solver;
+  status.time = status.plan.start_time = status.settings.start_time = contents.time;
+  status.settings.has_self_gravity = feels_self_gravity(contents, settings, ranks);
+  status.input_format = contents.format;
+  status.state_prefix = ranks.first_text(free_state_prefix(contents));
+  state->input_path = input.path();
+  state->load(input);
+  state->choose_integrator();
+  state->start({});
+  return state;
 } catch (const std::bad_alloc&) {
   throw out_of_memory("the simulation");
 }
+
+std::unique_ptr<Simulation::State> new_state(Particles particles, const SolverOptions& solver,
+                                             const Stepping& stepping) {
+  Contents contents(particles);
+  contents.time = stepping.start_time;
+  return new_state(*reader_of(std::move(particles), contents, "the particles"),
+                   {stepping, {}, solver}, nullptr);
+}
+
+void warn_of_other_bits(Simulation::State& state) {
+  const auto compare = [&](const std::string& before, const std::string& now) {
+    if (state.status.step == 0 || before == now) return;
+    state.warnings.push_back("the run began with " + printable(before) + " and goes on with " +
+                             now + ", so its last bits will differ from an unbroken one's");
+  };
+  const auto ranks = [](std::size_t count) {
+    return count == 1 ? "1 rank" : std::to_string(count) + " ranks";
+  };
+  const auto& boundaries = state.status.boundaries;
+  compare(state.status.instruction_set, instruction_set());
+  compare(ranks(boundaries.count(0) > 0 ? boundaries.at(0).size() + 1 : 1),
+          ranks(state.domain.ranks().size()));
+}
+
+}  // namespace
+
+bool feels_self_gravity(const Contents& contents, const Stepping& stepping, Ranks& ranks) {
+  const bool had_none = ranks.any(find_objection(contents, Objection::no_self_gravity) != nullptr);
+  return stepping.has_self_gravity && !(had_none && !stepping.external.empty());
+}
+
+Simulation::Simulation(Particles particles, const SolverOptions& solver, const Stepping& stepping)
+    : state_(new_state(std::move(particles), solver, stepping)) {}
 
 Simulation::Simulation(Particles particles, const SolverOptions& solver, Integrator integrator,
                        double dt)
-    : Simulation(std::move(particles), solver, Stepping{integrator, dt, {}, {}}) {}
+    : Simulation(std::move(particles), solver, Stepping{integrator, dt}) {}
 
-Simulation::Simulation(SimulationState state, const SolverOptions& solver, Stepping stepping) try {
-  stepping.integrator = state.integrator;
-  stepping.start_time = state.time;
-  state_ = std::make_unique<State>(std::move(state.particles), solver, stepping, state.step);
-  if (state.numbers.empty()) return;
-  Evolution& evolution = state_->evolution;
-  evolution.timed()->restore({std::move(state.numbers), std::move(state.columns)},
-                             evolution.job().system());
+Simulation::Simulation(ParticleReader& input, const RunSettings& settings, Domain* domain)
+    : state_(new_state(input, settings, domain)) {}
+
+Simulation::Simulation(const Checkpoint& checkpoint, Domain* domain) try
+    : state_(std::make_unique<State>(domain)) {
+  const std::string& path = checkpoint.path;
+  state_->status = checkpoint;
+  state_->saved_step = checkpoint.step;
+  std::unique_ptr<ParticleReader> input;
+  state_->domain.together([&] { input = open_with_state(path); });
+  state_->load(*input);
+  state_->domain.together([&] {
+    state_->events = read_stored_events(path);
+    if (read_verified_checkpoint(path).step == checkpoint.step) return;
+    throw Error("another run has written '" + path + "' since it was read; resume it again");
+  });
+  warn_of_other_bits(*state_);
+  state_->start(take_state_columns(checkpoint.state_prefix, state_->domain.particles()));
 } catch (const std::bad_alloc&) {
   throw out_of_memory("the simulation");
 }
 
+Simulation::Simulation(SimulationState state) try : state_(std::make_unique<State>(nullptr)) {
+  state_->status = std::move(state.checkpoint);
+  state_->events = std::move(state.events);
+  state_->load(*reader_of(std::move(state.particles), state.contents, "the particles"));
+  warn_of_other_bits(*state_);
+  state_->start(std::move(state.integrator_columns));
+} catch (const std::bad_alloc&) {
+  throw out_of_memory("the simulation");
+}
+
+Simulation::Simulation(Simulation&&) noexcept = default;
 Simulation::~Simulation() = default;
 
-void Simulation::run_until(double time) {
-  run_until(time, [] { return true; });
+Simulation::State& Simulation::state() const {
+  if (state_->is_within_step) state_->fall_back();
+  return *state_;
 }
 
-bool Simulation::run_until(double time, const std::function<bool()>& go_on) {
-  if (!std::isfinite(time)) throw Error("the time to run until must be finite");
-  if (state_->dt == 0.0 && time != this->time()) throw Error("steps of dt = 0 reach no other time");
-  const TimedStepper& stepper = *state_->evolution.timed();
-  const std::uint64_t first = step();
-  state_->integrate(time, [&] { return !stepper.has_arrived() && (step() == first || go_on()); });
-  return stepper.has_arrived();
+void Simulation::State::load(ParticleReader& input) {
+  const RunSettings& settings = status.settings;
+  require_valid(settings.solver);
+  require_valid(settings, settings.solver);
+  timed(seconds_reading, [&] { domain.load(input, /*with_motion=*/true); });
+  file_contents = without_state_columns(status.state_prefix, input.contents());
+  set_labels(file_contents, {});
+  file_contents.format = status.input_format;
+  file_contents.physics = settings.solver.physics;
+  file_contents.objections = lasting_objections(file_contents.objections);
+  if (!settings.external.empty()) settle_objection(file_contents, Objection::external_field);
+
+  const auto is_users_own = [](const auto& force) { return force->description().empty(); };
+  if (!settings.events.empty() ||
+      std::any_of(settings.forces.begin(), settings.forces.end(), is_users_own)) {
+    domain.number_particles();
+    file_contents.has_ids = true;
+  }
 }
 
-void Simulation::advance(std::uint64_t steps) {
-  const std::optional<double> dt = state_->dt;
-  if (!dt) throw Error("advance() needs a dt; without one, call run_until()");
-  if (state_->evolution.chooses_steps())
-    return run_until(time() + static_cast<double>(steps) * *dt);
-  const std::uint64_t first = step();
-  state_->integrate(std::copysign(HUGE_VAL, *dt), [&] { return step() - first < steps; });
+void Simulation::State::choose_integrator() {
+  RunSettings& settings = status.settings;
+  if (!settings.has_self_gravity) {
+    warnings.emplace_back("the particles feel only the external fields, and not each other");
+  }
+  if (settings.integrator != Integrator::automatic) return;
+  if (settings.dt) {
+    settings.integrator = default_for(Role::fixed_step);
+    return;
+  }
+  MassCensus census;
+  const Bodies own = domain.particles().bodies();
+  census.add(own, own.count > 0 ? domain.index_of(0) : 0, settings.solver.physics.softening);
+  census.merge_ranks(domain.ranks());
+  const IntegratorChoice choice = galsim::choose_integrator(census, settings, settings.solver);
+  settings.integrator = choice.integrator;
+  if (!choice.warning.empty()) warnings.push_back(choice.warning);
+  require_valid(settings, settings.solver);
 }
 
-double Simulation::time() const { return state_->evolution.timed()->time_reached(); }
-
-std::uint64_t Simulation::step() const { return state_->evolution.steps(); }
-
-bool Simulation::is_synchronised() const { return state_->evolution.timed()->is_synchronised(); }
-
-Integrator Simulation::integrator() const { return state_->evolution.integrator(); }
-
-std::string Simulation::doubt() const { return state_->evolution.doubt(); }
-
-std::vector<StepLevel> Simulation::levels() const { return state_->evolution.timed()->levels(); }
-
-const Particles& Simulation::particles() {
-  state_->evolution.timed()->restore_input_order();
-  return state_->domain.particles();
+SolverOptions Simulation::State::gravity() const {
+  SolverOptions options = status.settings.solver;
+  if (!status.settings.has_self_gravity) options.physics.G = 0;
+  if (row_of(status.settings.integrator).has(IntegratorRow::needs_direct_sum))
+    options.method = Method::direct;
+  return options;
 }
 
-Totals Simulation::totals() try {
-  Totals totals;
-  state_->evolution.timed()->restore_input_order();
-  timed(state_->times.measuring, [&] { totals = measure_totals(state_->evolution.job()); });
-  return totals;
-} catch (const std::bad_alloc&) {
-  throw out_of_memory("the totals");
+void Simulation::State::start(StateColumns integrator_columns) {
+  const RunSettings& settings = status.settings;
+  const IntegratorRow& integrator = row_of(settings.integrator);
+  if (integrator.make == nullptr) throw Error("a simulation that goes on must name its integrator");
+  if (!domain.ranks().is_alone() && !can_run_on_ranks(settings)) {
+    throw Error(std::string(integrator.name) + " with these forces runs on one rank only");
+  }
+  const SolverOptions solver = gravity();
+  const int dim = domain.particles().dim;
+  require_potential(solver.physics, census_of(domain.particles().bodies()));  // for the energy
+  domain.start_solver(solver);
+  domain.restore_boundaries(status.boundaries);
+  status.instruction_set = instruction_set();
+  System& system = domain.system();
+  system.other_forces().set(settings.external, settings.forces, settings.solver.physics.G);
+  system.time = status.time;
+
+  Processor& processor = domain.processor();
+  direct_sum = make_direct_sum(processor, dim, solver.physics);
+  StepOptions options{solver.physics, processor.isa, settings.step_accuracy, {}, direct_sum.get()};
+  options.crossover = crossover(dim, solver.accuracy.value_or(default_accuracy));
+  if (settings.dt) options.dt = std::abs(*settings.dt);
+  options.shared = domain.shared_rows();
+  if (options.shared != nullptr) {
+    shared_direct_sum =
+        make_round_robin(processor, dim, domain.ranks(),
+                         make_direct_sum(processor, dim, solver.physics), /*theta=*/0);
+    options.shared_direct_sum = shared_direct_sum.get();
+  }
+  stepper = integrator.make(status.time, status.step, options);
+  if (!status.integrator_state.empty()) {
+    stepper->restore({status.integrator_state, std::move(integrator_columns)}, system);
+  }
+
+  if (is_adaptive(settings)) {
+    stall_watch.emplace(solver.physics, !integrator.has(IntegratorRow::has_individual_steps));
+  }
+  if (!self_check) self_check.emplace(domain, settings, solver, warnings);
+  checked_step = status.step;
 }
 
-const PhaseTimes& Simulation::times() const { return state_->times; }
+Particles& Simulation::State::particles() {
+  const Uninterrupted whole;
+  stepper->restore_input_order();
+  return domain.particles();
+}
+
+Contents Simulation::State::contents(bool is_for_file) {
+  Contents now = file_contents;
+  now.count = domain.count();
+  now.time = stepper->time();
+  const Labels& labels = domain.labels();
+  domain.together([&] {
+    if (is_for_file || std::is_sorted(labels.type.begin(), labels.type.end()))
+      set_labels(now, labels);
+  });
+  std::string fields;
+  for (const auto& field : status.settings.external) {
+    const std::string description = field->description();
+    fields.append(fields.empty() ? "" : " and ")
+        .append(description.empty() ? "the user's own" : description);
+  }
+  if (is_for_file && !fields.empty()) now.objections.push_back(external_field_objection(fields));
+  return now;
+}
+
+StateColumns Simulation::State::save_integrator() {
+  particles();
+  StepperMemory memory;
+  stepper->save(memory);
+  status.integrator_state = std::move(memory.numbers);
+  status.boundaries = domain.boundaries();
+  return std::move(memory.columns);
+}
+
+void Simulation::State::write_checkpoint(const std::string& path, bool is_stopping) {
+  StateColumns columns = save_integrator();
+  Checkpoint next = status;
+  next.path = path;
+  next.was_stopped = is_stopping;
+  write_checkpoint_file(domain, next, contents(/*is_for_file=*/true), std::move(columns), events);
+  status.path = path;
+  saved_step = status.step;
+}
+
+double Simulation::time() const { return state().stepper->time_reached(); }
+std::uint64_t Simulation::step() const { return state().status.step; }
+bool Simulation::is_synchronised() const { return state().stepper->is_synchronised(); }
+Integrator Simulation::integrator() const { return state().status.settings.integrator; }
+Method Simulation::method() const { return state().domain.method(); }
+std::size_t Simulation::threads() const { return state().domain.processor().pool.size(); }
+std::vector<StepLevel> Simulation::levels() const { return state().stepper->levels(); }
+const PhaseTimes& Simulation::times() const { return state().times; }
+const Checkpoint& Simulation::status() const { return state().status; }
+const std::vector<EventRecord>& Simulation::events() const { return state().events; }
+const Particles& Simulation::particles() { return state().particles(); }
+Contents Simulation::contents() const { return state().contents(/*is_for_file=*/false); }
 
 SimulationState Simulation::save() try {
-  const Particles& in_order = particles();
-  StepperMemory memory;
-  state_->evolution.timed()->save(memory);
-  return {in_order,
-          integrator(),
-          state_->evolution.time(),
-          step(),
-          is_synchronised(),
-          std::move(memory.numbers),
-          std::move(memory.columns)};
+  State& self = state();
+  StateColumns columns = self.save_integrator();
+  Contents contents = self.file_contents;
+  contents.count = self.domain.count();
+  SimulationState saved{self.particles(), contents, self.status, std::move(columns), self.events};
+  saved.checkpoint.path.clear();
+  return saved;
 } catch (const std::bad_alloc&) {
   throw out_of_memory("the simulation's state");
+}
+
+void Simulation::write_checkpoint(const std::string& path) try {
+  std::optional<WriteLock> lock;
+  if (!is_stream(path)) lock.emplace(path, "checkpoint");
+  State& self = state();
+  // A checkpoint that was read and is saved again may still have a killed run's records after it.
+  self.write_checkpoint(path, self.status.was_stopped);
+} catch (const std::bad_alloc&) {
+  throw out_of_memory("the checkpoint");
 }
 
 }  // namespace galsim

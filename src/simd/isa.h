@@ -6,6 +6,14 @@
 
 namespace galsim {
 
+// The kernels of the course's program serve only the plane and Uppsala's law, with one softening
+// and no potentials. They take a fraction of the time to compile.
+#ifdef GALSIM_UPPSALA_ONLY
+constexpr bool is_uppsala_only = true;
+#else
+constexpr bool is_uppsala_only = false;
+#endif
+
 // The baseline is SSE2 on x86-64 and NEON on ARM.
 enum class Isa { baseline, avx2, avx512 };
 

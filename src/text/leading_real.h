@@ -1,7 +1,6 @@
 // The number at the start of a text, correctly rounded, whatever the locale.
 #pragma once
 
-#include <charconv>
 #include <cstddef>
 #include <string_view>
 
@@ -12,19 +11,7 @@ struct LeadingReal {
   std::size_t length = 0;  // 0 if the text does not start with a number
 };
 
-// The same as leading_real(), for standard libraries whose from_chars lacks doubles, as libc++'s.
-LeadingReal portable_leading_real(std::string_view text);
-
 // Takes what std::from_chars takes: no space, plus sign or hexadecimal.
-inline LeadingReal leading_real(std::string_view text) {
-#ifdef __cpp_lib_to_chars
-  double value = 0;
-  const auto [stop, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (error != std::errc::result_out_of_range) {
-    return {value, static_cast<std::size_t>(stop - text.data())};
-  }
-#endif
-  return portable_leading_real(text);
-}
+LeadingReal leading_real(std::string_view text);
 
 }  // namespace galsim

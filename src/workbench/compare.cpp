@@ -71,7 +71,7 @@ Command compare_command() {
       "Print the largest differences between two files of any formats",
       "gal compare result.gal reference.gal --tolerance 1e-3",
       {{"A", "", "Some particles"},
-       {"B", "", "As many others"},
+       {"B", "", "A file with the same number of particles"},
        {"--tolerance", "D", "Fail if a position, or a mass relative to its size, differs by more"},
        {"--json", "", "Print one JSON object"},
        from_flag(),

@@ -1,9 +1,10 @@
 // gal forces: one force evaluation, timed and checked.
 #include <filesystem>
 
+#include "domain/domain.h"
+#include "force_report.h"
 #include "forces/choice.h"
 #include "point_files.h"
-#include "runs/on_domain.h"
 #include "workbench/file_flags.h"
 #include "workbench/physics_source.h"
 #include "workbench/solver_flags.h"
@@ -66,7 +67,7 @@ int forces(const Arguments& arguments, Domain& domain) {
     if (job.at && arguments.has("--softening")) job.at->softening.clear();
   }
   note_unread(*input);
-  const ForceReport report = report_forces(*input, job, domain);
+  const ForceReport report = report_forces(*input, job, &domain);
 
   Facts facts;
   facts.add("particles", input->contents().count);

@@ -52,7 +52,7 @@ Command generate_command() {
           {{"MODEL", "", model_choices() + " (in AU, solar masses, and years over 2 pi)"},
            {"-n", "N", "The number of particles; solar-system has its own"},
            {"-o,--output", "FILE", "The file to write; its ending gives the format", required},
-           {"--dim", "2|3", "[3, or 2 if the format holds no more]"},
+           {"--dim", "2|3", "The number of dimensions [3, or 2 if the format holds no more]"},
            {"--seed", "S", "The same seed gives the same file [1]"},
            {"--w0", "W0",
             "The depth of king's central potential, from 0.1 to 20 [" +

@@ -61,7 +61,7 @@ void add_run(Facts& facts, const Checkpoint& checkpoint) {
   facts.add("step", static_cast<std::size_t>(checkpoint.step));
   if (checkpoint.settings.until) facts.add_time("until", *checkpoint.settings.until);
   facts.add("steps", static_cast<std::size_t>(checkpoint.settings.steps));
-  facts.add("dt", checkpoint.settings.dt);
+  facts.add("dt", checkpoint.settings.dt.value_or(0));
   facts.add("integrator", name_of(checkpoint.settings.integrator));
   facts.add("method", name_of(checkpoint.settings.solver.method));
 }

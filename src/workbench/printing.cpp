@@ -4,16 +4,13 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <array>
 #include <cctype>
 #include <cerrno>
-#include <cmath>
 #include <cstdarg>
 #include <cstdio>
 #include <cstring>
 
 #include "galsim_error.h"
-#include "text/exact_text.h"
 #include "text/words.h"
 
 namespace galsim::workbench {
@@ -21,14 +18,6 @@ namespace {
 
 bool muted = false;
 std::FILE* results = stdout;
-
-std::string rounded_text(double value) {
-  std::array<char, 32> text{};
-  std::snprintf(text.data(), text.size(), "%g", value);
-  return text.data();
-}
-
-std::string json_number(double value) { return std::isfinite(value) ? exact_text(value) : "null"; }
 
 }  // namespace
 
@@ -71,49 +60,40 @@ std::string shell_word(const std::string& text) {
 }
 
 void Facts::add(const std::string& name, const std::string& word) {
-  std::string json = "\"";
-  for (const char c : printable(word)) json.append(c == '"' || c == '\\' ? "\\" : "") += c;
-  facts_.push_back({name, word, json + '"'});
+  facts_.push_back({name, word, word});
 }
 
 void Facts::add(const std::string& name, double number) {
-  facts_.push_back({name, rounded_text(number), json_number(number)});
+  facts_.push_back({name, rounded(number), number});
 }
 
 void Facts::add(const std::string& name, std::size_t count) {
-  facts_.push_back({name, std::to_string(count), std::to_string(count)});
+  facts_.push_back({name, std::to_string(count), std::uint64_t{count}});
 }
 
 void Facts::add(const std::string& name, const double* numbers, int count) {
-  std::string plain, json;
-  for (int k = 0; k < count; ++k) {
-    plain.append(k > 0 ? " " : "").append(rounded_text(numbers[k]));
-    json.append(k > 0 ? ", " : "").append(json_number(numbers[k]));
-  }
-  facts_.push_back({name, plain, '[' + json + ']'});
+  std::string plain;
+  for (int k = 0; k < count; ++k) plain.append(k > 0 ? " " : "").append(rounded(numbers[k]));
+  facts_.push_back({name, plain, std::vector(numbers, numbers + count)});
 }
 
 void Facts::add_time(const std::string& name, double time) {
-  facts_.push_back({name, time_text(time), json_number(time)});
+  facts_.push_back({name, time_text(time), time});
 }
 
 void Facts::add_flag(const std::string& name, bool flag) {
-  facts_.push_back({name, flag ? "yes" : "no", flag ? "true" : "false"});
+  facts_.push_back({name, flag ? "yes" : "no", flag});
 }
 
 void Facts::print(bool as_json) const {
-  const char* before = "{";
-  for (const Fact& fact : facts_) {
-    if (as_json) {
-      print_result("%s\"%s\": %s", before, fact.name.c_str(), fact.json.c_str());
-      before = ", ";
-    } else {
-      std::string label = fact.name;
-      std::replace(label.begin(), label.end(), '_', ' ');
-      print_result("%-24s %s\n", label.c_str(), fact.plain.c_str());
-    }
+  std::vector<std::pair<std::string, JsonValue>> members;
+  for (const auto& [name, plain, value] : facts_) {
+    members.emplace_back(name, value);
+    std::string label = name;
+    std::replace(label.begin(), label.end(), '_', ' ');
+    if (!as_json) print_result("%-24s %s\n", label.c_str(), plain.c_str());
   }
-  if (as_json) print_result("}\n");
+  if (as_json) print_result("%s\n", json_object(members).c_str());
 }
 
 void add_spread(Facts& facts, const Spread& spread) {

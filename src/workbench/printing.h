@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "spread.h"
+#include "text/json.h"
 
 namespace galsim::workbench {
 
@@ -37,7 +38,8 @@ class Facts {
 
  private:
   struct Fact {
-    std::string name, plain, json;
+    std::string name, plain;
+    JsonValue value;
   };
   std::vector<Fact> facts_;
 };

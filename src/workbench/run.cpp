@@ -1,5 +1,4 @@
 // gal run: a simulation from file to file.
-#include "runs/on_domain.h"
 #include "workbench/file_flags.h"
 #include "workbench/physics_source.h"
 #include "workbench/running.h"
@@ -15,6 +14,7 @@ int run_from_file(const Arguments& arguments, Domain& domain) {
   settings.output = arguments.text("-o");
   settings.snapshots = arguments.text("--snapshots");
   settings.log = arguments.text("--log");
+  settings.events_file = arguments.text("--events");
   settings.checkpoint = arguments.text("--checkpoint");
   settings.overwrite = arguments.has("--overwrite");
   settings.as_is = arguments.has("--as-is");
@@ -27,12 +27,9 @@ int run_from_file(const Arguments& arguments, Domain& domain) {
     input->set_layout(*layout);
   settings.solver = solver_options(arguments, contents);
   read_time_flags(arguments, contents, settings);
-  Checkpoint start;
-  start.settings = settings;
-  start.time = start.start_time = contents.time;
   const std::string physics = physics_notes(arguments, contents, settings.solver.physics);
-  return supervise(arguments, domain, start, physics,
-                   [&](const RunHooks& hooks) { return run(*input, settings, hooks, domain); });
+  return supervise(arguments, domain, settings, physics,
+                   [&](const RunHooks& hooks) { return run(*input, settings, hooks, &domain); });
 }
 
 }  // namespace
@@ -47,6 +44,7 @@ Command run_command() {
           {"-o,--output", "OUT", "The particles at the end", required},
           {"--snapshots", "DIR", "Write HDF5 snapshots into this folder"},
           {"--log", "CSV", "Write energy, momentum, angular momentum and their drifts"},
+          {"--events", "CSV", "List each body that is removed, with its time, id and name"},
           {"--checkpoint", "FILE", "Keep a checkpoint for gal resume; Ctrl-C always writes one"},
           overwrite_flag(),
           window_flag(),

@@ -11,10 +11,10 @@
 #include "console/program.h"
 #include "console/progress.h"
 #include "domain/domain.h"
+#include "integrators/table.h"
 #include "parallel/cores.h"
 #include "parallel/stopwatch.h"
 #include "pictures.h"
-#include "runs/timetable.h"
 #include "text/words.h"
 #include "workbench/printing.h"
 #include "workbench/srun_task.h"
@@ -51,17 +51,17 @@ std::unique_ptr<LiveWindow> try_window(const Particles& particles, Domain& domai
   }
 }
 
-void announce(const Checkpoint& run, Integrator integrator, Method method, std::size_t threads) {
-  const RunSettings& settings = run.settings;
-  for (const auto& field : settings.external) {
+void announce(const Simulation& simulation, bool was_chosen) {
+  const RunSettings& settings = simulation.status().settings;
+  for (const auto& field : settings.external)
     print_note("external field: %s\n", field->description().c_str());
-  }
-  const bool was_chosen = settings.integrator == Integrator::automatic;
-  print_note("solver: %s on %zu thread%s; %s%s", name_of(method), threads, threads == 1 ? "" : "s",
-             name_of(integrator), was_chosen ? ", chosen by auto," : "");
-  if (stepping_of(run).dt) print_note(" with dt = %g", settings.dt);
+  for (const auto& force : settings.forces) print_note("force: %s\n", force->description().c_str());
+  print_note("solver: %s on %s; %s%s", name_of(simulation.method()),
+             counted(simulation.threads(), "thread").c_str(), name_of(simulation.integrator()),
+             was_chosen ? ", chosen by auto," : "");
+  if (settings.dt) print_note(" with dt = %g", *settings.dt);
   if (settings.until) {
-    return print_note(" from time %s to %s\n", time_text(run.time).c_str(),
+    return print_note(" from time %s to %s\n", time_text(simulation.status().time).c_str(),
                       time_text(*settings.until).c_str());
   }
   print_note(" to step %" PRIu64 "\n", settings.steps);
@@ -80,18 +80,18 @@ void print_levels(const std::vector<StepLevel>& levels) {
   }
 }
 
-void summarise(const RunReport& report) {
-  const bool is_fixed =
-      report.integrator != Integrator::block && report.integrator != Integrator::radau;
-  const double worrying_drift = is_fixed ? 0.01 : 0.001;
-  const Drift drift(report.start, report.end);
+void summarise(const RunReport& report, bool has_events) {
+  const IntegratorRow& integrator = row_of(report.integrator);
+  const Drift& drift = report.drift;
   Facts facts;
-  if (!is_fixed) facts.add("integrator", name_of(report.integrator));
+  if (integrator.has(IntegratorRow::chooses_steps)) facts.add("integrator", integrator.name);
   facts.add("steps", static_cast<std::size_t>(report.step));
   facts.add_time("time", report.time);
+  if (has_events) facts.add("events", report.events);
   facts.add("seconds_reading", report.seconds_reading);
-  // Radau's sums are too short to time apart from its steps.
-  if (report.integrator != Integrator::radau) facts.add("seconds_in_forces", report.times.forces);
+  // An integrator whose sums are very short does not time them apart from its steps.
+  if (report.times.forces > 0 || !integrator.has(IntegratorRow::chooses_steps))
+    facts.add("seconds_in_forces", report.times.forces);
   facts.add("seconds_moving", report.times.moving);
   facts.add("seconds_measuring", report.times.measuring);
   facts.add("seconds_writing", report.seconds_writing);
@@ -109,10 +109,6 @@ void summarise(const RunReport& report) {
   facts.add("angular_momentum_drift", drift.angular_momentum);
   facts.print(false);
   print_levels(report.levels);
-  if (std::abs(drift.energy) > worrying_drift) {
-    print_note("gal: the energy drifted by %.2g%%; a smaller %s or a larger --softening helps\n",
-               100 * std::abs(drift.energy), is_fixed ? "--dt" : "--step-accuracy");
-  }
 }
 
 // From now on, these only ask the run to stop. Schedulers warn of a job's end by the user's two.
@@ -131,11 +127,11 @@ void show_progress(Progress& progress, const Checkpoint& run, std::uint64_t step
     return;
   }
   const auto share = [&](double at) {
-    return (at - run.start_time) / (*settings.until - run.start_time);
+    return (at - run.plan.start_time) / (*settings.until - run.plan.start_time);
   };
   if (!(share(time) > share(run.time) && share(time) < 1) || !progress.is_due()) return;
-  const std::string place = "time " + time_text(time, *settings.until - run.start_time) + " of " +
-                            time_text(*settings.until);
+  const std::string place = "time " + time_text(time, *settings.until - run.plan.start_time) +
+                            " of " + time_text(*settings.until);
   progress.show(share(time), share(run.time), place.c_str());
 }
 
@@ -152,16 +148,15 @@ Option wall_time_flag() {
   return {"--wall-time", "TIME", "Stop with a checkpoint after so many seconds, or HH:MM:SS"};
 }
 
-int supervise(const Arguments& arguments, Domain& domain, Checkpoint run,
+int supervise(const Arguments& arguments, Domain& domain, const RunSettings& settings,
               const std::string& physics, const Start& start) {
   const double wall_time =
       arguments.has("--wall-time") ? parse_wall_time(arguments.text("--wall-time")) : HUGE_VAL;
-  plan(run);
-  const RunSettings& settings = run.settings;
   if (domain.ranks().is_alone()) refuse_repeated_task(settings);
   catch_stop_signals();
   leave_standard_output_to(settings.output);
   leave_standard_output_to(settings.log);
+  leave_standard_output_to(settings.events_file);
   leave_standard_output_to(settings.checkpoint);
   std::optional<Progress> progress;
   std::unique_ptr<LiveWindow> window;
@@ -170,18 +165,18 @@ int supervise(const Arguments& arguments, Domain& domain, Checkpoint run,
     return should_stop() || (wall_time < HUGE_VAL && since_start.seconds() >= wall_time);
   };
   hooks.warn = [](const std::string& warning) { print_note("gal: %s\n", warning.c_str()); };
-  Integrator integrator = settings.integrator;
-  hooks.chose = [&](Integrator chosen) { integrator = chosen; };
-  hooks.started = [&](Method method, std::size_t threads) {
+  Checkpoint run;  // as it is planned
+  hooks.started = [&](const Simulation& simulation) {
+    run = simulation.status();
     print_note("%s", physics.c_str());
-    announce(run, integrator, method, threads);
-    warn_of_binding(threads, domain.ranks());
+    announce(simulation, settings.integrator == Integrator::automatic);
+    warn_of_binding(simulation.threads(), domain.ranks());
   };
-  hooks.reached = hooks.passed = [&](const Particles& particles, std::uint64_t step, double time) {
+  hooks.reached = [&](const Particles& particles, std::uint64_t step, double time) {
     if (printing_is_muted()) return;
     if (!progress) {
       if (arguments.has("--window")) window = try_window(particles, domain);
-      progress.emplace(run.step, settings.steps, /*plain_lines=*/true);
+      progress.emplace(step, settings.steps, /*plain_lines=*/true);
     }
     show_progress(*progress, run, step, time);
     if (window) window->show(particles, step, time);
@@ -190,13 +185,13 @@ int supervise(const Arguments& arguments, Domain& domain, Checkpoint run,
   progress.reset();
 
   if (report.finished) {
-    summarise(report);
+    summarise(report, !settings.events.empty());
     return 0;
   }
-  if (settings.until) {
+  if (const std::optional<double> until = run.settings.until) {
     print_note("gal: stopped at time %s of %s",
-               time_text(report.time, *settings.until - run.start_time).c_str(),
-               time_text(*settings.until).c_str());
+               time_text(report.time, *until - run.plan.start_time).c_str(),
+               time_text(*until).c_str());
   } else {
     print_note("gal: stopped at step %" PRIu64 " of %" PRIu64, report.step, settings.steps);
   }

@@ -15,7 +15,7 @@ Option wall_time_flag();
 // Calls `start` with the hooks of a run at a terminal, and returns the exit status. `physics` is
 // what physics_notes() says.
 using Start = std::function<RunReport(const RunHooks&)>;
-int supervise(const Arguments& arguments, Domain& domain, Checkpoint run,
+int supervise(const Arguments& arguments, Domain& domain, const RunSettings& settings,
               const std::string& physics, const Start& start);
 
 }  // namespace galsim::workbench

@@ -45,22 +45,23 @@ std::optional<double> least_softening(const Arguments& arguments) {
 }  // namespace
 
 std::vector<Option> with_step_flags(std::vector<Option> options) {
-  options.insert(
-      options.begin() + 1,
-      {{"--steps", "S", "The number of steps", required},
-       {"--dt", "DT", "The length of a step", required},
-       {"--integrator", "NAME", integrator_choices() + " [leapfrog; euler for Uppsala's files]"}});
+  options.insert(options.begin() + 1,
+                 {{"--steps", "S", "The number of steps", required},
+                  {"--dt", "DT", "The length of a step", required},
+                  {"--integrator", "NAME", integrator_choices() + " [as for gal run]"}});
   return options;
 }
 
 std::vector<Option> with_physics_flags(std::vector<Option> options) {
-  options.insert(options.end(), {{"--law", "NAME", law_choices() + " [the file's, or plummer]"},
-                                 {"--softening", "E|TYPE=E,...",
-                                  "The law's softening length, for all particles or by type; a "
-                                  "pair takes the larger [the file's, or 0]"},
-                                 {"--G", "G", "The gravitational constant [the file's, or 1]"},
-                                 as_is_flag(),
-                                 {"--threads", "T", "Any number gives the same bits [all cores]"}});
+  options.insert(
+      options.end(),
+      {{"--law", "NAME", law_choices() + " [the file's, or plummer]"},
+       {"--softening", "E|TYPE=E,...",
+        "The law's softening length, for all particles or by type; a "
+        "pair takes the larger [the file's, or 0]"},
+       {"--G", "G", "The gravitational constant [the file's, or 1]"},
+       as_is_flag(),
+       {"--threads", "T", "The number of threads; any number gives the same bits [all cores]"}});
   return options;
 }
 
@@ -118,7 +119,7 @@ Integrator chosen_integrator(const Arguments& arguments, const Contents& content
     return as_usage([&] { return parse_integrator(arguments.text("--integrator")); });
   }
   const bool uppsala = contents.physics && contents.physics->law == Law::uppsala;
-  return uppsala ? Integrator::euler : Integrator::leapfrog;
+  return default_for(uppsala ? Role::uppsala_course : Role::fixed_step);
 }
 
 void add_physics(Facts& facts, const Physics& physics) {

@@ -46,7 +46,8 @@ void claim(const std::string& path) {
 
 void refuse_repeated_task(const RunSettings& settings) {
   if (plain_srun_tasks() == 0) return;
-  for (const std::string& path : {settings.output, settings.checkpoint, settings.log}) {
+  for (const std::string& path :
+       {settings.output, settings.checkpoint, settings.log, settings.events_file}) {
     if (!path.empty() && !is_stream(path)) return claim(path);
   }
 }

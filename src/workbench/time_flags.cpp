@@ -10,9 +10,10 @@ namespace {
 void read_end(const Arguments& arguments, double start_time, RunSettings& settings) {
   settings.until = arguments.real("--until");
   settings.steps = arguments.count("--steps").value_or(0);
-  settings.dt = arguments.real("--dt").value_or(0);
+  settings.dt = arguments.real("--dt");
   if (!settings.until || !arguments.has("--steps")) return;
   settings.dt = (*settings.until - start_time) / static_cast<double>(settings.steps);
+  if (settings.dt == 0.0) settings.dt.reset();  // the run ends where it starts
 }
 
 }  // namespace
@@ -22,16 +23,26 @@ std::vector<Option> with_time_flags(std::vector<Option> options) {
       options.begin() + 1,
       {{"--until", "T", "The time at the end, which may be before the file's"},
        {"--integrator", "NAME",
-        integrator_choices() + " [auto; with a fixed step leapfrog, or euler for Uppsala's files]"},
+        integrator_choices() + " [auto; with a fixed step " +
+            name_of(default_for(Role::fixed_step)) + ", or " +
+            name_of(default_for(Role::uppsala_course)) + " for Uppsala's files]"},
        {"--step-accuracy", "ETA",
-        "A step over the time in which a motion changes [block 0.125, radau 0.175]"},
-       {"--dt", "DT", "A fixed length of step; for block, the longest [chosen]"},
+        "Time-step parameter eta: the step is eta times the shortest timescale [" +
+            default_step_accuracies() + "]"},
+       {"--dt", "DT",
+        "A fixed step, or the longest where particles have steps of their own [chosen]"},
        {"--steps", "S", "The number of fixed steps, in place of --until or --dt"},
        {"--external", "KIND:NAME=VALUE,...",
         "A field from outside; any number may be given. " + external_field_help(),
         /*required=*/false, /*repeats=*/true},
+       {"--force", "KIND:NAME=VALUE,...",
+        "One more force; any number may be given. " + force_help(),
+        /*required=*/false, /*repeats=*/true},
        {"--interval", "T", "The time between snapshots, log rows and checkpoints [a hundredth]"},
-       {"--every", "K", "The same in fixed steps"}});
+       {"--every", "K", "The number of fixed steps between them, in place of --interval"}});
+  for (const EventKind& kind : event_kinds()) {
+    options.push_back({std::string("--") + kind.name, kind.value_name, kind.help});
+  }
   return options;
 }
 
@@ -54,19 +65,24 @@ void read_time_flags(const Arguments& arguments, const Contents& contents, RunSe
   settings.every = arguments.count("--every", 1).value_or(0);
   settings.interval = arguments.real("--interval");
   settings.step_accuracy = arguments.real("--step-accuracy");
-  const bool is_fixed = arguments.has("--dt") || settings.dt != 0;
-  settings.integrator = is_fixed || arguments.has("--integrator")
+  settings.integrator = settings.dt || arguments.has("--integrator")
                             ? chosen_integrator(arguments, contents)
                             : Integrator::automatic;
   as_usage([&] {
     for (const std::string& text : arguments.texts("--external")) {
       settings.external.push_back(parse_external_field(text));
     }
-    if (!is_fixed) require_valid({settings.integrator, {}, {}, {}}, settings.solver);
-    Checkpoint start;
-    start.settings = settings;
-    start.time = start.start_time = contents.time;
-    plan(start);
+    for (const std::string& text : arguments.texts("--force"))
+      settings.forces.push_back(parse_force(text));
+    for (const EventKind& kind : event_kinds()) {
+      const std::string flag = std::string("--") + kind.name;
+      if (arguments.has(flag))
+        settings.events.push_back(parse_event(kind.name + (":" + arguments.text(flag))));
+    }
+    require_valid(settings, settings.solver);
+    Checkpoint trial{"", settings};
+    trial.time = trial.settings.start_time = contents.time;
+    plan_new_run(trial);
   });
 }
 

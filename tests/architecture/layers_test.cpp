@@ -11,10 +11,10 @@ namespace {
 
 // A folder of src/ may include itself, and those of a lower layer.
 const std::map<std::string, int> layer_of{
-    {"text", 1},     {"parallel", 1}, {"simd", 1},        {"data", 2},    {"tree", 2},
-    {"forces", 3},   {"formats", 4},  {"integrators", 4}, {"models", 4},  {"view", 5},
-    {"domain", 5},   {"analysis", 6}, {"runs", 7},        {"console", 8}, {"cluster", 9},
-    {"uppsala", 10}, {"courses", 10}, {"workbench", 10}};
+    {"text", 1},     {"parallel", 1}, {"simd", 1},        {"data", 2},      {"tree", 2},
+    {"forces", 3},   {"formats", 4},  {"integrators", 4}, {"models", 4},    {"view", 5},
+    {"domain", 5},   {"analysis", 6}, {"events", 7},      {"runs", 8},      {"console", 9},
+    {"cluster", 10}, {"uppsala", 11}, {"courses", 11},    {"workbench", 11}};
 
 // A public header counts as part of the folder that implements it. The others are plain data.
 const std::map<std::string, std::string> folder_of_header{{"solver.h", "forces"},
@@ -30,6 +30,10 @@ const std::map<std::string, std::string> folder_of_header{{"solver.h", "forces"}
                                                           {"inspection.h", "analysis"},
                                                           {"force_report.h", "runs"},
                                                           {"run.h", "runs"},
+                                                          {"run_settings.h", "runs"},
+                                                          {"force_term.h", "forces"},
+                                                          {"columns.h", "data"},
+                                                          {"snapshot_header.h", "formats"},
                                                           {"tuning.h", "runs"},
                                                           {"simulation.h", "runs"},
                                                           {"galsim.h", "console"}};
@@ -68,7 +72,6 @@ std::vector<Include> includes_below(const std::string& top) {
 TEST(Layers, IncludesPointDown) {
   for (const char* top : {"src", "include"}) {
     for (const auto& [file, header, is_ours] : includes_below(top)) {
-      if (file == "inspection.h" && header == "simulation.h") continue;  // users may rely on it
       const std::string from = folder_of(file), to = folder_of(header);
       EXPECT_TRUE(!is_ours || from == to || layer(to) < layer(from))
           << top << "/" << file << " includes " << header;
@@ -82,12 +85,39 @@ TEST(Layers, PublicHeadersNeedNoOthers) {
   }
 }
 
+TEST(Layers, PythonUsesOnlyThePublicHeaders) {
+  for (const auto& [file, header, is_ours] : includes_below("python/src")) {
+    const auto is_in = [&, name = header](const char* folder) {
+      return std::filesystem::exists(source_file(folder + name));
+    };
+    EXPECT_TRUE(!is_ours || is_in("include/") || is_in("python/src/"))
+        << file << " includes " << header;
+  }
+}
+
+TEST(Layers, OnlyTheTableNamesAnIntegrator) {
+  for (const char* top : {"src", "python/src"}) {
+    for (const auto& entry : std::filesystem::recursive_directory_iterator(source_file(top))) {
+      if (!entry.is_regular_file() || entry.path() == source_file("src/integrators/table.cpp"))
+        continue;
+      const std::string text = read_bytes(entry.path());
+      for (const std::string name : {"block", "radau", "leapfrog", "euler"}) {
+        EXPECT_EQ(text.find("Integrator::" + name), text.npos) << entry.path();
+      }
+    }
+  }
+}
+
 TEST(Layers, EachOutsideLibraryStaysBehindOneFile) {
   const std::map<std::string, std::string> user_of{
       {"mpi.h", "cluster/transport_mpi.cpp"},
       {"hdf5.h", "formats/snapshots/hdf5_library.h"},
       {"libdeflate.h", "formats/snapshots/filters.cpp"},
       {"zlib.h", "formats/snapshots/checksum.cpp"},
+      {"lzf.h", "formats/snapshots/filters.cpp"},
+      {"unicode/ucnv.h", "formats/encoding.cpp"},
+      {"fast_float/fast_float.h", "text/leading_real.cpp"},
+      {"nlohmann/json.hpp", "text/json.cpp"},
       {"png.h", "view/png_file.cpp"},
       {"CLI/App.hpp", "workbench/command_line.cpp"},
       {"immintrin.h", "simd/vector.h"}};

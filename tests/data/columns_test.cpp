@@ -26,7 +26,7 @@ TEST_F(Columns, SortingMovesThemAll) {
   Particles sorted = stars;
   ThreadPool pool(2);
   SpatialOrder<3> order(sorted, std::nullopt);
-  order.arrange(pool);
+  order.update(pool);
   EXPECT_NE(sorted.id, stars.id);
   EXPECT_EQ(sorted.extra.at("age"), sorted.position[0]);
   order.restore_input_order(pool);

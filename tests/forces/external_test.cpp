@@ -3,7 +3,7 @@
 
 #include <cmath>
 
-#include "forces/external/external_term.h"
+#include "forces/terms/other_forces.h"
 #include "galsim_error.h"
 #include "solver.h"
 #include "support/fields.h"
@@ -135,10 +135,11 @@ TEST(External, ATermAddsToEveryBodyAlikeOnAnyThreads) {
     std::vector<double> energies;
     for (const std::size_t threads : {1U, 3U}) {
       ThreadPool pool(threads);
-      const auto term = make_external_term(parse_external_field("point:mass=3,z=-1"), 2, pool);
+      OtherForces others(pool);
+      others.set({parse_external_field("point:mass=3,z=-1")}, {}, 2);
       Forces forces(dim, stars.size());
       forces.acceleration[1].assign(stars.size(), 1);
-      term->add_accelerations(stars.bodies(), 0, forces.field());
+      others.add_to(forces.field(), moving_bodies(stars), 0);
       double energy = 0;
       for (std::size_t i = 0; i < stars.size(); ++i) {
         const auto& [x, y, z] = stars.position;
@@ -146,7 +147,7 @@ TEST(External, ATermAddsToEveryBodyAlikeOnAnyThreads) {
         ASSERT_NEAR(forces.acceleration[1][i], 1 - 6 * y[i] / (r * r * r), 1e-14) << i;
         energy -= 6 * stars.mass[i] / r;
       }
-      energies.push_back(term->potential_energy(stars.bodies(), 0));
+      energies.push_back(others.energy(moving_bodies(stars), 0));
       EXPECT_NEAR(energies.back(), energy, 1e-13);
     }
     EXPECT_EQ(energies[0], energies[1]);

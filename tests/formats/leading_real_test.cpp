@@ -1,4 +1,4 @@
-// The parser that stands in for from_chars under libc++ reads exactly what from_chars does.
+// What the readers rely on in the parser of numbers.
 #include "text/leading_real.h"
 
 #include <gtest/gtest.h>
@@ -13,10 +13,9 @@ namespace galsim::test {
 namespace {
 
 void expect_read(const std::string& text, double value, std::size_t length) {
-  for (const LeadingReal& found : {portable_leading_real(text), leading_real(text)}) {
-    EXPECT_EQ(exact_text(found.value), exact_text(value)) << text;
-    EXPECT_EQ(found.length, length) << text;
-  }
+  const LeadingReal found = leading_real(text);
+  EXPECT_EQ(exact_text(found.value), exact_text(value)) << text;
+  EXPECT_EQ(found.length, length) << text;
 }
 
 TEST(LeadingReal, StopsWhereTheNumberDoes) {
@@ -59,16 +58,6 @@ TEST(LeadingReal, ReadsBackAnyDouble) {
     double value = 0;
     std::memcpy(&value, &bits, sizeof value);
     if (std::isfinite(value)) expect_read(exact_text(value), value, exact_text(value).size());
-  }
-}
-
-TEST(LeadingReal, BothParsersAgreeOnAnyText) {
-  constexpr std::string_view alphabet = "0011259..-+eEx,";
-  std::mt19937_64 random(1);
-  for (int round = 0; round < 20000; ++round) {
-    std::string text(random() % 10, ' ');
-    for (char& c : text) c = alphabet[random() % alphabet.size()];
-    expect_read(text, leading_real(text).value, leading_real(text).length);
   }
 }
 

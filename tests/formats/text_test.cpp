@@ -34,7 +34,6 @@ std::vector<std::string> ways_to_save(const std::string& text) {
           "\ufeff" + crlf,
           "\xff\xfe" + widened(crlf, "", zero),
           "\xfe\xff" + widened(text, zero, ""),
-          widened(text, "", zero),
           "\xff\xfe" + zero + zero + widened(text, "", zero + zero + zero),
           replaced(text, '\n', "\r"),
           replaced(text, ' ', "\t"),
@@ -92,6 +91,11 @@ TEST(Text, ErrorsNameTheFileTheLineAndTheCause) {
       EXPECT_THAT(error.what(), testing::StartsWith("'f', " + message));
     }
   }
+}
+
+TEST(Text, Utf16WithoutAMarkIsNamed) {
+  EXPECT_THAT([] { TextReader("f", widened("1\n0\n", "", std::string(1, '\0'))); },
+              testing::ThrowsMessage<Error>(testing::HasSubstr("UTF-16, save it as UTF-8")));
 }
 
 TEST(Text, WritersGiveBackTheSameDoubles) {

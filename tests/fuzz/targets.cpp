@@ -18,6 +18,7 @@
 #include "formats/tables/csv.h"
 #include "formats/text.h"
 #include "run.h"
+#include "runs/growing_table.h"
 #include "runs/run_log.h"
 #include "uppsala/arguments.h"
 
@@ -198,9 +199,12 @@ void fuzz_course_number(const std::string& bytes, const std::string& /*path*/) {
 
 void fuzz_log(const std::string& bytes, const std::string& path) {
   save(path, bytes);
-  const std::optional<std::vector<LogRow>> rows = read_log(path);
+  const std::optional<std::vector<TableRow>> rows = read_rows(path, log_header);
   if (!rows) throw Error("that is no log");
-  const RunLog log(path, *rows);
+  for (const TableRow& row : *rows) {
+    if (!parse_log_row(row.text) && !parse_event_row(row.text)) throw Error("that is no row");
+  }
+  const GrowingTable log(path, log_header, rows->empty() ? 0 : rows->back().end);
   const std::string kept = load(path);
   require(bytes.compare(0, kept.size(), kept) == 0 && (kept.empty() || kept.back() == '\n'),
           "the log was not cut at the end of a row");
@@ -270,7 +274,7 @@ void fuzz_snapshot(const std::string& bytes, const std::string& path) {
 
 void fuzz_checkpoint(const std::string& bytes, const std::string& path) {
   write_described(bytes, path);
-  require(read_checkpoint(path).record_every > 0, "a run would divide by zero");
+  require(read_checkpoint(path).plan.record_every > 0, "a run would divide by zero");
 }
 
 }  // namespace

@@ -80,10 +80,10 @@ TEST(Auto, AStepOrATreeOverrulesIt) {
             Integrator::leapfrog);
   SolverOptions by_tree;
   by_tree.theta = 0.5;
-  const Simulation planets(make_solar_system(), by_tree);
+  Simulation planets(make_solar_system(), by_tree);
   EXPECT_EQ(planets.integrator(), Integrator::block);
-  EXPECT_THAT(planets.doubt(), HasSubstr("lose the phases"));
-  EXPECT_EQ(Simulation(make_plummer(3, 1024, 1), by_tree).doubt(), "");
+  EXPECT_THAT(planets.warnings(), testing::ElementsAre(HasSubstr("lose the phases")));
+  EXPECT_TRUE(Simulation(make_plummer(3, 1024, 1), by_tree).warnings().empty());
 }
 
 // The belt weighs so little that it cannot move a planet by the tolerance.

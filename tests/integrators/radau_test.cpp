@@ -1,13 +1,12 @@
 // The Gauss-Radau integrator, against closed forms and published orbits.
-#include "integrators/radau.h"
+#include "integrators/radau/radau.h"
 
 #include <gmock/gmock.h>
 
 #include <cmath>
 
 #include "forces/direct/direct_sum.h"
-#include "forces/external/external_term.h"
-#include "integrators/radau_nodes.h"
+#include "integrators/radau/radau_nodes.h"
 #include "models.h"
 #include "support/fields.h"
 
@@ -45,14 +44,14 @@ struct Motion {
         stepper(make_radau(time, 0, options)) {}
 
   void add(const std::shared_ptr<const ExternalField>& field) {
-    system.add_force(make_external_term(field, physics.G, processor.pool));
+    fields.push_back(field);
+    system.other_forces().set(fields, {}, physics.G);
   }
 
   void go_to(double time) {
     constexpr std::uint64_t max_steps = 100'000;
     stepper->aim_at(time);
-    integrate(system, *stepper,
-              [&] { return !stepper->has_arrived() && stepper->steps() < max_steps; });
+    while (!stepper->has_arrived() && stepper->steps() < max_steps) stepper->step(system);
     EXPECT_EQ(stepper->time(), time);
   }
 
@@ -72,10 +71,11 @@ struct Motion {
 
   Particles particles;
   Physics physics;
+  ExternalFields fields;
   Processor processor;
   CountedSum gravity;
   galsim::System system{processor.pool, particles, gravity};
-  std::unique_ptr<TimedStepper> stepper;
+  std::unique_ptr<Stepper> stepper;
 };
 
 StepOptions with(std::optional<double> accuracy, std::optional<double> dt = {},
@@ -377,13 +377,13 @@ TEST(Radau, ACollisionStopsAtItsTimeAndLeavesTheLastStep) {
     Particles pair = binary(3, 1);
     if (general) pair.softening = {0, 0};
     Motion motion(pair);
-    EXPECT_THROW(motion.go_to(4), StepCollapse);
+    EXPECT_THROW(motion.go_to(4), StepUnderflow);
     EXPECT_NEAR(motion.stepper->time(), pi, 1e-9);
 
     const Particles before = motion.particles;
     StepperMemory first, second;
     motion.stepper->save(first);
-    EXPECT_THROW(motion.stepper->step(motion.system), StepCollapse);
+    EXPECT_THROW(motion.stepper->step(motion.system), StepUnderflow);
     motion.stepper->save(second);
     EXPECT_EQ(motion.particles.position, before.position);
     EXPECT_EQ(first.numbers, second.numbers);
@@ -394,7 +394,7 @@ TEST(Radau, ACollisionStopsAtItsTimeAndLeavesTheLastStep) {
 TEST(Radau, BodiesThatStartFromOnePlaceCollide) {
   Particles three = make_plummer(3, 3, 1);
   for (std::vector<double>& axis : three.position) axis[1] = axis[0];
-  EXPECT_THROW(Motion(three).go_to(1), StepCollapse);
+  EXPECT_THROW(Motion(three).go_to(1), StepUnderflow);
 }
 
 TEST(Radau, ForcesThatAreNotFiniteStopIt) {
@@ -403,7 +403,7 @@ TEST(Radau, ForcesThatAreNotFiniteStopIt) {
     motion.add(make_external_field([](const Place& /*at*/, double time) {
       return FieldValue{{time < 1 ? 1 : NAN, 0, 0}, 0};
     }));
-    EXPECT_THROW(motion.go_to(2), StepCollapse);
+    EXPECT_THROW(motion.go_to(2), StepUnderflow);
     EXPECT_NEAR(motion.stepper->time(), 1, 0.03);
     EXPECT_NEAR(motion.x(0), 1 + std::pow(motion.stepper->time(), 2) / 2, 1e-14);
   }

@@ -4,19 +4,22 @@
 #include <cmath>
 
 #include "forces/direct/direct_sum.h"
-#include "integrators/leapfrog.h"
+#include "integrators/fixed_steps.h"
 
 namespace galsim::test {
 namespace {
 
 // a = -x
 class Spring final : public ForceTerm {
-  void add_accelerations(const Bodies& bodies, double /*time*/, const Field& field) override {
+  Traits traits() const override { return {false, false, false, true}; }
+
+  void add_accelerations(const MovingBodies& bodies, double /*time*/, double /*G*/,
+                         const Field& field) const override {
     for (std::size_t i = 0; i < bodies.count; ++i)
       field.acceleration[0][i] -= bodies.position[0][i];
   }
 
-  double potential_energy(const Bodies& bodies, double /*time*/) override {
+  double energy(const MovingBodies& bodies, double /*time*/, double /*G*/) const override {
     double energy = 0;
     for (std::size_t i = 0; i < bodies.count; ++i) {
       energy += bodies.mass[i] * bodies.position[0][i] * bodies.position[0][i] / 2;
@@ -40,16 +43,18 @@ class Pair : public testing::Test {
 
 TEST_F(Pair, AForceTermAddsToTheFieldAndTheEnergy) {
   EXPECT_DOUBLE_EQ(system.field().acceleration[0][1], -0.25);
-  system.add_force(std::make_unique<Spring>());
+  system.other_forces().set({}, {std::make_shared<Spring>()}, 1);
+  system.forget_field();
   EXPECT_DOUBLE_EQ(system.field().acceleration[0][1], -2.25);
-  EXPECT_DOUBLE_EQ(system.potential_energy(), 6 - 1.5);
+  EXPECT_DOUBLE_EQ(system.other_forces().energy(moving_bodies(particles), 0), 6);
 }
 
 TEST_F(Pair, TheCentreOfMassSwingsOnASpring) {
   particles.position[1] = {0, 100};
-  system.add_force(std::make_unique<Spring>());
-  Leapfrog leapfrog({0.001});
-  integrate(system, leapfrog, [&] { return leapfrog.steps() < 2000; });
+  system.other_forces().set({}, {std::make_shared<Spring>()}, 1);
+  system.forget_field();
+  FixedSteps leapfrog(leapfrog_step, 0.001);
+  while (leapfrog.steps() < 2000) leapfrog.step(system);
   const std::vector<double>& x = particles.position[0];
   EXPECT_NEAR((x[0] + 3 * x[1]) / 4, 1.5 * std::cos(leapfrog.time()), 1e-6);
   EXPECT_DOUBLE_EQ(leapfrog.time(), 2);

@@ -1,5 +1,5 @@
 // A pool that is interrupted, or finds itself in the child of a fork.
-#include "parallel/interruption.h"
+#include "interruption.h"
 
 #include <gtest/gtest.h>
 #include <sys/wait.h>

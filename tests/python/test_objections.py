@@ -65,7 +65,9 @@ def test_beside_a_field_a_file_without_self_gravity_is_run_without(read, tmp_pat
     tracers = read("tracers_of_field.hdf5")
     with pytest.raises(ValueError, match="external="):
         gn.Simulation(tracers)
-    gn.Simulation(tracers, external="point:mass=1e-9,x=1e6").run(1.75, checkpoint=tmp_path / "a.h5")
+    with pytest.warns(UserWarning, match="feel only the external fields"):
+        simulation = gn.Simulation(tracers, external="point:mass=1e-9,x=1e6")
+    simulation.run(1.75, checkpoint=tmp_path / "a.h5")
     simulation = gn.Simulation.resume(tmp_path / "a.h5")
     simulation.run(2)
     assert simulation.particles.positions[:, 0] == pytest.approx(np.arange(8) / 2, abs=1e-12)

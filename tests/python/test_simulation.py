@@ -2,6 +2,7 @@ import copy
 import gc
 import os
 import pickle
+import re
 import sys
 import types
 import weakref
@@ -10,7 +11,7 @@ import numpy as np
 import pytest
 
 import galsim_nbody as gn
-from galsim_nbody import _simulation
+from galsim_nbody import _watcher
 from support import GAL, cloud, output_of, plain_sum, same_bits
 
 STEPPINGS = {"radau": {}, "block": {"step_accuracy": 0.01}, "leapfrog": {"dt": 1e-3},
@@ -38,13 +39,13 @@ def spring_potential(positions, time):
 
 def stop_after(steps, monkeypatch):
     """Ctrl-C, between two steps."""
-    left = iter(range(steps - 1))
+    left = iter(range(steps))
 
-    def update(bar, now):
+    def reached(watcher, now):
         if next(left, None) is None:
             raise KeyboardInterrupt
-    monkeypatch.setattr(_simulation, "_SECONDS_A_SLICE", 0.0)
-    monkeypatch.setattr(_simulation.ProgressBar, "update", update)
+    monkeypatch.setattr(_watcher.Watcher, "seconds", 0.0)
+    monkeypatch.setattr(_watcher.Watcher, "reached", reached)
 
 
 @pytest.mark.parametrize("integrator", STEPPINGS)
@@ -208,24 +209,23 @@ def test_a_collision_is_named_and_leaves_the_last_step():
 
 
 def test_the_bar_shows_only_where_it_is_watched(capsys, monkeypatch):
-    monkeypatch.setattr("galsim_nbody._progress._QUIET_SECONDS", 0)
+    monkeypatch.setattr(_watcher.Watcher, "seconds", 0)
     gn.Simulation(binary()).run(until=1)
     assert capsys.readouterr().err == ""
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     gn.Simulation(binary()).run(until=1, progress=False)
     assert capsys.readouterr().err == ""
     gn.Simulation(binary()).run(until=1)
-    assert "#] 100%  time 1 of 1" in capsys.readouterr().err
+    assert re.search(r"100%.*time 1\n$", capsys.readouterr().err)
 
 
-def test_the_bar_in_a_notebook(monkeypatch):
+def test_the_bar_in_a_notebook(capsys, monkeypatch):
     from IPython.core.interactiveshell import InteractiveShell
-    shell, shown = InteractiveShell.instance(), []
-    monkeypatch.setattr(shell, "kernel", object(), raising=False)
-    monkeypatch.setattr(shell.display_pub, "publish", lambda **message: shown.append(message))
-    gn.Simulation(binary()).run(until=1, progress=True)
+    monkeypatch.setattr(InteractiveShell.instance(), "kernel", object(), raising=False)
+    monkeypatch.setattr(_watcher.Watcher, "seconds", 0)
+    gn.Simulation(binary()).run(until=1)
     InteractiveShell.clear_instance()
-    assert shown[-1]["update"] and '<progress value="1.0000"' in shown[-1]["data"]["text/html"]
+    assert "100%" in capsys.readouterr().err
 
 
 def test_many_tracers_around_one_mass_get_radau():

@@ -75,8 +75,8 @@ TEST_F(Release1Files, ASnapshotRunsUnderThePhysicsThatItStates) {
 TEST_F(Release1Files, ACheckpointOpensWhole) {
   const Checkpoint saved = read_checkpoint(path("stopped/saved.hdf5"));
   EXPECT_EQ(saved.step, 8U);
-  EXPECT_EQ(saved.record_every, 4U);
-  EXPECT_EQ(saved.start_time, 2);
+  EXPECT_EQ(saved.plan.record_every, 4U);
+  EXPECT_EQ(saved.plan.start_time, 2);
   EXPECT_EQ(saved.input_format, Format::csv);
   EXPECT_EQ(saved.instruction_set, "avx512");
   const Totals start = saved.start_totals.value_or(Totals{});
@@ -110,7 +110,7 @@ TEST_F(Release1Files, CheckpointsKeepTheSolversOptions) {
   const Checkpoint ranks = read_checkpoint(path("ranks/saved.hdf5"));
   EXPECT_EQ(ranks.settings.solver.method, Method::tree);
   EXPECT_EQ(ranks.settings.solver.theta, 0.3);
-  EXPECT_THAT(ranks.cuts, ElementsAre(DoubleNear(0.507379, 1e-12)));
+  EXPECT_THAT(ranks.boundaries.at(0), ElementsAre(DoubleNear(0.507379, 1e-12)));
 }
 
 // Direct sums differ only by rounding.

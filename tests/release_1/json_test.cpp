@@ -105,11 +105,11 @@ TEST_F(Release1Json, Info) {
   EXPECT_THAT(listed, has_member("brightness", "boolean", "False"));
   EXPECT_THAT(listed, has_member("ids", "boolean", "True"));
   EXPECT_THAT(listed, has_member("law", "string", "plummer"));
-  EXPECT_THAT(listed, has_member("low_corner", "2 numbers", "[-1, 1]"));
-  EXPECT_THAT(listed, has_member("high_corner", "2 numbers", "[3, 1]"));
-  EXPECT_THAT(listed, has_member("centre_of_mass", "2 numbers", "[0, 1]"));
-  EXPECT_THAT(listed, has_member("momentum", "2 numbers", "[0, 3]"));
-  EXPECT_THAT(listed, has_member("angular_momentum", "3 numbers", "[0, 0, 21]"));
+  EXPECT_THAT(listed, has_member("low_corner", "2 numbers", "[-1.0, 1.0]"));
+  EXPECT_THAT(listed, has_member("high_corner", "2 numbers", "[3.0, 1.0]"));
+  EXPECT_THAT(listed, has_member("centre_of_mass", "2 numbers", "[0.0, 1.0]"));
+  EXPECT_THAT(listed, has_member("momentum", "2 numbers", "[0.0, 3.0]"));
+  EXPECT_THAT(listed, has_member("angular_momentum", "3 numbers", "[0.0, 0.0, 21.0]"));
 }
 
 TEST_F(Release1Json, InfoOnACheckpointIn3D) {

@@ -20,7 +20,7 @@ TEST(SavedSimulation, EndsWithTheBitsOfAnUnbrokenOne) {
     EXPECT_FALSE(cut.run_until(2, [&] { return cut.step() < 3; }));
     EXPECT_EQ(cut.step(), 3U);
     EXPECT_EQ(cut.is_synchronised(), integrator != Integrator::block);
-    Simulation restored(cut.save(), solver, stepping);
+    Simulation restored(cut.save());
     for (Simulation* simulation : {&cut, &restored}) {
       EXPECT_TRUE(simulation->run_until(2, [] { return true; }));
       EXPECT_EQ(simulation->step(), whole.step());

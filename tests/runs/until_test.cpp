@@ -18,7 +18,7 @@ class RunUntil : public testing::Test, public Sandbox {
     settings.solver = softened(0.01);
     settings.solver.threads = 1;
     settings.integrator = integrator;
-    settings.dt = integrator == Integrator::leapfrog ? 0.03 : 0;
+    if (integrator == Integrator::leapfrog) settings.dt = 0.03;
     settings.until = -0.5;
     settings.interval = 0.2;
     settings.output = path(folder + "/out.hdf5");

@@ -190,9 +190,9 @@ TEST_F(GalFiles, InfoAndCompareGiveClosedForms) {
   write("b.csv", "id,x,y,z,vx,vy,vz,m\n9,4,3,4,0,2,1,1\n7,0,0,0,0,0,0,3\n");
   write("c.csv", "x,y,vx,vy,m\n0,0,0,0,3\n4,0,0,2,2\n");
   const std::string info = check("gal info a.csv --json");
-  EXPECT_THAT(info, HasSubstr("\"centre_of_mass\": [1, 0], \"half_mass_radius\": 1, "
-                              "\"kinetic_energy\": 2, \"momentum\": [0, 2], "
-                              "\"angular_momentum\": [0, 0, 8]}"));
+  EXPECT_THAT(info, HasSubstr("\"centre_of_mass\": [1.0,0.0], \"half_mass_radius\": 1.0, "
+                              "\"kinetic_energy\": 2.0, \"momentum\": [0.0,2.0], "
+                              "\"angular_momentum\": [0.0,0.0,8.0]}"));
   const std::string difference = check("gal compare a.csv b.csv --json --tolerance 5");
   EXPECT_EQ(json_number(difference, "max_position_diff"), 5);
   EXPECT_EQ(json_number(difference, "max_velocity_diff"), 1);

@@ -67,12 +67,14 @@ TEST_F(SelfCheck, EachSnapshotIsCheckedAndNoBitChanges) {
 
 TEST_F(SelfCheck, WrongForcesAreReported) {
   Domain domain;
-  Job job(domain, *reader_of(cloud(3, 300)), {}, true);
-  const Field field = job.system().field();
-  ForceCheck sample(300, 300);
+  domain.load(*reader_of(cloud(3, 300)), /*with_motion=*/true);
+  domain.start_solver({});
+  const Field field = domain.system().field();
+  ForceCheck sample;
+  sample.choose_sample(300, 300);
   const auto miss_after_spoiling = [&](std::size_t i) {
     for (double* axis : field.acceleration) axis[i] *= 1.002;
-    sample.measure(job, {});
+    sample.measure(domain, {});
     return sample.miss(1e-3);
   };
   for (const std::size_t i : {0, 100, 200}) EXPECT_EQ(miss_after_spoiling(i), std::nullopt);

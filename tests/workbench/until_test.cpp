@@ -157,7 +157,7 @@ TEST_F(GalUntil, ContradictionsAreRefused) {
       {"--until 3 --interval -1", "the interval must be above 0"},
       {"--until 3 --step-accuracy 2", "from 0.001 to 1"},
       {"--until 3 --dt 0.1 --step-accuracy 0.1", "of no use"},
-      {"--until 3 --integrator radau --method fmm", "needs the method direct"},
+      {"--until 3 --integrator radau --method fmm", "needs --method direct"},
       {"--until 3 --external halo:mass=1", "miyamoto-nagai"}};
   for (const auto& [flags, cause] : calls) {
     expect_refusal(run(std::string("gal run orbit.csv -o end.csv ") + flags), 2, cause);

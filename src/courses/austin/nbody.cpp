@@ -15,7 +15,7 @@
 #include "courses/textbook_tree.h"
 #include "formats/courses/austin.h"
 #include "galsim_error.h"
-#include "integrators/stepper.h"
+#include "integrators/fixed_steps.h"
 #include "parallel/stopwatch.h"
 
 namespace galsim::austin {
@@ -128,22 +128,14 @@ class SharedWalk final : public ForceMethod {
 };
 
 // The course's step: x += (v + a dt / 2) dt, and v += a dt.
-class TaylorStep final : public Stepper {
- public:
-  using Stepper::Stepper;
-
- private:
-  void advance(System& system, double dt) override {
-    const Field before = system.field();
-    velocity_ = system.particles().velocity;
-    system.kick(dt / 2, before);
-    system.drift(dt);
-    system.particles().velocity.swap(velocity_);
-    system.kick(dt, before);
-  }
-
-  std::array<std::vector<double>, 3> velocity_;
-};
+void taylor_step(System& system, double dt, double /*end_time*/) {
+  const Field before = system.field();
+  Axes velocity = system.particles().velocity;
+  system.kick(dt / 2, before);
+  system.drift(dt);
+  system.particles().velocity.swap(velocity);
+  system.kick(dt, before);
+}
 
 // A body that leaves the domain stays where it was, and takes no more part.
 class Survivors final : public Layout {
@@ -190,12 +182,12 @@ int simulate(Communicator& world, const Arguments& arguments) {
 
   const Stopwatch stopwatch;
   System system(processor.pool, bodies.live(), walk, &bodies);
-  TaylorStep stepper({arguments.dt});
-  integrate(system, stepper, [&] {
+  FixedSteps stepper(taylor_step, arguments.dt);
+  for (;; stepper.step(system)) {
     bodies.freeze_the_lost();
     if (stepper.steps() > 0) display.show(bodies.live(), stepper.steps(), stepper.time());
-    return stepper.steps() < arguments.steps && bodies.live().size() > 0;
-  });
+    if (stepper.steps() >= arguments.steps || bodies.live().size() == 0) break;
+  }
   const double seconds = stopwatch.seconds();
 
   if (!world.is_first()) return 0;

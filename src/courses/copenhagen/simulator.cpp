@@ -8,7 +8,7 @@
 #include "forces/direct/direct_sum.h"
 #include "formats/courses/copenhagen.h"
 #include "formats/files.h"
-#include "integrators/euler.h"
+#include "integrators/fixed_steps.h"
 #include "parallel/stopwatch.h"
 
 namespace galsim::copenhagen {
@@ -38,8 +38,8 @@ int simulate(Method method, int argc, char** argv) {
 
   const Stopwatch stopwatch;
   System system(processor.pool, particles, *forces);
-  SymplecticEuler euler({dt});
-  integrate(system, euler, [&] { return static_cast<std::int64_t>(euler.steps()) < steps; });
+  FixedSteps euler(euler_step, dt);
+  while (static_cast<std::int64_t>(euler.steps()) < steps) euler.step(system);
   const double seconds = stopwatch.seconds();
 
   write_copenhagen(argv[2], particles);

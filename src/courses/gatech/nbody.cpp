@@ -8,7 +8,7 @@
 #include "courses/gatech/lab.h"
 #include "forces/direct/direct_sum.h"
 #include "formats/courses/us.h"
-#include "integrators/euler.h"
+#include "integrators/fixed_steps.h"
 
 namespace galsim::gatech {
 namespace {
@@ -40,12 +40,12 @@ int simulate(const Flags& flags) {
                            : make_direct_sum(processor, 2, us_physics);
   std::puts("time_idx,body_idx,t,x,y,vx,vy,m");
   System system(processor.pool, bodies, *forces);
-  SymplecticEuler euler({dt});
-  integrate(system, euler, [&] {
+  FixedSteps euler(euler_step, dt);
+  for (;; euler.step(system)) {
     if (euler.steps() % every == 0) print_state(euler.steps() / every, time, bodies);
     time += dt;  // summed, as the lab rounds it
-    return euler.steps() < steps;
-  });
+    if (euler.steps() >= steps) break;
+  }
   return flush_output();
 }
 

@@ -73,18 +73,19 @@ Particles on_a_turning_line(std::size_t count) {
 // so far.
 class AdaptiveEuler final : public Stepper {
  public:
-  explicit AdaptiveEuler(double end_time) : Stepper({}), end_time_(end_time) {}
-
-  double time() const override { return time_; }
+  explicit AdaptiveEuler(double end_time) : Stepper(0, 0), end_time_(end_time) {
+    aim_at(HUGE_VAL);  // the course's last step goes beyond the end
+  }
 
  private:
-  void advance(System& system, double /*dt*/) override {
+  double advance(System& system, double /*left*/) override {
     const Field before = system.field();
     system.drift(dt_);
     system.kick(dt_, before);
-    time_ += dt_;
-    dt_ = next_dt(system.particles(), before, end_time_ - time_);
+    return std::exchange(dt_, next_dt(system.particles(), before, end_time_ - time_after(dt_)));
   }
+
+  double time_after(double taken) override { return time() + taken; }  // as the course rounds it
 
   double next_dt(const Particles& particles, const Field& field, double time_left) {
     const auto square = [](double x, double y) { return x * x + y * y; };
@@ -98,7 +99,7 @@ class AdaptiveEuler final : public Stepper {
     return 0.1 * std::sqrt(speed2_) / std::sqrt(acceleration2_);
   }
 
-  double end_time_, time_ = 0, dt_ = 0.01;
+  double end_time_, dt_ = 0.01;
   double speed2_ = 0, acceleration2_ = 0;
 };
 
@@ -130,11 +131,11 @@ int simulate(const char* name, Method method, const Arguments& arguments) {
   const Stopwatch stopwatch;
   System system(processor.pool, particles, forces);
   AdaptiveEuler euler(arguments.end_time);
-  integrate(system, euler, [&] {
+  for (;; euler.step(system)) {
     if (tree) keep_if(particles, [&](std::size_t i) { return is_inside(particles, i, domain); });
     if (euler.steps() > 0) display.show(particles, euler.steps(), euler.time());
-    return euler.time() < arguments.end_time && particles.size() > 0;
-  });
+    if (!(euler.time() < arguments.end_time) || particles.size() == 0) break;
+  }
   const double seconds = stopwatch.seconds();
 
   if (arguments.dump && tree) tree->set_sources(particles.bodies());

@@ -139,7 +139,9 @@ Interactions walk_tree(const Family<D>* families, const BunchBoxes<D>& boxes, do
 
 template Interactions walk_tree<this_isa>(const Family<2>*, const BunchBoxes<2>&, double,
                                           WalkBuffers&);
+#ifndef GALSIM_UPPSALA_ONLY
 template Interactions walk_tree<this_isa>(const Family<3>*, const BunchBoxes<3>&, double,
                                           WalkBuffers&);
+#endif
 
 }  // namespace galsim

@@ -163,14 +163,18 @@ void add_pair_forces(const P2pSettings& settings, const MassList<D, double>& lis
     arrays.force[axis] = force[axis];
   }
   with_any_law<Fine>(settings.law, settings.softening, [&](const auto& law) {
-    if (list.has_softenings) return add_tile<true>(law, arrays, rows, columns);
+    if constexpr (!is_uppsala_only) {
+      if (list.has_softenings) return add_tile<true>(law, arrays, rows, columns);
+    }
     add_tile<false>(law, arrays, rows, columns);
   });
 }
 
 template void add_pair_forces<this_isa, 2>(const P2pSettings&, const MassList<2, double>&, Tile,
                                            Tile, const std::array<double*, 2>&);
+#ifndef GALSIM_UPPSALA_ONLY
 template void add_pair_forces<this_isa, 3>(const P2pSettings&, const MassList<3, double>&, Tile,
                                            Tile, const std::array<double*, 3>&);
+#endif
 
 }  // namespace galsim

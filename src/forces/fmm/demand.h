@@ -1,4 +1,6 @@
-// What some targets of another rank ask of a source cell, if it is to come without its parts.
+// A demand describes some targets of another rank: where they are and how accurate their forces
+// must be. A source cell that satisfies it is sent as a multipole, without its children or
+// particles.
 #pragma once
 
 #include <algorithm>
@@ -13,7 +15,8 @@
 
 namespace galsim::fmm {
 
-// Of the leaves in a region. The box is in the caller's units, and the rest in the tree's.
+// The demand of the leaves in one region. The box is in the caller's units, and the rest in the
+// tree's.
 template <std::size_t D>
 struct Demand {
   void include(const Demand& other) {
@@ -47,7 +50,8 @@ double largest_leaf_radius(const Multipoles<D, Real>& tree, Cell cell) {
 
 template <std::size_t D, class Real>
 Demand<D> demand_of(const DescentJob<D, Real>& job, Cell region) {
-  // Few leaves come near the largest, and those can fall back on going particle by particle.
+  // Few leaves are nearly as large as the largest, and those can still be served particle by
+  // particle.
   constexpr double usual_share = 0.6;
   const double common = job.near.physics.softening / job.targets.units.length;
   const Family<D>& family = job.targets.families[region.family];
@@ -135,8 +139,8 @@ bool satisfies(const DescentJob<D, Real>& job, const Demand<D>& demand, const Of
          (least == greatest || (accepts({least, least}) && accepts({greatest, greatest})));
 }
 
-// Demands of regions along the curve, and above them those of ever longer runs of regions. One test
-// then shows that a distant cell satisfies them all.
+// A binary tree of demands: those of the regions along the Morton curve, and above them those of
+// ever longer runs of regions. One test then shows that a distant cell satisfies them all.
 template <std::size_t D>
 class DemandTree {
  public:

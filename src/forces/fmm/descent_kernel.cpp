@@ -3,7 +3,7 @@
 #include <limits>
 #include <utility>
 
-#include "forces/fmm/judge.h"
+#include "forces/fmm/chunk_opening_test.h"
 #include "forces/fmm/near_field.h"
 #include "forces/fmm/plan.h"
 #include "forces/softenings.h"
@@ -124,7 +124,7 @@ class Descender {
         visit({{children, lane}, locals_begin + lane, pending_begin, pending_end, errors});
       }
     }
-    if (tasks_ != nullptr) return;  // they will need what is on the stacks
+    if (tasks_ != nullptr) return;  // the listed tasks still need the stacks
     memory_.pending_used = pending_begin;
     memory_.locals_used = locals_begin;
   }
@@ -163,8 +163,9 @@ class Descender {
     return range.paired_with(target.softening);
   }
 
-  // The cells of other processes that came without their parts. They were chosen to suit every
-  // target here, so a single particle takes them as they are, and their errors count as usual.
+  // Returns the lanes with cells that another rank sent without their children. That rank chose
+  // them to suit every target here, so a single particle accepts them, and their errors count as
+  // usual.
   unsigned cut_lanes(CellSet set) const {
     using Counts = Vector<std::uint32_t, length<V>>;
     const std::uint32_t* counts = job_.sources.families[set.first.family].count + set.first.lane;
@@ -177,7 +178,7 @@ class Descender {
   [[gnu::flatten]] void take_in(const Target& target, std::size_t begin, std::size_t end,
                                 Local<Real> local, ErrorTally& errors) {
     constexpr std::size_t batch = 32;
-    Judge<D, Real> judge(opening_test(target));
+    ChunkOpeningTest<D, Real> test(opening_test(target));
     const V open_above = broadcast<V>(target.is_leaf ? Real{-0.5} : target.radius * clearly_larger);
     const Tree sources = job_.sources;
     const double per_length = -1 / sources.units.length;
@@ -195,34 +196,34 @@ class Descender {
       for (std::size_t first = 0; first < count; first += batch) {
         const std::size_t in_batch = std::min(batch, count - first);
         const CellSet* const sets = queue + first;
-        typename Judge<D, Real>::Case cases[batch];
+        typename ChunkOpeningTest<D, Real>::Candidates candidates[batch];
         for (std::size_t k = 0; k < in_batch; ++k) {
           const Cell cell = sets[k].first;
-          cases[k].multipoles = sources.of(cell);
-          __builtin_prefetch(cases[k].multipoles);
-          __builtin_prefetch(cases[k].multipoles + Tree::spread * size);
-          __builtin_prefetch(cases[k].multipoles + Tree::parent_radius * size);
+          candidates[k].multipoles = sources.of(cell);
+          __builtin_prefetch(candidates[k].multipoles);
+          __builtin_prefetch(candidates[k].multipoles + Tree::spread * size);
+          __builtin_prefetch(candidates[k].multipoles + Tree::parent_radius * size);
           for (std::size_t axis = 0; axis < D; ++axis) {
             const double* position = sources.families[cell.family].centre_of_mass[axis] + cell.lane;
-            cases[k].offset[axis] = scaled_offsets<V>(position, centre[axis], per_length);
+            candidates[k].offset[axis] = scaled_offsets<V>(position, centre[axis], per_length);
           }
-          judge.measure(cases[k]);
+          test.measure(candidates[k]);
         }
         const auto range = [&](Cell cell) {
           return is_plain ? SofteningRange<V>{} : softenings_between(target, cell);
         };
         for (std::size_t k = 0; k < in_batch; ++k) {
-          judge.template decide<is_plain>(cases[k], sets[k].lanes, range(sets[k].first));
-          if (target.is_particle) cases[k].accepted |= cut_lanes(sets[k]);
+          test.template decide<is_plain>(candidates[k], sets[k].lanes, range(sets[k].first));
+          if (target.is_particle) candidates[k].accepted |= cut_lanes(sets[k]);
         }
         for (std::size_t k = 0; k < in_batch; ++k) {
           const auto [cell, lanes] = sets[k];
-          const Real* source = cases[k].multipoles;
-          const unsigned accepted = cases[k].accepted, rest = lanes & ~accepted;
+          const Real* source = candidates[k].multipoles;
+          const unsigned accepted = candidates[k].accepted, rest = lanes & ~accepted;
           const unsigned opened =
               rest & lanes_greater(load<V>(source + Tree::parent_radius * size), open_above);
-          judge.template tally<is_plain>(cases[k]);
-          entries.write(chunks, cases[k].offset, source, accepted);
+          test.template tally<is_plain>(candidates[k]);
+          entries.write(chunks, candidates[k].offset, source, accepted);
           if constexpr (!is_plain) entries.write_softening(chunks, range(cell).middle(), accepted);
           chunks += accepted != 0;
           pending[used] = {cell, rest & ~opened};
@@ -237,7 +238,7 @@ class Descender {
     }
 
     if (chunks == 0) return;
-    if (job_.scales != nullptr) judge.add_to(errors, chunks * length<V>);
+    if (job_.scales != nullptr) test.add_to(errors, chunks * length<V>);
     memory_.far_lanes += chunks * length<V>;
     far.chunks = round_up(chunks, lanes<Real> / length<V>);
     const FarEntries entries = make_room(chunks, far.chunks - chunks);
@@ -327,7 +328,7 @@ class Descender {
     return end - count;
   }
 
-  // In the caller's units.
+  // The result is in the caller's units.
   double estimate_of(const ErrorTally& errors) const {
     return errors.estimate() * acceleration_unit(job_) /
            (job_.tides ? job_.sources.units.length / tidal_margin(D) : 1);

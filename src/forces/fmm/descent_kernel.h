@@ -30,11 +30,11 @@ struct Roots {
   std::vector<CellSet> slow, fast;
 };
 
-// Where the field of each leaf goes.
+// Receives the field of each target leaf.
 template <std::size_t D>
 class LeafSink {
  public:
-  virtual void expect(Group particles) = 0;  // they are next
+  virtual void expect(Group particles) = 0;  // announces the next leaf, for prefetching
   virtual void take(Cell leaf, Group particles, GroupField<D>& field) = 0;
   // In a descent for tides, `field` has only their estimated errors.
   virtual void take_tides(Cell leaf, Group particles, const double* tensors,
@@ -50,7 +50,8 @@ struct DescentJob {
   Multipoles<D, Real> sources, targets;
   Roots roots;
   GroupJob<D> near;
-  double rounding = 0;  // what the near field may have, if it is no stronger than the scale
+  double rounding =
+      0;  // the rounding error allowed in a near field that is no stronger than the scale
   // Two cells interact only if the sum of their radii is below theta times their distance,
   double theta = 0;
   // and if the estimated error is within `tolerance` times the target cell's scale: its least
@@ -91,7 +92,8 @@ double potential_limit(const DescentJob<D, Real>& job, Cell cell) {
   return job.tolerance * job.depths[cell.family * Family<D>::size + cell.lane];
 }
 
-// A target cell, with what its ancestors left it. Both lie in some Descent's stacks.
+// A target cell to visit, with the local expansion and the pending sources that it inherits from
+// its ancestors. Both lie in the stacks of a Descent.
 struct Visit {
   Cell cell;
   std::size_t local;                       // where its expansion starts

@@ -6,7 +6,7 @@
 
 namespace galsim::fmm {
 
-// In the tree's units. A cell starts with its parent's tally.
+// All values are in the tree's units. A cell starts with its parent's tally.
 struct ErrorTally {
   // The errors of many sources all around add like random numbers. But they may all have one sign
   // if the sources lie on one side, as the pieces of a clump do, or from level to level of a

@@ -20,8 +20,9 @@ DemandTree<D> demands_of(const DescentJob<D, Real>& job, const Cell* begin, cons
       demands.push_back(demand);
       continue;
     }
-    // A leaf at an end of the stretch may have a few halo particles here, and a whole core on other
-    // ranks. Its cube would ask for all of that, so its particles ask one by one.
+    // A leaf at an end of this rank's part of the curve may hold a few halo particles here, while
+    // other ranks hold a whole core in the same cube. A demand for the cube would fetch that core,
+    // so each particle gets a demand of its own.
     for (std::size_t i = first; i < first + count; ++i) {
       demand.box = bounding_box<D>(job.targets.particles, i, i + 1);
       demands.push_back(demand);
@@ -30,7 +31,8 @@ DemandTree<D> demands_of(const DescentJob<D, Real>& job, const Cell* begin, cons
   return DemandTree<D>(std::move(demands));
 }
 
-// Whether all parts of a box ask about the same of a cell, or else it has little to send anyway.
+// Whether one demand can stand for a whole box: its parts need about the same of a cell, or the
+// cell has little to send anyway.
 template <std::size_t D>
 bool is_compact_beside(const Box<D>& box, const Family<D>* families, OutlineCell source) {
   constexpr std::size_t few = 1024;
@@ -216,7 +218,7 @@ void EssentialTrees<D, Real>::write_requests(const Cells& regions) {
       asked_for >>= 1;
     }
   }
-  // So that the ends are in order too.
+  // The ranges are merged, so that their ends are in order too.
   std::sort(waiting_.begin(), waiting_.end());
   for (std::size_t k = 1; k < waiting_.size(); ++k) {
     waiting_[k].second = std::max(waiting_[k].second, waiting_[k - 1].second);

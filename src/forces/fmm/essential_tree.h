@@ -19,7 +19,7 @@ namespace galsim::fmm {
 
 constexpr std::size_t max_outline = 64;  // cells
 
-// With no more particles than this on all ranks, choosing the parts takes longer than sending all.
+// Up to this many particles on all ranks, sending whole trees is quicker than choosing their parts.
 constexpr std::size_t max_sent_whole = 16384;
 
 // The sources of a descent: their tree, its multipoles and its outline.
@@ -28,7 +28,7 @@ struct OwnSources {
   Tree<D>& tree;
   Buffer<Real>& store;
   Cells outline;
-  bool goes_whole;  // to every other rank, unasked
+  bool goes_whole;  // the whole tree is sent to every other rank, without requests
 };
 
 // The other ranks' trees, for a descent by `job`. What arrives is appended to the sources, which
@@ -41,17 +41,18 @@ class EssentialTrees {
   // Swaps outlines, adds their top cells to the job's roots, and finds what more these regions of
   // the targets need. Returns the cells that still lack their multipoles, children first.
   std::vector<Cell> import_outlines(const Cells& regions);
-  // Whether any of these targets need more.
+  // Whether any of these targets need more than the outlines.
   bool awaits_details(Group targets) const;
-  // Runs `work` while the details travel.
+  // Fetches the cells and particles that the targets need, and runs `work` while those are in
+  // transit.
   void import_details(const std::function<void()>& work);
 
  private:
-  // Another rank's outline, among the sources.
+  // Where another rank's outline lies among this rank's sources.
   struct Graft {
     std::vector<OutlineCell> cells;
-    std::vector<Cell> in_top_tree;  // the copy of each
-    std::size_t slow = 0;           // the first so many
+    std::vector<Cell> in_top_tree;  // where each of its cells was copied to
+    std::size_t slow = 0;           // the number of its slow cells, which come first
   };
 
   void graft_all(std::vector<Parcel> parcels);

@@ -21,7 +21,7 @@ class Expansions {
   static constexpr std::size_t size = Family<D>::size;
   static constexpr const Terms<D>& term = terms<D>;
   static constexpr std::size_t local_terms = terms_below<D>(order + 1);
-  // A moment of the full order would reach the potential alone.
+  // A moment of the full order would affect only the potential, so it is left out.
   static constexpr std::size_t moment_terms = terms_below<D>(order);
   static constexpr std::size_t first_moment = D + 1;
 
@@ -277,7 +277,7 @@ class Expansions {
     return sum;
   }
 
-  // Of the offsets, times `scale`, of a leaf's particles from `first` on.
+  // The monomials of the scaled offsets of a leaf's particles, from particle `first` on.
   template <class V>
   static void particle_monomials(const Tree& tree, Cell cell, std::size_t first, double scale,
                                  V (&monomial)[local_terms]) {

@@ -19,7 +19,7 @@
 
 namespace galsim::fmm {
 
-// For each family of a tree, some rows with a lane for each child.
+// The multipoles of a tree. Each family has the rows below, and each row has a lane for each child.
 template <std::size_t D, class Real>
 struct Multipoles {
   enum Row : std::size_t {
@@ -67,7 +67,7 @@ struct Operations {
   // Adds the field at a leaf's particles to `values`.
   void (*l2p)(const Multipoles<D, Real>& tree, Cell cell, Local<Real> local, const GroupJob<D>& job,
               typename GroupField<D>::Value* values);
-  // The same for their D by D tidal tensors, in double only. The leaf's radius must not be 0.
+  // Adds their D by D tidal tensors likewise, in double only. The leaf's radius must not be 0.
   void (*l2p_tides)(const Multipoles<D, Real>& tree, Cell cell, Local<Real> local,
                     const Physics& physics, double* tensors);
 };

@@ -13,7 +13,7 @@
 #include "forces/global_survey.h"
 #include "forces/signed_trees.h"
 #include "forces/softenings.h"
-#include "parallel/interruption.h"
+#include "interruption.h"
 
 namespace galsim::fmm {
 namespace {
@@ -221,7 +221,8 @@ class Fmm final : public ForceMethod, LeafSink<D> {
     for (std::size_t k = 0; k < particles.count; ++k) {
       double* const total = field_.tidal + targets_->input_index(particles.first + k) * D * D;
       for (std::size_t n = 0; n < D * D; ++n) total[n] = *tensors++ + (sign_ > 0 ? total[n] : 0);
-      // The check goes by a vector's length, and the rows' lengths make one as long as the tensor.
+      // The check compares the lengths of vectors. The vector of the rows' lengths has the tensor's
+      // Frobenius norm, so it stands in for the tensor.
       for (std::size_t axis = 0; axis < D; ++axis) {
         const double* row = total + axis * D;
         results.values[k].acceleration[axis] = std::hypot(row[0], row[1], D == 3 ? row[D - 1] : 0);
@@ -255,7 +256,7 @@ class Fmm final : public ForceMethod, LeafSink<D> {
   TypeRules<D> by_type_;
   TreeShape<D> shape_;
   SignedTrees<D> sources_;
-  std::size_t first_fast_ = no_fast;  // among them
+  std::size_t first_fast_ = no_fast;  // index of the first fast source
   Tree<D> points_;
   GlobalSurvey<D> global_;  // without ranks, only its masses and greatest softening
   RemoteMonopoles<D> remote_;
@@ -263,7 +264,7 @@ class Fmm final : public ForceMethod, LeafSink<D> {
   Pass<D, float> in_float_;
   Pass<D, double> in_double_, for_tides_;
 
-  // Of the evaluation under way.
+  // These describe the evaluation that is under way.
   const Tree<D>* targets_ = nullptr;
   Field field_;
   Of seeks_ = Of::accelerations;

@@ -51,8 +51,9 @@ struct Local {
   Real radius;
 };
 
-// A softened field nearly obeys Laplace's equation, which saves most of the terms. It is taken to,
-// if the error from a source is within `share` of its force plus the lesser of two limits.
+// Far from its source, a softened field nearly obeys Laplace's equation, which saves most of the
+// terms. It is treated as harmonic if the error from that is within `share` of the source's force,
+// plus the lesser of the two limits.
 template <class Real>
 struct Negligible {
   Real share = 0, in_acceleration = 0, in_potential = 0;

@@ -1,4 +1,5 @@
-// What is left of the sources at a leaf of the targets, which acts particle by particle.
+// The near field of a target leaf: the sources that no expansion accepted, summed particle by
+// particle.
 #pragma once
 
 #include <utility>
@@ -53,7 +54,7 @@ class NearField {
     evaluate_bunch<this_isa>(near, {{group}, 1}, box, found, rounding_in(leaf), memory_.field);
   }
 
-  // Of particle `i` of the leaf that is being finished.
+  // For particle `i` of the leaf that is being finished.
   double* tensor_of(Cell leaf, std::size_t i) {
     return &memory_.tensors[(i - job_.targets.families[leaf.family].first[leaf.lane]) * D * D];
   }

@@ -63,8 +63,8 @@ class Pass {
     descend_where(all, job, effort);
   }
 
-  // The same with the other ranks' sources too, which are appended to `tree`. Targets for which
-  // the outlines suffice go first, while the details that the rest need are on their way.
+  // A descent that includes the other ranks' sources, which are appended to `tree`. Targets that
+  // need only the outlines go first, while the details for the rest are in transit.
   void descend_on_ranks(Ranks& ranks, DescentJob<D, Real> job, const Cells& regions,
                         std::size_t sign, Tree<D>& tree, std::size_t on_all_ranks, Effort& effort) {
     const bool goes_whole = on_all_ranks <= max_sent_whole;
@@ -81,7 +81,8 @@ class Pass {
  private:
   struct alignas(cache_line) Worker : Descent<D, Real> {};
 
-  // To the leaves of the tasks whose targets are wanted. `in_transit` has parcels under way.
+  // Descends to the leaves of the tasks whose targets are wanted. `in_transit` is given while
+  // messages are under way, so that they can be kept moving.
   template <class IsWanted>
   void descend_where(const IsWanted& is_wanted, const DescentJob<D, Real>& job, Effort& effort,
                      Ranks* in_transit = nullptr) {

@@ -29,7 +29,7 @@ std::size_t order_for(int dim, bool is_harmonic, double accuracy) {
   return accuracy >= float_suffices || (dim == 3 && !is_harmonic) ? 10 : 12;
 }
 
-// As measured. Costlier expansions call for fewer cells.
+// These values are the fastest, as measured. Costlier expansions call for fewer cells.
 std::size_t leaf_size_for(int dim, bool is_harmonic, std::size_t order) {
   constexpr ByOrder<std::size_t> in_2d{0, 0, 18, 27, 32, 36, 54, 54, 54, 64, 64, 64, 64},
       harmonic{0, 0, 32, 48, 56, 64, 72, 96, 96, 128, 128, 160, 160},
@@ -37,8 +37,8 @@ std::size_t leaf_size_for(int dim, bool is_harmonic, std::size_t order) {
   return (dim == 2 ? in_2d : is_harmonic ? harmonic : softened)[order];
 }
 
-// How many more errors count if the order is low for the accuracy: at first a few, and then five
-// times as many for each order that is missing.
+// If the order is low for the accuracy, more sources come near the tolerance. This is the factor
+// for that: a few at first, and then five times as many for each order that is missing.
 double strain(double accuracy, std::size_t order) {
   constexpr ByOrder<double> at_ease{0, 0, 1e-2, 1e-2, 5e-3, 8e-4, 1e-4, 1e-5, 1e-5, 1e-7, 1e-7};
   const double needed = accuracy >= 3e-3 ? 4 : accuracy >= 4e-4 ? 5 : accuracy >= 3e-6 ? 6 : 8;
@@ -76,7 +76,7 @@ Plan make_plan(int dim, const Physics& physics, const FmmOptions& options) {
           options.theta ? 0 : error / errors_per_target(error, order)};
 }
 
-// A derivative more costs the series an order.
+// A tidal tensor is one more derivative of the series, so it is exact to one order less.
 Plan make_tidal_plan(int dim, const Physics& physics, FmmOptions options) {
   const std::size_t order = make_plan(dim, physics, options).order;
   const std::size_t highest = dim == 2 || is_newtons_afar(physics) ? max_order : 8;

@@ -8,7 +8,7 @@
 
 namespace galsim::fmm {
 
-// The accuracy over the rounding that one force may have.
+// The ratio of the promised accuracy to the rounding error allowed in one force.
 constexpr double rounding_margin = 6;
 
 // How much more the errors of tidal tensors count than they are estimated to. Inside a cubic
@@ -18,14 +18,14 @@ constexpr double tidal_margin(int dim) { return dim == 3 ? 2.5 : 1; }
 struct Plan {
   std::size_t order;
   std::size_t leaf_size;
-  bool in_double;    // the expansions
-  double rounding;   // what the near field may have
+  bool in_double;    // whether the expansions need double precision
+  double rounding;   // the rounding error allowed in the near field
   double theta;      // see DescentJob
   double tolerance;  // 0 for theta alone
 };
 
 Plan make_plan(int dim, const Physics& physics, const FmmOptions& options);
-// For the tidal tensors, which get a descent of their own through the same tree.
+// The plan for tidal tensors, which get a descent of their own through the same tree.
 Plan make_tidal_plan(int dim, const Physics& physics, FmmOptions options);
 
 }  // namespace galsim::fmm

@@ -1,4 +1,5 @@
-// What a process must know of the other ranks' particles before it can say what it needs of them.
+// A coarse model of the other ranks' mass. A rank needs it to estimate its accelerations, from
+// which follows how accurate the cells that it asks for must be.
 #pragma once
 
 #include <cstddef>

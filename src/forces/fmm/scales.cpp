@@ -129,9 +129,10 @@ void Scales<D>::guess(ThreadPool& pool, const SignedTrees<D>& sources,
   settle(Cell{}, coarse(targets));
 }
 
-// Fast particles feel only the slow, whose forces may all but cancel, as within a shell. Their
-// error may then go by the whole acceleration; but no more than by the slow forces' sizes, since a
-// kick lasts far longer than a fast particle's acceleration does.
+// In a block step's kick, fast particles feel only the slow ones, whose forces may nearly cancel,
+// as within a shell. Their error is then measured against their whole acceleration. That is capped
+// by the summed sizes of the slow forces, because the kick lasts far longer than a fast particle's
+// acceleration does.
 template <std::size_t D>
 template <class Crude>
 void Scales<D>::guess_for_fast(Crude field, const SignedTrees<D>& sources,
@@ -158,8 +159,8 @@ bool Scales<D>::is_fast(Cell cell) const {
   return targets_->families()[cell.family].first[cell.lane] >= first_fast_;
 }
 
-// Where the rest of a cell is another rank's, it may hold few particles and yet reach from a halo's
-// rim to its core. No one scale suits those.
+// If another rank holds the rest of a cell, this rank's few particles in it may reach from a halo's
+// rim to its core. No one scale suits them all.
 template <std::size_t D>
 bool Scales<D>::is_coarse(Cell cell, std::size_t coarse_size) const {
   const Family<D>& family = targets_->families()[cell.family];

@@ -18,18 +18,20 @@ class Scales {
  public:
   explicit Scales(double accuracy) : accuracy_(accuracy) {}
 
-  // What the scales are of.
+  // The quantity whose size the scales estimate.
   enum class Of { accelerations, with_potentials, tides };
 
-  // By a crude walk from the centres of cells of a few hundred targets. `others` are more sources.
-  // `first_fast` is DescentJob's.
+  // Estimates the scales by a crude walk from the centres of cells of a few hundred targets.
+  // `others` are more sources, and `first_fast` is as in DescentJob.
   void guess(ThreadPool& pool, const SignedTrees<D>& sources, const RemoteMonopoles<D>* others,
              const Tree<D>& targets, const Units& units, const Physics& physics,
              Of what = Of::accelerations, std::size_t first_fast = no_fast);
 
-  // By family * Family::size + lane, in the units given to guess(); negative for a finished cell.
+  // The scales, indexed by family * Family::size + lane, in the units given to guess(). That of a
+  // finished cell is negative.
   const double* data() const { return scales_.data(); }
-  // Likewise about the least depth of the potential, were all masses positive; null unless guessed.
+  // The same for potentials: about the least depth in each cell, were all masses positive. Null
+  // unless they were guessed.
   const double* depths() const { return has_depths_ ? depths_.data() : nullptr; }
 
   // Compares the estimated errors in a leaf with its final accelerations. If all are within the

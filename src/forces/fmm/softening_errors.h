@@ -18,15 +18,16 @@ V larger(V a, V b) {
   return a > b ? a : b;
 }
 
-// Of the particles in a cell, or of the pairs in two cells.
+// The least and the greatest softening among the particles of a cell, or among the pairs in two
+// cells.
 template <class V>
 struct SofteningRange {
-  // Of the pairs that these particles form with others.
+  // The range for the pairs that these particles form with others.
   template <class Real>
   SofteningRange paired_with(SofteningRange<Real> other) const {
     return {larger(least, V{} + other.least), larger(greatest, V{} + other.greatest)};
   }
-  // What an expansion takes for them all.
+  // The one softening that an expansion uses for all those pairs.
   V middle() const { return (least + greatest) / 2; }
 
   V least, greatest;
@@ -50,7 +51,7 @@ struct CellPair {
   // About the difference between the forces with the least softening and with the greatest.
   V mismatch(Law law, SofteningRange<V> range, bool tides) const {
     const V near = r - radii / 2, spread = range.greatest - range.least;
-    V t, share;  // that the stronger force is t^2, and how much of it is in doubt
+    V t, share;  // the stronger force is t^2, and `share` of it is uncertain
     if (law == Law::spline) {
       t = 1 / larger(near, range.least);
       const V v = larger(1 - (r - radii) / (Spline<Real>::support * range.greatest), V{});

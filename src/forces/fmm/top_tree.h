@@ -113,9 +113,10 @@ class TopTree {
     return nodes_.size() - 1;
   }
 
-  // By the cubes of the trees themselves, whose root all ranks share. Any other grouping would open
-  // the remote side of a target unlike its own side, and their errors would no longer cancel.
-  // A cell that fills the cube is one rank's piece of it, and joins the other pieces there.
+  // Groups the cells by the cubes of the trees themselves, whose root all ranks share. Any other
+  // grouping would open a target's remote side differently from its own side, and their errors
+  // would no longer cancel. A cell that fills the cube is one rank's piece of it, and joins the
+  // other pieces there.
   std::size_t group(const Nodes& nodes, Cube<D> cube) {
     if (nodes.size() == 1) return nodes[0];
     Box<D> centres;

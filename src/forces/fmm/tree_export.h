@@ -1,4 +1,5 @@
-// A copy of the sources' tree from its outline down, cut back for another rank.
+// A pruned copy of this rank's tree, for another rank. A pruned or "cut" cell keeps its multipoles,
+// and loses its children and particles.
 #pragma once
 
 #include <array>
@@ -19,7 +20,7 @@ struct Request {
   std::uint64_t cells;
 };
 
-// What a parcel starts with. The cells of the outline that it holds fill the lanes of the first
+// The header of a message. The cells of the outline that it holds fill the lanes of the first
 // families, in their order.
 struct ExportSizes {
   std::size_t families, particles;

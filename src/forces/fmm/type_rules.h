@@ -26,7 +26,7 @@ class TypeRules final : public TreeRules<D> {
   // Whether the particles of this tree had better be parted by softening. If so, the rules are
   // ready.
   bool suit(const Tree<D>& tree, Law law, double accuracy) {
-    // About as many as cost what a particle's share of a second tree does.
+    // A second tree costs each particle about as much as this many pair interactions.
     constexpr double many_neighbours = D == 2 ? 600 : 3000;
     if (!find_lengths(tree.sorted()) || tree.bounds().longest_side() == 0) return false;
     const double pairs = mixed_pairs(tree, Cell{}, reach(law, accuracy));

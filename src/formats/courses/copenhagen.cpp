@@ -43,6 +43,24 @@ class CopenhagenReader : public ParticleReader {
   InputFile file_;
 };
 
+// Writes a header, and then the columns that a format picks from the particles.
+class RowWriter : public ParticleWriter {
+ public:
+  using Pick = std::vector<const double*> (*)(const Particles&);
+
+  RowWriter(const std::string& path, Pick pick, std::string_view header = {})
+      : file_(path), pick_(pick) {
+    file_.write(header);
+  }
+
+  void write(const Particles& chunk) override { write_rows(file_, chunk.size(), pick_(chunk)); }
+  void commit() override { file_.commit(); }
+
+ private:
+  OutputFile file_;
+  Pick pick_;
+};
+
 }  // namespace
 
 std::unique_ptr<ParticleReader> open_copenhagen(const std::string& path) {

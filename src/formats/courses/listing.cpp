@@ -1,6 +1,6 @@
 #include "formats/courses/listing.h"
 
-#include "data/columns.h"
+#include "columns.h"
 #include "formats/files.h"
 
 namespace galsim {

@@ -3,6 +3,7 @@
 #ifdef GALSIM_LIBDEFLATE
 #include <libdeflate.h>
 #endif
+#include <lzf.h>
 
 #include <array>
 #include <cstdint>
@@ -31,37 +32,10 @@ bool inflate([[maybe_unused]] const Bytes& from, [[maybe_unused]] Bytes& into) {
 #endif
 }
 
-// Lehmann's LZF. A byte below 32 counts the literals after it, less one. Any other has the length
-// of a match in its top three bits, which a byte of its own continues, and 13 bits of distance.
 bool expand_lzf(const Bytes& from, Bytes& into) {
-  constexpr std::size_t most_literals = 32, word = 8;  // a Buffer has room for both past its end
-  const Byte *in = start_of(from), *const in_end = in + from.size;
-  char *const start = into.buffer.data(), *out = start, *const out_end = out + into.size;
-  while (in < in_end) {
-    const std::size_t control = *in++;
-    if (control < most_literals) {
-      const auto length = static_cast<std::ptrdiff_t>(control + 1);
-      if (length > in_end - in || length > out_end - out) return false;
-      std::memcpy(out, in, most_literals);
-      in += length;
-      out += length;
-      continue;
-    }
-    std::ptrdiff_t length = static_cast<std::ptrdiff_t>(control >> 5) + 2;
-    if (length == 9 && in < in_end) length += *in++;
-    if (in == in_end) return false;
-    const auto distance = static_cast<std::ptrdiff_t>((control & 31) << 8 | *in++) + 1;
-    if (distance > out - start || length > out_end - out) return false;
-    if (distance >= std::ptrdiff_t{word}) {
-      for (std::ptrdiff_t k = 0; k < length; k += word)
-        std::memcpy(out + k, out + k - distance, word);
-    } else {
-      for (std::ptrdiff_t k = 0; k < length; ++k) out[k] = out[k - distance];
-    }
-    out += length;
-  }
-  into.size = static_cast<std::size_t>(out - start);
-  return true;
+  into.size = lzf_decompress(from.buffer.data(), static_cast<unsigned>(from.size),
+                             into.buffer.data(), static_cast<unsigned>(into.size));
+  return into.size > 0;
 }
 
 template <std::size_t width>

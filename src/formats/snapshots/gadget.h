@@ -14,12 +14,8 @@ bool is_hdf5(const InputFile& file);
 std::unique_ptr<ParticleReader> open_gadget(const std::string& path);
 std::unique_ptr<ParticleWriter> create_gadget(const std::string& path, const Contents& contents);
 
-// One whose commit() waits for the disk. Any `run` attributes go into a group of that name,
-// and the file then ends with a checksum.
+// A checkpoint is a snapshot with this group.
 constexpr const char* run_group = "Run";
-std::unique_ptr<ParticleWriter> create_durable_gadget(const std::string& path,
-                                                      const Contents& contents,
-                                                      const hdf5::Attributes& run = {});
 
 // A checkpoint holds the integrator's state as columns whose names start with this prefix. The
 // usual one is made longer if a column of the user's has it.

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "data/columns.h"
+#include "columns.h"
 
 namespace galsim {
 

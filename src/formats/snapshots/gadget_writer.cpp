@@ -106,7 +106,7 @@ hdf5::Attributes own_attributes(const Contents& contents, const SnapshotHeader& 
 // Lays out the groups and the tables.
 class TableLayout {
  public:
-  TableLayout(hdf5::Writer& file, const Contents& contents, const hdf5::Attributes& run)
+  TableLayout(hdf5::Writer& file, const Contents& contents)
       : file_(file), header_(header_for(contents)) {
     std::vector<std::size_t> counts = type_counts(contents);
     // GADGET-4 stops at a header with another number of types than it was built for.
@@ -115,8 +115,6 @@ class TableLayout {
     counts.resize(std::max(counts.size(), wanted));
     write_header({counts.begin(), counts.end()});
     file_.add_group(own_group, own_attributes(contents, header_));
-    if (!run.empty()) file_.add_group(run_group, run);
-    if (!run.empty()) file_.end_with_checksum();
     for (std::size_t type = 0, first = 0; type < counts.size(); first += counts[type++]) {
       if (counts[type] > 0) add_part(contents, group_of(type), first, counts[type]);
     }
@@ -192,11 +190,8 @@ class TableLayout {
 
 class GadgetWriter : public ParticleWriter {
  public:
-  GadgetWriter(const std::string& path, const Contents& contents, const hdf5::Attributes& run,
-               bool durable)
-      : file_(path),
-        rows_(path, contents, lay_out_gadget(file_, contents, run)),
-        durable_(durable) {}
+  GadgetWriter(const std::string& path, const Contents& contents)
+      : file_(path), rows_(path, contents, lay_out_gadget(file_, contents)) {}
 
   void write(const Particles& chunk) override {
     rows_.write(written_, chunk);
@@ -205,32 +200,24 @@ class GadgetWriter : public ParticleWriter {
 
   void commit() override {
     rows_.close(/*durably=*/false);
-    file_.commit(durable_);
+    file_.commit(/*durably=*/false);
   }
 
  private:
   hdf5::Writer file_;
   GadgetRows rows_;
-  bool durable_;
   std::size_t written_ = 0;
 };
 
 }  // namespace
 
-GadgetPlaces lay_out_gadget(hdf5::Writer& file, const Contents& contents,
-                            const hdf5::Attributes& run) {
-  std::vector<GadgetPart> parts = TableLayout(file, contents, run).parts;
+GadgetPlaces lay_out_gadget(hdf5::Writer& file, const Contents& contents) {
+  std::vector<GadgetPart> parts = TableLayout(file, contents).parts;
   return {file.close(), std::move(parts)};
 }
 
 std::unique_ptr<ParticleWriter> create_gadget(const std::string& path, const Contents& contents) {
-  return std::make_unique<GadgetWriter>(path, contents, hdf5::Attributes{}, false);
-}
-
-std::unique_ptr<ParticleWriter> create_durable_gadget(const std::string& path,
-                                                      const Contents& contents,
-                                                      const hdf5::Attributes& run) {
-  return std::make_unique<GadgetWriter>(path, contents, run, true);
+  return std::make_unique<GadgetWriter>(path, contents);
 }
 
 }  // namespace galsim

@@ -6,8 +6,7 @@
 
 namespace galsim {
 
-// Writes all but the rows. Any `run` attributes go into a group of that name.
-GadgetPlaces lay_out_gadget(hdf5::Writer& file, const Contents& contents,
-                            const hdf5::Attributes& run);
+// Writes all but the rows.
+GadgetPlaces lay_out_gadget(hdf5::Writer& file, const Contents& contents);
 
 }  // namespace galsim

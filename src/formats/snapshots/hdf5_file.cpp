@@ -8,6 +8,7 @@
 #include "formats/binary.h"
 #include "formats/snapshots/checksum.h"
 #include "formats/snapshots/hdf5_library.h"
+#include "particle_files.h"
 
 namespace galsim::hdf5 {
 namespace {
@@ -275,3 +276,11 @@ void Writer::commit(bool durably) {
 }
 
 }  // namespace galsim::hdf5
+
+bool galsim::are_files_thread_safe() {
+#ifdef H5_HAVE_THREADSAFE
+  return true;
+#else
+  return false;
+#endif
+}

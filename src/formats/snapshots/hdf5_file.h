@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "formats/files.h"
-#include "formats/snapshots/header.h"
+#include "snapshot_header.h"
 
 namespace galsim::hdf5 {
 

@@ -1,4 +1,4 @@
-#include "formats/snapshots/header.h"
+#include "snapshot_header.h"
 
 #include <algorithm>
 #include <cmath>

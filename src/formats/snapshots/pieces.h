@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "formats/rows.h"
-#include "formats/snapshots/header.h"
 #include "particle_files.h"
+#include "snapshot_header.h"
 
 namespace galsim {
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "formats/snapshots/header.h"
+#include "snapshot_header.h"
 
 namespace galsim {
 

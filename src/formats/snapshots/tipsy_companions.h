@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "formats/binary.h"
-#include "formats/snapshots/header.h"
+#include "snapshot_header.h"
 
 namespace galsim {
 

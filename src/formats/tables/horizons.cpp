@@ -12,6 +12,7 @@
 #include "formats/text.h"
 #include "particles.h"
 #include "text/exact_text.h"
+#include "text/json.h"
 #include "text/names.h"
 #include "text/words.h"
 
@@ -239,13 +240,14 @@ class Translator {
   std::vector<double> values_;
 };
 
-// The API answers in JSON unless asked for text, with the same lines in one string.
-std::string with_line_ends(std::string_view json) {
+// The API answers in JSON unless it is asked for text, with the same lines in one string. Answers
+// of both kinds may have been joined.
+std::string with_json_as_text(std::string_view answers) {
   std::string text;
-  for (std::size_t k = 0; k < json.size(); ++k) {
-    const bool is_escape = json[k] == '\\' && k + 1 < json.size();
-    if (is_escape) ++k;
-    text += is_escape && json[k] == 'n' ? '\n' : json[k];
+  while (!answers.empty()) {
+    const std::optional<std::string> strings =
+        answers[0] == '{' ? take_json_strings(answers) : std::nullopt;
+    text.append(strings ? *strings : std::string(take_until(answers, '\n')) + "\n");
   }
   return text;
 }
@@ -261,8 +263,7 @@ TextBlocks from_horizons(TextBlocks text, Contents& contents) {
     return text;
   }
   while (text.append_next(all)) require_memory(all.size(), "the text of '" + text.name() + "'");
-  // Answers in text and in JSON may have been joined, and one in JSON may be only a refusal.
-  all = with_line_ends(all);
+  all = with_json_as_text(all);
   return {text.name(),
           Translator(text.name(), contents).translate(std::string_view(all).substr(1))};
 }

@@ -3,7 +3,7 @@
 #include <array>
 #include <map>
 
-#include "data/columns.h"
+#include "columns.h"
 #include "formats/tables/ecsv.h"
 #include "text/words.h"
 

@@ -12,10 +12,10 @@ namespace {
 constexpr std::size_t max_depth = 60;
 
 // The recursion is kept as a stack, so that a run can stop after any kick.
-class BlockStepper final : public TimedStepper {
+class BlockStepper final : public Stepper {
  public:
   BlockStepper(double time, std::uint64_t steps, const StepOptions& options)
-      : TimedStepper(time, steps), options_(options), sharing_(options.shared) {}
+      : Stepper(time, steps), options_(options), sharing_(options.shared) {}
 
   bool is_synchronised() const override { return stack_.empty(); }
   double time_reached() const override { return time() + start_of(stack_.size()) + middle_due(); }
@@ -33,8 +33,11 @@ class BlockStepper final : public TimedStepper {
     if (levels_ && rows_.empty()) rows_ = levels_->restore_input_order();
   }
 
+  void synchronise_within(double span) override { span_ = span; }
+  void particles_changed() override { levels_.reset(); }
+
   void save(StepperMemory& memory) const override {
-    TimedStepper::save(memory);
+    Stepper::save(memory);
     memory.numbers["longest_step"] = longest_;
     memory.numbers["depth"] = static_cast<double>(stack_.size());
     for (std::size_t depth = 0; depth < kicked_.size(); ++depth) {
@@ -48,25 +51,25 @@ class BlockStepper final : public TimedStepper {
   }
 
   void restore(const StepperMemory& memory, System& system) override {
-    TimedStepper::restore(memory, system);
+    Stepper::restore(memory, system);
     const std::size_t count = sharing_.total(system.particles());
-    longest_ = number_in(memory, "longest_step");
+    longest_ = memory.number("longest_step");
     for (std::size_t depth = 0; depth < kicked_.size(); ++depth) {
       const auto found = memory.numbers.find(named("kicked", depth));
       kicked_[depth] = found != memory.numbers.end() ? found->second : 0;
     }
     const std::size_t depth =
-        block::whole_number(number_in(memory, "depth"), 0, count > 0 ? max_depth : 0);
+        block::whole_number(memory.number("depth"), 0, count > 0 ? max_depth : 0);
     std::vector<std::size_t> firsts;
     while (stack_.size() < depth) {
       const std::size_t at = stack_.size();
       firsts.push_back(
-          block::whole_number(number_in(memory, named("first_fast", at)), first_of(at), count - 1));
-      stack_.push_back({firsts.back(), number_in(memory, named("is_kicked", at)) != 0});
+          block::whole_number(memory.number(named("first_fast", at)), first_of(at), count - 1));
+      stack_.push_back({firsts.back(), memory.number(named("is_kicked", at)) != 0});
     }
     if (depth == 0) return;
     if (!std::isnormal(longest_)) throw block::damaged_levels();
-    rows_ = sharing_.restore(memory, system, column_in(memory, "row"), firsts);
+    rows_ = sharing_.restore(memory, system, memory.column("row"), firsts);
   }
 
  private:
@@ -76,10 +79,11 @@ class BlockStepper final : public TimedStepper {
     bool is_kicked;  // so the fast are in their second half
   };
 
-  double advance_within(System& system, double left) override {
+  double advance(System& system, double left) override {
     const std::size_t count = sharing_.total(system.particles());
     if (stack_.empty()) {
       longest_ = fixed_step(options_.dt, left);
+      while (std::abs(longest_) > span_) longest_ /= 2;
       kicked_ = {};
     }
     if (count == 0) return longest_;
@@ -101,7 +105,8 @@ class BlockStepper final : public TimedStepper {
     system.forget_field();
     if (!stack_.empty()) return 0;
     levels_->restore_input_order();
-    if (longest_ == left) levels_.reset();  // the memory may be needed for measuring
+    // The caller looks at the particles now, and may need the memory for that.
+    if (longest_ == left || std::isfinite(span_)) levels_.reset();
     return longest_;
   }
 
@@ -114,7 +119,7 @@ class BlockStepper final : public TimedStepper {
           levels_->split(first, time() + start_of(depth), length_of(depth), max_depth - depth);
       if (!split) {
         stack_.resize(top);
-        throw StepCollapse();
+        throw StepUnderflow();
       }
       stack_.insert(stack_.end(), split->halvings, {first, false});
       stack_.push_back({split->first_fast, false});
@@ -137,8 +142,8 @@ class BlockStepper final : public TimedStepper {
     levels_->drift(first, first_fast, dt / 2);
   }
 
-  // A run that was stopped may be given a nearer end than its longest step was begun for. It then
-  // goes on as usual until even its shortest unfinished step would pass that end.
+  // A stopped run may be resumed with an end that lies within its top-level step. It then goes on
+  // as usual until even its shortest unfinished step would pass that end.
   bool must_cut_short(double left) const {
     constexpr double sliver = 1e-9;
     const std::size_t depth = stack_.size() - 1;
@@ -156,6 +161,7 @@ class BlockStepper final : public TimedStepper {
     }
     system.forget_field();
     levels_->restore_input_order();
+    levels_.reset();
     return reached;
   }
 
@@ -165,7 +171,7 @@ class BlockStepper final : public TimedStepper {
   double length_of(std::size_t depth) const {
     return std::ldexp(longest_, -static_cast<int>(depth));
   }
-  // Of the step at this depth, from that of the longest.
+  // Start time of this level's step, relative to the top-level step.
   double start_of(std::size_t depth) const {
     double start = 0;
     for (std::size_t above = 0; above < depth; ++above) {
@@ -173,6 +179,7 @@ class BlockStepper final : public TimedStepper {
     }
     return start;
   }
+  // If the deepest level has yet to be kicked, its fast particles have reached its middle.
   double middle_due() const {
     return stack_.empty() || stack_.back().is_kicked ? 0 : length_of(stack_.size());
   }
@@ -183,7 +190,7 @@ class BlockStepper final : public TimedStepper {
 
   StepOptions options_;
   block::Sharing sharing_;
-  double longest_ = 0;
+  double longest_ = 0, span_ = HUGE_VAL;
   std::vector<Level> stack_;
   std::array<double, max_depth + 1> kicked_{};  // slow particles, within the longest step
   std::unique_ptr<block::Levels> levels_;
@@ -192,8 +199,8 @@ class BlockStepper final : public TimedStepper {
 
 }  // namespace
 
-std::unique_ptr<TimedStepper> make_block_stepper(double time, std::uint64_t steps,
-                                                 const StepOptions& options) {
+std::unique_ptr<Stepper> make_block_stepper(double time, std::uint64_t steps,
+                                            const StepOptions& options) {
   return std::make_unique<BlockStepper>(time, steps, options);
 }
 

@@ -11,14 +11,14 @@
 
 #include <memory>
 
-#include "integrators/timed_stepper.h"
+#include "integrators/stepper.h"
 
 namespace galsim {
 
 constexpr double default_block_accuracy = 0.125;
 
 // One of its steps is one such kick. StepOptions::dt is the longest step that a particle may take.
-std::unique_ptr<TimedStepper> make_block_stepper(double time, std::uint64_t steps,
-                                                 const StepOptions& options);
+std::unique_ptr<Stepper> make_block_stepper(double time, std::uint64_t steps,
+                                            const StepOptions& options);
 
 }  // namespace galsim

@@ -1,6 +1,6 @@
-// Which particles are too fast for a step: those for which it exceeds a share of the local
-// dynamical time (Zemp et al. 2007, MNRAS 376, 273), or of the free-fall time of an encounter on
-// the way. An encounter makes both bodies fast, so a heavy one keeps pace with what orbits it.
+// The step criterion. A particle is too fast for a step that exceeds eta times its local dynamical
+// time (Zemp et al. 2007, MNRAS 376, 273), or eta times the free-fall time of an encounter on its
+// way. An encounter makes both bodies fast, so a heavy one takes the steps of what orbits it.
 #pragma once
 
 #include <array>
@@ -22,7 +22,7 @@ class Criterion {
   // Takes the particles, and puts them in an order of its own, in which neighbours are adjacent.
   // `scratch` has room for their velocities, and must be left alone for as long as they are judged.
   virtual void survey(const Bodies& bodies, const Velocities& velocities, const Field& scratch) = 0;
-  // The place among those bodies of the k-th in that order.
+  // Which of the surveyed bodies is the k-th in that order.
   virtual std::uint32_t place_of(std::size_t k) const = 0;
 
   // Sets is_fast[k] to whether the mean field is too fast for the step, and returns for how many.
@@ -32,8 +32,8 @@ class Criterion {
   virtual bool flag_encounters(double step, std::size_t most, std::uint8_t* is_fast) = 0;
 };
 
-// `accuracy` is the share. With `ranks`, each judges its own particles by those of all, and `most`
-// is of all together.
+// `accuracy` is eta, in dt <= eta * t_dyn. With `ranks`, each rank tests its own particles against
+// those of all, and `most` counts those of all together.
 std::unique_ptr<Criterion> make_criterion(ThreadPool& pool, Isa isa, int dim,
                                           const Physics& physics, double accuracy,
                                           Ranks* ranks = nullptr);

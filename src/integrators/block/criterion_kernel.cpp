@@ -149,7 +149,7 @@ void find_neighbours(const Search<D>& search, const Sweep<D>& sweep, Neighbours<
         found.clumps.push_back({number, k});
     }
     const unsigned parents = parents_among<length<V>>(family, lane);
-    // Adjacent leaves make one range.
+    // Adjacent leaves are merged into one range of particles.
     for (unsigned left = near & ~parents; left != 0;) {
       const unsigned beyond = left + (left & -left);
       const std::uint32_t first = lane + lowest(left), last = lane + lowest(beyond) - 1;
@@ -246,7 +246,7 @@ template <Isa isa, std::size_t D>
   for (const Cell clump : memory.clumps)
     list_clump(search.motions[clump.family], clump.lane, of_piece);
 
-  // As doubles, which are picked by the same lanes as the rest.
+  // The places are stored as doubles, so that the same lane masks pick them as the other fields.
   double* const all = memory.all_places.reserve(of_piece.count);
   double* const places = memory.places.reserve(of_piece.count);
   for (std::size_t k = 0; k < of_piece.count; k += length<Wide>) {

@@ -60,7 +60,8 @@ struct Search {
   double strength;  // G (step / accuracy)^2
 };
 
-// Where some particles can be during the step, and how far they reach.
+// The volume that some particles sweep out during the step, and the distance within which they can
+// have an encounter.
 template <std::size_t D>
 struct Sweep {
   void include(std::size_t axis, double its_low, double its_high, double slowest, double fastest) {
@@ -121,7 +122,7 @@ struct Probe {
 // A cell of fewer particles is never taken for a clump, since their pairs tell as much.
 constexpr std::uint32_t least_in_clump = 4;
 
-// Some bodies that others may meet.
+// The candidates for an encounter, one array per field.
 template <std::size_t D>
 struct MoverList {
   std::array<Buffer<double>, 2 * D + 2> columns;  // in the order of Movers
@@ -148,7 +149,7 @@ template <Isa isa, std::size_t D>
 void flag_encounters(const Search<D>& search, const Sweep<D>& sweep, const Movers<D>& targets,
                      Group rows, Neighbours<D>& memory, std::uint8_t* is_fast);
 
-// The same among `count` particles without a tree.
+// Flags encounters among `count` particles, which are too few for a tree.
 template <Isa isa, std::size_t D>
 void flag_all_encounters(const Search<D>& search, std::size_t count, std::uint8_t* is_fast);
 

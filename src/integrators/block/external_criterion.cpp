@@ -7,13 +7,12 @@ namespace galsim::block {
 Field ExternalCriterion::sample(std::size_t which, double time) {
   const Field field = samples_.at(which).field(batch_.dim, batch_.size());
   for (double* axis : field.acceleration) std::fill_n(axis, axis ? batch_.size() : 0, 0.0);
-  system_.add_other_forces(batch_.bodies(), time, field);
+  system_.other_forces().add_to(field, moving_bodies(batch_), time);
   return field;
 }
 
-void ExternalCriterion::flag(const Bodies& bodies, const Velocities& velocities,
-                             const Criterion& sorted, double time, double step, bool minds_jolts,
-                             std::uint8_t* is_fast) {
+void ExternalCriterion::flag(const MovingBodies& bodies, const Criterion& sorted, double time,
+                             double step, bool checks_curvature, std::uint8_t* is_fast) {
   constexpr std::size_t batch_size = 8192;
   const auto dim = static_cast<std::size_t>(bodies.dim);
   const auto square = [](double x) { return x * x; };
@@ -23,12 +22,14 @@ void ExternalCriterion::flag(const Bodies& bodies, const Velocities& velocities,
       if (is_fast[next] == 0) rows.push_back(next);
     }
     batch_.resize(bodies.dim, rows.size());
+    batch_.id.resize(bodies.id != nullptr ? rows.size() : 0);
     for (std::size_t k = 0; k < rows.size(); ++k) {
       const std::size_t i = sorted.place_of(rows[k]);
       batch_.mass[k] = bodies.mass[i];
+      if (bodies.id != nullptr) batch_.id[k] = bodies.id[i];
       for (std::size_t axis = 0; axis < dim; ++axis) {
         batch_.position[axis][k] = bodies.position[axis][i];
-        batch_.velocity[axis][k] = velocities[axis][i];
+        batch_.velocity[axis][k] = bodies.velocity[axis][i];
       }
     }
     const auto start = sample(0, time).acceleration;
@@ -58,7 +59,7 @@ void ExternalCriterion::flag(const Bodies& bodies, const Velocities& velocities,
       }
       const double limit = square(square(accuracy_));
       const bool is_slow = change2 * square(square(step)) <= limit * path2 &&
-                           (!minds_jolts || bend2 <= limit * size2);
+                           (!checks_curvature || bend2 <= limit * size2);
       is_fast[rows[k]] = !is_slow;
     }
   }

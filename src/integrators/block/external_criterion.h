@@ -14,10 +14,11 @@ class ExternalCriterion {
   ExternalCriterion(System& system, double accuracy) : system_(system), accuracy_(accuracy) {}
 
   // Flags the particles, in the order of `sorted`, for which the step exceeds that share of the
-  // field's dynamical time. With `minds_jolts`, also those whose acceleration is far from linear in
-  // time, as on a fast pass by a centre; across a jump in a field no step would be short enough.
-  void flag(const Bodies& bodies, const Velocities& velocities, const Criterion& sorted,
-            double time, double step, bool minds_jolts, std::uint8_t* is_fast);
+  // field's dynamical time. With `checks_curvature`, also those whose acceleration is far from
+  // linear in time, as on a fast pass by a centre; across a jump in a field no step would be short
+  // enough.
+  void flag(const MovingBodies& bodies, const Criterion& sorted, double time, double step,
+            bool checks_curvature, std::uint8_t* is_fast);
 
  private:
   Field sample(std::size_t which, double time);

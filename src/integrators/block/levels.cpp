@@ -5,7 +5,6 @@
 #include <cmath>
 
 #include "integrators/block/block.h"
-#include "integrators/block/rows.h"
 
 namespace galsim::block {
 namespace {
@@ -24,7 +23,7 @@ double accuracy_of(const StepOptions& options) {
 
 }  // namespace
 
-// Under ranks, the system's method is theirs together, so one alone takes the direct sum.
+// With MPI the system's solver is collective, so a level on one rank takes the direct sum.
 Levels::Levels(System& system, const StepOptions& options, Sharing& sharing)
     : system_(system),
       particles_(system.particles()),
@@ -41,10 +40,10 @@ Levels::Levels(System& system, const StepOptions& options, Sharing& sharing)
   if (options.shared == nullptr) return;
   Ranks& ranks = options.shared->ranks();
   together_.emplace(
-      Crew{ranks,
-           make_criterion(system.pool(), options.isa, particles_.dim, options.physics,
-                          accuracy_of(options), &ranks),
-           {system.self_gravity(), *options.shared_direct_sum, options.crossover, &ranks}});
+      LevelSolver{ranks,
+                  make_criterion(system.pool(), options.isa, particles_.dim, options.physics,
+                                 accuracy_of(options), &ranks),
+                  {system.self_gravity(), *options.shared_direct_sum, options.crossover, &ranks}});
 }
 
 void Levels::make_room() {
@@ -52,7 +51,7 @@ void Levels::make_room() {
   if (is_fast_.size() < particles_.size()) is_fast_.resize(particles_.size());
 }
 
-Levels::Crew& Levels::take_level(std::size_t first, std::size_t first_fast) {
+Levels::LevelSolver& Levels::take_level(std::size_t first, std::size_t first_fast) {
   sharing_.share_level(system_.pool(), first, first_fast);
   make_room();
   return together_ && sharing_.is_shared(first) ? *together_ : alone_;
@@ -60,37 +59,37 @@ Levels::Crew& Levels::take_level(std::size_t first, std::size_t first_fast) {
 
 std::optional<Split> Levels::split(std::size_t first, double time, double step,
                                    std::size_t max_halvings) {
-  Crew& crew = take_level(first, sharing_.total(particles_));
-  if (!together_ || &crew == &*together_) return find_split(crew, first, time, step, max_halvings);
+  LevelSolver& solver = take_level(first, sharing_.total(particles_));
+  if (!together_ || &solver == &*together_)
+    return find_split(solver, first, time, step, max_halvings);
   Ranks& ranks = together_->ranks;
   Parcel news;
-  if (ranks.is_first()) news.put(find_split(crew, first, time, step, max_halvings));
+  if (ranks.is_first()) news.put(find_split(solver, first, time, step, max_halvings));
   const auto split = ranks.first_parcel(std::move(news)).get<std::optional<Split>>();
   if (split && !ranks.is_first()) sharing_.note_group(split->first_fast, particles_.size());
   return split;
 }
 
-std::optional<Split> Levels::find_split(Crew& crew, std::size_t first, double time, double step,
-                                        std::size_t max_halvings) {
-  constexpr std::size_t for_jolts = 30;  // of the halvings that are left
+std::optional<Split> Levels::find_split(LevelSolver& solver, std::size_t first, double time,
+                                        double step, std::size_t max_halvings) {
+  constexpr std::size_t reserved_halvings = 30;  // of the halvings that are left
   const std::size_t row = sharing_.own_row(first), total = sharing_.total(particles_);
-  const Bodies bodies = rows_of(particles_.bodies(), row, particles_.size());
-  const Velocities velocities = velocities_from(particles_, row);
-  Criterion& criterion = *crew.criterion;
+  const MovingBodies bodies = rows_of(moving_bodies(particles_), row, particles_.size());
+  Criterion& criterion = *solver.criterion;
   std::uint8_t* const is_fast = is_fast_.data();
-  criterion.survey(bodies, velocities, scratch_);
+  criterion.survey(bodies, bodies.velocity, scratch_);
   // A level's kick costs as much for a fast particle as for a slow one. So if most are fast, it is
   // cheaper to halve the step for all.
   const std::size_t most_fast = (total - first) / 2;
   for (std::size_t halvings = 0; halvings < max_halvings; ++halvings, step /= 2) {
-    if (crew.ranks.sum(criterion.flag_dense(step, is_fast)) > most_fast) continue;
+    if (solver.ranks.sum(criterion.flag_dense(step, is_fast)) > most_fast) continue;
     if (!criterion.flag_encounters(step, most_fast, is_fast)) continue;
-    if (system_.has_other_forces()) {
-      external_.flag(bodies, velocities, criterion, time, step, max_halvings - halvings > for_jolts,
+    if (!system_.other_forces().is_empty()) {
+      external_.flag(bodies, criterion, time, step, max_halvings - halvings > reserved_halvings,
                      is_fast);
     }
     const auto own_fast = static_cast<std::size_t>(std::count(is_fast, is_fast + bodies.count, 1));
-    const std::size_t all_fast = crew.ranks.sum(own_fast);
+    const std::size_t all_fast = solver.ranks.sum(own_fast);
     if (all_fast > most_fast) continue;
     if (own_fast > 0) put_slow_first(criterion, row, bodies.count - own_fast);
     sharing_.note_group(total - all_fast, particles_.size() - own_fast);
@@ -119,14 +118,14 @@ void Levels::drift(std::size_t first, std::size_t first_fast, double dt) {
 // v += a dt. An external field acts on a particle at its own step.
 void Levels::kick(std::size_t first, std::size_t first_fast, double time, double dt) {
   constexpr std::uint64_t work_of_split = 500;  // for each particle, in interactions
-  Crew& crew = take_level(first, first_fast);
-  const Bodies all = particles_.bodies();
+  LevelSolver& solver = take_level(first, first_fast);
+  const MovingBodies all = moving_bodies(particles_);
   const std::size_t row = sharing_.own_row(first), fast_row = sharing_.own_row(first_fast);
   std::uint64_t work = 0;
   system_.time_as_forces([&] {
-    if (row == all.count && crew.ranks.is_alone()) return;
-    work = crew.slow_field.evaluate(rows_of(all, row, all.count), fast_row - row, scratch_);
-    system_.add_other_forces(rows_of(all, row, fast_row), time, scratch_);
+    if (row == all.count && solver.ranks.is_alone()) return;
+    work = solver.slow_field.evaluate(rows_of(all, row, all.count), fast_row - row, scratch_);
+    system_.other_forces().add_to(scratch_, rows_of(all, row, fast_row), time);
   });
   if (SharedRows* const shared = sharing_.shared()) {
     shared->note_level_work(shared->total() - first, work + work_of_split * (all.count - row));
@@ -137,7 +136,7 @@ void Levels::kick(std::size_t first, std::size_t first_fast, double time, double
 
 void Levels::add_scaled(std::array<std::vector<double>, 3>& to, std::size_t row, std::size_t end,
                         const Velocities& from, double factor) {
-  if (row < end && !system_.add_scaled(to, row, end, from, factor)) {
+  if (row < end && !galsim::add_scaled(system_.pool(), to, row, end, from, factor)) {
     require_finite_motion(particles_, order_.input_indices().data());
   }
 }

@@ -11,7 +11,7 @@
 #include "integrators/block/row_order.h"
 #include "integrators/block/sharing.h"
 #include "integrators/block/slow_field.h"
-#include "integrators/timed_stepper.h"
+#include "integrators/stepper.h"
 
 namespace galsim::block {
 
@@ -35,16 +35,16 @@ class Levels {
   void return_to_rows(const std::vector<std::uint32_t>& rows);
 
  private:
-  // Those who work on a level, and what with.
-  struct Crew {
+  // The ranks, the step criterion and the force method of one level.
+  struct LevelSolver {
     Ranks& ranks;
     std::unique_ptr<Criterion> criterion;
     SlowField slow_field;
   };
 
-  Crew& take_level(std::size_t first, std::size_t first_fast);
+  LevelSolver& take_level(std::size_t first, std::size_t first_fast);
   void make_room();
-  std::optional<Split> find_split(Crew& crew, std::size_t first, double time, double step,
+  std::optional<Split> find_split(LevelSolver& solver, std::size_t first, double time, double step,
                                   std::size_t max_halvings);
   std::uint32_t* spare_indices() {
     return reinterpret_cast<std::uint32_t*>(scratch_.acceleration[1]);
@@ -58,8 +58,8 @@ class Levels {
   Sharing& sharing_;
   RowOrder order_;
   Ranks this_rank_;
-  Crew alone_;
-  std::optional<Crew> together_;
+  LevelSolver alone_;
+  std::optional<LevelSolver> together_;
   ExternalCriterion external_;
   FieldBuffer memory_;
   Field scratch_;  // accelerations during a kick, and room for other things between

@@ -50,7 +50,8 @@ struct Motion {
 template <std::size_t D>
 class MotionTree {
  public:
-  // So few are compared pair by pair, since a tree of one leaf would only cost time.
+  // Up to this many particles are compared pair by pair, since a tree of one leaf would only cost
+  // time.
   static constexpr std::size_t max_without_tree = 64;
 
   MotionTree(ThreadPool& pool, Isa isa, const Physics& physics, double accuracy)
@@ -89,7 +90,7 @@ class MotionTree {
     search_.step = step;
     search_.strength = G_ * (step / accuracy_) * (step / accuracy_);
   }
-  // For that step.
+  // Prepares the searches for a step of this length.
   void find_clumps() {
     if (has_tree()) upwards([this](Cell cell) { find_heaviest(cell); }, /*clears=*/false);
   }
@@ -128,7 +129,7 @@ class MotionTree {
  private:
   struct alignas(cache_line) Worker : Neighbours<D> {};
 
-  // Into the criterion's order, in rows that can be read by whole vectors.
+  // Copies the particles into the criterion's order, in rows that can be read by whole vectors.
   void gather(const Bodies& bodies, const Velocities& velocities, const Field& scratch) {
     const auto padded = [this](const double* values, std::size_t row) {
       if (values != nullptr) std::copy_n(values, count_, few_[row]);

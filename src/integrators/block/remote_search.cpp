@@ -8,7 +8,7 @@
 namespace galsim::block {
 namespace {
 
-// All of a rank's mass.
+// One smoothed mass that stands for all of a rank's particles.
 template <std::size_t D>
 struct Blob {
   double squared_distance_to(const Probe<D>& probe) const {
@@ -27,8 +27,8 @@ Blob<D> blob_of(const MotionTree<D>& own) {
   return {point_at<D>(root.centre, 0), root.mass[0], root.spread2[0], root.softening2[0]};
 }
 
-// What every leaf of a cell gets from some blobs. Those that are far from the whole cell are
-// summed once for it, and those that a leaf would open are left to their ranks.
+// Sums the density that some other ranks' masses give each leaf of a cell. Those far from the whole
+// cell are summed once for it. For one that a leaf would open, the leaf asks that rank.
 template <std::size_t D>
 class BlobWalk {
  public:
@@ -91,7 +91,7 @@ std::vector<Sweep<D>> sweeps_of(const MotionTree<D>& own, std::size_t most) {
   return sweeps;
 }
 
-// Rows whose encounters on one other rank are in question, in groups of neighbours.
+// The rows that may have an encounter on one other rank, in groups of neighbours.
 struct Visitors {
   std::vector<std::uint32_t> rows;
   std::vector<Group> groups;  // of those
@@ -146,7 +146,7 @@ void pack(const Movers<D>& movers, const Visitors& visitors, Parcel& parcel) {
   if (movers.softening != nullptr) put(movers.softening);
 }
 
-// Replaces the visitors by their flags.
+// Tests the particles that other ranks have sent, and replaces them by their flags.
 template <std::size_t D>
 void answer(MotionTree<D>& own, MoverList<D>& room, Parcel& parcel) {
   const auto groups = parcel.get_list<std::vector<Group>>();

@@ -11,11 +11,11 @@
 
 namespace galsim::block {
 
-// To the density at each leaf.
+// Adds the other ranks' mass to the density at each leaf.
 template <std::size_t D>
 void add_remote_densities(Ranks& ranks, MotionTree<D>& own, std::vector<double>& densities);
 
-// At the tree's step, once it has found its clumps.
+// Flags encounters with the other ranks' particles. The tree must have been prepared for the step.
 template <std::size_t D>
 void flag_remote_encounters(Ranks& ranks, MotionTree<D>& own, std::uint8_t* is_fast);
 

@@ -6,7 +6,7 @@
 #include <numeric>
 #include <vector>
 
-#include "data/columns.h"
+#include "columns.h"
 #include "parallel/sort.h"
 #include "parallel/thread_pool.h"
 
@@ -14,7 +14,7 @@ namespace galsim::block {
 
 class RowOrder {
  public:
-  // Under ranks, rows come and go, and `shared_indices` with them.
+  // With MPI, particles move between ranks, and `shared_indices` moves with them.
   RowOrder(ThreadPool& pool, Particles& particles, std::vector<std::uint32_t>* shared_indices)
       : pool_(pool),
         particles_(particles),

@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "integrators/shared_rows.h"
+#include "integrators/stepper.h"
 #include "integrators/system.h"
-#include "integrators/timed_stepper.h"
 
 namespace galsim::block {
 
@@ -26,16 +26,18 @@ class Sharing {
   // Whether several ranks work on the level from `first` on. Otherwise only the first has its rows.
   bool is_shared(std::size_t first) const;
 
-  // Before one of the longest steps. What follows then depends on the particles and the cuts alone.
+  // Call it before each top-level step. What follows then depends only on the particles and on the
+  // boundaries between ranks.
   void start_step(ThreadPool& pool);
   // Shares out the level from `first` on. Its fast particles stay a group of their own.
   void share_level(ThreadPool& pool, std::size_t first, std::size_t first_fast);
   void note_group(std::size_t first, std::size_t own_row);
 
-  // In mid-step, for particles in input order that have these rows on this rank.
+  // Saves the rows within a step. The particles are in input order, and `rows` are theirs on this
+  // rank.
   void save(const std::vector<std::uint32_t>& own_rows, StepperMemory& memory) const;
-  // Returns those rows, from the `rows` among all ranks' and the groups that start at `firsts`.
-  // Particles return to the ranks that they had, if there are as many.
+  // Undoes save(), and returns the rows on this rank. `rows` are among all ranks', and the groups
+  // start at `firsts`. Particles return to the ranks that they had, if there are as many.
   std::vector<std::uint32_t> restore(const StepperMemory& memory, System& system,
                                      std::vector<double> rows,
                                      const std::vector<std::size_t>& firsts);
@@ -49,7 +51,7 @@ class Sharing {
   bool is_fresh_ = false;                                // from start_step()
 };
 
-// For what a checkpoint says of the levels.
+// These two check what a checkpoint says of the levels.
 Error damaged_levels();
 std::size_t whole_number(double stored, std::size_t least, std::size_t most);
 

@@ -1,0 +1,56 @@
+// Forces beside self-gravity that may depend on anything about the particles.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "particles.h"
+
+namespace galsim {
+
+// A view of positions, masses, velocities and ids.
+struct MovingBodies : Bodies {
+  std::array<const double*, 3> velocity{};
+  const std::int64_t* id = nullptr;
+};
+
+class ForceTerm {
+ public:
+  // The defaults assume the worst, so they are safe for any term.
+  struct Traits {
+    bool depends_on_velocity = true;
+    bool depends_on_time = true;
+    // A term that couples particles is given all of them, at one time and in their order. Any other
+    // is given batches, on several threads at once.
+    bool couples_particles = true;
+    // Whether energy() accounts for all the work that the force does.
+    bool has_energy = false;
+  };
+
+  virtual ~ForceTerm() = default;
+
+  virtual Traits traits() const { return {}; }
+  // An integrator may call it with trial positions and velocities, and at times in any order.
+  virtual void add_accelerations(const MovingBodies& bodies, double time, double G,
+                                 const Field& field) const = 0;
+  // The term's share of the total energy.
+  virtual double energy(const MovingBodies& /*bodies*/, double /*time*/, double /*G*/) const {
+    return 0;
+  }
+  // The text from which parse_force() makes the same term, or empty for a user's own.
+  virtual std::string description() const { return {}; }
+};
+
+using ForceTerms = std::vector<std::shared_ptr<const ForceTerm>>;
+
+// From KIND:NAME=VALUE,..., as in "relativity:c=10065". Throws an Error that lists the kinds, or
+// the kind's parameters.
+std::shared_ptr<const ForceTerm> parse_force(const std::string& description);
+
+// The kinds with their parameters, as a sentence for a program's help.
+std::string force_help();
+
+}  // namespace galsim

@@ -1,0 +1,76 @@
+#include "data/rows.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "columns.h"
+#include "galsim_error.h"
+
+namespace galsim {
+namespace {
+
+template <class Use>
+void for_each_label(Labels& labels, const Use& use) {
+  use("type", labels.type);
+  for (auto& [name, column] : labels.text) use(name, column);
+}
+
+void sort_by_type(Particles& particles) {
+  Rows order(particles.size());
+  std::iota(order.begin(), order.end(), 0U);
+  std::stable_sort(order.begin(), order.end(),
+                   [&](auto i, auto j) { return particles.type[i] < particles.type[j]; });
+  const auto reorder = [&](const std::string& /*name*/, auto& column) {
+    const auto old = column;
+    for (std::size_t k = 0; k < column.size(); ++k) column[k] = old[order[k]];
+  };
+  for_each_column(schema_of(particles), reorder, particles);
+  for_each_label(particles, reorder);
+}
+
+}  // namespace
+
+void erase_rows(Labels& labels, const Rows& rows) {
+  for_each_label(labels,
+                 [&](const std::string& /*name*/, auto& column) { erase_rows(column, rows); });
+}
+
+void erase_rows(Particles& particles, const Rows& rows) {
+  const auto erase = [&](const std::string& /*name*/, auto& column) { erase_rows(column, rows); };
+  for_each_column(schema_of(particles), erase, particles);
+  for_each_label(particles, erase);
+}
+
+Particles joined(Particles first, Particles second, double common_softening) {
+  if (first.dim != second.dim) {
+    throw Error("particles in " + std::to_string(second.dim) + "D cannot join others in " +
+                std::to_string(first.dim) + "D");
+  }
+  const std::size_t old_count = first.size(), count = old_count + second.size();
+  require_valid_size(first.dim, count);
+  const bool was_sorted = std::is_sorted(first.type.begin(), first.type.end());
+  const auto append = [&](auto& to, const auto& from, const auto& filler) {
+    if (to.empty() && from.empty()) return;
+    to.resize(old_count, filler);
+    to.insert(to.end(), from.begin(), from.end());
+    to.resize(count, filler);
+  };
+
+  Schema schema = schema_of(first);
+  for (const std::string& name : schema_of(second).optional) {
+    if (!schema.has(name)) schema.optional.push_back(name);
+  }
+  const auto append_numbers = [&](const std::string& name, auto& to, const auto& from) {
+    const double filler = name == "softening" ? common_softening : name == "brightness" ? 1 : 0;
+    append(to, from, static_cast<typename std::decay_t<decltype(to)>::value_type>(filler));
+  };
+  for_each_column(schema, append_numbers, first, second);
+  append(first.type, second.type, std::uint8_t{1});
+  for (const auto& column : second.text) first.text[column.first];
+  for (auto& [name, column] : first.text) append(column, second.text[name], std::string());
+
+  if (was_sorted && !std::is_sorted(first.type.begin(), first.type.end())) sort_by_type(first);
+  return first;
+}
+
+}  // namespace galsim

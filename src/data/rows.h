@@ -1,0 +1,35 @@
+// Taking particles out of a table, and putting more in. Every column follows its particle.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "particles.h"
+
+namespace galsim {
+
+using Rows = std::vector<std::uint32_t>;  // in rising order
+
+// An empty column stays empty.
+template <class T>
+void erase_rows(std::vector<T>& column, const Rows& rows) {
+  if (rows.empty() || column.empty()) return;
+  std::size_t gaps = 0;
+  for (std::size_t i = rows[0]; i < column.size(); ++i) {
+    if (gaps < rows.size() && i == rows[gaps]) {
+      ++gaps;
+    } else {
+      column[i - gaps] = std::move(column[i]);
+    }
+  }
+  column.resize(column.size() - gaps);
+}
+void erase_rows(Labels& labels, const Rows& rows);
+void erase_rows(Particles& particles, const Rows& rows);
+
+// Both sets in one table. If the first is in the order of its types, so is the result. Where only
+// one has a column, the other's particles get the type 1, a brightness of 1, the common softening,
+// an empty text or a 0.
+Particles joined(Particles first, Particles second, double common_softening);
+
+}  // namespace galsim

@@ -1,0 +1,117 @@
+// Escapers: bodies that are beyond a radius from the centre, moving outwards, and unbound.
+#pragma once
+
+#include "analysis/centre.h"
+#include "events/event.h"
+#include "forces/description.h"
+#include "text/exact_text.h"
+
+namespace galsim {
+
+class Escape final : public Event {
+ public:
+  explicit Escape(double radius) : radius_(radius) {}
+
+  std::string description() const override { return "escape:" + exact_text(radius_); }
+
+  // The potentials cost a force evaluation, so they are taken only if a bound on them leaves a
+  // doubt.
+  Rows rows_to_remove(const Scene& scene) const override {
+    Domain& domain = scene.domain;
+    const Frame frame = frame_of(scene);
+    const Particles& own = domain.particles();
+    bool has_candidate = false;
+    for (std::size_t i = 0; i < own.size() && !has_candidate; ++i) {
+      has_candidate = is_leaving(scene, frame, i) &&
+                      energy_in_fields(scene, frame, i) >= least_depth(scene, frame, i);
+    }
+    Rows rows;
+    if (!domain.ranks().any(has_candidate)) return rows;
+    const std::vector<double>& potentials = domain.system().potentials();
+    for (std::uint32_t i = 0; i < own.size(); ++i) {
+      if (is_leaving(scene, frame, i) && energy_in_fields(scene, frame, i) + potentials[i] > 0) {
+        rows.push_back(i);
+      }
+    }
+    return rows;
+  }
+
+  // Before a body at its present speed, or one that falls from rest, gets a tenth beyond the
+  // radius.
+  double time_to_next_look(const Scene& scene) const override {
+    const Centre centre = frame_of(scene).centre;
+    const Particles& own = scene.domain.particles();
+    double soonest = 0.1 * radius_ / std::sqrt(std::abs(scene.G * centre.total_mass) / radius_);
+    for (std::size_t i = 0; i < own.size(); ++i) {
+      const double r = distance(vector_at(own.position, i), centre.position);
+      const double speed = distance(vector_at(own.velocity, i), centre.velocity);
+      soonest = std::min(soonest, std::max(0.1 * radius_, 1.1 * radius_ - r) / speed);
+    }
+    return scene.domain.ranks().reduce(
+        soonest, [](double& whole, double part) { whole = std::min(whole, part); });
+  }
+
+ private:
+  struct Frame {
+    Centre centre;
+    bool is_held_by_fields;
+  };
+
+  // Particles that surround the origin of external fields are held by those too. Any others are a
+  // satellite, whose stars escape from its own gravity.
+  Frame frame_of(const Scene& scene) const {
+    Centre centre = find_centre(scene.domain, radius_);
+    const bool is_held_by_fields =
+        !scene.stepping.external.empty() &&
+        (length(centre.position) <= radius_ || !scene.stepping.has_self_gravity);
+    if (is_held_by_fields) {
+      centre.mean_radius += length(centre.position);
+      centre.position = centre.velocity = {};
+    }
+    return {centre, is_held_by_fields};
+  }
+
+  bool is_leaving(const Scene& scene, const Frame& frame, std::size_t i) const {
+    const Particles& own = scene.domain.particles();
+    const Vector3 x = difference(vector_at(own.position, i), frame.centre.position);
+    const Vector3 v = difference(vector_at(own.velocity, i), frame.centre.velocity);
+    return dot(x, x) > radius_ * radius_ && scene.direction * dot(x, v) > 0;
+  }
+
+  // Per unit mass, and without self-gravity. A field's potential counts from its value very far
+  // away, so nothing escapes from a logarithmic one.
+  static double energy_in_fields(const Scene& scene, const Frame& frame, std::size_t i) {
+    const Particles& own = scene.domain.particles();
+    const Vector3 v = difference(vector_at(own.velocity, i), frame.centre.velocity);
+    if (!frame.is_held_by_fields) return dot(v, v) / 2;
+    Particles here_and_far(own.dim, 2);
+    for (std::size_t axis = 0; axis < static_cast<std::size_t>(own.dim); ++axis) {
+      here_and_far.position[axis] = {own.position[axis][i], 1e30 * own.position[axis][i]};
+    }
+    Forces values(own.dim, 2, /*with_potentials=*/true);
+    for (const auto& field : scene.stepping.external) {
+      field->add_to(values.field(), here_and_far.bodies(), scene.domain.system().time, scene.G);
+    }
+    return dot(v, v) / 2 + values.potential[0] - values.potential[1];
+  }
+
+  // The other bodies' mean distance is at most r plus their mean radius, and 1 / distance is
+  // convex, so an unsoftened potential is at least this deep. The margin allows for a softening.
+  static double least_depth(const Scene& scene, const Frame& frame, std::size_t i) {
+    constexpr double margin = 0.9;
+    const Particles& own = scene.domain.particles();
+    const Centre& centre = frame.centre;
+    const double others = centre.total_mass - own.mass[i];
+    if (!(others > 0) || !scene.stepping.has_self_gravity) return 0;
+    const double r = distance(vector_at(own.position, i), centre.position);
+    return margin * scene.G * others / (r + centre.mean_radius * centre.total_mass / others);
+  }
+
+  double radius_;
+};
+
+inline std::shared_ptr<const Event> make_escape(const std::string& radius) {
+  return std::make_shared<Escape>(parse_value({"R", Parameter::positive}, radius, "escape"));
+}
+
+}  // namespace galsim

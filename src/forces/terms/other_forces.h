@@ -1,0 +1,40 @@
+// All the forces on a system beside its self-gravity.
+#pragma once
+
+#include "external_field.h"
+#include "force_term.h"
+#include "parallel/thread_pool.h"
+
+namespace galsim {
+
+MovingBodies moving_bodies(const Particles& particles);
+// Views of some consecutive rows.
+MovingBodies rows_of(MovingBodies bodies, std::size_t begin, std::size_t end);
+Field rows_from(Field field, std::size_t begin);
+
+// Any number of threads gives the same bits.
+class OtherForces {
+ public:
+  enum class Which { all, of_position, of_velocity };
+
+  // The pool must outlive it.
+  explicit OtherForces(ThreadPool& pool) : pool_(pool) {}
+
+  void set(const ExternalFields& fields, const ForceTerms& terms, double G);
+  bool is_empty() const { return terms_.empty(); }
+  bool depend_on_velocity() const { return depend_on_velocity_; }
+  // Whether the total energy, with theirs, should stay constant.
+  bool conserve_energy() const;
+
+  void add_to(const Field& field, const MovingBodies& bodies, double time,
+              Which which = Which::all) const;
+  double energy(const MovingBodies& bodies, double time) const;
+
+ private:
+  ThreadPool& pool_;
+  ForceTerms terms_;
+  double G_ = 1;
+  bool depend_on_velocity_ = false;
+};
+
+}  // namespace galsim

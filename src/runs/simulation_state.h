@@ -1,0 +1,80 @@
+// The inside of a Simulation, which its Recorder shares. simulation.cpp sets it up and saves it,
+// simulation_steps.cpp moves it, and simulation_changes.cpp adds and removes particles.
+#pragma once
+
+#include "analysis/step_underflow.h"
+#include "domain/domain.h"
+#include "parallel/stopwatch.h"
+#include "runs/checkpoint_file.h"
+#include "runs/self_check.h"
+#include "simulation.h"
+
+namespace galsim {
+
+// A file whose own run had no self-gravity gets none here either, if it is given its fields again.
+bool feels_self_gravity(const Contents& contents, const Stepping& stepping, Ranks& ranks);
+
+// Every rank makes the same calls.
+struct Simulation::State {
+  explicit State(Domain* on_ranks) : domain(on_ranks != nullptr ? *on_ranks : own_domain) {}
+
+  void load(ParticleReader& input);
+  void choose_integrator();
+  // Makes the solver and the integrator for the loaded particles, and gives that its memory.
+  void start(StateColumns integrator_columns);
+  // The options of the self-gravity, as the settings and the integrator need them.
+  SolverOptions gravity() const;
+
+  // The particles, in input order.
+  Particles& particles();
+  // A file needs the types in order, and gets a mark of any external fields, which a later run must
+  // be given again.
+  Contents contents(bool is_for_file);
+  // Brings `status` up to date, and returns the rest of the integrator's memory.
+  StateColumns save_integrator();
+  void write_checkpoint(const std::string& path, bool is_stopping);
+
+  // One step of a run that ends at `until`, and any events after it.
+  void step_towards(double aim, double until);
+  Totals measure();
+  Drift drift(Totals now) const;
+  // Warns if the energy has drifted. Without totals it measures them, if the particles have moved.
+  void check_energy(std::optional<Totals> now = {});
+  bool is_energy_check_cheap() const;
+  void keep_fallback();
+  void fall_back();
+
+  void apply_events(double direction);
+  void prepare_change();
+  void remove(const Rows& indices, const std::string& kind);
+  std::vector<std::int64_t> add(Particles more);
+  void finish_change(double old_energy_of_other_forces);
+
+  Domain own_domain;
+  Domain& domain;
+  Checkpoint status;  // its path is that of the latest checkpoint that was read or written
+  std::uint64_t saved_step = 0;  // of that checkpoint
+  std::string input_path;
+  Contents file_contents;  // without the types and texts, which stay with the particles
+  std::vector<EventRecord> events;
+
+  std::unique_ptr<ForceMethod> direct_sum, shared_direct_sum;
+  std::unique_ptr<Stepper> stepper;
+  std::optional<StallWatch> stall_watch;
+  std::optional<SelfCheck> self_check;
+
+  std::vector<std::string> warnings;
+  std::size_t warnings_told = 0;
+  PhaseTimes times;
+  double seconds_reading = 0;
+  // The latest check of the energy.
+  std::uint64_t checked_step = 0;
+  double seconds_stepping_since_check = 0, seconds_of_measurement = 0;
+
+  // For Simulation::undo_failed_steps().
+  bool undoes_failed_steps = false, is_within_step = false;
+  std::optional<SimulationState> fallback;
+  double seconds_to_next_fallback = 0;
+};
+
+}  // namespace galsim
