@@ -109,18 +109,6 @@ struct Factors {
   V scale[order + 1];  // of the local terms of each degree
 
  private:
-  // At the highest orders in 3D, a softened field has thousands of terms here. Unrolled, they would
-  // take most of the time to compile this file, for a small part of a translation's work.
-  template <class Body>
-  [[gnu::always_inline]] static void for_many(std::size_t begin, std::size_t end,
-                                              const Body& body) {
-    if constexpr (D == 3 && !is_harmonic && order >= 10) {
-      for_terms<Real, order>(begin, end, body);
-    } else {
-      unrolled(begin, end, body);
-    }
-  }
-
   // The derivatives of g, each over t^(degree + 1). Differentiating G[k] along an axis gives
   // G[k + 1] times that coordinate, so the derivatives of G[k] follow from the lower ones of
   // G[k + 1], and can replace them in place (McMurchie and Davidson 1978, J. Comput. Phys. 26,
@@ -151,7 +139,7 @@ struct Factors {
     if constexpr (is_harmonic && degree == order) {
       unrolled(0, terms_below<2>(order), [&](std::size_t n) { at(n, 1) = direction[2] * at(n); });
     }
-    for_many(1, count, [&](std::size_t back) {
+    unrolled(1, count, [&](std::size_t back) {
       const std::size_t n = count - back, lower = term.lower[n];
       const std::size_t repeats = term.power[lower][term.axis[n]];
       at(n) = direction[term.axis[n]] * at(lower);
@@ -164,7 +152,7 @@ struct Factors {
   [[gnu::always_inline]] void load_moments(const Sources<D, Real>& sources) {
     V size[order];
     powers(broadcast<V>(1), sources.radius_t, size, order);
-    for_many(first_moment, moments, [&](std::size_t k) {
+    unrolled(first_moment, moments, [&](std::size_t k) {
       const std::size_t row = is_harmonic ? Multipoles<D, Real>::quadrupole + k - first_moment
                                           : Multipoles<D, Real>::row_of_term(order, k);
       moment[k] = sources.row(row) * size[basis.degree[k]];
