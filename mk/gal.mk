@@ -38,5 +38,5 @@ test-programs: $(BIN)gal
 .PHONY: bench-gal
 bench-gal:
 	@tools/install_packages.sh tools/packages/test.txt tools/packages/bench.txt
-	@$(MAKE) --silent $(JOBS) gal $(CLIENTS)
-	build/clients/bin/python bench/workbench.py ./gal
+	@$(MAKE) --silent $(JOBS) gal $(VENV)/installed
+	$(VENV)/bin/python bench/workbench.py ./gal

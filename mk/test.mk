@@ -28,31 +28,31 @@ $(BUILD)/galsim_tests: $(call objects,$(LIBRARY_SOURCES)) $(TEST_OBJECTS)
 	$(LINK) -lgmock -lgtest -lgtest_main
 
 # Other makefiles add the programs that their tests start, as prerequisites of test-programs.
-.PHONY: test test-programs run-tests test-asan test-tsan lint format
+.PHONY: test test-slow test-programs run-tests test-asan test-tsan lint format
 test-programs: $(BUILD)/galsim_tests $(BIN)galsim $(BIN)compare_gal_files
 
-# h5py, pynbody and yt, from PyPI.
-CLIENTS := build/clients/installed
-$(CLIENTS): tools/packages/pypi/clients.txt
-	/usr/bin/python3 -m venv --clear $(@D)
-	$(@D)/bin/pip install --quiet --disable-pip-version-check --requirement $<
-	touch $@
-
-# ONLY is a GoogleTest filter, such as ONLY='Galsim*'.
+# ONLY is a GoogleTest filter, such as ONLY='Galsim*'. Without one, `make test` leaves the tests with
+# Slow or Native in their names to `make test-slow`.
 ONLY ?= *
-run-tests: test-programs $(CLIENTS)
+SLOW_TESTS := *Slow*:*Native*
+run-tests: test-programs $(VENV)/installed
 	GALSIM_TEST_BIN=$(CURDIR)/$(BIN) GALSIM_TEST_SOURCE=$(CURDIR) \
 	  GALSIM_TEST_SHARED=$(abspath $(SHARED)) \
 	  tools/run_tests.sh $(BUILD)/galsim_tests --gtest_filter='$(ONLY)'
 
 test:
 	@tools/install_packages.sh tools/packages/test.txt
-	@$(MAKE) --silent $(JOBS) run-tests
+	@$(MAKE) --silent $(JOBS) run-tests ONLY='$(or $(filter-out *,$(ONLY)),-$(SLOW_TESTS))' \
+	  PYTEST_FLAGS='-m "not slow"'
+
+test-slow: python-packages
+	@tools/install_packages.sh tools/packages/test.txt
+	@$(MAKE) --silent $(JOBS) run-tests run-python-tests ONLY='$(SLOW_TESTS)' PYTEST_FLAGS='-m slow'
 
 # $(call sanitized,NAME,SANITIZERS). Tests with Slow or Native in their names are left out: the
 # first are long runs of code that others cover, the second need an ordinary process.
 sanitized = tools/install_packages.sh tools/packages/test.txt && \
-  $(MAKE) --silent $(JOBS) run-tests BUILD=build/$1 BIN=build/$1/ ONLY='$(ONLY):-*Slow*:*Native*' \
+  $(MAKE) --silent $(JOBS) run-tests BUILD=build/$1 BIN=build/$1/ ONLY='$(ONLY):-$(SLOW_TESTS)' \
   CXXFLAGS='-O1 -g1 -fsanitize=$2 -fno-sanitize-recover=all' CFLAGS='-O1 -g1 -fsanitize=$2' \
   PLAIN_CXXFLAGS='$(CXXFLAGS)'
 comma := ,

@@ -114,7 +114,8 @@ TEST_F(GalUnits, EachCommandThatComputesRefusesAndNamesTheUnits) {
                                     "tune a.csv --steps 1 --dt 1 --max-diff 1"}) {
     expect_refusal(run("gal " + command), 1, "--units au,Msun,day");
     expect_refusal(run("gal " + command + " --as-is"), 1, "--units au,Msun,day");
-    check("gal " + command + " --G 1 && gal " + command + " --units au,Msun,day");
+    check("gal " + command + " --G 1");
+    check("gal " + command + " --units au,Msun,day");
   }
   EXPECT_NEAR(read_particles(path("b.csv")).position[1][1], -0.001464, 1e-6);
   EXPECT_THAT(check("gal info a.csv"), HasSubstr("G is unknown"));

@@ -347,7 +347,7 @@ TEST_F(Snapshots, RealOnesHaveTheirKnownValues) {
 
 TEST_F(Snapshots, SlowClientsReadWhatWeWriteAndWeReadPynbodys) {
   make("physics");
-  check("HOME=$PWD " + source_file("build/clients/bin/python") + " " +
+  check("HOME=$PWD " + source_file("build/venv/bin/python") + " " +
         source_file("tests/formats/clients.py"));
 }
 

@@ -95,6 +95,7 @@ def test_the_stub_declares_what_the_extension_has():
     ("bound_particles", lambda words: 1000 < int(words[0]) < 2900),
     ("planets", lambda words: float(words[-1]) < 1e-13),
 ])
+@pytest.mark.slow
 def test_examples(example, holds, tmp_path):
     assert holds(output_of(sys.executable, ROOT / f"examples/python/{example}.py").split())
     assert (tmp_path / f"{example}.png").read_bytes().startswith(b"\x89PNG")

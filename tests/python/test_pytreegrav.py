@@ -10,6 +10,7 @@ import galsim_nbody as gn
 import galsim_nbody.pytreegrav as ours
 from support import cloud, errors
 
+pytestmark = pytest.mark.slow  # numba compiles the real one
 KINDS = ["Accel", "Potential", "TidalTensor"]
 
 
