@@ -19,6 +19,9 @@ class ExternalField {
   // 2D points lie at z = 0. Several threads may call it at once, on different points.
   virtual void add_to(const Field& field, const Points& points, double time, double G) const = 0;
 
+  // The point from which escapers are measured.
+  virtual std::array<double, 3> centre() const { return {}; }
+
   // The text from which parse_external_field() makes the same field, or empty for a user's own.
   virtual std::string description() const { return {}; }
 };

@@ -28,8 +28,8 @@ struct SimulationState {
   std::vector<EventRecord> events;
 };
 
-// The particles do not depend on the threads, or on what was looked at meanwhile. Under a fixed
-// step they depend only on those of the step before.
+// The particles do not depend on the threads, or on what was looked at meanwhile. With a fixed
+// dt, a new simulation from any snapshot gives the same bits.
 class Simulation {
  public:
   explicit Simulation(Particles particles, const SolverOptions& solver = {},

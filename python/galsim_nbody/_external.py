@@ -113,7 +113,8 @@ class Callback:
         positions = axes.reshape(self.like.dim, -1).T
         if isinstance(self.own, CustomForce):
             velocities, masses, ids, time = more
-            columns = dict(zip("xyz", positions.T), mass=masses, id=ids, **{".text": {}})
+            columns: dict[str, Any] = {"mass": masses, "id": ids, ".text": {}}
+            columns.update(zip("xyz", positions.T))
             columns.update(zip(("vx", "vy", "vz"), velocities.reshape(self.like.dim, -1)))
             particles = with_columns(self.like, columns)
             particles.time = time

@@ -70,7 +70,8 @@ class Particles:
         self.masses: Floats = per_row(numbers_of(masses, MASS, units, "masses"), "masses",
                                       len(self))
         self.ids = None if ids is None else whole_numbers(ids, "ids", len(self)).copy()
-        self.types = None if types is None else whole_numbers(types, "types", len(self)).copy()
+        self.types: Any = None if types is None else \
+            whole_numbers(types, "types", len(self)).copy()
         self.softening: float | Floats | None = softening_for(self, softening)
         self.law = law
         self.G: float | None = (

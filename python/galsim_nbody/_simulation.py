@@ -315,7 +315,11 @@ class Simulation:
     def snapshots(self, until: Any = None, interval: Any = None, *,
                   progress: bool | None = None) -> Iterator[Particles]:
         """Runs as `run` does, and yields the particles now, after each interval and at the end."""
+        last = None
         for _ in self._records(until, interval, {}, progress):
+            last = self.time
+            yield self._copy_of_particles()
+        if last != self.time:  # a resumed run has paused between two of its records
             yield self._copy_of_particles()
 
     def _records(self, until: Any, interval: Any, given: dict[str, Any],
@@ -329,8 +333,12 @@ class Simulation:
         if end is None:
             raise TypeError("the first run needs the time to run until")
         resumes = self._goes_on_with(latest, given)
-        if resumes:  # its checkpoint is replaced only by finishing it, or by naming that
-            latest.update(until=None, **({} if until is None else {"checkpoint": b""}))
+        if resumes:
+            # Records that go on need their checkpoint to keep up. Any other is a saved state, which
+            # is replaced only by finishing its run, or by naming it.
+            if until is not None and not any(latest[key] for key in ("snapshots", "log", "events")):
+                latest["checkpoint"] = b""
+            latest["until"] = None
         elif until is not None:
             latest = dict.fromkeys(latest, b"") | {"interval": math.inf}
         self._is_resumed &= resumes

@@ -57,18 +57,21 @@ class Escape final : public Event {
     bool is_held_by_fields;
   };
 
-  // Particles that surround the origin of external fields are held by those too. Any others are a
-  // satellite, whose stars escape from its own gravity.
+  // Particles that surround the centre of an external field are held by the fields too. Any others
+  // are a satellite, whose stars escape from its own gravity.
   Frame frame_of(const Scene& scene) const {
-    Centre centre = find_centre(scene.domain, radius_);
-    const bool is_held_by_fields =
-        !scene.stepping.external.empty() &&
-        (length(centre.position) <= radius_ || !scene.stepping.has_self_gravity);
-    if (is_held_by_fields) {
-      centre.mean_radius += length(centre.position);
-      centre.position = centre.velocity = {};
+    const Centre own = find_centre(scene.domain, radius_);
+    Frame frame{own, false};
+    double nearest = scene.stepping.has_self_gravity ? radius_ : HUGE_VAL;
+    for (const auto& field : scene.stepping.external) {
+      Vector3 centre = field->centre();
+      if (scene.domain.particles().dim == 2) centre[2] = 0;
+      const double offset = distance(own.position, centre);
+      if (offset > nearest) continue;
+      nearest = offset;
+      frame = {{centre, {}, own.total_mass, own.mean_radius + offset}, true};
     }
-    return {centre, is_held_by_fields};
+    return frame;
   }
 
   bool is_leaving(const Scene& scene, const Frame& frame, std::size_t i) const {
@@ -86,7 +89,8 @@ class Escape final : public Event {
     if (!frame.is_held_by_fields) return dot(v, v) / 2;
     Particles here_and_far(own.dim, 2);
     for (std::size_t axis = 0; axis < static_cast<std::size_t>(own.dim); ++axis) {
-      here_and_far.position[axis] = {own.position[axis][i], 1e30 * own.position[axis][i]};
+      const double x = own.position[axis][i];
+      here_and_far.position[axis] = {x, 1e30 * (x - frame.centre.position[axis])};
     }
     Forces values(own.dim, 2, /*with_potentials=*/true);
     for (const auto& field : scene.stepping.external) {

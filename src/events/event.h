@@ -13,7 +13,7 @@ namespace galsim {
 struct Scene {
   Domain& domain;
   const Stepping& stepping;
-  double G;          // of the external fields; there may be no self-gravity
+  double G;          // the gravitational constant, even when self-gravity is off
   double direction;  // of time in this run: 1 or -1
 };
 

@@ -53,7 +53,7 @@ std::string cure_for(const Objection& objection, const Purpose& purpose) {
     return "--" + name + (value.empty() ? "" : " " + value);
   };
   const char* quote = purpose.names_keywords ? "\"" : "";
-  const std::string as_is =
+  std::string as_is =
       std::string(purpose.names_keywords ? "as_is=True" : "--as-is") + " takes it as it stands";
   switch (row_for(rows, objection.kind).cure) {
     case Cure::external_field:

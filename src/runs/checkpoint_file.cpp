@@ -45,7 +45,7 @@ Contents without_state_columns(const std::string& prefix, Contents contents) {
 }
 
 void write_checkpoint_file(Domain& domain, const Checkpoint& checkpoint, Contents contents,
-                           StateColumns columns, const std::vector<EventRecord>& events) {
+                           StateColumns&& columns, const std::vector<EventRecord>& events) {
   const auto add_run = [&](hdf5::Writer& file) {
     file.add_group(run_group, attributes_of(checkpoint));
     std::vector<std::string> rows;

@@ -16,7 +16,7 @@ Contents without_state_columns(const std::string& prefix, Contents contents);
 
 // Writes `checkpoint.path`, and waits until it is on the disk.
 void write_checkpoint_file(Domain& domain, const Checkpoint& checkpoint, Contents contents,
-                           StateColumns columns, const std::vector<EventRecord>& events);
+                           StateColumns&& columns, const std::vector<EventRecord>& events);
 
 // The two halves of read_checkpoint(). The first reads the whole file, so one rank does it for all.
 void verify_checkpoint(const std::string& path);

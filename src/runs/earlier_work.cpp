@@ -38,17 +38,17 @@ bool is_close(double a, double b) { return std::abs(a - b) <= 1e-6 * std::abs(a)
 
 std::size_t sample_stride(std::size_t count) { return count / 64 + 1; }
 
-bool holds_same_particles(const std::string& snapshot, const Newcomer& newcomer) try {
+bool holds_same_particles(const std::string& snapshot, const StartingRun& starting) try {
   const auto stored = open_gadget(snapshot);
   const std::size_t count = stored->contents().count;
-  if (count != newcomer.count) return false;
+  if (count != starting.count) return false;
   std::vector<double> sample;
   Particles one;
   for (std::size_t i = 0; i < count; i += sample_stride(count)) {
     stored->read(i, 1, one);
     extend_sample(sample, one, i, count);
   }
-  return std::equal(sample.begin(), sample.end(), newcomer.sample.begin(), newcomer.sample.end(),
+  return std::equal(sample.begin(), sample.end(), starting.sample.begin(), starting.sample.end(),
                     is_close);
 } catch (const Error&) {
   return false;
@@ -109,13 +109,13 @@ Division divide_at_start(const std::vector<Record>& records, const Checkpoint& r
   return {{kept > 0 ? records[kept - 1].number + 1 : 0, false}, kept, kept};
 }
 
-// The first record from the number `least` on that lies beyond `own_until`. It is another run's, or
-// would not be written again.
-std::size_t first_foreign(const std::vector<Record>& records, std::uint64_t least, double own_until,
-                          double direction) {
+// The first record from the number `least` on that lies beyond `own_records_end`. It is another
+// run's, or would not be written again.
+std::size_t first_of_another_run(const std::vector<Record>& records, std::uint64_t least,
+                                 double own_records_end, double direction) {
   const auto is_foreign = [&](const Record& record) {
     return record.number >= least && !std::isnan(record.time) &&
-           is_beyond(record.time, own_until, direction);
+           is_beyond(record.time, own_records_end, direction);
   };
   return static_cast<std::size_t>(std::find_if(records.begin(), records.end(), is_foreign) -
                                   records.begin());
@@ -128,11 +128,11 @@ bool is_same_file(const std::string& a, const std::string& b) {
 
 class Survey {
  public:
-  explicit Survey(const Newcomer& newcomer)
-      : newcomer_(newcomer),
-        run_(newcomer.run),
+  explicit Survey(const StartingRun& starting)
+      : starting_(starting),
+        run_(starting.run),
         settings_(run_.settings),
-        own_until_(run_.time),
+        own_records_end_(run_.time),
         work_{run_.plan} {}
 
   EarlierWork take() {
@@ -144,10 +144,10 @@ class Survey {
   }
 
  private:
-  bool is_input(const std::string& path) const { return is_same_file(path, newcomer_.input); }
+  bool is_input(const std::string& path) const { return is_same_file(path, starting_.input); }
   // Whether this simulation's latest run wrote there too.
   bool is_own(std::string Recording::*file) const {
-    return is_same_file(settings_.*file, newcomer_.previous.settings.*file);
+    return is_same_file(settings_.*file, starting_.previous.settings.*file);
   }
 
   void require_overwrite(const std::string& loss, const std::string& other_cure) const {
@@ -163,11 +163,13 @@ class Survey {
 
   void look_at_checkpoint() {
     // A run that was killed may have written records beyond its checkpoint, up to its end.
-    const std::string& own_path = newcomer_.previous.path;
+    const std::string& own_path = starting_.previous.path;
     const std::optional<Checkpoint> own = own_path.empty() ? std::nullopt : checkpoint_in(own_path);
-    if (own && newcomer_.is_resumed && !own->was_stopped) {
-      own_until_ = is_beyond(end_time(*own), end_time(run_), direction_of(run_)) ? end_time(run_)
-                                                                                 : end_time(*own);
+    if (own && starting_.is_resumed && !own->was_stopped) {
+      const double direction = direction_of(run_);
+      const double end =
+          is_beyond(end_time(*own), end_time(run_), direction) ? end_time(run_) : end_time(*own);
+      if (is_beyond(end, own_records_end_, direction)) own_records_end_ = end;
     }
     const bool is_default = settings_.checkpoint.empty();
     const std::string path =
@@ -175,7 +177,7 @@ class Survey {
     if (path.empty() || is_stream(path) || !is_plain_file(path) || InputFile(path).size() == 0)
       return;
     if (own && is_same_file(path, own_path)) {
-      if (own->step == newcomer_.saved_step ||
+      if (own->step == starting_.saved_step ||
           (is_finished(*own) && end_time(*own) == end_time(run_)))
         return;
       return require_overwrite("another run has written '" + path + "' since it was read",
@@ -198,9 +200,19 @@ class Survey {
     if (first == records.size()) return;
     require_overwrite("the run would replace " + counted(records.size() - first, noun) + " in '" +
                           path + "', from the time " + time_text(records[first].time) + " on",
-                      newcomer_.is_resumed
+                      starting_.is_resumed
                           ? "move them away"
                           : "start from where they end, name another place for this run's");
+  }
+
+  // Adaptive runs number their snapshots by the timetable. One that was written only because the
+  // run once ended there has taken the number of the next, so the later numbers must make room.
+  bool has_old_end_in_next_place(const std::vector<Record>& records) const {
+    const Moment now = moment_at(run_, steps_taken(run_), run_.time);
+    return !now.is_record && std::any_of(records.begin(), records.end(), [&](const Record& record) {
+      return settings_.until && !settings_.dt && record.time == run_.time &&
+             record.number == run_.plan.snapshots.first + now.number;
+    });
   }
 
   void look_at_snapshots() {
@@ -208,13 +220,14 @@ class Survey {
     const std::vector<Record> records = snapshots_in(folder);
     const auto path_of = [&](std::size_t k) { return snapshot_path(folder, records[k].number); };
     std::size_t in_the_way = 0;
-    if (newcomer_.is_resumed) {
-      in_the_way =
-          first_foreign(records, run_.plan.snapshots.first + 1, own_until_, direction_of(run_));
+    if (starting_.is_resumed) {
+      in_the_way = first_of_another_run(records, run_.plan.snapshots.first + 1, own_records_end_,
+                                        direction_of(run_));
+      if (has_old_end_in_next_place(records)) ++work_.plan.snapshots.first;
     } else {
       const Division division = divide_at_start(records, run_, [&](std::size_t k) {
         if (is_input(path_of(k)) || is_own(&Recording::snapshots)) return Start::to_keep;
-        if (!holds_same_particles(path_of(k), newcomer_)) return Start::other_state;
+        if (!holds_same_particles(path_of(k), starting_)) return Start::other_state;
         return settings_.overwrite ? Start::to_write_again : Start::to_keep;
       });
       work_.plan.snapshots = division.numbering;
@@ -248,15 +261,15 @@ class Survey {
     records.reserve(rows.size());
     for (const auto& [row, end] : rows) records.push_back({row.step, row.time});
     std::size_t kept = 0;
-    if (newcomer_.is_resumed) {
-      const std::size_t foreign =
-          first_foreign(records, run_.plan.log.first + 1, own_until_, direction_of(run_));
+    if (starting_.is_resumed) {
+      const std::size_t foreign = first_of_another_run(records, run_.plan.log.first + 1,
+                                                       own_records_end_, direction_of(run_));
       require_none_in_the_way(records, foreign, "row", settings_.log);
       while (kept < rows.size() && !is_written_again(records[kept].number)) ++kept;
     } else {
       const Division division = divide_at_start(records, run_, [&](std::size_t k) {
         if (is_own(&Recording::log)) return Start::to_keep;
-        if (!is_close(newcomer_.kinetic_energy, rows[k].first.totals.kinetic))
+        if (!is_close(starting_.kinetic_energy, rows[k].first.totals.kinetic))
           return Start::other_state;
         return k > 0 ? Start::to_keep : Start::to_write_again;
       });
@@ -270,17 +283,20 @@ class Survey {
 
   // The drifts in a log count from its first row, even where another simulation wrote that.
   void inherit_drifts(const LogRow& first, const LogRow& last) {
-    const RunPlan& previous = newcomer_.previous.plan;
+    const RunPlan& previous = starting_.previous.plan;
     const bool is_same_simulation = is_own(&Recording::log);
     work_.plan.log_start = is_same_simulation ? previous.log_start : first.totals;
     work_.plan.log_ledger =
         is_same_simulation ? previous.log_ledger : ledger_between(first, last).add(run_.ledger, -1);
   }
 
-  // A row off the timetable was written only because the run once ended there.
+  // A row off the timetable was written only because the run once ended there. It gives way to
+  // the timetable, unless that has no interval, and so no records but the ends.
   bool is_written_again(std::uint64_t step) const {
     const auto& [first, has_start] = run_.plan.log;
     if (step < first || (step == first && has_start)) return false;
+    if (settings_.until && !run_.plan.record_interval && run_.time != *settings_.until)
+      return step - first > steps_taken(run_);
     return step - first >= steps_taken(run_) || (step - first) % run_.plan.record_every != 0;
   }
 
@@ -291,23 +307,33 @@ class Survey {
     std::vector<Record> records;
     records.reserve(rows.size());
     for (const auto& [row, end] : rows) records.push_back({records.size(), row.time});
-    const bool goes_on = newcomer_.is_resumed || is_own(&Recording::events_file);
-    std::size_t earlier =
-        std::min<std::size_t>(newcomer_.previous.plan.earlier_events, rows.size());
-    const std::size_t known = goes_on ? std::min(earlier + newcomer_.events, rows.size()) : 0;
-    const std::size_t foreign = first_foreign(records, known, own_until_, direction_of(run_));
+    const std::vector<EventRecord>& own = starting_.events;
+    const auto first_own = std::find_if(rows.begin(), rows.end(), [&](const auto& row) {
+      return !own.empty() && text_of(row.first, false) == text_of(own[0], false);
+    });
+    const bool is_latest_runs = starting_.is_resumed || is_own(&Recording::events_file);
+    const bool goes_on = is_latest_runs || first_own != rows.end();
+    const std::size_t earlier =
+        is_latest_runs ? std::min<std::size_t>(starting_.previous.plan.earlier_events, rows.size())
+                       : static_cast<std::size_t>(first_own - rows.begin());
+    std::size_t known = goes_on ? earlier : 0;
+    while (goes_on && known < rows.size() && known - earlier < own.size() &&
+           (is_latest_runs || rows[known].first.id == own[known - earlier].id)) {
+      ++known;
+    }
+    const std::size_t foreign =
+        first_of_another_run(records, known, own_records_end_, direction_of(run_));
     require_none_in_the_way(records, foreign, "row", path);
-    if (!goes_on) earlier = foreign;
-    const std::size_t kept = std::max(known, earlier);
-    work_.plan.earlier_events = earlier;
-    work_.events_listed = kept - earlier;
+    const std::size_t kept = is_latest_runs ? known : foreign;
+    work_.events_listed = goes_on ? known - earlier : 0;
+    work_.plan.earlier_events = kept - work_.events_listed;
     work_.events_bytes = kept > 0 ? rows[kept - 1].second : 0;
   }
 
-  const Newcomer& newcomer_;
+  const StartingRun& starting_;
   const Checkpoint& run_;
   const RunSettings& settings_;
-  double own_until_;
+  double own_records_end_;
   EarlierWork work_;
 };
 
@@ -323,6 +349,6 @@ void extend_sample(std::vector<double>& sample, const Particles& chunk, std::siz
   }
 }
 
-EarlierWork find_earlier_work(const Newcomer& newcomer) { return Survey(newcomer).take(); }
+EarlierWork find_earlier_work(const StartingRun& starting) { return Survey(starting).take(); }
 
 }  // namespace galsim

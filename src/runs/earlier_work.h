@@ -9,13 +9,14 @@
 namespace galsim {
 
 // What the files are compared with.
-struct Newcomer {
+struct StartingRun {
   const Checkpoint& run;       // planned, and holding its locks
   const Checkpoint& previous;  // the simulation's latest run, and its latest checkpoint's path
   bool is_resumed;
   std::uint64_t saved_step;  // of that checkpoint
   std::string input;
-  std::size_t count, events;
+  std::size_t count;
+  const std::vector<EventRecord>& events;
   // Of a new run's particles, to tell whether an earlier record holds the same.
   double kinetic_energy = 0;
   std::vector<double> sample{};
@@ -34,6 +35,6 @@ void extend_sample(std::vector<double>& sample, const Particles& chunk, std::siz
                    std::size_t count);
 
 // It changes no file. Throws an Error if the run would replace anything and may not.
-EarlierWork find_earlier_work(const Newcomer& newcomer);
+EarlierWork find_earlier_work(const StartingRun& starting);
 
 }  // namespace galsim

@@ -53,27 +53,27 @@ class Recorder::Run {
         settings_(run_.settings),
         pause_at_(resuming ? resuming->pause_at : std::nullopt) {
     static_cast<Recording&>(run_.settings) = recording;
-    if (pause_at_) make_room_for_pause(run_, *pause_at_);
+    if (pause_at_) extend_run_to(run_, *pause_at_);
     resuming ? plan_resumed_run(run_, simulation.time()) : plan_new_run(run_);
     state_.self_check->plan_for(run_);
     if (names_a_file(settings_)) open_files(resuming.has_value());
-    publish_plan();
+    store_plan_in_simulation();
     tell_warnings();
     if (hooks_.started) hooks_.started(simulation);
   }
   Run(const Run&) = delete;
   Run& operator=(const Run&) = delete;
   ~Run() {
-    if (!state_.is_within_step) state_.fallback.reset();
+    if (!state_.needs_rollback) state_.fallback.reset();
   }
 
   bool next_record() {
     if (has_ended_) return false;
     simulation_.state().fallback.reset();  // a failed step must not undo a record
-    publish_plan();
+    store_plan_in_simulation();
     Moment now = moment();
     for (bool is_due = !std::exchange(has_begun_, true); !has_ended_; is_due = true) {
-      if (is_due && attend(now)) return true;
+      if (is_due && do_what_is_due(now)) return true;
       if (has_ended_) break;
       step_towards(now.next);
       now = moment();
@@ -107,7 +107,7 @@ class Recorder::Run {
   double time() const { return state_.status.time; }
 
   // The simulation keeps the plan of its latest run, for checkpoints and for going on with it.
-  void publish_plan() {
+  void store_plan_in_simulation() {
     static_cast<Recording&>(state_.status.settings) = settings_;
     state_.status.settings.overwrite = false;
     state_.status.plan = run_.plan;
@@ -122,19 +122,19 @@ class Recorder::Run {
   // Nothing is changed until all the files are known to be free.
   void open_files(bool is_resumed) {
     const Contents contents = state_.contents(/*is_for_file=*/true);
-    Newcomer newcomer{run_,
-                      state_.status,
-                      is_resumed,
-                      state_.saved_step,
-                      is_resumed ? "" : state_.input_path,
-                      contents.count,
-                      state_.events.size()};
-    if (!is_resumed) describe_particles(newcomer);
+    StartingRun starting{run_,
+                         state_.status,
+                         is_resumed,
+                         state_.saved_step,
+                         is_resumed ? "" : state_.input_path,
+                         contents.count,
+                         state_.events};
+    if (!is_resumed) describe_particles(starting);
     EarlierWork earlier;
     ranks_.on_first([&] {
-      require_fitting_files(settings_, contents, newcomer.input);
+      require_fitting_files(settings_, contents, starting.input);
       locks_ = lock_files(settings_);
-      earlier = find_earlier_work(newcomer);
+      earlier = find_earlier_work(starting);
       const bool is_new_folder = !settings_.snapshots.empty() && !is_folder(settings_.snapshots);
       for (std::string& warning : prepare_files(run_, contents))
         state_.warnings.push_back(std::move(warning));
@@ -143,7 +143,7 @@ class Recorder::Run {
       locks_ = lock_files(settings_);
     });
     run_.plan = ranks_.reduce(earlier.plan, [](RunPlan& /*the first rank's*/, const RunPlan&) {});
-    publish_plan();
+    store_plan_in_simulation();
 
     // Before a resumed run adds records, its checkpoint must say that it is under way, and to
     // where.
@@ -164,13 +164,13 @@ class Recorder::Run {
     list_events();
   }
 
-  void describe_particles(Newcomer& newcomer) {
-    newcomer.kinetic_energy = motion_totals(domain_.system().pool(), state_.particles()).kinetic;
-    ranks_.sum(&newcomer.kinetic_energy, 1);
+  void describe_particles(StartingRun& starting) {
+    starting.kinetic_energy = motion_totals(domain_.system().pool(), state_.particles()).kinetic;
+    ranks_.sum(&starting.kinetic_energy, 1);
     if (settings_.snapshots.empty()) return;
     std::size_t first = 0;
     domain_.stream({}, [&](const Particles& chunk, const Field& /*field*/) {
-      extend_sample(newcomer.sample, chunk, first, newcomer.count);
+      extend_sample(starting.sample, chunk, first, starting.count);
       first += chunk.size();
     });
   }
@@ -187,11 +187,11 @@ class Recorder::Run {
     state_.step_towards(aim, pause_at_.value_or(end_time(run_)));
     if (state_.events.size() > events) list_events();
   } catch (const StepUnderflow& error) {
-    throw StepUnderflow(error.what() + rescue("; the run so far is in '"));
+    throw StepUnderflow(error.what() + checkpoint_after_error("; the run so far is in '"));
   }
 
   // Before the first step and after each. Returns whether this was a record.
-  bool attend(const Moment& now) {
+  bool do_what_is_due(const Moment& now) {
     if (hooks_.reached)
       hooks_.reached(domain_.particles(), steps(), state_.stepper->time_reached());
     const bool is_paused =
@@ -241,7 +241,7 @@ class Recorder::Run {
                     state_.contents(/*is_for_file=*/true));
         });
     } catch (const Error& error) {
-      throw Error(error.what() + rescue());
+      throw Error(error.what() + checkpoint_after_error());
     }
     if (now.is_last) status.was_stopped = false;
     if (has_ended_ && measures) state_.check_energy(report_.end);
@@ -250,7 +250,7 @@ class Recorder::Run {
   }
 
   // Tries to save the work done, and says where it is.
-  std::string rescue(const char* saying = "; the run can resume from '") {
+  std::string checkpoint_after_error(const char* saying = "; the run can resume from '") {
     try {
       if (steps() > 0 || settings_.until) stop();
     } catch (const Error&) {

@@ -115,7 +115,7 @@ Simulation::Simulation(Simulation&&) noexcept = default;
 Simulation::~Simulation() = default;
 
 Simulation::State& Simulation::state() const {
-  if (state_->is_within_step) state_->fall_back();
+  if (state_->needs_rollback) state_->fall_back();
   return *state_;
 }
 
@@ -197,7 +197,7 @@ void Simulation::State::start(StateColumns integrator_columns) {
     options.shared_direct_sum = shared_direct_sum.get();
   }
   stepper = integrator.make(status.time, status.step, options);
-  if (!status.integrator_state.empty()) {
+  if (!status.integrator_state.empty() || !integrator_columns.empty()) {
     stepper->restore({status.integrator_state, std::move(integrator_columns)}, system);
   }
 

@@ -20,7 +20,7 @@ struct Simulation::State {
 
   void load(ParticleReader& input);
   void choose_integrator();
-  // Makes the solver and the integrator for the loaded particles, and gives that its memory.
+  // Makes the solver and the integrator for the loaded particles, and restores any saved state.
   void start(StateColumns integrator_columns);
   // The options of the self-gravity, as the settings and the integrator need them.
   SolverOptions gravity() const;
@@ -72,7 +72,7 @@ struct Simulation::State {
   double seconds_stepping_since_check = 0, seconds_of_measurement = 0;
 
   // For Simulation::undo_failed_steps().
-  bool undoes_failed_steps = false, is_within_step = false;
+  bool undoes_failed_steps = false, needs_rollback = false;
   std::optional<SimulationState> fallback;
   double seconds_to_next_fallback = 0;
 };

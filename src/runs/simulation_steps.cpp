@@ -50,7 +50,7 @@ void Simulation::State::step_towards(double aim, double until) {
   System& system = domain.system();
   const Stopwatch watch;
   const double forces_before = system.seconds_in_forces;
-  is_within_step = undoes_failed_steps;
+  needs_rollback = undoes_failed_steps;
   try {
     if (stall_watch && stall_watch->has_stalled(domain, *stepper, until)) throw StepUnderflow();
     if (!settings.events.empty() && stepper->is_synchronised() &&
@@ -64,7 +64,7 @@ void Simulation::State::step_towards(double aim, double until) {
     stepper->aim_at(aim);
     stepper->step(system);
   } catch (const StepUnderflow&) {
-    is_within_step = false;
+    needs_rollback = false;
     particles();
     throw StepUnderflow(explain_underflow(domain, gravity().physics, stepper->time_reached()));
   }
@@ -73,7 +73,7 @@ void Simulation::State::step_towards(double aim, double until) {
   status.is_synchronised = stepper->is_synchronised();
   status.was_stopped = true;  // nothing has been written beyond this step
   if (status.is_synchronised) apply_events(direction);
-  is_within_step = false;
+  needs_rollback = false;
 
   const double seconds = watch.seconds(), in_forces = system.seconds_in_forces - forces_before;
   times.forces += in_forces;
@@ -121,7 +121,7 @@ void Simulation::State::keep_fallback() {
 // A failed step may have left anything half done, so the solver and the integrator are made anew.
 // Each change of the particles drops the fallback, so the list of events needs no undoing.
 void Simulation::State::fall_back() {
-  is_within_step = false;
+  needs_rollback = false;
   if (!fallback) return;
   stepper.reset();
   direct_sum.reset();

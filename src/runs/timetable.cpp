@@ -121,7 +121,7 @@ void plan_resumed_run(Checkpoint& run, double time_reached) {
   plan_by_time(run, *settings.until);
 }
 
-void make_room_for_pause(Checkpoint& run, double time) {
+void extend_run_to(Checkpoint& run, double time) {
   RunSettings& settings = run.settings;
   const double steps = (time - run.plan.start_time) / settings.dt.value_or(0);
   if (!settings.until && steps >= 0 && steps < most_counted &&

@@ -14,7 +14,7 @@ void plan_new_run(Checkpoint& run);
 // The same for one that goes on, perhaps to another end. Throws if that lies behind `time_reached`.
 void plan_resumed_run(Checkpoint& run, double time_reached);
 // Makes the run last until this time at least, and able to stop exactly there.
-void make_room_for_pause(Checkpoint& run, double time);
+void extend_run_to(Checkpoint& run, double time);
 
 struct Moment {
   bool is_last = false, is_record = false;

@@ -77,8 +77,8 @@ def test_each_takes_up_the_others_run_whole(steps, pause):
     gn.write("a.hdf5", planets())
     output_of(*RUN, "--until", 2, *steps)
     whole = files()
-    subprocess.run([str(word) for word in (*RUN, "--until", 2, *steps, "--overwrite", "--checkpoint",
-                                           "c.hdf5", "--wall-time", "0.000001")])
+    stopping = "--overwrite", "--checkpoint", "c.hdf5", "--wall-time", "0.000001"
+    subprocess.run([str(word) for word in (*RUN, "--until", 2, *steps, *stopping)])
     os.remove("b.hdf5")
     simulation = gn.Simulation.resume("c.hdf5")
     if pause != "never":
@@ -123,8 +123,8 @@ def test_a_force_in_python_sees_velocities_masses_ids_and_the_time():
 
 def test_relativity_and_escape_are_those_of_gal():
     gn.write("a.hdf5", planets())
-    output_of(GAL, "run", "a.hdf5", "-o", "b.hdf5", "--until", 9, "--escape", 10, "--events", "e.csv",
-              "--force", "relativity:c=100")
+    output_of(GAL, "run", "a.hdf5", "-o", "b.hdf5", "--until", 9, "--escape", 10,
+              "--events", "e.csv", "--force", "relativity:c=100")
     simulation = gn.Simulation(planets(), forces=gn.Force("relativity", c=100), escape=10)
     simulation.run(until=9, events="f.csv")
     assert same_bits(simulation.particles, gn.read("b.hdf5"))
@@ -144,7 +144,7 @@ def test_files_and_copies_cope_with_particles_that_come_and_go():
     assert simulation.add(gn.Particles([[0, 2], [0, -3]], [[-0.7, 0], [0.6, 0]], 0.01)).tolist() \
         == [4, 5]
     simulation.run(until=2, **names)
-    assert [gn.read(f"s/{name}").ids for name in sorted(os.listdir("s"))][2].tolist() == [1, 3, 4, 5]
+    assert gn.read(f"s/{sorted(os.listdir('s'))[2]}").ids.tolist() == [1, 3, 4, 5]
     assert np.genfromtxt("l.csv", delimiter=",", names=True)["energy_drift"] \
         == pytest.approx([0, 0, 0], abs=1e-14)
     assert [line.split(",")[1:3] for line in open("e.csv")][1:] \
@@ -157,3 +157,53 @@ def test_files_and_copies_cope_with_particles_that_come_and_go():
         assert same_bits(twin.particles, simulation.particles) and twin.events == simulation.events
         assert twin.particles.names.tolist() == ["star", "comet", "", ""]
         assert abs(twin.drift().energy) < 1e-14
+
+
+def times_in(folder):
+    return [gn.read(f"{folder}/{name}").time for name in sorted(os.listdir(folder))]
+
+
+@pytest.mark.parametrize("dt", [None, 0.05])
+@pytest.mark.parametrize("interval, times", [(None, [0, 1, 2, 3, 4]),
+                                             (1.5, [0, 1, 1.5, 2, 3, 4])])
+def test_a_finished_run_that_is_extended_keeps_each_end(dt, interval, times):
+    gn.Simulation(planets(), dt=dt).run(1, interval=interval, snapshots="s", log="l.csv",
+                                        checkpoint="c.hdf5")
+    resumed = gn.Simulation.resume("c.hdf5")
+    resumed.run(2)
+    resumed.run(3)
+    gn.Simulation.resume("c.hdf5").run(4)
+    assert times_in("s") == pytest.approx(times)
+    if interval is None:
+        assert np.genfromtxt("l.csv", delimiter=",", names=True)["time"] == pytest.approx(times)
+
+
+def test_a_resumed_run_yields_the_particles_at_a_nearer_end():
+    simulation = gn.Simulation(planets())
+    for particles in simulation.snapshots(10, 1):
+        if particles.time == 2:
+            break
+    simulation.save("c.hdf5")
+    assert [p.time for p in gn.Simulation.resume("c.hdf5").snapshots(4.5, 1)] == [2, 3, 4, 4.5]
+
+
+def test_an_event_is_listed_once_although_a_run_between_had_no_list():
+    simulation = gn.Simulation(planets())
+    simulation.remove(3)
+    simulation.run(1, events="e.csv")
+    simulation.remove(2)
+    simulation.run(2)
+    simulation.run(3, events="e.csv")
+    assert np.genfromtxt("e.csv", delimiter=",", names=True)["id"].tolist() == [3, 2]
+
+
+@pytest.mark.parametrize("speed, left", [(1.25, 8), (1.5, 0)])
+def test_escapers_are_measured_from_the_centre_of_the_field(speed, left):
+    angles = np.arange(8) * np.pi / 4
+    x, y = np.cos(angles), np.sin(angles)
+    positions = np.c_[np.r_[x, 0.5] + 100, np.r_[y, 0]]
+    velocities = np.r_[speed * np.c_[-y, x], [[0, 2 ** 0.5]]]  # the last is on a circle
+    simulation = gn.Simulation(gn.Particles(positions, velocities, np.full(9, 1e-9)),
+                               external="point:mass=1,x=100", escape=2)
+    simulation.run(5)
+    assert len(simulation.particles) == left + 1

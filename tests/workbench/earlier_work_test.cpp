@@ -114,9 +114,11 @@ TEST_F(EarlierWork, AStoppedRunsCommandIsNotTakenAgain) {
                                 (checkpoint[0] == 's' ? " --checkpoint " + checkpoint : "");
     EXPECT_EQ(run(command + " --wall-time 0.000001").status, 1);
     expect_refused_whole(command, "gal resume " + checkpoint);
-    check("gal resume " + checkpoint + " && " + command);
+    check("gal resume " + checkpoint);
+    check(command);
     EXPECT_EQ(run(command + " --wall-time 0.000001").status, 1);
-    check(command + " --overwrite && " + command);
+    check(command + " --overwrite");
+    check(command);
   }
 }
 

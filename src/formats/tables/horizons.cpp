@@ -204,7 +204,7 @@ class Translator {
     for (const auto& [body, dates] : dates_of_) {
       const auto& [first, first_dates] = *dates_of_.begin();
       if (dates != first_dates) {
-        throw Error(std::string("in '").append(name_) + "', " + first + " and " + body +
+        throw Error(("in '" + name_ + "', ").append(first).append(" and ").append(body) +
                     " are not of the same dates; ask Horizons for the same ones for every body");
       }
       if (const std::optional<long> id = naif_id_of(body)) by_id[*id] = body;
