@@ -46,13 +46,15 @@ objects = $(patsubst %.cpp,$(BUILD)/%.o,$(filter-out %_kernel.cpp,$1)) \
           $(foreach isa,$(ISAS),$(patsubst %.cpp,$(KERNEL_BUILD)/%.$(isa).o,$(filter %_kernel.cpp,$1)))
 
 # Named one by one, because the hand-in holds these, their headers and nothing else.
-GALSIM_SOURCES := galsim.cpp src/uppsala/arguments.cpp src/simd/isa.cpp src/data/particles.cpp \
-  src/integrators/motion.cpp src/forces/dynamic_range.cpp \
-  $(addprefix src/console/,numbers.cpp progress.cpp) \
+HANDIN_SOURCES := galsim.cpp src/uppsala/arguments.cpp src/simd/isa.cpp src/data/particles.cpp \
+  src/integrators/motion.cpp src/forces/dynamic_range.cpp src/console/numbers.cpp \
   $(addprefix src/formats/,files.cpp courses/gal_file.cpp) \
-  $(addprefix src/view/,camera.cpp image.cpp stars.cpp tree_overlay.cpp viewer.cpp window.cpp) \
+  $(addprefix src/view/,camera.cpp stars.cpp viewer.cpp window.cpp) \
   $(addprefix src/tree/,box.cpp tree.cpp) \
-  $(addprefix src/parallel/,barrier.cpp buffer.cpp cores.cpp sort.cpp thread_pool.cpp)
+  $(addprefix src/parallel/,barrier.cpp buffer.cpp sort.cpp thread_pool.cpp)
+# The full project's galsim also draws the tree, shows its progress, and heeds a container's limits.
+GALSIM_SOURCES := $(HANDIN_SOURCES) \
+  $(wildcard src/view/image.cpp src/view/tree_overlay.cpp src/console/progress.cpp src/parallel/cores.cpp)
 # These are compiled for Uppsala's problem alone, into a folder of their own. See src/simd/isa.h.
 UPPSALA_FORCES := $(addprefix uppsala/src/forces/,group_kernel.cpp p2p_kernel.cpp series_kernel.cpp \
   direct/direct_sum.cpp direct/pair_kernel.cpp barnes_hut/barnes_hut.cpp barnes_hut/walk_kernel.cpp)
@@ -62,9 +64,10 @@ GALSIM_OBJECTS := $(call objects,$(UPPSALA_FORCES) $(GALSIM_SOURCES))
 $(BIN)galsim: $(GALSIM_OBJECTS)
 	$(CXX) $(CXXFLAGS) -pthread $(LDFLAGS) $^ -o $@ $(LDLIBS)
 
+INPUT = $<
 # Compilers differ in whether they fuse a * b + c, which changes the bits. So only kernels do.
 COMPILE = $(CXX) $(PROJECT_FLAGS) $(CPPFLAGS) $(CXXFLAGS) $(LAST_FLAGS) -ffp-contract=off \
-  -MMD -MP -c $< -o $@
+  -MMD -MP -c $(INPUT) -o $@
 
 define OBJECT_RULE
 $1/%.o: %.cpp

@@ -3,7 +3,6 @@
 #include <memory>
 
 #include "console/program.h"
-#include "console/progress.h"
 #include "forces/barnes_hut/barnes_hut.h"
 #include "forces/direct/direct_sum.h"
 #include "forces/dynamic_range.h"
@@ -11,9 +10,13 @@
 #include "formats/files.h"
 #include "galsim_error.h"
 #include "integrators/motion.h"
-#include "integrators/spatial_order.h"
 #include "uppsala/arguments.h"
+#include "uppsala/spatial_order.h"
 #include "view/viewer.h"
+#ifndef GALSIM_UPPSALA_ONLY
+#include "console/progress.h"
+#include "view/tree_overlay.h"
+#endif
 
 namespace galsim::uppsala {
 namespace {
@@ -39,7 +42,9 @@ std::unique_ptr<ForceMethod> choose_method(Processor& processor, const Arguments
 std::unique_ptr<Viewer> open_viewer() {
   ViewerOptions options;
   options.camera = Camera::on_box({0, 0, 0}, {1, 1, 0});
-  options.tree.unit_root = true;
+#ifndef GALSIM_UPPSALA_ONLY
+  options.draw_tree = TreeOverlay{/*unit_root=*/true};
+#endif
   try {
     return std::make_unique<Viewer>(options);
   } catch (const Error& error) {
@@ -84,9 +89,13 @@ int simulate(const Arguments& arguments) {
 
   FieldBuffer accelerations;
   const Field field = accelerations.field(/*dim=*/2, particles.size());
+#ifndef GALSIM_UPPSALA_ONLY
   Progress progress(0, arguments.steps);
+#endif
   for (std::uint64_t step = 0;; ++step) {
+#ifndef GALSIM_UPPSALA_ONLY
     progress.reached(step);
+#endif
     if (viewer) viewer->show(particles, step, static_cast<double>(step) * arguments.dt);
     if (step == arguments.steps) break;
     if (order) order->update(processor.pool);

@@ -46,7 +46,17 @@ struct Schema {
   bool has_velocity = true;
 };
 
-Schema schema_of(const Particles& particles);
+inline Schema schema_of(const Particles& particles) {
+  Schema schema{particles.dim, {}};
+  for (const KnownColumn& known : known_columns) {
+    if ((known.reals != nullptr && !(particles.*known.reals).empty()) ||
+        (known.integers != nullptr && !(particles.*known.integers).empty())) {
+      schema.optional.emplace_back(known.name);
+    }
+  }
+  for (const auto& column : particles.extra) schema.optional.push_back(column.first);
+  return schema;
+}
 
 namespace columns {
 inline std::vector<double>& extra(Particles& of, const std::string& name) { return of.extra[name]; }

@@ -1,20 +1,36 @@
 # The library: everything below the programs.
 
-LIBRARY_SOURCES := $(wildcard $(addsuffix /*.cpp,$(addprefix src/, \
-  text parallel simd data tree forces forces/* formats formats/* models integrators integrators/* domain \
-  analysis events runs view console)))
-LIBRARY := $(BUILD)/libgalsim.a
-
-$(LIBRARY): $(call objects,$(LIBRARY_SOURCES))
-	rm -f $@
-	$(AR) qcs $@ $^
+sources_in = $(wildcard $(patsubst %,src/%/*.cpp,$1))
+LIBRARY_SOURCES := $(call sources_in,text parallel simd data tree forces forces/* formats formats/* \
+  models integrators integrators/* domain analysis events runs view console)
 
 # These run once for a command or a file, and never for each particle, so they are not worth
 # optimising hard. That nearly halves the time to compile them.
-LIGHT_SOURCES := $(wildcard src/workbench/*.cpp) src/text/json.cpp \
+LIGHT_SOURCES := src/text/json.cpp \
   $(addprefix src/runs/,checkpoint_attributes.cpp earlier_work.cpp run_files.cpp) \
   $(addprefix src/formats/,objections.cpp snapshots/stated_physics.cpp tables/horizons.cpp)
 LIGHT_FLAGS = $(if $(filter -O2 -O3,$(CXXFLAGS)),-Og)
-$(call objects,$(LIGHT_SOURCES)): LAST_FLAGS = $(LIGHT_FLAGS)
+$(BUILD)/src/formats/light.joined.o: LAST_FLAGS = $(LIGHT_FLAGS)
+
+# The courses' programs link these, and would start slowly if HDF5 came with them.
+APART := $(GALSIM_SOURCES) $(addprefix src/formats/,binary.cpp encoding.cpp text.cpp) \
+  $(filter %_kernel.cpp,$(LIBRARY_SOURCES))
+JOINED_FOLDERS := forces integrators formats formats/snapshots formats/tables models analysis runs
+joinable = $(filter-out $(APART) $(LIGHT_SOURCES), \
+  $(call sources_in,$1 $(if $(filter forces integrators,$1),$1/*)))
+LIBRARY_OBJECTS := $(call joined,$(BUILD)/src/formats/light.joined.o,$(LIGHT_SOURCES)) \
+  $(foreach folder,$(JOINED_FOLDERS), \
+    $(call joined,$(BUILD)/src/$(folder)/all.joined.o,$(call joinable,$(folder)))) \
+  $(call objects,$(filter-out $(LIGHT_SOURCES) \
+    $(foreach folder,$(JOINED_FOLDERS),$(call joinable,$(folder))),$(LIBRARY_SOURCES)))
+
+$(BUILD)/%.joined.o:
+	@mkdir -p $(@D)
+	$(COMPILE)
+
+LIBRARY := $(BUILD)/libgalsim.a
+$(LIBRARY): $(LIBRARY_OBJECTS)
+	rm -f $@
+	$(AR) qcs $@ $^
 
 LINK = $(CXX) $(CXXFLAGS) -pthread $(LDFLAGS) $^ -o $@ $(LDLIBS) $(LIBRARY_LIBS)

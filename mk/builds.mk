@@ -32,6 +32,6 @@ ifneq ($(filter avx2,$(ISAS)),)
 	@$(MAKE) --silent $(JOBS) build/reversed/galsim_reversed BUILD=build/reversed CXXFLAGS=-O0
 	@$(MAKE) --silent $(JOBS) build/fused/galsim build/fused/gal BUILD=build/fused BIN=build/fused/ \
 	  KERNEL_BUILD=$(BUILD) CXXFLAGS='-O2 -mfma -ffp-contract=fast' PLAIN_CXXFLAGS='$(CXXFLAGS)' \
-	  $(addprefix --assume-old=,$(filter $(foreach isa,$(ISAS),%.$(isa).o),$(GALSIM_OBJECTS) $(call objects,$(LIBRARY_SOURCES))))
+	  $(addprefix --assume-old=,$(filter $(foreach isa,$(ISAS),%.$(isa).o),$(GALSIM_OBJECTS) $(LIBRARY_OBJECTS)))
 	@tools/check_builds.sh '$(CURDIR)/$(BUILD)'
 endif

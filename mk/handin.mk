@@ -6,7 +6,8 @@ CLEAN += A4.tar.gz A5.tar.gz
 A4.tar.gz: report/data/best_timing_one_thread.txt
 A5.tar.gz: best_timing.txt
 A4.tar.gz A5.tar.gz: $(GALSIM_OBJECTS) Makefile report/report.pdf tools/pack_handin.sh
-	@tools/pack_handin.sh $(@:.tar.gz=) report/report.pdf $(filter %.txt,$^) $(GALSIM_OBJECTS:.o=.d)
+	@tools/pack_handin.sh $(@:.tar.gz=) report/report.pdf $(filter %.txt,$^) \
+	  $(HANDIN_SOURCES) $(UPPSALA_FORCES:uppsala/%=%)
 	@echo "wrote $@"
 
 # COURSE_DATA is a folder with the course's input_data/ and ref_output_data/.

@@ -2,9 +2,8 @@
 
 # The extension is a shared library, made of the same objects as the programs. The stamp renews any
 # that were compiled without these flags.
-ENGINE_OBJECTS := $(call objects,$(LIBRARY_SOURCES))
-$(ENGINE_OBJECTS): PROJECT_FLAGS += -fPIC -fno-semantic-interposition
-$(ENGINE_OBJECTS): $(BUILD)/pic.stamp
+$(LIBRARY_OBJECTS): PROJECT_FLAGS += -fPIC -fno-semantic-interposition
+$(LIBRARY_OBJECTS): $(BUILD)/pic.stamp
 $(BUILD)/pic.stamp:
 	@mkdir -p $(@D)
 	@touch $@
@@ -34,12 +33,12 @@ $(NANOBIND)/copied: $(PYTHON_READY)
 
 BINDING_INCLUDES := -isystem $(NANOBIND)/include -isystem $(NANOBIND)/python
 BINDING_FLAGS := $(BINDING_INCLUDES) -fPIC -fvisibility=hidden -DNDEBUG -O1
-BINDING_OBJECTS := $(patsubst python/src/%.cpp,$(PYTHON_BUILD)/%.o,$(wildcard python/src/*.cpp))
+BINDING_OBJECT := $(call joined,$(PYTHON_BUILD)/binding.o,$(wildcard python/src/*.cpp))
 LINT_FLAGS += $(BINDING_INCLUDES)
 
-$(BINDING_OBJECTS): $(PYTHON_BUILD)/%.o: python/src/%.cpp $(NANOBIND)/copied
+$(BINDING_OBJECT): $(NANOBIND)/copied
 	$(COMPILE) $(BINDING_FLAGS)
--include $(BINDING_OBJECTS:.o=.d)
+-include $(BINDING_OBJECT:.o=.d)
 
 $(PYTHON_BUILD)/nanobind.o: $(NANOBIND)/copied
 	$(CXX) -std=c++17 $(CPPFLAGS) $(CXXFLAGS) $(BINDING_FLAGS) -fno-strict-aliasing \
@@ -51,7 +50,7 @@ ifeq ($(findstring apple,$(MACHINE)),)
 else
   EXTENSION_FLAGS := -bundle -undefined dynamic_lookup -Wl,-exported_symbol,_PyInit__core
 endif
-$(EXTENSION): $(ENGINE_OBJECTS) $(BINDING_OBJECTS) $(PYTHON_BUILD)/nanobind.o
+$(EXTENSION): $(LIBRARY_OBJECTS) $(BINDING_OBJECT) $(PYTHON_BUILD)/nanobind.o
 	$(LINK) $(EXTENSION_FLAGS)
 
 .PHONY: python python-binaries python-headers test-python run-python-tests check-python bench-python

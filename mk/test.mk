@@ -2,8 +2,12 @@
 
 # The tests' own code is compiled once, plainly, and linked with each build of the library.
 TEST_BUILD ?= build/tests
-TEST_SOURCES := $(wildcard tests/*/*.cpp)
-TEST_OBJECTS := $(TEST_SOURCES:tests/%.cpp=$(TEST_BUILD)/%.o)
+TEST_FOLDERS := $(filter-out tests/support/,$(sort $(dir $(wildcard tests/*/*.cpp))))
+GOOGLE_TEST_OBJECTS := $(foreach folder,$(TEST_FOLDERS), \
+  $(call joined,$(folder:tests/%=$(TEST_BUILD)/%)all.o,$(wildcard $(folder)*.cpp)))
+TEST_OBJECTS := $(GOOGLE_TEST_OBJECTS) \
+  $(call joined,$(TEST_BUILD)/support/reference.o,tests/support/reference.cpp) \
+  $(call joined,$(TEST_BUILD)/support/all.o,$(filter-out %/reference.cpp,$(wildcard tests/support/*.cpp)))
 TEST_COMPILE = $(CXX) $(PROJECT_FLAGS) $(CPPFLAGS) -Itests -MMD -MP
 TEST_OPTIMISE := -O0
 $(TEST_BUILD)/support/reference.o: TEST_OPTIMISE := -O2
@@ -14,17 +18,16 @@ $(PRECOMPILED).gch:
 	@mkdir -p $(@D)
 	@printf '#include <%s>\n' gmock/gmock.h cmath filesystem fstream >$(PRECOMPILED)
 	$(CXX) $(PROJECT_FLAGS) $(CPPFLAGS) -x c++-header $(PRECOMPILED) -o $@
-GOOGLE_TEST_OBJECTS := $(filter %_test.o,$(TEST_OBJECTS))
 $(GOOGLE_TEST_OBJECTS): private TEST_OPTIMISE += -include $(PRECOMPILED)
 $(GOOGLE_TEST_OBJECTS): $(PRECOMPILED).gch
 
-$(TEST_BUILD)/%.o: tests/%.cpp
+$(TEST_OBJECTS):
 	@mkdir -p $(@D)
-	$(TEST_COMPILE) $(TEST_OPTIMISE) -c $< -o $@
+	$(TEST_COMPILE) $(TEST_OPTIMISE) -c $(INPUT) -o $@
 -include $(TEST_OBJECTS:.o=.d)
 
 # The library's objects come first, so that its optimised copies of inline functions are kept.
-$(BUILD)/galsim_tests: $(call objects,$(LIBRARY_SOURCES)) $(TEST_OBJECTS)
+$(BUILD)/galsim_tests: $(LIBRARY_OBJECTS) $(TEST_OBJECTS)
 	$(LINK) -lgmock -lgtest -lgtest_main
 
 # Other makefiles add the programs that their tests start, as prerequisites of test-programs.

@@ -8,6 +8,7 @@
 
 #include "courses/bounds.h"
 #include "galsim_error.h"
+#include "view/tree_overlay.h"
 #include "view/viewer.h"
 
 namespace galsim {
@@ -22,8 +23,7 @@ class Display {
     options.title = title;
     options.camera = Camera::on_box({0, 0, 0}, {1, 1, 0});
     options.camera.span *= share_in_view;
-    options.tree.unit_root = true;
-    options.tree.leaf_size = 1;
+    options.draw_tree = TreeOverlay{/*unit_root=*/true, /*leaf_size=*/1};
     options.show_tree = show_tree;
     try {
       viewer_.emplace(options);

@@ -4,10 +4,11 @@
 #include <cstring>
 #include <string>
 
-#include "columns.h"
 #include "galsim_error.h"
 #include "parallel/buffer.h"
+#ifndef GALSIM_UPPSALA_ONLY
 #include "parallel/cores.h"
+#endif
 
 namespace galsim {
 namespace {
@@ -43,6 +44,7 @@ void require_valid_size(int dim, std::size_t count) {
   }
 }
 
+#ifndef GALSIM_UPPSALA_ONLY
 void require_memory(std::uint64_t bytes, const std::string& what) {
   constexpr std::uint64_t megabyte = 1'000'000, always_there = 100 * megabyte;
   if (bytes < always_there) return;
@@ -52,13 +54,16 @@ void require_memory(std::uint64_t bytes, const std::string& what) {
               " MB, and this process may use " +
               std::to_string(static_cast<std::uint64_t>(memory) / megabyte) + " MB of memory");
 }
+#endif
 
 Particles::Particles(int dimensions, std::size_t count) { resize(dimensions, count); }
 
 void Particles::resize(int dimensions, std::size_t count) try {
   require_valid_size(dimensions, count);
   const auto axes = static_cast<std::size_t>(dimensions);
+#ifndef GALSIM_UPPSALA_ONLY
   require_memory(count * (2 * axes + 1) * sizeof(double), std::to_string(count) + " particles");
+#endif
   dim = dimensions;
   const auto set_size = [](std::vector<double>& values, std::size_t size) {
     reserve_huge(values, size);
@@ -71,10 +76,10 @@ void Particles::resize(int dimensions, std::size_t count) try {
   }
   if (!type.empty()) type.resize(count, 1);
   for (auto& column : text) column.second.resize(count);
-  for (const std::string& name : schema_of(*this).optional) {
-    with_column(
-        name, [count](const std::string& /*name*/, auto& column) { column.resize(count); }, *this);
-  }
+  for (auto& column : extra) column.second.resize(count);
+  if (!brightness.empty()) brightness.resize(count);
+  if (!id.empty()) id.resize(count);
+  if (!softening.empty()) softening.resize(count);
 } catch (const std::bad_alloc&) {
   throw out_of_memory(std::to_string(count) + " particles");
 }
@@ -85,26 +90,16 @@ Bodies Particles::bodies() const {
           mass.data()};
 }
 
-Schema schema_of(const Particles& particles) {
-  Schema schema{particles.dim, {}};
-  for (const KnownColumn& known : known_columns) {
-    if ((known.reals != nullptr && !(particles.*known.reals).empty()) ||
-        (known.integers != nullptr && !(particles.*known.integers).empty())) {
-      schema.optional.emplace_back(known.name);
-    }
-  }
-  for (const auto& column : particles.extra) schema.optional.push_back(column.first);
-  return schema;
-}
-
 void require_finite(const Particles& particles, const std::string& context, std::size_t first) {
   require_valid_size(particles.dim, 0);
-  const auto check = [&](const std::string& name, const auto& column) {
-    if constexpr (std::is_same_v<decltype(column), const std::vector<double>&>) {
-      require_finite(column, name, context, first);
-    }
-  };
-  for_each_column(schema_of(particles), check, particles);
+  for (std::size_t axis = 0; axis < static_cast<std::size_t>(particles.dim); ++axis) {
+    require_finite(particles.position[axis], {"xyz"[axis]}, context, first);
+    require_finite(particles.velocity[axis], {'v', "xyz"[axis]}, context, first);
+  }
+  require_finite(particles.mass, "mass", context, first);
+  require_finite(particles.brightness, "brightness", context, first);
+  require_finite(particles.softening, "softening", context, first);
+  for (const auto& [name, values] : particles.extra) require_finite(values, name, context, first);
 }
 
 }  // namespace galsim

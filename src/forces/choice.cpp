@@ -11,6 +11,7 @@
 #include "forces/direct/direct_tides.h"
 #include "forces/fmm/fmm.h"
 #include "forces/round_robin.h"
+#include "forces/units.h"
 #include "galsim_error.h"
 
 namespace galsim {

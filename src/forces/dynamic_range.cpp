@@ -63,6 +63,7 @@ Farthest require_resolved(const Points& particles, double softening) {
   return farthest;
 }
 
+#ifndef GALSIM_UPPSALA_ONLY
 // The sources have been checked by themselves, so a query that stays near them need not go through
 // them all again.
 void require_resolved(const Points& sources, const Farthest& farthest_source, const Points& points,
@@ -73,5 +74,6 @@ void require_resolved(const Points& sources, const Farthest& farthest_source, co
     throw Error(out_of_range("point", farthest));
   }
 }
+#endif
 
 }  // namespace galsim

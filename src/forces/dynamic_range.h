@@ -27,8 +27,10 @@ std::string out_of_range(const std::string& owner, const Farthest& farthest);
 
 // Throws an Error with that message if the particles have such a pair.
 Farthest require_resolved(const Points& particles, double softening);
+#ifndef GALSIM_UPPSALA_ONLY
 // The same for the sources of a field together with the points at which it is wanted.
 void require_resolved(const Points& sources, const Farthest& farthest_source, const Points& points,
                       double softening);
+#endif
 
 }  // namespace galsim

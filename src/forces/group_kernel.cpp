@@ -1,10 +1,13 @@
 #include "forces/group_kernel.h"
 
 #include "forces/float_errors.h"
-#include "forces/softenings.h"
 #include "forces/units.h"
 #include "simd/chunks.h"
 #include "simd/select.h"
+#ifndef GALSIM_UPPSALA_ONLY
+#include "forces/rounding_estimate.h"
+#include "forces/softenings.h"
+#endif
 
 namespace galsim {
 namespace {
@@ -36,7 +39,10 @@ template <class Real>
 Real remainder_of(double value) {
   return static_cast<Real>(value - static_cast<Real>(value));
 }
-[[maybe_unused]] Vector<double> remainders_of(Vector<double> values) {
+
+#ifndef GALSIM_UPPSALA_ONLY
+// What rounding to float takes away from each lane.
+Vector<double> remainders_of(Vector<double> values) {
   return values - convert<double>(convert<float>(values));
 }
 
@@ -59,6 +65,7 @@ void list_softenings(const GroupJob<D>& job, double per_length, const Interactio
     softening += count;
   }
 }
+#endif
 
 // Lists every mass that acts on any group of the bunch.
 template <bool has_remainders, std::size_t D, class Real>
@@ -68,8 +75,10 @@ void list_masses(const GroupJob<D>& job, const Frame<D> frame, const Interaction
   lists.of_bunch.has_softenings = job.has_softenings;
   lists.of_bunch.has_remainders = has_remainders;
   const std::size_t room = found.monopole_count + found.leaf_count * job.leaf_size + found.in_runs;
+#ifndef GALSIM_UPPSALA_ONLY
   if (job.has_softenings)
     list_softenings(job, frame.per_length, found, lists.of_bunch.softening.reserve(room));
+#endif
   Real *position[D], *remainder[D] = {};
   for (std::size_t axis = 0; axis < D; ++axis) {
     if (has_remainders) remainder[axis] = lists.of_bunch.remainder[axis].reserve(room);
@@ -106,10 +115,12 @@ void list_masses(const GroupJob<D>& job, const Frame<D> frame, const Interaction
           return frame.offset(load<Wide>(sources.position[axis] + first + k + lane), axis);
         };
         store(position[axis] + count + k, narrowed<V>(offset));
+#ifndef GALSIM_UPPSALA_ONLY
         if constexpr (has_remainders) {
           const auto rest = [&](std::size_t lane) { return remainders_of(offset(lane)); };
           store(remainder[axis] + count + k, narrowed<V>(rest));
         }
+#endif
       }
       store(mass + count + k, narrowed<V>([&](std::size_t lane) {
               return load<Wide>(sources.mass + first + k + lane) * frame.per_mass;
@@ -128,10 +139,12 @@ void list_masses(const GroupJob<D>& job, const Frame<D> frame, const Interaction
   }
   store(groups + count, Vector<std::uint32_t>{});
   lists.of_bunch.own = count;
+#ifndef GALSIM_UPPSALA_ONLY
   for (std::size_t run = 0; run < found.run_count; ++run) {
     append(found.runs[run].first, found.runs[run].count);
     if (run < found.own_runs) lists.of_bunch.own = count;
   }
+#endif
   lists.of_bunch.count = count;
 }
 
@@ -185,10 +198,12 @@ bool evaluate_group(const GroupJob<D>& job, const Bunch& bunch, unsigned g, cons
     const double own_mass = targets_are_listed ? job.targets.mass[first + k] : 0;
     targets[k].own_mass = static_cast<Real>(own_mass * frame.per_mass);
   }
+#ifndef GALSIM_UPPSALA_ONLY
   for (std::size_t k = 0; k < count && job.has_softenings; ++k) {
     const double softening = softening_of(job.targets, first + k, job.physics.softening);
     targets[k].softening = static_cast<Real>(softening * frame.per_length);
   }
+#endif
 
   const auto [listed, coincident] = sum_masses(job, bunch, g, settings, lists, field);
   field.interactions += listed * count;
@@ -241,11 +256,14 @@ unsigned evaluate_in_float(const GroupJob<D>& job, const Bunch& bunch, const Box
     if (evaluate_group(job, bunch, g, frame, settings, lists, field) ||
         !errors.are_bearable(lists.targets.data(), count)) {
       left |= 1U << g;
-    } else if (rounding.is_reported) {
-      const ListedMasses masses = masses_on(bunch.size > 1 ? lists.of_group : lists.of_bunch);
-      errors.estimate(lists.targets.data(), count, masses, std::abs(frame.acceleration),
-                      &field.values[first - bunch.first()]);
+      continue;
     }
+#ifndef GALSIM_UPPSALA_ONLY
+    if (!rounding.is_reported) continue;
+    const ListedMasses masses = masses_on(bunch.size > 1 ? lists.of_group : lists.of_bunch);
+    estimate_rounding(errors, lists.targets.data(), count, masses, std::abs(frame.acceleration),
+                      &field.values[first - bunch.first()]);
+#endif
   }
   return left;
 }

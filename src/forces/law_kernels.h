@@ -5,7 +5,7 @@
 // A law is made from one softening length, or from a vector with one for each lane.
 #pragma once
 
-#include "forces/laws.h"
+#include "physics.h"
 #include "simd/math.h"
 #include "simd/select.h"
 
@@ -31,7 +31,7 @@ struct UppsalaLaw {
   static constexpr double gain = M::root_gain * M::root_gain * M::root_gain;
 
   explicit UppsalaLaw(double softening)
-      : e(broadcast<V>(Softening<Element<V>>(Law::uppsala, softening * M::root_gain).added_to_r)) {}
+      : e(broadcast<V>(static_cast<Element<V>>(softening * M::root_gain))) {}
   explicit UppsalaLaw(V softening) : e(softening * Element<V>{M::root_gain}) {}
 
   template <class Mass, class P>

@@ -82,8 +82,4 @@ struct Softening {
   Law law;
 };
 
-// A force that falls as 1 / r has a logarithm for its potential. That has no unit of length, and
-// needs a softening length at which to be 0.
-constexpr bool has_logarithmic_potential(Law law) { return law == Law::sudparis; }
-
 }  // namespace galsim

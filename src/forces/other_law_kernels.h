@@ -2,6 +2,7 @@
 #pragma once
 
 #include "forces/law_kernels.h"
+#include "forces/laws.h"
 
 namespace galsim {
 inline namespace GALSIM_KERNEL_ISA {

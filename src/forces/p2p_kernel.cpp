@@ -52,6 +52,7 @@ void store_tidal_sum(Vector<float> sum, float own_tides, Target<D, float>* targe
   for (std::size_t row = 0; row < rows; ++row) targets[row].tidal_sum = std::abs(tides);
 }
 
+#ifndef GALSIM_UPPSALA_ONLY
 // Masses at the target's own place are set aside, because the target may be one of them, and
 // because without softening they exert nothing. This adds those that count.
 template <class Law, class V, std::size_t D>
@@ -61,6 +62,7 @@ void finish_potential(const Law& law, V sum, Element<V> set_aside, Element<V> r2
   if (set_aside != 0)
     target.potential += law.potential(broadcast<V>(set_aside), broadcast<V>(r2))[0];
 }
+#endif
 
 template <class V, std::size_t rows, std::size_t D>
 struct Sums {
@@ -80,7 +82,7 @@ struct Sums {
 
 // Several targets at once share each load from the list, and hide each other's latency.
 template <std::size_t rows, Extras extras, unsigned columns, class Law, std::size_t D, class Real>
-[[gnu::flatten]] std::size_t p2p_rows(const Law& law, const P2pSettings& settings,
+[[gnu::flatten]] std::size_t p2p_rows(const Law& law, [[maybe_unused]] const P2pSettings& settings,
                                       const MassList<D, Real>& list, Target<D, Real>* targets,
                                       [[maybe_unused]] Real own_tides) {
   using V = Vector<Real>;
@@ -114,12 +116,14 @@ template <std::size_t rows, Extras extras, unsigned columns, class Law, std::siz
       sums.coincident +=
           sum_of_rows(make_pack<rows>([&](std::size_t row) { return apart(row) ? V{} : V{} + 1; }));
     }
+#ifndef GALSIM_UPPSALA_ONLY
     if constexpr (extras == Extras::potentials) {
       const Law of_pair = has_softenings ? Law(maximum(softening, own_softening.row[0])) : law;
       const auto is_other = (r2.row[0] > least) | (softening > own_softening.row[0]);
       sums.potential += is_other ? of_pair.potential(mass, r2.row[0]) : V{};
       sums.coincident_mass += is_other ? V{} : mass;
     }
+#endif
   };
   // Each loop has sums of its own, which can then stay in registers whatever the other needs.
   Sums<V, rows, D> total;
@@ -144,6 +148,7 @@ template <std::size_t rows, Extras extras, unsigned columns, class Law, std::siz
 
   store_accelerations(total.acceleration, Real{Law::gain}, targets);
   if constexpr (is_float) store_tidal_sum<rows, extras>(total.tides, own_tides, targets);
+#ifndef GALSIM_UPPSALA_ONLY
   if constexpr (extras == Extras::potentials) {
     static_assert(rows == 1);
     const bool is_softened = has_softenings ? targets->softening > 0 : settings.softening > 0;
@@ -151,6 +156,7 @@ template <std::size_t rows, Extras extras, unsigned columns, class Law, std::siz
                      is_softened ? sum_lanes(total.coincident_mass) - targets->own_mass : 0, least,
                      *targets);
   }
+#endif
   return extras > Extras::none ? static_cast<std::size_t>(sum_lanes(total.coincident)) : 0;
 }
 
@@ -187,10 +193,10 @@ std::size_t p2p_all(const Law& law, const P2pSettings& settings, const MassList<
 template <unsigned columns, class Law, std::size_t D, class Real>
 std::size_t p2p_with(const Law& law, const P2pSettings& settings, const MassList<D, Real>& list,
                      Target<D, Real>* targets, std::size_t count) {
-  if constexpr (!is_uppsala_only) {
-    if (settings.potentials)
-      return p2p_all<Extras::potentials, columns>(law, settings, list, targets, count);
-  }
+#ifndef GALSIM_UPPSALA_ONLY
+  if (settings.potentials)
+    return p2p_all<Extras::potentials, columns>(law, settings, list, targets, count);
+#endif
   if constexpr (sizeof(Real) == 4) {
     if (columns != plain || settings.counts_coincident)
       return p2p_all<Extras::coincident, columns>(law, settings, list, targets, count);
@@ -204,16 +210,16 @@ template <Precision precision, std::size_t D, class Real>
 std::size_t p2p_at(const P2pSettings& settings, const MassList<D, Real>& list,
                    Target<D, Real>* targets, std::size_t count) {
   return with_any_law<Math<precision>>(settings.law, settings.softening, [&](const auto& law) {
-    if constexpr (precision == Precision::single && !is_uppsala_only) {
+#ifndef GALSIM_UPPSALA_ONLY
+    if constexpr (precision == Precision::single) {
       if (list.has_remainders) {
         return list.has_softenings
                    ? p2p_with<remainders | softenings>(law, settings, list, targets, count)
                    : p2p_with<remainders>(law, settings, list, targets, count);
       }
     }
-    if constexpr (!is_uppsala_only) {
-      if (list.has_softenings) return p2p_with<softenings>(law, settings, list, targets, count);
-    }
+    if (list.has_softenings) return p2p_with<softenings>(law, settings, list, targets, count);
+#endif
     return p2p_with<plain>(law, settings, list, targets, count);
   });
 }

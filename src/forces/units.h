@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "forces/laws.h"
 #include "forces/masses.h"
+#include "physics.h"
 
 namespace galsim {
 
@@ -16,6 +16,10 @@ inline double power_of_two_below(double value) {
   if (value <= 0) return 1;
   return std::ldexp(1.0, std::clamp(std::ilogb(value), -max_exponent, max_exponent));
 }
+
+// A force that falls as 1 / r has a logarithm for its potential. That has no unit of length, and
+// needs a softening length at which to be 0.
+constexpr bool has_logarithmic_potential(Law law) { return law == Law::sudparis; }
 
 struct Units {
   double length = 1, mass = 1;

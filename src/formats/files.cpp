@@ -58,12 +58,6 @@ std::string temporary_prefix() {
   return ".galsim-" + std::string(host.data(), std::strcspn(host.data(), "/")) + "~";
 }
 
-std::uint64_t room_in(int descriptor) {
-  struct statvfs disk {};
-  if (fstatvfs(descriptor, &disk) != 0 || disk.f_blocks == 0) return UINT64_MAX;
-  return std::uint64_t{geteuid() == 0 ? disk.f_bfree : disk.f_bavail} * disk.f_frsize;
-}
-
 // A signal handler may neither lock nor meet freed memory, so leftovers are kept in fixed slots.
 // Any beyond their number go unmarked.
 struct Slot {
@@ -83,13 +77,6 @@ std::size_t take_slot() {
 
 Error system_error(const char* action, const std::string& path) {
   return Error("cannot " + std::string(action) + " '" + path + "': " + std::strerror(errno));
-}
-
-std::string ending_of(const std::string& path) {
-  const std::size_t dot = path.find_last_of("./");
-  std::string ending = dot != std::string::npos && path[dot] == '.' ? path.substr(dot + 1) : "";
-  for (char& c : ending) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  return ending;
 }
 
 std::string follow_links(std::string path) {
@@ -198,10 +185,6 @@ Leftover::Leftover(const std::string& file) : slot_(take_slot()) {
   slots[slot_].has_file = true;
 }
 
-Leftover::Leftover(pid_t child) : slot_(take_slot()) {
-  if (slot_ < slots.size()) slots[slot_].child = child;
-}
-
 Leftover::~Leftover() {
   if (slot_ == slots.size()) return;
   slots[slot_].has_file = false;
@@ -253,16 +236,50 @@ OutputFile::~OutputFile() {
   if (!temporary_.empty()) unlink(temporary_.c_str());
 }
 
-void OutputFile::require_writable(const std::string& path, std::uint64_t bytes) {
+void OutputFile::require_writable(const std::string& path) {
   // Opening a pipe and closing it again would end its reader.
   struct stat status {};
   if (stat(path.c_str(), &status) == 0 && S_ISFIFO(status.st_mode)) return;
   const OutputFile trial(path);
   if (::write(trial.descriptor_, "", 0) < 0) trial.fail();  // a full device refuses even this
-  if (trial.destination_.empty() || bytes == 0) return;
+}
+
+void OutputFile::write(const void* data, std::size_t bytes) {
+  if (!write_fully(descriptor_, data, bytes)) fail();
+}
+
+void OutputFile::commit() {
+#ifndef GALSIM_UPPSALA_ONLY
+  if (destination_.empty() && !temporary_.empty()) copy_temporary_to_stream();
+#endif
+  if (close(std::exchange(descriptor_, -1)) != 0) fail();
+  if (!temporary_.empty() && std::rename(temporary_.c_str(), destination_.c_str()) != 0) fail();
+  temporary_.clear();
+}
+
+void OutputFile::fail() const { throw system_error("write", path_); }
+
+#ifndef GALSIM_UPPSALA_ONLY
+std::string ending_of(const std::string& path) {
+  const std::size_t dot = path.find_last_of("./");
+  std::string ending = dot != std::string::npos && path[dot] == '.' ? path.substr(dot + 1) : "";
+  for (char& c : ending) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+  return ending;
+}
+
+Leftover::Leftover(pid_t child) : slot_(take_slot()) {
+  if (slot_ < slots.size()) slots[slot_].child = child;
+}
+
+void OutputFile::require_room(const std::string& path, std::uint64_t bytes) {
+  if (is_stream(path)) return;
+  const OutputFile trial(path);
   struct rlimit limit {};
   const bool too_large = getrlimit(RLIMIT_FSIZE, &limit) == 0 && bytes > limit.rlim_cur;
-  if (!too_large && bytes <= room_in(trial.descriptor_)) return;
+  struct statvfs disk {};
+  const bool is_known = fstatvfs(trial.descriptor_, &disk) == 0 && disk.f_blocks > 0;
+  const std::uint64_t blocks = geteuid() == 0 ? disk.f_bfree : disk.f_bavail;
+  if (!too_large && (!is_known || bytes <= blocks * disk.f_frsize)) return;
   errno = too_large ? EFBIG : ENOSPC;
   trial.fail();
 }
@@ -278,10 +295,6 @@ void OutputFile::remove_abandoned(const std::string& path) {
       unlink((folder + entry->d_name).c_str());
   }
   closedir(listing);
-}
-
-void OutputFile::write(const void* data, std::size_t bytes) {
-  if (!write_fully(descriptor_, data, bytes)) fail();
 }
 
 const std::string& OutputFile::temporary_path() {
@@ -306,13 +319,6 @@ void OutputFile::copy_temporary_to_stream() {
   }
 }
 
-void OutputFile::commit() {
-  if (destination_.empty() && !temporary_.empty()) copy_temporary_to_stream();
-  if (close(std::exchange(descriptor_, -1)) != 0) fail();
-  if (!temporary_.empty() && std::rename(temporary_.c_str(), destination_.c_str()) != 0) fail();
-  temporary_.clear();
-}
-
 void OutputFile::commit_durably() {
   if (destination_.empty()) return commit();
   if (fsync(descriptor_) != 0 && errno != EINVAL) fail();
@@ -323,7 +329,6 @@ void OutputFile::commit_durably() {
   fsync(folder);
   close(folder);
 }
-
-void OutputFile::fail() const { throw system_error("write", path_); }
+#endif
 
 }  // namespace galsim

@@ -81,9 +81,10 @@ class OutputFile {
   OutputFile& operator=(const OutputFile&) = delete;
   ~OutputFile();
 
-  // Throws if `path` could not be written, or has no room for `bytes`, so that a long run need not
-  // find out at its end.
-  static void require_writable(const std::string& path, std::uint64_t bytes = 0);
+  // These throw if `path` could not be written, or has no room for `bytes`, so that a long run need
+  // not find out at its end.
+  static void require_writable(const std::string& path);
+  static void require_room(const std::string& path, std::uint64_t bytes);
   // Removes the temporary files that killed processes of this host left beside `path`.
   static void remove_abandoned(const std::string& path);
 

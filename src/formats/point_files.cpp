@@ -37,11 +37,11 @@ bool is_heading(const Words& words) {
   return words == Words{"x", "y"} || words == Words{"x", "y", "z"};
 }
 
-constexpr std::uint64_t telling_bytes = 65536;
+constexpr std::uint64_t header_bytes = 65536;
 
 // No format of particles starts with such a line.
 bool starts_as_table(const InputFile& file) try {
-  TextReader text(file.path(), first_bytes(file, telling_bytes));
+  TextReader text(file.path(), first_bytes(file, header_bytes));
   const Words words = next_words(text);
   const auto is_number = [](std::string_view word) { return to_real(word).has_value(); };
   return is_heading(words) || ((words.size() == 2 || words.size() == 3) &&
@@ -75,9 +75,9 @@ TextBlocks text_of(const InputFile& file, std::uint64_t most) {
 
 // A table with masses is one of particles.
 bool has_header_without_mass(const InputFile& file) try {
-  if (!looks_like_text(first_bytes(file, telling_bytes))) return false;
+  if (!looks_like_text(first_bytes(file, header_bytes))) return false;
   const std::vector<Title> titles =
-      understand(CsvTable(text_of(file, telling_bytes)).find_header(is_header));
+      understand(CsvTable(text_of(file, header_bytes)).find_header(is_header));
   const auto is_mass = [](const Title& title) { return title.column == "mass"; };
   return !titles.empty() && std::none_of(titles.begin(), titles.end(), is_mass);
 } catch (const Error&) {

@@ -1,13 +1,11 @@
 #include "parallel/cores.h"
 
-#include <sched.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
 #include <fstream>
-#include <numeric>
 
 namespace galsim {
 namespace {
@@ -51,23 +49,6 @@ double least_limit(const std::string& root, const std::string& controller,
 }
 
 }  // namespace
-
-std::vector<std::size_t> allowed_cores() {
-  std::vector<std::size_t> cores;
-#ifdef __linux__
-  cpu_set_t allowed;
-  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) {
-    const auto count = static_cast<std::size_t>(CPU_COUNT(&allowed));
-    for (std::size_t core = 0; cores.size() < count; ++core) {
-      if (CPU_ISSET(core, &allowed)) cores.push_back(core);
-    }
-    return cores;
-  }
-#endif
-  cores.resize(static_cast<std::size_t>(std::max(1L, sysconf(_SC_NPROCESSORS_ONLN))));
-  std::iota(cores.begin(), cores.end(), 0);
-  return cores;
-}
 
 std::optional<std::size_t> quota_in_cores(const std::string& root) {
   const double least = least_limit(root, "cpu", quota_of);

@@ -8,9 +8,6 @@
 
 namespace galsim {
 
-// The numbers of the cores in the calling thread's affinity mask.
-std::vector<std::size_t> allowed_cores();
-
 // The least CPU quota of the process's cgroup and those above it, of version 1 or 2, rounded up to
 // whole cores. `root` is the folder that holds proc/ and sys/.
 std::optional<std::size_t> quota_in_cores(const std::string& root = "");

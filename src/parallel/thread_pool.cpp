@@ -1,15 +1,19 @@
 #include "parallel/thread_pool.h"
 
 #include <sched.h>
+#include <unistd.h>
 
 #include <cstring>
 #include <new>
+#include <numeric>
 #include <string>
 #include <utility>
 
 #include "galsim_error.h"
 #include "interruption.h"
+#ifndef GALSIM_UPPSALA_ONLY
 #include "parallel/cores.h"
+#endif
 
 namespace galsim {
 
@@ -60,9 +64,30 @@ class FailureWatch final : public Interruption {
 
 }  // namespace
 
+std::vector<std::size_t> allowed_cores() {
+  std::vector<std::size_t> cores;
+#ifdef __linux__
+  cpu_set_t allowed;
+  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) {
+    const auto count = static_cast<std::size_t>(CPU_COUNT(&allowed));
+    for (std::size_t core = 0; cores.size() < count; ++core) {
+      if (CPU_ISSET(core, &allowed)) cores.push_back(core);
+    }
+    return cores;
+  }
+#endif
+  cores.resize(static_cast<std::size_t>(std::max(1L, sysconf(_SC_NPROCESSORS_ONLN))));
+  std::iota(cores.begin(), cores.end(), 0);
+  return cores;
+}
+
 std::size_t available_cores() {
+  std::size_t cores = allowed_cores().size();
+#ifndef GALSIM_UPPSALA_ONLY
   static const std::size_t quota = quota_in_cores().value_or(SIZE_MAX);
-  return std::min(quota, allowed_cores().size());
+  cores = std::min(cores, quota);
+#endif
+  return cores;
 }
 
 ThreadPool::ThreadPool(std::size_t threads)

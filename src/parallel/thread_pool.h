@@ -16,6 +16,9 @@
 
 namespace galsim {
 
+// The numbers of the cores in the calling thread's affinity mask.
+std::vector<std::size_t> allowed_cores();
+
 // The number of cores that this process may run on.
 std::size_t available_cores();
 

@@ -31,7 +31,8 @@ void require_apart(const NamedFile& a, const NamedFile& b) {
 void prepare(const std::string& path, std::uint64_t bytes) {
   if (path.empty()) return;
   if (!is_stream(path)) OutputFile::remove_abandoned(path);
-  OutputFile::require_writable(path, bytes);
+  OutputFile::require_writable(path);
+  OutputFile::require_room(path, bytes);
 }
 
 void prepare_snapshots(const Checkpoint& run, std::uint64_t bytes,

@@ -62,6 +62,7 @@ struct Math {
   static constexpr bool completes_square = precision == Precision::fine && estimate_bits == 14;
   static constexpr double root_gain = completes_square ? 8.0 / 3 : 1;
 
+#ifndef GALSIM_UPPSALA_ONLY
   template <class P>
   static P inverse_root(const P& x) {
     if constexpr (estimates) {
@@ -85,6 +86,7 @@ struct Math {
       return top * y * (y * y);
     }
   }
+#endif
 
   // root_gain * sqrt(x), for x > 0.
   template <class P>

@@ -52,31 +52,38 @@ template <std::size_t N>
 inline constexpr FrontOrders<N> front_orders;
 #endif
 
-// The lanes of a vector of flags that have the given bit.
-inline unsigned lanes_flagged(const std::uint32_t* flags, unsigned bit) {
-  const auto flag = load<Vector<std::uint32_t>>(flags);
+// The lanes of a vector of flags that have the given bit. There is a flag for each T of a register.
+template <class T = float>
+unsigned lanes_flagged(const std::uint32_t* flags, unsigned bit) {
+  const auto flag = load<Vector<std::uint32_t, lanes<T>>>(flags);
 #if defined(__AVX512F__)
-  return _mm512_test_epi32_mask(__m512i(flag), _mm512_set1_epi32(1 << bit));
+  if constexpr (sizeof(T) == 4)
+    return _mm512_test_epi32_mask(__m512i(flag), _mm512_set1_epi32(1 << bit));
+  if constexpr (sizeof(T) == 8)
+    return _mm256_test_epi32_mask(__m256i(flag), _mm256_set1_epi32(1 << bit));
 #elif defined(__AVX2__)
-  return unsigned(_mm256_movemask_ps(__m256(flag << (31 - bit))));
+  if constexpr (sizeof(T) == 4) return unsigned(_mm256_movemask_ps(__m256(flag << (31 - bit))));
+  if constexpr (sizeof(T) == 8) return unsigned(_mm_movemask_ps(__m128(flag << (31 - bit))));
 #else
-  return lanes_greater(convert<float>(Vector<std::int32_t>(flag & 1U << bit)), Vector<float>{});
+  return lanes_greater(convert<T>(Vector<std::int32_t, lanes<T>>(flag & 1U << bit)), Vector<T>{});
 #endif
 }
 
 // The chosen lanes, moved to the front.
-inline Vector<float> to_front(unsigned chosen, Vector<float> v) {
+template <class V>
+V to_front(unsigned chosen, V v) {
 #if defined(__AVX512F__)
-  return _mm512_mask_compress_ps(v, __mmask16(chosen), v);
+  if constexpr (length<V> == 16) return _mm512_mask_compress_ps(v, __mmask16(chosen), v);
+  if constexpr (length<V> == 8) return _mm512_mask_compress_pd(v, __mmask8(chosen), v);
 #elif defined(__AVX2__)
-  const auto order = __m256i(load<Vector<std::uint32_t>>(front_orders<8>.of[chosen]));
-  return _mm256_permutevar8x32_ps(v, order);
+  const auto order = __m256i(load<Vector<std::uint32_t>>(front_orders<length<V>>.of[chosen]));
+  return V(_mm256_permutevar8x32_ps(__m256(v), order));
 #else
-  float packed[lanes<float>] = {};
-  for (std::size_t lane = 0, filled = 0; lane < lanes<float>; filled += chosen >> lane++ & 1) {
+  Element<V> packed[length<V>] = {};
+  for (std::size_t lane = 0, filled = 0; lane < length<V>; filled += chosen >> lane++ & 1) {
     packed[filled] = v[lane];
   }
-  return load<Vector<float>>(packed);
+  return load<V>(packed);
 #endif
 }
 
@@ -128,31 +135,10 @@ std::size_t copy_flagged(const std::uint32_t* flags, unsigned bit, std::size_t c
                          const T* const (&from)[arrays], T* const (&to)[arrays]) {
   std::size_t copied = 0;
 #ifdef __AVX2__
-  using V = Vector<T>;
   for (std::size_t k = 0; k < count; k += lanes<T>) {
-    const auto flag = load<Vector<std::uint32_t, lanes<T>>>(flags + k);
-#ifdef __AVX512F__
-    unsigned chosen = 0;
-    if constexpr (sizeof(T) == 4) {
-      chosen = _mm512_test_epi32_mask(__m512i(flag), _mm512_set1_epi32(1 << bit));
-    } else {
-      chosen = _mm256_test_epi32_mask(__m256i(flag), _mm256_set1_epi32(1 << bit));
-    }
-    const auto to_front = [chosen](V v) -> V {
-      if constexpr (sizeof(T) == 4) return _mm512_mask_compress_ps(v, __mmask16(chosen), v);
-      if constexpr (sizeof(T) == 8) return _mm512_mask_compress_pd(v, __mmask8(chosen), v);
-    };
-#else
-    unsigned chosen = 0;
-    if constexpr (sizeof(T) == 4) {
-      chosen = unsigned(_mm256_movemask_ps(__m256(flag << (31 - bit))));
-    } else {
-      chosen = unsigned(_mm_movemask_ps(__m128(flag << (31 - bit))));
-    }
-    const auto order = __m256i(load<Vector<std::uint32_t>>(front_orders<lanes<T>>.of[chosen]));
-    const auto to_front = [order](V v) { return V(_mm256_permutevar8x32_ps(__m256(v), order)); };
-#endif
-    for (std::size_t a = 0; a < arrays; ++a) store(to[a] + copied, to_front(load<V>(from[a] + k)));
+    const unsigned chosen = lanes_flagged<T>(flags + k, bit);
+    for (std::size_t a = 0; a < arrays; ++a)
+      store(to[a] + copied, to_front(chosen, load<Vector<T>>(from[a] + k)));
     copied += static_cast<std::size_t>(__builtin_popcount(chosen));
   }
 #else

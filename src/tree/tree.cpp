@@ -211,10 +211,12 @@ void Tree<D>::split(const Builder& builder, const Subtree& parent) {
     begin += sizes[child];
   }
   children.occupied = occupied;
-  if (builder.pool == nullptr) {
-    occupied &= ~(max_unshrunk_count_ == 1 ? finish_single_particles(children)
-                                           : finish_leaves(child_family, parent));
-  }
+#ifndef GALSIM_UPPSALA_ONLY
+  if (builder.pool == nullptr && max_unshrunk_count_ == 1)
+    occupied &= ~finish_single_particles(children);
+#endif
+  if (builder.pool == nullptr && max_unshrunk_count_ > 1)
+    occupied &= ~finish_leaves(child_family, parent);
   for (std::uint32_t remaining = occupied; remaining != 0; remaining &= remaining - 1) {
     const auto child = static_cast<std::uint32_t>(__builtin_ctz(remaining));
     const Subtree below{
@@ -241,23 +243,6 @@ std::uint32_t Tree<D>::finish_leaves(std::uint32_t family, const Subtree& parent
     rules_->set_moments(arena_, cell, sorted_);
   }
   return leaves;
-}
-
-// Completes the children that hold one particle, and returns them, a bit for each. Where leaves
-// are small most cells are such, so this does them all at once and without branches.
-template <std::size_t D>
-std::uint32_t Tree<D>::finish_single_particles(Family<D>& children) const {
-  std::uint32_t lone = 0;
-  for (std::size_t child = 0; child < Family<D>::size; ++child) {
-    const std::uint32_t alone = children.count[child] == 1;
-    const std::size_t i = children.first[child * alone];
-    for (std::size_t axis = 0; axis < D; ++axis) {
-      children.centre[axis][child] = children.centre_of_mass[axis][child] = position_[axis][i];
-    }
-    children.mass[child] = mass_[i] * alone;
-    lone |= alone << child;
-  }
-  return lone;
 }
 
 // A lone particle's box is the point where it is. Selecting by index spares a branch.
@@ -310,6 +295,24 @@ void Tree<D>::gather(std::size_t begin, std::size_t end) {
   for (std::size_t k = begin; k < end; ++k) softening_[k] = input_.softening[input_index(k)];
 }
 
+#ifndef GALSIM_UPPSALA_ONLY
+// Completes the children that hold one particle, and returns them, a bit for each. Where leaves
+// are small most cells are such, so this does them all at once and without branches.
+template <std::size_t D>
+std::uint32_t Tree<D>::finish_single_particles(Family<D>& children) const {
+  std::uint32_t lone = 0;
+  for (std::size_t child = 0; child < Family<D>::size; ++child) {
+    const std::uint32_t alone = children.count[child] == 1;
+    const std::size_t i = children.first[child * alone];
+    for (std::size_t axis = 0; axis < D; ++axis) {
+      children.centre[axis][child] = children.centre_of_mass[axis][child] = position_[axis][i];
+    }
+    children.mass[child] = mass_[i] * alone;
+    lone |= alone << child;
+  }
+  return lone;
+}
+
 template <std::size_t D>
 typename Tree<D>::Annex Tree<D>::annex(std::size_t families, std::size_t particles) {
   const std::size_t family = arena_.bound() + annexed_families_;
@@ -332,7 +335,9 @@ typename Tree<D>::Annex Tree<D>::annex(std::size_t families, std::size_t particl
   return annex;
 }
 
-template class Tree<2>;
 template class Tree<3>;
+#endif
+
+template class Tree<2>;
 
 }  // namespace galsim

@@ -60,6 +60,7 @@ class Tree {
   const std::vector<Subtree>& subtrees() const { return subtrees_; }
   const std::vector<Cell>& top_cells() const { return top_cells_; }
 
+#ifndef GALSIM_UPPSALA_ONLY
   // Room after the tree's own families and particles, for parts of other trees. The arrays may
   // move.
   struct Annex {
@@ -70,6 +71,7 @@ class Tree {
   };
   Annex annex(std::size_t families, std::size_t particles);
   void clear_annexes() { annexed_families_ = annexed_particles_ = 0; }
+#endif
 
  private:
   // Subtrees are built by one worker each; the cells above them by the caller, with the pool.

@@ -10,6 +10,11 @@ namespace galsim {
 
 using Position = std::array<double, 3>;  // z is 0 in 2D
 
+inline Position position_of(const Points& points, std::size_t i) {
+  return {points.position[0][i], points.position[1][i],
+          points.dim == 3 ? points.position[2][i] : 0};
+}
+
 // A parallel projection. With both angles 0, x runs to the right and y upwards.
 struct Camera {
   // Shows all of a box, head-on.

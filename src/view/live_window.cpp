@@ -1,5 +1,6 @@
 // The public face of the Viewer.
 #include "pictures.h"
+#include "view/tree_overlay.h"
 #include "view/viewer.h"
 
 namespace galsim {
@@ -31,6 +32,7 @@ class ClosableScreen : public Screen {
 LiveWindow::LiveWindow(const Particles& particles, std::function<bool()> should_close) try {
   ViewerOptions options;
   options.camera = Camera::on_bulk(particles.bodies());
+  options.draw_tree = TreeOverlay();
   viewer_ =
       std::make_unique<Viewer>(options, std::make_unique<ClosableScreen>(std::move(should_close)));
 } catch (const std::bad_alloc&) {

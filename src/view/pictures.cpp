@@ -42,7 +42,7 @@ Particles overview(const Frames& frames) {
 Image draw(const Particles& particles, const Camera& camera, const ViewOptions& options) {
   require_finite(particles);
   Image image = draw_stars(particles, camera, options.width, options.height);
-  if (options.tree) draw_tree(image, particles.bodies(), camera);
+  if (options.tree) TreeOverlay()(image, particles.bodies(), camera);
   return image;
 }
 

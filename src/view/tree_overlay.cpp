@@ -72,9 +72,8 @@ void draw(Image& image, const Points& points, const Camera& camera, const TreeOv
 
 }  // namespace
 
-void draw_tree(Image& image, const Points& points, const Camera& camera,
-               const TreeOverlay& overlay) {
-  (points.dim == 2 ? draw<2> : draw<3>)(image, points, camera, overlay);
+void TreeOverlay::operator()(Image& image, const Points& points, const Camera& camera) const {
+  (points.dim == 2 ? draw<2> : draw<3>)(image, points, camera, *this);
 }
 
 }  // namespace galsim

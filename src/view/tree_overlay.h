@@ -9,14 +9,14 @@
 
 namespace galsim {
 
-// Which tree to draw. The defaults are those of BarnesHutOptions.
+// The defaults are those of BarnesHutOptions.
 struct TreeOverlay {
+  // Builds the quadtree or octree of the points, and outlines the cells that are large enough to
+  // see.
+  void operator()(Image& image, const Points& points, const Camera& camera) const;
+
   bool unit_root = false;
   std::size_t leaf_size = 8;
 };
-
-// Builds the quadtree or octree of the points, and outlines the cells that are large enough to see.
-void draw_tree(Image& image, const Points& points, const Camera& camera,
-               const TreeOverlay& overlay = {});
 
 }  // namespace galsim

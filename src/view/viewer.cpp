@@ -48,12 +48,12 @@ void Viewer::obey(char key, int dim) {
 
 void Viewer::draw(const Particles& particles, std::uint64_t step, double time) {
   Image image = draw_stars(particles, options_.camera, screen_->width(), screen_->height());
-  if (options_.show_tree) draw_tree(image, particles.bodies(), options_.camera, options_.tree);
+  if (options_.show_tree && options_.draw_tree)
+    options_.draw_tree(image, particles.bodies(), options_.camera);
   std::array<char, 160> caption{};
   std::snprintf(caption.data(), caption.size(),
-                "step %-8" PRIu64
-                " time %-12.6g %-8s space: pause   t: tree   + -: zoom   q: close",
-                step, time, paused_ ? "paused" : "");
+                "step %-8" PRIu64 " time %-12.6g %-8s space: pause   %s+ -: zoom   q: close", step,
+                time, paused_ ? "paused" : "", options_.draw_tree ? "t: tree   " : "");
   screen_->show(image, caption.data());
 }
 

@@ -3,12 +3,12 @@
 
 #include <chrono>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <string>
 
 #include "particles.h"
 #include "view/camera.h"
-#include "view/tree_overlay.h"
 #include "view/window.h"
 
 namespace galsim {
@@ -16,9 +16,9 @@ namespace galsim {
 struct ViewerOptions {
   std::string title = "galsim";
   Camera camera;
-  TreeOverlay tree;
-  bool show_tree = false;         // at the start
-  double frames_per_second = 60;  // at most
+  std::function<void(Image&, const Points&, const Camera&)> draw_tree;  // may be empty
+  bool show_tree = false;                                               // at the start
+  double frames_per_second = 60;                                        // at most
 };
 
 // Space pauses, t shows the tree, + and - zoom, the arrows pan (or turn a 3D view), and q closes.

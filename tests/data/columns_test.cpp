@@ -2,7 +2,6 @@
 #include <numeric>
 
 #include "galsim.h"
-#include "integrators/spatial_order.h"
 #include "support/mpi.h"
 #include "support/sandbox.h"
 
@@ -21,19 +20,6 @@ class Columns : public testing::Test, public Sandbox {
 
   Particles stars = make_disc(3, 300, 1);
 };
-
-TEST_F(Columns, SortingMovesThemAll) {
-  Particles sorted = stars;
-  ThreadPool pool(2);
-  SpatialOrder<3> order(sorted, std::nullopt);
-  order.update(pool);
-  EXPECT_NE(sorted.id, stars.id);
-  EXPECT_EQ(sorted.extra.at("age"), sorted.position[0]);
-  order.restore_input_order(pool);
-  EXPECT_EQ(sorted.id, stars.id);
-  EXPECT_EQ(sorted.brightness, stars.brightness);
-  EXPECT_EQ(sorted.extra, stars.extra);
-}
 
 TEST_F(Columns, NativeRanksAndACheckpointKeepThem) {
   write_particles(path("in.hdf5"), stars);

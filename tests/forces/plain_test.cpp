@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "forces/barnes_hut/barnes_hut.h"
-#include "forces/direct/direct_sum.h"
+#include "forces/direct/plain_sum.h"
 #include "models.h"
 #include "support/fields.h"
 #include "tree/plain_build.h"

@@ -4,12 +4,12 @@
 #include <cmath>
 
 #include "galsim.h"
+#include "models/random.h"
 
 namespace galsim::test {
 namespace {
 
 using Vector = std::array<double, 3>;
-const double pi = std::acos(-1.0);
 
 std::size_t add(Particles& particles, double mass, const Vector& position, const Vector& velocity) {
   const std::size_t i = particles.size();

@@ -8,6 +8,7 @@
 #include "forces/direct/direct_sum.h"
 #include "integrators/radau/radau_nodes.h"
 #include "models.h"
+#include "models/random.h"
 #include "support/fields.h"
 
 namespace galsim::test {
@@ -16,8 +17,6 @@ namespace {
 using testing::HasSubstr;
 using testing::ThrowsMessage;
 using Place = std::array<double, 3>;
-
-const double pi = std::acos(-1.0);
 
 // Counts the whole evaluations.
 struct CountedSum final : ForceMethod {

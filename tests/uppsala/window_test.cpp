@@ -160,7 +160,7 @@ TEST_F(NativeWindow, ShowsTheStarsTheTreeAndTheZoom) {
   press(XK_minus);
   camera.span = 1 / 1.25 / 1.25 * 1.25;
   Image expected = draw_stars(stars, camera, side, side);
-  draw_tree(expected, stars.bodies(), camera, {true});
+  TreeOverlay{true}(expected, stars.bodies(), camera);
   EXPECT_TRUE(comes_to_show(expected));
   press(XK_Escape);
   expect_the_same_result_as_without_a_window();

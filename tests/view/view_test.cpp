@@ -7,6 +7,7 @@
 
 #include "models.h"
 #include "view/stars.h"
+#include "view/tree_overlay.h"
 #include "view/viewer.h"
 
 namespace galsim {
@@ -75,7 +76,7 @@ TEST(View, DrawsMasslessDistantAndCoincidentStarsOrNone) {
       const Camera camera = Camera::on_bulk(stars.bodies());
       Image image = draw_stars(stars, camera, 31, 17);
       EXPECT_EQ(image.at(15, 8).green > 0, count > 0);
-      draw_tree(image, stars.bodies(), camera);
+      TreeOverlay()(image, stars.bodies(), camera);
       EXPECT_EQ(lit_pixels(image) > 0, count > 0);
     }
   }
@@ -92,7 +93,7 @@ TEST(View, LinesAreClippedAndHaveNoGaps) {
 
 TEST(View, TheTreeDividesOnlyCellsWithTooManyStars) {
   Image image(100, 100);
-  draw_tree(image, three_stars().bodies(), unit_square, {true, 1});
+  TreeOverlay{true, 1}(image, three_stars().bodies(), unit_square);
   EXPECT_GT(image.at(50, 90).green, 0);  // the root's division
   EXPECT_GT(image.at(75, 10).green, 0);  // that of the upper right quarter, which has two stars
   EXPECT_EQ(image.at(25, 10).green, 0);
@@ -126,6 +127,7 @@ class ScriptedScreen : public Screen {
 TEST(View, TheViewerObeysItsKeys) {
   std::vector<Frame> frames;
   ViewerOptions options;
+  options.draw_tree = TreeOverlay();
   options.camera = unit_square;
   const std::vector<std::string> keys{" ", "+", "-t", "t l", "q"};
   Viewer viewer(options, std::make_unique<ScriptedScreen>(keys, frames));

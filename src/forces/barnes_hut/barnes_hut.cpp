@@ -4,8 +4,10 @@
 #include <vector>
 
 #include "forces/barnes_hut/walk.h"
-#include "forces/direct/direct_sum.h"
 #include "forces/signed_trees.h"
+#ifndef GALSIM_UPPSALA_ONLY
+#include "forces/barnes_hut/plain_walk.h"
+#endif
 
 namespace galsim {
 namespace {
@@ -76,37 +78,18 @@ class BarnesHut final : public ForceMethod {
       processor_.pool.for_each(bunches_.size(), [&](std::size_t piece, std::size_t index) {
         Worker& worker = workers_[index];
         const Bunch bunch = make_bunch(targets.families(), bunches_[piece], group_size);
-        if (options_.plainly) {
-          evaluate_plainly(source_trees_[sign], job.targets, bunch, worker.field);
-        } else {
-          evaluate_tuned(job, bunch, series && !job.potentials, worker);
-        }
+        evaluate_for(source_trees_[sign], job, bunch, series && !job.potentials, worker);
         scatter(worker.field, bunch, targets, field, sign > 0);
       });
     }
   }
 
-  // The plain algorithm: a walk for each target.
-  void evaluate_plainly(const Tree<D>& tree, const Points& targets, const Bunch& bunch,
-                        GroupField<D>& field) const {
-    auto* value = field.values.reserve(bunch.end() - bunch.first());
-    for (std::size_t g = 0; g < bunch.size; ++g) {
-      const auto [first, count] = bunch.groups[g];
-      const Box<D> group = bounding_box<D>(targets, first, first + count);
-      for (std::size_t i = first; i < first + count; ++i) {
-        PlainSum<D> sum(physics_, point_at<D>(targets.position, i));
-        walk_plainly(tree, Cell{}, group, options_.theta,
-                     [&](const Point<D>& position, double mass) {
-                       sum.add(position, mass);
-                       ++field.interactions;
-                     });
-        *value++ = {sum.acceleration, /*potential=*/0, /*error=*/0};
-      }
-    }
-  }
-
-  // The same, tuned: one walk lists the masses for all the targets, and the P2P kernel sums them.
-  void evaluate_tuned(GroupJob<D> job, const Bunch& bunch, bool series, Worker& worker) const {
+  // One walk lists the masses for all the targets of a bunch, and the P2P kernel sums them.
+  void evaluate_for([[maybe_unused]] const Tree<D>& tree, GroupJob<D> job, const Bunch& bunch,
+                    bool series, Worker& worker) const {
+#ifndef GALSIM_UPPSALA_ONLY
+    if (options_.plainly) return evaluate_plainly(tree, job, bunch, options_.theta, worker.field);
+#endif
     const BunchBoxes<D> boxes(job.targets, bunch);
     with_isa(processor_.isa, [&](auto isa) {
       const Interactions found = walk_tree<isa>(job.families, boxes, options_.theta, worker.walk);

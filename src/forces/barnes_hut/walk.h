@@ -1,5 +1,5 @@
-// The walk of Barnes and Hut (1986, Nature 324, 446): first plainly, and then tuned. Both ask
-// accept(), so up to its rounding they find the same masses.
+// The walk of Barnes and Hut (1986, Nature 324, 446), tuned. It shares its opening test with the
+// plain form in plain_walk.h, so up to that test's rounding they find the same masses.
 #pragma once
 
 #include <array>
@@ -32,27 +32,6 @@ auto accept(const V* centre, V radius2, const V* low, const V* high) {
     distance2 += (centre[axis] - nearest) * (centre[axis] - nearest);
   }
   return distance2 > radius2;
-}
-
-// The plain walk. Calls act(position, mass) for every mass at or below `cell` that acts on the
-// targets in a box.
-template <std::size_t D, class Act>
-void walk_plainly(const Tree<D>& tree, Cell cell, const Box<D>& targets, double theta,
-                  const Act& act) {
-  const Family<D>& siblings = tree.families()[cell.family];
-  const std::size_t k = cell.lane;
-  const double radius2 = opening_radius2(siblings.width[k], 1 / theta);
-  if (accept<D>(point_at<D>(siblings.centre, k).data(), radius2, targets.low.data(),
-                targets.high.data())) {
-    act(point_at<D>(siblings.centre_of_mass, k), siblings.mass[k]);
-  } else if (!siblings.is_leaf(k)) {
-    for_each_child(tree.families(), cell,
-                   [&](Cell child) { walk_plainly(tree, child, targets, theta, act); });
-  } else {
-    for (std::size_t i = siblings.first[k]; i < siblings.first[k] + siblings.count[k]; ++i) {
-      act(point_at<D>(tree.sorted().position, i), tree.sorted().mass[i]);
-    }
-  }
 }
 
 // The bounding boxes of a bunch's groups.

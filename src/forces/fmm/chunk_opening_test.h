@@ -6,8 +6,8 @@
 #include "forces/fmm/error_tally.h"
 #include "forces/fmm/expansion_kernel.h"
 #include "forces/fmm/opening.h"
-#include "simd/chunks.h"
 #include "simd/select.h"
+#include "simd/sibling_lanes.h"
 
 namespace galsim::fmm {
 inline namespace GALSIM_KERNEL_ISA {

@@ -7,9 +7,9 @@
 #include "forces/fmm/near_field.h"
 #include "forces/fmm/plan.h"
 #include "forces/softenings.h"
-#include "simd/chunks.h"
 #include "simd/isa.h"
 #include "simd/select.h"
+#include "simd/sibling_lanes.h"
 
 namespace galsim::fmm {
 namespace {

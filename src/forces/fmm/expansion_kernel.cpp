@@ -3,7 +3,7 @@
 #include <limits>
 
 #include "forces/fmm/series.h"
-#include "simd/chunks.h"
+#include "simd/sibling_lanes.h"
 
 namespace galsim::fmm {
 namespace {

@@ -18,6 +18,21 @@
 namespace galsim::fmm {
 namespace {
 
+// Fetches the places that scatter() will write. They lie all over memory, and a core stalls once a
+// few dozen writes wait for it.
+template <std::size_t D>
+void prepare_scatter(Group group, const Tree<D>& targets, const Field& field) {
+  const auto fetch = [](const double* place) {
+    __builtin_prefetch(place, /*rw=*/0, /*locality=*/2);
+    asm volatile("");  // g++ would delete a loop that only prefetches
+  };
+  for (std::size_t k = group.first; k < group.first + group.count; ++k) {
+    const std::size_t i = targets.input_index(k);
+    for (std::size_t axis = 0; axis < D; ++axis) fetch(field.acceleration[axis] + i);
+    if (field.potential != nullptr) fetch(field.potential + i);
+  }
+}
+
 template <std::size_t D>
 class Fmm final : public ForceMethod, LeafSink<D> {
  public:

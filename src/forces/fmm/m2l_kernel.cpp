@@ -3,7 +3,7 @@
 #include "forces/fmm/expansion_kernel.h"
 #include "forces/fmm/radial.h"
 #include "forces/fmm/series.h"
-#include "simd/chunks.h"
+#include "simd/sibling_lanes.h"
 
 namespace galsim::fmm {
 namespace {

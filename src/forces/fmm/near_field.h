@@ -6,8 +6,8 @@
 
 #include "forces/fmm/descent_kernel.h"
 #include "forces/softenings.h"
-#include "simd/chunks.h"
 #include "simd/select.h"
+#include "simd/sibling_lanes.h"
 
 namespace galsim::fmm {
 inline namespace GALSIM_KERNEL_ISA {

@@ -11,7 +11,7 @@
 namespace galsim {
 namespace {
 
-constexpr std::size_t marker_bytes = 4, label_bytes = 8;
+constexpr std::size_t label_bytes = 8;
 
 // GADGET-4's header has three arrays of 8 bytes for each type, and this much after them.
 constexpr std::size_t newer_bytes_per_type = 24, newer_tails[] = {48, 32};

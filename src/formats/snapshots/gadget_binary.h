@@ -10,6 +10,9 @@
 
 namespace galsim {
 
+// Each record starts and ends with its length, in so many bytes.
+constexpr std::size_t marker_bytes = 4;
+
 bool is_gadget_binary(const InputFile& file);
 
 std::unique_ptr<ParticleReader> open_gadget_binary(const std::string& path);

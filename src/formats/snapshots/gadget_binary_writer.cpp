@@ -8,7 +8,7 @@
 namespace galsim {
 namespace {
 
-constexpr std::size_t marker_bytes = 4, label_record_bytes = 16;
+constexpr std::size_t label_record_bytes = 16;
 
 // A type's masses go into the header as long as they are all the same, and ids take 4 bytes as long
 // as they fit. Both are what GADGET and its readers expect.

@@ -2,9 +2,9 @@
 
 #include <limits>
 
-#include "simd/chunks.h"
 #include "simd/math.h"
 #include "simd/select.h"
+#include "simd/sibling_lanes.h"
 
 namespace galsim::block {
 namespace {

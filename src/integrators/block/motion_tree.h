@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "forces/laws.h"
+#include "forces/units.h"
 #include "integrators/block/criterion.h"
 #include "integrators/block/criterion_kernel.h"
 #include "tree/tree.h"

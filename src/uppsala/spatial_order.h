@@ -1,12 +1,10 @@
-// Keeps particles that are near in space near in memory.
+// Keeps the stars of a .gal file that are near in space near in memory.
 #pragma once
 
 #include <cstdint>
 #include <numeric>
-#include <tuple>
 #include <vector>
 
-#include "columns.h"
 #include "parallel/sort.h"
 #include "tree/rules.h"
 
@@ -57,23 +55,26 @@ class SpatialOrder {
     });
     sort_(pool, keys, keys + count, count);
 
-    const auto reorder = [&](const std::string& /*name*/, auto& column) {
-      auto& spare = std::get<std::decay_t<decltype(column)>>(spares_);
+    const auto reorder = [&](auto& column, auto& spare) {
+      if (column.empty()) return;
       spare.resize(count);
       pool.for_ranges(count, streaming_range, [&](std::size_t begin, std::size_t end) {
         for (std::size_t k = begin; k < end; ++k) spare[k] = column[format.index(keys[k])];
       });
       column.swap(spare);
     };
-    for_each_column(schema_of(particles_), reorder, particles_);
-    reorder("", input_index_);
+    for (std::vector<double>& axis : particles_.position) reorder(axis, spare_);
+    for (std::vector<double>& axis : particles_.velocity) reorder(axis, spare_);
+    reorder(particles_.mass, spare_);
+    reorder(particles_.brightness, spare_);
+    reorder(input_index_, spare_index_);
   }
 
   Particles& particles_;
   std::optional<Cube<D>> root_;
   std::uint64_t calls_ = 0;
-  std::vector<std::uint32_t> input_index_;
-  std::tuple<std::vector<double>, std::vector<std::int64_t>, std::vector<std::uint32_t>> spares_;
+  std::vector<std::uint32_t> input_index_, spare_index_;
+  std::vector<double> spare_;
   Buffer<std::uint64_t> keys_;
   ParallelSort sort_;
 };
