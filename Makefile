@@ -36,7 +36,8 @@ ISA_FLAGS_avx512 := $(ISA_FLAGS_avx2) -mavx512f -mavx512dq -mavx512vl -mavx512bw
 
 # The kernels interleave several long dependency chains, which g++ does only when asked.
 KERNEL_FLAGS := -ffp-contract=fast -fno-lto
-ifeq ($(findstring clang,$(shell $(CXX) --version)),)
+IS_CLANG := $(findstring clang,$(shell $(CXX) --version))
+ifeq ($(IS_CLANG),)
   KERNEL_FLAGS += -fno-tree-ter -fno-tree-slp-vectorize
   KERNEL_FLAGS += -fno-gnu-unique # objcopy cannot hide such symbols
 endif

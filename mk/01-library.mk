@@ -12,6 +12,14 @@ LIGHT_SOURCES := src/text/json.cpp \
 LIGHT_FLAGS = $(if $(filter -O2 -O3,$(CXXFLAGS)),-Og)
 $(BUILD)/src/formats/light.joined.o: LAST_FLAGS = $(LIGHT_FLAGS)
 
+# These kernels are long stretches of straight arithmetic. g++ spends half its time on them in passes
+# that find nothing there.
+STRAIGHT_KERNELS := $(addprefix $(KERNEL_BUILD)/src/forces/,p2p_kernel \
+  $(addprefix fmm/,expansion_kernel m2l_kernel m2p_kernel))
+STRAIGHT_FLAGS := $(if $(IS_CLANG),,-fno-gcse -fno-gcse-after-reload -fno-tree-pre -fno-code-hoisting \
+  -fno-tree-dse -fno-tree-vectorize -fno-schedule-insns2 --param sccvn-max-alias-queries-per-access=50)
+$(foreach isa,$(ISAS),$(STRAIGHT_KERNELS:=.$(isa).o)): LAST_FLAGS = $(STRAIGHT_FLAGS)
+
 # The courses' programs link these, and would start slowly if HDF5 came with them.
 APART := $(GALSIM_SOURCES) $(addprefix src/formats/,binary.cpp encoding.cpp text.cpp) \
   $(filter %_kernel.cpp,$(LIBRARY_SOURCES))

@@ -20,5 +20,12 @@ bench-forces:
 	@$(MAKE) --silent $(JOBS) gal
 	@$(MEASURE) bench/forces.py gal $(FORCES_FLAGS)
 
+# BENCH_FLAGS takes the options of bench/evaluations.py.
+.PHONY: bench-evaluations
+bench-evaluations:
+	@tools/install_packages.sh tools/packages/test.txt tools/packages/measure.txt
+	@$(MAKE) --silent $(JOBS) gal
+	@$(MEASURE) bench/evaluations.py gal $(BENCH_FLAGS)
+
 bench-accuracy: $(BUILD)/accuracy
 	$<

@@ -12,7 +12,7 @@ $(BUILD)/variant: $(call objects,bench/variant.cpp) $(LIBRARY)
 	$(LINK)
 
 # gprof skips the clones that g++ makes of a function, and charges their time to a neighbour.
-PROFILE_FLAGS = -pg $(if $(findstring clang,$(shell $(CXX) --version)),, \
+PROFILE_FLAGS = -pg $(if $(IS_CLANG),, \
   -fno-ipa-sra -fno-ipa-cp -fno-partial-inlining -fno-reorder-blocks-and-partition)
 
 .PHONY: measured-programs profiled-galsim theta best-timing profile report

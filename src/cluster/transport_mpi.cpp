@@ -9,6 +9,7 @@
 
 #include "cluster/transport.h"
 #include "parallel/cores.h"
+#include "parallel/thread_pool.h"
 
 namespace galsim::transport {
 namespace {

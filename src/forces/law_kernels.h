@@ -45,13 +45,16 @@ struct UppsalaLaw {
       return factor_at(mass, M::scaled_root(r2) + e);
     }
   }
-  // factor() in two stages. Where an estimate has only 12 bits, correcting it takes as long as the
-  // divider does, so each of the two takes half of the rows.
+  // root_gain (r + e)^3, as (r + 3 e) (r^2 + 3 e^2) - 8 e^3, which leaves more to the adders. Where
+  // an estimate has only 12 bits, correcting it takes as long as the divider does, so each of the
+  // two takes half of the rows.
   template <std::size_t N>
-  Pack<V, N> softened_distance(const Pack<V, N>& r2) const {
-    return make_pack<N>([&](std::size_t k) {
-      return (estimate_bits == 12 && k < N / 2 ? root(r2.row[k]) : M::scaled_root(r2.row[k])) + e;
+  Pack<V, N> softened_cube(const Pack<V, N>& r2) const {
+    const V plain_e2 = e * e * (1 / (M::root_gain * M::root_gain));
+    const auto r = make_pack<N>([&](std::size_t k) {
+      return estimate_bits == 12 && k < N / 2 ? root(r2.row[k]) : M::scaled_root(r2.row[k]);
     });
+    return (r + 3 * e) * (r2 + 3 * plain_e2) - 8 * e * plain_e2;
   }
   template <class Mass, class P>
   static P factor_at(const Mass& mass, const P& softened) {

@@ -10,7 +10,7 @@ inline namespace GALSIM_KERNEL_ISA {
 template <class M>
 struct PlummerLaw {
   using V = typename M::V;
-  static constexpr double gain = 1;
+  static constexpr double gain = M::cube_gain;
 
   explicit PlummerLaw(double softening)
       : e2(broadcast<V>(Softening<Element<V>>(Law::plummer, softening).added_to_r2)) {}
@@ -18,7 +18,7 @@ struct PlummerLaw {
 
   template <class Mass, class P>
   P factor(const Mass& mass, const P& r2) const {
-    return M::over_root_cubed(mass, r2 + e2);
+    return M::scaled_over_root_cubed(mass, r2 + e2);
   }
   V potential(V mass, V r2) const { return -mass * M::inverse_root(r2 + e2); }
 
@@ -75,9 +75,9 @@ template <class M, class V, std::size_t N, std::size_t D>
 Pack<V, N> factor_at_offset(const PlummerLaw<M>& law, V mass, const Pack<V, N> (&offset)[D],
                             Element<V> least) {
   const Pack<V, N> s2 = squared_length(offset, law.e2 + least);
-  if constexpr (this_isa == Isa::avx512) return M::over_root_cubed(mass, s2);
+  if constexpr (this_isa == Isa::avx512) return M::scaled_over_root_cubed(mass, s2);
   // Row by row takes fewer registers.
-  return each_row(s2, [&](V row) { return M::over_root_cubed(mass, row); });
+  return each_row(s2, [&](V row) { return M::scaled_over_root_cubed(mass, row); });
 }
 
 // The other laws are those of their courses' programs, and are for double precision alone.

@@ -147,7 +147,9 @@ template <std::size_t rows, Extras extras, unsigned columns, class Law, std::siz
     add_range(round_up(own, lanes<Real>), list.count, std::false_type());
 
   store_accelerations(total.acceleration, Real{Law::gain}, targets);
-  if constexpr (is_float) store_tidal_sum<rows, extras>(total.tides, own_tides, targets);
+  if constexpr (is_float)
+    store_tidal_sum<rows, extras>(total.tides * float{Law::gain}, own_tides * float{Law::gain},
+                                  targets);
 #ifndef GALSIM_UPPSALA_ONLY
   if constexpr (extras == Extras::potentials) {
     static_assert(rows == 1);
@@ -211,13 +213,6 @@ std::size_t p2p_at(const P2pSettings& settings, const MassList<D, Real>& list,
                    Target<D, Real>* targets, std::size_t count) {
   return with_any_law<Math<precision>>(settings.law, settings.softening, [&](const auto& law) {
 #ifndef GALSIM_UPPSALA_ONLY
-    if constexpr (precision == Precision::single) {
-      if (list.has_remainders) {
-        return list.has_softenings
-                   ? p2p_with<remainders | softenings>(law, settings, list, targets, count)
-                   : p2p_with<remainders>(law, settings, list, targets, count);
-      }
-    }
     if (list.has_softenings) return p2p_with<softenings>(law, settings, list, targets, count);
 #endif
     return p2p_with<plain>(law, settings, list, targets, count);
@@ -232,6 +227,17 @@ std::size_t p2p(const P2pSettings& settings, const MassList<D, Real>& list,
   constexpr bool is_float = sizeof(Real) == 4;
   constexpr Precision lower = is_float ? Precision::rough : Precision::fine;
   constexpr Precision higher = is_float ? Precision::single : Precision::exact;
+#ifndef GALSIM_UPPSALA_ONLY
+  if constexpr (is_float) {
+    const auto with_remainders = [&](const auto& law) {
+      return list.has_softenings
+                 ? p2p_with<remainders | softenings>(law, settings, list, targets, count)
+                 : p2p_with<remainders>(law, settings, list, targets, count);
+    };
+    if (list.has_remainders)
+      return with_law<Math<Precision::careful>>(settings.law, settings.softening, with_remainders);
+  }
+#endif
   return settings.precision <= lower ? p2p_at<lower>(settings, list, targets, count)
                                      : p2p_at<higher>(settings, list, targets, count);
 }

@@ -40,7 +40,7 @@ struct MassList {
   Buffer<Real> softening;
   // What rounding to float took from the positions. With these, the offset between two close
   // particles is as exact as a float can be (Gaburov, Harfst and Portegies Zwart 2009, New Astron.
-  // 14, 630). They need `single` precision.
+  // 14, 630). They are summed at `careful` precision.
   bool has_remainders = false;
   std::array<Buffer<Real>, D> remainder;
 };

@@ -36,14 +36,15 @@ decltype(auto) with_isa([[maybe_unused]] Isa isa, const Use& use) {
 }
 
 enum class Precision {
-  rough,   // float, with the CPU's estimates of 1/x and 1/sqrt(x) as they come
-  single,  // float, with those estimates refined
-  fine,    // double, with those estimates refined to about 1e-13
-  exact,   // double, with correctly rounded roots and quotients
+  rough,    // float, with the CPU's estimates of 1/x and 1/sqrt(x) as they come
+  single,   // float, with those estimates refined
+  careful,  // float, with all its digits
+  fine,     // double, with those estimates refined to about 1e-13
+  exact,    // double, with correctly rounded roots and quotients
 };
 
 template <Precision precision>
-using RealOf = std::conditional_t<precision <= Precision::single, float, double>;
+using RealOf = std::conditional_t<precision <= Precision::careful, float, double>;
 
 // The typical relative error that rounding leaves in one interaction.
 constexpr double rounding_error(Precision precision, Isa isa) {

@@ -76,7 +76,7 @@ struct Math {
   // top / sqrt(x)^3. In float, correcting the cube rounds a third as much as cubing the corrected.
   template <class Top, class P>
   static P over_root_cubed(const Top& top, const P& x) {
-    if constexpr (estimates && precision == Precision::single) {
+    if constexpr (estimates && sizeof(Real) == 4 && precision != Precision::rough) {
       const P y = each_row(x, [](V v) { return estimate_rsqrt(v); }), y2 = y * y;
       const P rough = top * y * y2, miss = 1.0F - x * y2;
       if constexpr (estimate_bits >= 14) return rough * (1.0F + miss * 1.5F);
@@ -84,6 +84,18 @@ struct Math {
     } else {
       const P y = inverse_root(x);
       return top * y * (y * y);
+    }
+  }
+
+  // The same over cube_gain. Leaving that factor to the sum makes the correction two operations.
+  static constexpr double cube_gain = estimates && precision == Precision::single ? 1.5 : 1;
+  template <class Top, class P>
+  static P scaled_over_root_cubed(const Top& top, const P& x) {
+    if constexpr (cube_gain == 1) {
+      return over_root_cubed(top, x);
+    } else {
+      const P y = each_row(x, [](V v) { return estimate_rsqrt(v); }), y2 = y * y;
+      return top * y * y2 * (5.0F / 3 - x * y2);
     }
   }
 #endif
@@ -118,7 +130,7 @@ struct Math {
   static P corrected(const P& value, [[maybe_unused]] const P& miss) {
     if constexpr (precision == Precision::rough) {
       return value;
-    } else if constexpr (precision == Precision::single) {
+    } else if constexpr (sizeof(Real) == 4) {
       return value * (1.0F + miss * 0.5F);
     } else if constexpr (estimate_bits >= 14) {
       return value * (1.0 + miss * (0.5 + miss * 0.375));

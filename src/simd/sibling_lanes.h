@@ -41,9 +41,45 @@ auto lane_mask(unsigned set) {
   return (bits & static_cast<int>(set)) != 0;
 }
 
+// Whether a LanePicker is quick here. Otherwise it gives its first vector as it is.
+constexpr bool picks_lanes = this_isa != Isa::baseline;
+
+// Takes any lanes of two vectors, by their numbers through both.
+template <class Real>
+struct LanePicker {
+  using V = Vector<Real>;
+  using Numbers = decltype(V{} < V{});
+
+  LanePicker() = default;
+  explicit LanePicker(Numbers its_numbers) : numbers(its_numbers) {
+    // AVX2 moves only words of 32 bits across a whole register.
+    if constexpr (this_isa == Isa::avx2 && sizeof(Real) == 8)
+      numbers = 2 * numbers + ((2 * numbers + 1) << 32);
+  }
+
+  V pick(V first, [[maybe_unused]] V second) const {
+#if defined(__AVX512F__)
+    if constexpr (sizeof(Real) == 4) return _mm512_permutex2var_ps(first, __m512i(numbers), second);
+    if constexpr (sizeof(Real) == 8) return _mm512_permutex2var_pd(first, __m512i(numbers), second);
+#elif defined(__AVX2__)
+    const auto words = __m256i(numbers);
+    return V(_mm256_blendv_ps(_mm256_permutevar8x32_ps(__m256(first), words),
+                              _mm256_permutevar8x32_ps(__m256(second), words),
+                              __m256(_mm256_slli_epi32(words, 28))));
+#else
+    return first;
+#endif
+  }
+
+  Numbers numbers;
+};
+
 // About 1 / sqrt(x), for a vector of any length.
 template <class V>
 V rough_inverse_root(V x) {
+#ifdef __AVX512F__
+  if constexpr (std::is_same_v<V, Vector<float, 16>>) return _mm512_maskz_rsqrt14_ps(0xffff, x);
+#endif
 #ifdef __SSE2__
   if constexpr (std::is_same_v<V, Vector<float, 4>>) return _mm_rsqrt_ps(x);
 #endif

@@ -29,17 +29,21 @@ TEST_P(RandomSystems, SlowKeepThePromiseUnderTheSplineAndWithManySoftenings) {
 
 INSTANTIATE_TEST_SUITE_P(All, RandomSystems, testing::Range<std::uint64_t>(0, 60));
 
-Results by_fmm(const System& system, double accuracy, Isa isa = chosen_isa()) {
+Results by_fmm(const System& system, double accuracy, Isa isa = chosen_isa(),
+               bool potentials = false) {
   Processor processor(2, isa);
-  Results results(system.particles.dim, system.particles.size());
+  Results results(system.particles.dim, system.particles.size(), potentials);
   make_fmm(processor, system.particles.dim, system.physics, {accuracy, {}, {}})
       ->evaluate(system.particles.bodies(), results.field());
   return results;
 }
 
+// A small system gets a tree only if its potentials are wanted.
 void expect_promise(const System& system, double accuracy, Isa isa = chosen_isa()) {
-  EXPECT_LE(share_of_promise(system, by_fmm(system, accuracy, isa), accuracy), 1)
-      << system.particles.dim << "D, " << isa_name(isa) << ", to " << accuracy;
+  for (const bool potentials : {false, true}) {
+    EXPECT_LE(share_of_promise(system, by_fmm(system, accuracy, isa, potentials), accuracy), 1)
+        << system.particles.dim << "D, " << isa_name(isa) << ", to " << accuracy;
+  }
 }
 
 // Moves each particle to within `gap` of the first of its run of `pieces`.

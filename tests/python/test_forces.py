@@ -119,7 +119,7 @@ def test_a_solver_needs_nothing_of_the_callers_and_its_results_outlive_it():
 
 
 def test_a_solver_keeps_its_tree_for_queries_at_the_particles():
-    arguments = dict(softening=0.01, method="fmm")
+    arguments = dict(softening=0.01, method="fmm", accuracy=5e-5)  # so that it needs a tree
     solver = gn.Solver(*cloud(1200), **arguments)
     solver._bodies.masses[:] = np.nan  # the tree has its own copy, which a new one would not
     solver.tidal_tensors(cloud(50, seed=2)[0] * 100)

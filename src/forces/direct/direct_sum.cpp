@@ -121,40 +121,18 @@ class DirectSum final : public ForceMethod {
     });
   }
 
-  // The list is cut into tiles, which meet each other in the rounds of a tournament. No tile plays
-  // twice in a round, so threads never share a sum, and every sum grows in one fixed order.
   void sum_pairs(const Field& field) {
     constexpr std::size_t padding = MassList<D, double>::padding;
     constexpr std::size_t tile_size = 400;  // two tiles fit the first-level cache
-    const std::size_t vectors = divide_up(list_.count, padding);
-    const std::size_t tiles = round_up(divide_up(list_.count, tile_size), 4);
-    const auto tile = [&](std::size_t t) {
-      return Tile{vectors * t / tiles * padding, vectors * (t + 1) / tiles * padding};
-    };
     std::array<double*, D> force;
-    for (std::size_t axis = 0; axis < D; ++axis) {
-      force[axis] = force_[axis].reserve(vectors * padding);
-    }
-    const auto play = [&](Tile rows, Tile columns) {
-      if (columns.begin == columns.end) return;
+    for (std::size_t axis = 0; axis < D; ++axis)
+      force[axis] = force_[axis].reserve(round_up(list_.count, padding));
+    ThreadPool& pool = processor_.pool;
+    play_tournament(pool, list_.count, tile_size, padding, force, [&](Tile rows, Tile columns) {
       with_isa(processor_.isa, [&](auto isa) {
         add_pair_forces<isa>(settings(false), list_, rows, columns, force);
       });
-    };
-
-    ThreadPool& pool = processor_.pool;
-    pool.for_each(tiles, [&](std::size_t t, std::size_t /*worker*/) {
-      for (double* axis : force) std::fill(axis + tile(t).begin, axis + tile(t).end, 0.0);
-      play(tile(t), tile(t));
     });
-    // The last tile stays put while the others turn on a circle.
-    for (std::size_t round = 0; round + 1 < tiles; ++round) {
-      pool.for_each(tiles / 2, [&](std::size_t match, std::size_t /*worker*/) {
-        const std::size_t circle = tiles - 1;
-        play(tile((round + match) % circle),
-             tile(match == 0 ? circle : (round + circle - match) % circle));
-      });
-    }
 
     const double unit = units_.acceleration(physics_);
     pool.for_ranges(list_.count, streaming_range, [&](std::size_t begin, std::size_t end) {

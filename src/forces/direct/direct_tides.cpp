@@ -41,18 +41,35 @@ class DirectTides final : public ForceMethod {
     bounds.include(bounding_box<D>(pool, targets));
     const double extent = std::max(
         {bounds.longest_side(), greatest_softening(sources_), greatest_softening(targets)});
-    listed_.start(bounds.exact_origin(),
-                  Units::spanning(extent, survey_masses(pool, sources_), physics), sources_.count);
-    for (std::size_t i = 0; i < sources_.count; ++i) {
-      listed_.add(point_at<D>(sources_.position, i), sources_.mass[i], softening_of(sources_, i));
-    }
-    listed_.list.pad();
+    listed_.origin = bounds.exact_origin();
+    listed_.units = Units::spanning(extent, survey_masses(pool, sources_), physics);
+    list_sources();
     pool.for_ranges(targets.count, batch_size, [&](std::size_t begin, std::size_t end) {
       std::fill(tensors + begin * D * D, tensors + end * D * D, 0.0);
       with_isa(processor_.isa, [&](auto isa) {
         add_tides<isa>(listed_, physics, targets, begin, end, tensors + begin * D * D);
       });
     });
+  }
+
+  void list_sources() {
+    MassList<D, double>& list = listed_.list;
+    list.count = 0;
+    list.has_softenings = true;
+    for (Buffer<double>& axis : list.position) axis.reserve(sources_.count);
+    list.mass.reserve(sources_.count);
+    list.softening.reserve(sources_.count);
+    const double per_length = 1 / listed_.units.length;
+    for (std::size_t i = 0; i < sources_.count; ++i) {
+      if (sources_.mass[i] == 0) continue;
+      for (std::size_t axis = 0; axis < D; ++axis) {
+        list.position[axis][list.count] =
+            (sources_.position[axis][i] - listed_.origin[axis]) * per_length;
+      }
+      list.softening[list.count] = softening_of(sources_, i) * per_length;
+      list.mass[list.count++] = sources_.mass[i] / listed_.units.mass;
+    }
+    list.pad();
   }
 
   Processor& processor_;

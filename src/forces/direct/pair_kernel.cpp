@@ -38,13 +38,14 @@ template <bool has_softenings, class Law, std::size_t D>
 class RowBlock {
   static constexpr Stages stages = stages_for<Law, has_softenings>();
   static constexpr bool is_short = stages == Stages::one_of_two_rows;
+  static constexpr double gain = stages == Stages::roots_first ? Fine::root_gain : Law::gain;
   static constexpr std::size_t batch = 32;
 
  public:
   static constexpr std::size_t size = this_isa == Isa::baseline || is_short ? 2 : 4;
 
   RowBlock(const Law& law, const Arrays<D>& arrays, std::size_t first)
-      : law_(law), arrays_(arrays), first_(first), mass_(of_rows(arrays.mass) * Law::gain) {
+      : law_(law), arrays_(arrays), first_(first), mass_(of_rows(arrays.mass) * gain) {
     for (std::size_t axis = 0; axis < D; ++axis) position_[axis] = of_rows(arrays.position[axis]);
   }
 
@@ -75,10 +76,9 @@ class RowBlock {
     Rows staged[batch], offset[D];
     if constexpr (stages == Stages::roots_first) {
       for (std::size_t k = 0; k < count; ++k)
-        staged[k] = law_.softened_distance(r2_at(j + k * width, offset));
+        staged[k] = law_.softened_cube(r2_at(j + k * width, offset));
       for (std::size_t k = 0, at = j; k < count; ++k, at += width) {
-        const Rows cube = staged[k] * staged[k] * staged[k];
-        const Rows factor = divide_in_twos(load<V>(arrays_.mass + at), mass_, cube);
+        const Rows factor = divide_in_twos(load<V>(arrays_.mass + at), mass_, staged[k]);
         for (std::size_t axis = 0; axis < D; ++axis)
           add_force(at, axis, factor * offset_at(at, axis), force_[axis]);
       }

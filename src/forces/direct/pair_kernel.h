@@ -4,14 +4,10 @@
 #include <array>
 #include <cstddef>
 
+#include "forces/direct/tournament.h"
 #include "forces/p2p_kernel.h"
 
 namespace galsim {
-
-// A stretch of a list. Both ends are multiples of the list's padding.
-struct Tile {
-  std::size_t begin, end;
-};
 
 // Adds to `force` the forces, without G, between two tiles, or within one if they are the same.
 // Forces and not accelerations, because the two halves of a pair then differ only in sign.

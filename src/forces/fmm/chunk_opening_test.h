@@ -22,12 +22,16 @@ class ChunkOpeningTest {
   // A chunk of source cells, with what the three steps have found out about them so far.
   struct Candidates {
     V offset[D];  // from the sources to the target
-    V r2, t, error, monopole, mismatch;
+    V r2, t, error, monopole, mismatch, bias;
     const Real* multipoles;
-    unsigned accepted;
+    unsigned accepted, by_nodes;
   };
 
-  explicit ChunkOpeningTest(const OpeningTest<Real>& test) : test_(test) {}
+  // If the target interpolates between softening nodes, the sources' rows for that start at
+  // `node_row`, and `node_gap` is the greatest gap between the squares of its nodes. Otherwise
+  // `node_row` is 0.
+  ChunkOpeningTest(const OpeningTest<Real>& test, std::size_t node_row, Real node_gap)
+      : test_(test), node_row_(node_row), node_gap_(node_gap) {}
 
   void measure(Candidates& chunk) const {
     V r2 = {};
@@ -45,13 +49,24 @@ class ChunkOpeningTest {
                                row(Tree::anisotropy)};
     const auto greater = [](V a, V b) { return lanes_greater(a, b); };
     const auto inverse_root = [](V x) { return rough_inverse_root(x); };
+    const auto in_general = [&] {
+      if (node_row_ == 0) return test_.accept(shape, range, chunk.r2, inverse_root, greater);
+      const NodeErrors<V> of_nodes(row(node_row_ + SofteningMoments::deviation_row),
+                                   row(node_row_ + SofteningMoments::bend_row), node_gap_,
+                                   shape.spread,
+                                   inverse_root(chunk.r2 + range.least * range.least));
+      return test_.accept(shape, range, chunk.r2, inverse_root, greater, &of_nodes);
+    };
     const auto verdict = is_plain || are_unsoftened(lanes, shape.radius, range.greatest, chunk.r2)
                              ? test_.accept(shape, chunk.r2, chunk.t, greater)
-                             : test_.accept(shape, range, chunk.r2, inverse_root, greater);
+                             : in_general();
     chunk.accepted = lanes & verdict.accepted;
     chunk.error = (verdict.error + rounding_ * verdict.monopole) * per_limit_;
     if constexpr (in_float) chunk.monopole = verdict.monopole;
-    if constexpr (!is_plain) chunk.mismatch = verdict.mismatch * per_limit_;
+    if constexpr (is_plain) return;
+    chunk.mismatch = verdict.mismatch * per_limit_;
+    chunk.bias = verdict.bias * per_limit_;
+    chunk.by_nodes = verdict.by_nodes;
   }
 
   template <bool is_plain>
@@ -67,6 +82,8 @@ class ChunkOpeningTest {
     if constexpr (!is_plain) mismatch_ += taken ? chunk.mismatch : V{};
     for (std::size_t axis = 0; axis < D; ++axis)
       one_sided_[axis] += per_offset * chunk.offset[axis];
+    for (std::size_t axis = 0; axis < D && !is_plain && node_row_ != 0; ++axis)
+      bias_[axis] += (taken ? chunk.bias * chunk.t : V{}) * chunk.offset[axis];
   }
 
   // Adds the tally to a target cell's. `listed` is the number of sources in its expansion.
@@ -80,6 +97,8 @@ class ChunkOpeningTest {
     errors.largest = std::max(errors.largest, largest_lane(largest_) * unit);
     errors.one_sided += std::sqrt(length2) * unit;
     errors.mismatch += sum_lanes(mismatch_) * unit;
+    for (std::size_t axis = 0; axis < D && node_row_ != 0; ++axis)
+      errors.bias[axis] += sum_lanes(bias_[axis]) * unit;
     // Each lane's running sum rounds at random once a source, so narrow vectors lose more.
     const double of_adding = std::sqrt(static_cast<double>(listed)) / (2 * lanes<Real>);
     errors.in_float += sum_lanes(monopoles_) * std::max(1.0, of_adding);
@@ -96,10 +115,13 @@ class ChunkOpeningTest {
   }
 
   OpeningTest<Real> test_;
+  std::size_t node_row_;
+  Real node_gap_;
   Real rounding_ = static_cast<Real>(m2l_rounding<Real>(test_.order, this_isa));
   // Errors are summed as shares of the limit, whose squares fit a float.
   Real per_limit_ = 1 / (test_.limit + std::numeric_limits<Real>::min());
-  V squares_ = {}, largest_ = {}, monopoles_ = {}, mismatch_ = {}, one_sided_[D] = {};
+  V squares_ = {}, largest_ = {}, monopoles_ = {}, mismatch_ = {}, one_sided_[D] = {},
+    bias_[D] = {};
 };
 
 }  // namespace GALSIM_KERNEL_ISA

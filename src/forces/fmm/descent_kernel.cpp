@@ -4,6 +4,8 @@
 #include <utility>
 
 #include "forces/fmm/chunk_opening_test.h"
+#include "forces/fmm/far_field.h"
+#include "forces/fmm/group_walk.h"
 #include "forces/fmm/near_field.h"
 #include "forces/fmm/plan.h"
 #include "forces/softenings.h"
@@ -23,13 +25,13 @@ class Descender {
       : job_(job),
         memory_(memory),
         near_(job, memory),
+        far_(job, memory),
+        walk_(job, memory),
         tasks_(tasks),
         task_size_(task_size),
         physics_{job.near.physics.law, job.near.physics.softening / job.sources.units.length},
-        local_size_(terms_below<D>(job.operations.order + 1) * size),
-        is_plain_(fmm::is_plain(job)) {
-    memory_.far.has_softenings = job.near.has_softenings;
-  }
+        local_size_(far_.local_size() * (job.sources.nodes.are_used() ? SofteningNodes::count : 1)),
+        is_plain_(fmm::is_plain(job)) {}
 
   // The fast targets' sources are a prefix of the slow ones'.
   void start_at_root() {
@@ -71,18 +73,8 @@ class Descender {
   static constexpr std::size_t size = Family<D>::size;
   using V = Chunk<Real, size>;
   static constexpr unsigned all_lanes = (1U << length<V>)-1;
-  // An offset beyond every source, for the lanes that hold none.
-  static constexpr Real nowhere = 0x1p28F;
 
-  // A cell of the targets' tree, or one particle.
-  struct Target {
-    Point<D> centre;
-    Real radius;
-    Real limit;  // of the estimated error of one interaction
-    Real potential_limit;
-    SofteningRange<Real> softening;
-    bool is_leaf, is_particle = false;
-  };
+  using Target = FarTarget<D, Real>;
 
   Target target_in(Cell cell, Real radius, SofteningRange<Real> softening, bool is_leaf) const {
     const auto common = static_cast<Real>(physics_.softening);
@@ -115,9 +107,13 @@ class Descender {
     const std::size_t pending_end = memory_.pending_used;
 
     if (children == 0) {
-      finish_leaf(at.cell, local, errors, pending_begin);
+      finish_leaf(at.cell, target, local, errors, pending_begin);
     } else {
-      job_.operations.l2l(job_.targets, at.cell, local, locals + locals_begin);
+      const auto [first, end] = far_.nodes_of(target.softening);
+      for (std::size_t node = first; node < end; ++node) {
+        job_.operations.l2l(job_.targets, at.cell, far_.at_node(local, node),
+                            locals + locals_begin + node * far_.local_size());
+      }
       memory_.locals_used += local_size_;
       for (unsigned left = job_.targets.families[children].occupied; left != 0; left &= left - 1) {
         const auto lane = static_cast<std::uint32_t>(__builtin_ctz(left));
@@ -148,6 +144,15 @@ class Descender {
             job_.tides};
   }
 
+  // A target that is softer than every source lies beyond the nodes.
+  ChunkOpeningTest<D, Real> chunk_test(const Target& target) const {
+    const SofteningNodes& nodes = job_.sources.nodes;
+    if (!nodes.are_used() || target.softening.greatest > static_cast<Real>(nodes.greatest))
+      return {opening_test(target), 0, 0};
+    const double gap = nodes.gap_after(nodes.place_of(target.softening.greatest).node);
+    return {opening_test(target), job_.sources.first_node_row(), static_cast<Real>(gap)};
+  }
+
   void take_in(const Target& target, std::size_t begin, std::size_t end, Local<Real> local,
                ErrorTally& errors) {
     if (is_plain_) return take_in<true>(target, begin, end, local, errors);
@@ -163,35 +168,25 @@ class Descender {
     return range.paired_with(target.softening);
   }
 
-  // Returns the lanes with cells that another rank sent without their children. That rank chose
-  // them to suit every target here, so a single particle accepts them, and their errors count as
-  // usual.
-  unsigned cut_lanes(CellSet set) const {
-    using Counts = Vector<std::uint32_t, length<V>>;
-    const std::uint32_t* counts = job_.sources.families[set.first.family].count + set.first.lane;
-    return set.lanes & ~lanes_greater(load<Counts>(counts), Counts{});
-  }
-
   // Each pending source is taken into the expansion, or opened if it is the larger cell, or else
   // put back on the stack of pending ones.
   template <bool is_plain>
   [[gnu::flatten]] void take_in(const Target& target, std::size_t begin, std::size_t end,
                                 Local<Real> local, ErrorTally& errors) {
     constexpr std::size_t batch = 32;
-    ChunkOpeningTest<D, Real> test(opening_test(target));
+    ChunkOpeningTest<D, Real> test = chunk_test(target);
     const V open_above = broadcast<V>(target.is_leaf ? Real{-0.5} : target.radius * clearly_larger);
     const Tree sources = job_.sources;
     const double per_length = -1 / sources.units.length;
     const Point<D> centre = target.centre;
 
-    FarList<D, Real>& far = memory_.far;
     std::size_t count = end - begin, chunks = 0, used = memory_.pending_used;
     std::copy_n(&memory_.pending[begin], count, memory_.queue.reserve(count));
     // In rounds: first the tests, which have no branch, then the opening.
     while (count > 0) {
       CellSet* const queue = memory_.queue.data();
       CellSet* const pending = memory_.pending.reserve(used + count, used);
-      const FarEntries entries = make_room(chunks, count);
+      const auto entries = far_.make_room(chunks, count);
       std::size_t to_open = 0;
       for (std::size_t first = 0; first < count; first += batch) {
         const std::size_t in_batch = std::min(batch, count - first);
@@ -214,7 +209,6 @@ class Descender {
         };
         for (std::size_t k = 0; k < in_batch; ++k) {
           test.template decide<is_plain>(candidates[k], sets[k].lanes, range(sets[k].first));
-          if (target.is_particle) candidates[k].accepted |= cut_lanes(sets[k]);
         }
         for (std::size_t k = 0; k < in_batch; ++k) {
           const auto [cell, lanes] = sets[k];
@@ -224,7 +218,8 @@ class Descender {
               rest & lanes_greater(load<V>(source + Tree::parent_radius * size), open_above);
           test.template tally<is_plain>(candidates[k]);
           entries.write(chunks, candidates[k].offset, source, accepted);
-          if constexpr (!is_plain) entries.write_softening(chunks, range(cell).middle(), accepted);
+          if constexpr (!is_plain)
+            entries.write_softening(chunks, range(cell).middle(), candidates[k].by_nodes);
           chunks += accepted != 0;
           pending[used] = {cell, rest & ~opened};
           used += rest != opened;
@@ -239,58 +234,7 @@ class Descender {
 
     if (chunks == 0) return;
     if (job_.scales != nullptr) test.add_to(errors, chunks * length<V>);
-    memory_.far_lanes += chunks * length<V>;
-    far.chunks = round_up(chunks, lanes<Real> / length<V>);
-    const FarEntries entries = make_room(chunks, far.chunks - chunks);
-    for (; chunks < far.chunks; ++chunks) {
-      entries.write(chunks, {}, far.multipoles[0], 0);
-      if constexpr (!is_plain) entries.write_softening(chunks, V{}, 0);
-    }
-    const auto m2l = target.is_particle && !job_.tides ? job_.operations.m2p : job_.operations.m2l;
-    errors.anharmonic += m2l(far, physics_, job_.near.potentials, negligible_for(target), local);
-  }
-
-  // The errors from taking a softened field for harmonic have one sign, so each must be small;
-  // the more so as a higher order has more sources.
-  Negligible<Real> negligible_for(const Target& target) const {
-    const Real share = 4 / static_cast<Real>(job_.operations.order * job_.operations.order);
-    if (job_.tides) return {};
-    if (job_.scales == nullptr) return {static_cast<Real>(job_.rounding)};
-    return {0, share * target.limit, share * target.potential_limit};
-  }
-
-  struct FarEntries {
-    void write(std::size_t chunk, const V (&offsets)[D], const Real* source, unsigned lanes) const {
-      const auto taken = lane_mask<V>(lanes);
-      const std::size_t at = chunk * length<V>;
-      for (std::size_t axis = 0; axis < D; ++axis) {
-        store(offset[axis] + at, taken ? offsets[axis] : broadcast<V>(nowhere));
-      }
-      store(mass + at, taken ? load<V>(source + Tree::mass * size) : V{});
-      store(radius + at, taken ? load<V>(source + Tree::radius * size) : V{});
-      multipoles[chunk] = source;
-    }
-
-    void write_softening(std::size_t chunk, V lengths, unsigned lanes) const {
-      store(softening + chunk * length<V>, lane_mask<V>(lanes) ? lengths : V{});
-    }
-
-    Real *offset[D], *mass, *radius, *softening;
-    const Real** multipoles;
-  };
-
-  FarEntries make_room(std::size_t chunks, std::size_t more) {
-    FarList<D, Real>& far = memory_.far;
-    const std::size_t kept = chunks * length<V>, room = kept + more * length<V>;
-    FarEntries entries{{},
-                       far.mass.reserve(room, kept),
-                       far.radius.reserve(room, kept),
-                       is_plain_ ? nullptr : far.softening.reserve(room, kept),
-                       far.multipoles.reserve(chunks + more, chunks)};
-    for (std::size_t axis = 0; axis < D; ++axis) {
-      entries.offset[axis] = far.offset[axis].reserve(room, kept);
-    }
-    return entries;
+    errors.anharmonic += far_.translate(chunks, target, local);
   }
 
   // Cut into many pieces, a small source would pass the test piece by piece, although the error
@@ -328,67 +272,30 @@ class Descender {
     return end - count;
   }
 
-  // The result is in the caller's units.
-  double estimate_of(const ErrorTally& errors) const {
-    return errors.estimate() * acceleration_unit(job_) /
-           (job_.tides ? job_.sources.units.length / tidal_margin(D) : 1);
-  }
-
-  // Adds the field of the pending sources, treating each particle of a leaf as a child of radius 0.
-  void add_one_by_one(Cell leaf, Group group, std::size_t pending_begin) {
-    // These sources are the pieces of one cluster, and their errors add up more than is usual.
-    constexpr Real for_one_cluster = 2;
+  // The field of the pending sources, which were too near for the leaf as a whole.
+  void sum_pending(Cell leaf, const Target& target, Group particles, std::size_t pending_begin) {
     const std::size_t pending_end = memory_.pending_used;
-    const Units& units = job_.sources.units;
-    std::swap(memory_.one_by_one, memory_.field.values);
-    Real* terms = &memory_.locals[memory_.locals_used];
-    for (std::uint32_t k = 0; k < group.count; ++k) {
-      const auto softening =
-          static_cast<Real>(softening_of(job_.near.targets, group.first + k) / units.length);
-      Target particle = target_in(leaf, 0, {softening, softening}, true);
-      particle.is_particle = true;
-      particle.limit /= for_one_cluster;
-      for (std::size_t axis = 0; axis < D; ++axis) {
-        particle.centre[axis] = job_.near.targets.position[axis][group.first + k];
-      }
-      for (std::size_t n = 0; n < (job_.tides ? local_size_ / size : 1 + D); ++n)
-        terms[n * size] = 0;
-      ErrorTally errors;
-      take_in(particle, pending_begin, pending_end,
-              {terms, job_.tides ? Real{radius_of_a_point} : 0}, errors);
-      for (std::size_t n = 0; job_.tides && n < D * D; ++n) {
-        const double value = terms[fmm::terms<D>.of_tensor(n) * size] / radius_of_a_point;
-        near_.tensor_of(leaf, group.first + k)[n] +=
-            value * units.acceleration(job_.near.physics) / units.length;
-      }
-      typename GroupField<D>::Value near{};
-      if (memory_.pending_used > pending_end) {
-        near_.sum(leaf, {group.first + k, 1}, pending_end);
-        near = memory_.field.values[0];
-      }
-
-      auto& value = memory_.one_by_one[k];
-      value.error += near.error + for_one_cluster * estimate_of(errors);
-      value.potential += near.potential - terms[0] * units.potential(job_.near.physics);
-      for (std::size_t axis = 0; axis < D; ++axis) {
-        value.acceleration[axis] +=
-            near.acceleration[axis] +
-            terms[(1 + axis) * size] * units.acceleration(job_.near.physics);
-      }
+    auto* const values = memory_.of_leaf.reserve(particles.count);
+    for (std::uint32_t done = 0; done < particles.count;) {
+      const Group group{particles.first + done, walk_.next_size(particles.count - done)};
+      walk_.walk(group, opening_test(target), pending_begin, pending_end);
+      near_.sum(leaf, group, pending_end);
+      std::copy_n(memory_.field.values.data(), group.count, values + done);
+      walk_.add_to(values + done, job_.tides ? near_.tensor_of(leaf, group.first) : nullptr);
+      done += group.count;
     }
-    std::swap(memory_.one_by_one, memory_.field.values);
+    std::swap(memory_.of_leaf, memory_.field.values);
   }
 
-  void finish_leaf(Cell leaf, Local<Real> local, const ErrorTally& errors,
+  void finish_leaf(Cell leaf, const Target& target, Local<Real> local, const ErrorTally& errors,
                    std::size_t pending_begin) {
     const Family<D>& family = job_.targets.families[leaf.family];
     const Group group{family.first[leaf.lane], family.count[leaf.lane]};
     if (job_.tides)
       std::fill_n(memory_.tensors.reserve(group.count * D * D), group.count * D * D, 0.0);
     job_.sink->expect(group);
-    near_.sum(leaf, group, pending_begin);
-    if (memory_.pending_used > pending_begin) add_one_by_one(leaf, group, pending_begin);
-    const double far_error = estimate_of(errors);
+    sum_pending(leaf, target, group, pending_begin);
+    const double far_error = errors.estimate() * error_unit(job_);
     for (std::size_t k = 0; k < group.count; ++k) {
       double& error = memory_.field.values[k].error;
       // The two are independent. This is within 8% of the root of their squares, and cannot
@@ -400,13 +307,15 @@ class Descender {
                                 memory_.tensors.data());
       return job_.sink->take_tides(leaf, group, memory_.tensors.data(), memory_.field);
     }
-    job_.operations.l2p(job_.targets, leaf, local, job_.near, memory_.field.values.data());
+    far_.evaluate(leaf, group, target.softening, local, memory_.field.values.data());
     job_.sink->take(leaf, group, memory_.field);
   }
 
   const DescentJob<D, Real>& job_;
   Descent<D, Real>& memory_;
   NearField<D, Real> near_;
+  FarField<D, Real> far_;
+  GroupWalk<D, Real> walk_;
   std::vector<Visit>* tasks_;
   std::size_t task_size_;
   Physics physics_;  // in the tree's units

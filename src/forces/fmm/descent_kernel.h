@@ -1,6 +1,6 @@
 // The dual-tree walk. Going down the tree of targets, each cell takes into its local expansion the
 // source cells that are accurate enough, and hands the rest to its children. What is left at a
-// leaf is its near field (near_field.h).
+// leaf goes to its particles (group_walk.h).
 #pragma once
 
 #include <cmath>
@@ -10,14 +10,11 @@
 
 #include "forces/fmm/error_tally.h"
 #include "forces/fmm/expansion_kernel.h"
-#include "forces/tidal_kernel.h"
+#include "forces/fmm/m2p_kernel.h"
+#include "forces/fmm/plan.h"
 #include "tree/kinds.h"
 
 namespace galsim::fmm {
-
-// A local expansion holds its second derivatives times its radius. In a descent for tides, targets
-// at one point therefore get this radius, in the tree's units.
-constexpr double radius_of_a_point = 0x1p-80;
 
 // Some cells of one chunk of siblings, a bit for each.
 struct CellSet {
@@ -47,6 +44,7 @@ class LeafSink {
 template <std::size_t D, class Real>
 struct DescentJob {
   Operations<D, Real> operations;
+  M2p<D, Real> m2p;
   Multipoles<D, Real> sources, targets;
   Roots roots;
   GroupJob<D> near;
@@ -85,6 +83,12 @@ double acceleration_unit(const DescentJob<D, Real>& job) {
   return std::abs(job.sources.units.acceleration(job.near.physics));
 }
 
+// Likewise for an estimated error.
+template <std::size_t D, class Real>
+double error_unit(const DescentJob<D, Real>& job) {
+  return acceleration_unit(job) / (job.tides ? job.sources.units.length / tidal_margin(D) : 1);
+}
+
 // The limit of one source's estimated error in the potential, for a cell of the targets.
 template <std::size_t D, class Real>
 double potential_limit(const DescentJob<D, Real>& job, Cell cell) {
@@ -108,12 +112,19 @@ struct Descent {
   Buffer<CellSet> pending, queue;
   std::size_t locals_used = 0, pending_used = 0;
   FarList<D, Real> far;
+  Buffer<unsigned>
+      interpolated;  // for each of its chunks, the lanes whose softening depends on the node
+  Buffer<Real> shared_local;
+  Buffer<typename GroupField<D>::Value> at_nodes;
+  Buffer<Cell> candidates;
+  Buffer<PointSource<D, Real>> point_sources;
+  Buffer<Real> pair_softenings;
+  PointCache<Real> point_cache;
   Buffer<Interaction> near_points;
   Buffer<Group> near_runs;
   Buffer<double> point_softenings;
   GroupField<D> field;
-  Buffer<typename GroupField<D>::Value> one_by_one;
-  TidalSources<D> tidal_sources;
+  Buffer<typename GroupField<D>::Value> of_leaf;
   Buffer<double> tensors;  // of a leaf's particles
   std::uint64_t far_lanes = 0;
 };

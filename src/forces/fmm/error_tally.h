@@ -19,7 +19,8 @@ struct ErrorTally {
     const double of_sums = for_sums * in_float;
     return std::max({for_random * std::sqrt(squares), of_sums, for_one_sided * one_sided,
                      for_levels * of_levels, for_lone * largest, for_mismatch * mismatch}) +
-           for_anharmonic * anharmonic;
+           for_anharmonic * anharmonic +
+           std::sqrt(bias[0] * bias[0] + bias[1] * bias[1] + bias[2] * bias[2]);
   }
 
   // Unlike a series' error, that from unequal softenings may be all that was estimated: a cell may
@@ -31,7 +32,9 @@ struct ErrorTally {
   double of_levels = 0;   // the sum over the levels of the root of each one's squares
   double mismatch = 0;    // the sum of the errors from unequal softenings, which need not cancel
   double anharmonic = 0;  // and of those from taking a softened field for harmonic
-  double in_float = 0;    // the sizes of the forces that were added up in float, more for long sums
+  double bias[3] =
+      {};  // the sum of the errors that interpolation in the softening leaves, as vectors
+  double in_float = 0;  // the sizes of the forces that were added up in float, more for long sums
 };
 
 }  // namespace galsim::fmm

@@ -12,8 +12,7 @@ template <std::size_t D, class Real, std::size_t order>
 class Expansions {
  public:
   static Operations<D, Real> operations() {
-    const auto m2l = m2l_of_order<this_isa, D, Real>;
-    return {order, compute_multipoles, m2l(order, false), m2l(order, true), l2l, l2p, l2p_tides};
+    return {order, compute_multipoles, m2l_of_order<this_isa, D, Real>(order), l2l, l2p, l2p_tides};
   }
 
  private:
@@ -30,33 +29,8 @@ class Expansions {
     for_terms<Real, order>(begin, end, body);
   }
 
-  // over[k][axis] = u[axis] / k.
-  template <class V>
-  static void fractions(const V (&u)[D], V (&over)[order + 1][D]) {
-    unrolled(1, order + 1, [&](std::size_t k) {
-      for (std::size_t axis = 0; axis < D; ++axis)
-        over[k][axis] = u[axis] * (1 / static_cast<Real>(k));
-    });
-  }
-
-  // u^n / n! for each term n.
-  template <class V, std::size_t count>
-  static void monomials(const V (&u)[D], V first, V (&values)[count]) {
-    V over[order + 1][D];
-    fractions(u, over);
-    values[0] = first;
-    repeat(1, count, [&](std::size_t n) {
-      values[n] = values[term.lower[n]] * over[term.power[n][term.axis[n]]][term.axis[n]];
-    });
-  }
-
   static double inverse_or_zero(double value) {
     return std::abs(value) >= std::numeric_limits<double>::min() ? 1 / value : 0;
-  }
-
-  // The trace of the quadrupole tells a parent's spread, so that one is always kept.
-  static bool is_stored(const Tree& tree, std::size_t n) {
-    return !tree.is_traceless || term.is_traceless(n) || term.degree[n] == 2;
   }
 
   // Moments are sums of mass * (centre - position)^n / n!, over lanes of particles or children.
@@ -74,7 +48,7 @@ class Expansions {
     });
     fold<D, order>(moments);
     repeat(first_moment, moment_terms, [&](std::size_t n) {
-      if (is_stored(tree, n)) cell[Tree::row_of_term(order, n) * size] = moments[n];
+      if (tree.stores(n)) cell[Tree::row_of_term(order, n) * size] = moments[n];
     });
     cell[Tree::radius * size] = radius;
     // In units of the radius, the mean of r^order is at most the mean of r^2.
@@ -116,7 +90,7 @@ class Expansions {
         u[axis] = convert<Real>(offset(k, axis) * per_radius);
       }
       const Wide share = inside(k, load<Wide>(tree.particles.mass + first + k)) * per_mass;
-      monomials(u, convert<Real>(share), moments);
+      monomials<D, order>(u, convert<Real>(share), moments);
       repeat(first_moment, moment_terms, [&](std::size_t n) { sums[n] += moments[n]; });
     }
     store_moments(sums, static_cast<Real>(radius), tree, tree.of(cell));
@@ -204,7 +178,7 @@ class Expansions {
       child_offsets(tree, cell, lane, -radius, u);
       powers(broadcast<V>(1), radius_ratios<V>(children, static_cast<Real>(radius)), scale, order);
       repeat(first_moment, moment_terms, [&](std::size_t n) {
-        if (!is_stored(tree, n)) return;
+        if (!tree.stores(n)) return;
         own[n] = load<V>(children + Tree::row_of_term(order, n) * size) * scale[term.degree[n]];
       });
       unfold<D, order>(own);
@@ -287,12 +261,12 @@ class Expansions {
           scaled_offsets<V>(tree.particles.position[axis] + first,
                             tree.families[cell.family].centre_of_mass[axis][cell.lane], scale);
     }
-    monomials(u, broadcast<V>(1), monomial);
+    monomials<D, order>(u, broadcast<V>(1), monomial);
   }
 
   [[gnu::flatten]] static void l2p_tides(const Tree& tree, Cell cell, Local<Real> local,
                                          const Physics& physics, double* tensors) {
-    if constexpr (sizeof(Real) == 8) {
+    if constexpr (has_tides<Real>(order)) {
       using V = Vector<Real>;
       const Family<D>& family = tree.families[cell.family];
       const std::size_t first = family.first[cell.lane], count = family.count[cell.lane];

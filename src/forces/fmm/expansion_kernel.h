@@ -10,6 +10,7 @@
 
 #include "forces/fmm/m2l_kernel.h"
 #include "forces/fmm/softening_errors.h"
+#include "forces/fmm/softening_nodes.h"
 #include "forces/fmm/terms.h"
 #include "forces/group_kernel.h"
 #include "forces/units.h"
@@ -39,10 +40,20 @@ struct Multipoles {
     return quadrupole + (is_traceless ? order * order + 1 : terms_below<D>(order)) - (D + 1);
   }
 
+  // The trace of the quadrupole tells a parent's spread, so that one is always kept.
+  bool stores(std::size_t n) const {
+    return !is_traceless || terms<D>.is_traceless(n) || terms<D>.degree[n] == 2;
+  }
+
   // A cell's value in row k is k * Family::size further on.
   Real* of(Cell cell) const { return data + cell.family * stride + cell.lane; }
   // If the particles have softenings, the last two rows hold the least and the greatest.
   Real* softenings_of(Cell cell) const { return of(cell) + stride - 2 * Family<D>::size; }
+  // If the nodes are used, the rows of the SofteningMoments come before those two.
+  std::size_t first_node_row() const {
+    return stride / Family<D>::size - 2 - SofteningMoments::rows;
+  }
+  Real* node_rows_of(Cell cell) const { return of(cell) + first_node_row() * Family<D>::size; }
   SofteningRange<Real> softening_range(Cell cell) const {
     if (particles.softening == nullptr) return {0, 0};
     return {softenings_of(cell)[0], softenings_of(cell)[Family<D>::size]};
@@ -54,7 +65,15 @@ struct Multipoles {
   Real* data = nullptr;
   std::size_t stride = 0;
   bool is_traceless = false;
+  SofteningNodes nodes{};  // in the units of the tree
 };
+
+// Whether this order has kernels for tidal tensors.
+constexpr std::size_t least_tidal_order = 6, max_tidal_order_in_float = 8;
+template <class Real>
+constexpr bool has_tides(std::size_t order) {
+  return order >= least_tidal_order && (sizeof(Real) == 8 || order <= max_tidal_order_in_float);
+}
 
 template <std::size_t D, class Real>
 struct Operations {
@@ -62,12 +81,13 @@ struct Operations {
   std::size_t order;
   // Fills in a cell's multipoles, by P2M or M2M.
   void (*compute_multipoles)(const Multipoles<D, Real>& tree, Cell cell);
-  M2l<D, Real> m2l, m2p;
+  M2l<D, Real> m2l;
   void (*l2l)(const Multipoles<D, Real>& tree, Cell cell, Local<Real> local, Real* children);
   // Adds the field at a leaf's particles to `values`.
   void (*l2p)(const Multipoles<D, Real>& tree, Cell cell, Local<Real> local, const GroupJob<D>& job,
               typename GroupField<D>::Value* values);
-  // Adds their D by D tidal tensors likewise, in double only. The leaf's radius must not be 0.
+  // Adds their D by D tidal tensors likewise, if has_tides(order). The leaf's radius must not
+  // be 0.
   void (*l2p_tides)(const Multipoles<D, Real>& tree, Cell cell, Local<Real> local,
                     const Physics& physics, double* tensors);
 };

@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <atomic>
 #include <cmath>
+#include <numeric>
 #include <vector>
 
+#include "forces/fmm/all_pairs.h"
 #include "forces/fmm/pass.h"
 #include "forces/fmm/plan.h"
 #include "forces/fmm/remote_monopoles.h"
@@ -41,37 +43,67 @@ class Fmm final : public ForceMethod, LeafSink<D> {
         ranks_(ranks),
         given_(physics),
         accuracy_(options.accuracy),
-        plan_(make_plan(D, physics, options)),
-        tidal_plan_(make_tidal_plan(D, physics, options)),
         scales_(options.accuracy),
-        in_float_(processor, plan_.order),
-        in_double_(processor, plan_.order),
-        for_tides_(processor, tidal_plan_.order) {}
+        all_pairs_(processor, physics, options.accuracy),
+        may_sum_all_pairs_(ranks == nullptr && !options.theta && !options.order),
+        for_field_(processor, make_plan(D, physics, options)),
+        for_tides_(processor, make_tidal_plan(D, physics, options)) {}
 
-  void set_sources(const Bodies& sources) override { build(sources, no_fast); }
+  void set_sources(const Bodies& sources) override {
+    few_ = may_sum_all_pairs_ && all_pairs_.suit(sources) ? std::optional(sources) : std::nullopt;
+    has_tree_ = false;
+    if (!few_) build(sources, no_fast);
+  }
 
   bool evaluate_slow(const Bodies& bodies, std::size_t first_fast, const Field& field) override {
-    build(bodies, first_fast < bodies.count ? first_fast : no_fast);
+    if (first_fast >= bodies.count) {
+      set_sources(bodies);
+    } else {
+      few_.reset();
+      build(bodies, first_fast);
+    }
     field_at_sources(field);
     return true;
   }
 
-  void field_at_sources(const Field& field) override { field_at(sources_[0], field); }
+  void field_at_sources(const Field& field) override {
+    const bool is_summed = few_ && field.potential == nullptr && all_pairs_.evaluate(*few_, field);
+    effort_ = {is_summed ? few_->count * (few_->count - 1) / 2 : 0};
+    if (is_summed && field.tidal == nullptr) return;
+    require_tree();
+    field_at(sources_[0], field, is_summed);
+  }
 
   void field_at(const Points& points, const Field& field) override {
+    require_tree();
     points_.build(processor_.pool, {points, nullptr}, shape_);
-    field_at(points_, field);
+    effort_ = {};
+    field_at(points_, field, /*has_field=*/false);
   }
 
   std::uint64_t interactions() const override { return effort_.interactions; }
 
   std::uint64_t work() const override {
     constexpr std::uint64_t per_particle = 500;  // the build, and moving values about
-    return effort_.interactions + effort_.far_work + per_particle * sources_[0].sorted().count;
+    return effort_.interactions + effort_.far_work +
+           (has_tree_ ? per_particle * sources_[0].sorted().count : 0);
   }
 
  private:
   using Of = typename Scales<D>::Of;
+
+  struct Passes {
+    Passes(Processor& processor, const Plan& its_plan)
+        : plan(its_plan), in_float(processor, plan.order), in_double(processor, plan.order) {}
+
+    Plan plan;
+    Pass<D, float> in_float;
+    Pass<D, double> in_double;
+  };
+
+  void require_tree() {
+    if (!has_tree_) build(*few_, no_fast);
+  }
 
   void build(Bodies sources, std::size_t first_fast) {
     ThreadPool& pool = processor_.pool;
@@ -82,6 +114,7 @@ class Fmm final : public ForceMethod, LeafSink<D> {
       shape_.root = steady_cube(global_.bounds);
     } else {
       global_.masses = survey_masses(pool, sources);
+      global_.least_softening = least_softening(sources);
       global_.greatest_softening = greatest_softening(sources);
     }
     // A root that holds both kinds is split, however few they are.
@@ -98,15 +131,17 @@ class Fmm final : public ForceMethod, LeafSink<D> {
     if (ranks_ != nullptr && plan_.tolerance > 0) {
       remote_.gather(*ranks_, pool, sources_, first_fast, physics_.softening);
     }
-    in_float_.forget_sources();
-    in_double_.forget_sources();
-    for_tides_.forget_sources();
+    for (Passes* passes : {&for_field_, &for_tides_}) {
+      passes->in_float.forget_sources();
+      passes->in_double.forget_sources();
+    }
+    has_tree_ = true;
   }
 
   std::uint64_t of_all(std::uint64_t own) { return ranks_ ? ranks_->sum(own) : own; }
 
-  void field_at(const Tree<D>& targets, const Field& field) {
-    effort_ = {};
+  // With `has_field`, only the tidal tensors are missing.
+  void field_at(const Tree<D>& targets, const Field& field, bool has_field) {
     const std::size_t count = ranks_ ? global_.count : targets.sorted().count;
     if (count == 0) return;
     if (!ranks_ && sources_[0].sorted().count == 0) return clear(field, count);
@@ -121,40 +156,37 @@ class Fmm final : public ForceMethod, LeafSink<D> {
     const GroupJob<D> job = near_job(0);
     units_ = {power_of_two_below(std::max(job.extent, physics_.softening) * 0x1p-24),
               power_of_two_below(job.masses.heaviest)};
-    guess_scales();
-    // A softening far beyond the extent makes the unit so long that radii would underflow a float.
-    needs_double_ = plan_.in_double || units_.length > extent();
-    if (!run_in_float(plan_.rounding)) run(in_double_, plan_.rounding, plan_.tolerance);
-    if (plan_.tolerance > 0) revise(count);
+    if (!has_field) evaluate_by(for_field_, count);
     if (field.tidal == nullptr) return;
 
     seeks_ = Of::tides;
     field_.potential = nullptr;
-    guess_scales();
-    run(for_tides_, 0, tidal_plan_.tolerance);
-    if (plan_.tolerance > 0) revise(count);
+    evaluate_by(for_tides_, count);
   }
 
   // The promise lets 1% of the targets miss, and half of those may be ones whose estimated error is
-  // too large. Beyond that their leaves are done again: first in float, then in double, and at
-  // last with no approximation at all, so that this never gives up.
-  void revise(std::size_t count) {
+  // too large. Beyond that the worst of their leaves are done again: first in float, then in
+  // double, and at last with no approximation at all, so that this never gives up.
+  void evaluate_by(Passes& passes, std::size_t count) {
     constexpr int last_round = 5, finer = 16;
+    const Plan& plan = passes.plan;
+    guess_scales();
+    // A softening far beyond the extent makes the unit so long that radii would underflow a float.
+    needs_double_ = plan.in_double || units_.length > extent();
+    if (!run_in_float(passes, plan.rounding)) run(passes.in_double, plan.rounding, plan.tolerance);
+    if (plan.tolerance == 0) return;
     for (int round = 0; round <= last_round && of_all(scales_.doubtful()) > count / 200; ++round) {
-      scales_.revise();
-      if (seeks_ == Of::tides) {
-        run(for_tides_, 0, round < last_round ? tidal_plan_.tolerance : 0);
-      } else if (round > 0 || !run_in_float(plan_.rounding / finer)) {
-        run(in_double_, 0, round < last_round ? plan_.tolerance : 0);
-      }
+      scales_.revise(targets_->sorted().count / 300);
+      if (round > 0 || !run_in_float(passes, plan.rounding / finer))
+        run(passes.in_double, 0, round < last_round ? plan.tolerance : 0);
     }
   }
 
   // False if float cannot serve. The scales are then ready for a pass in double.
-  bool run_in_float(double rounding) {
+  bool run_in_float(Passes& passes, double rounding) {
     if (needs_double_) return false;
     overflowed_ = false;
-    run(in_float_, rounding, plan_.tolerance);
+    run(passes.in_float, rounding, passes.plan.tolerance);
     needs_double_ = of_all(overflowed_) > 0;
     if (needs_double_) guess_scales();
     return !needs_double_;
@@ -191,9 +223,13 @@ class Fmm final : public ForceMethod, LeafSink<D> {
     job.scales = plan_.tolerance > 0 ? scales_.data() : nullptr;
     job.depths = plan_.tolerance > 0 ? scales_.depths() : nullptr;
     job.tides = seeks_ == Of::tides;
+    job.m2p = pass.m2p(job.tides);
     job.sink = this;
     job.first_fast = first_fast_;
-    pass.expect(physics_.softening > 0 || near_job(0).has_softenings);
+    const bool interpolates = physics_.law == Law::plummer && tolerance > 0 && !job.tides;
+    pass.expect(physics_.softening > 0 || near_job(0).has_softenings,
+                interpolates ? SofteningNodes{global_.least_softening, global_.greatest_softening}
+                             : SofteningNodes{});
     for (sign_ = 0; sign_ < sources_.size(); ++sign_) {
       job.sources = pass.of_sources(sign_, sources_[sign_], units_);
       job.targets = job.tides              ? pass.of_tidal_targets(*targets_, units_)
@@ -236,6 +272,7 @@ class Fmm final : public ForceMethod, LeafSink<D> {
     for (std::size_t k = 0; k < particles.count; ++k) {
       double* const total = field_.tidal + targets_->input_index(particles.first + k) * D * D;
       for (std::size_t n = 0; n < D * D; ++n) total[n] = *tensors++ + (sign_ > 0 ? total[n] : 0);
+      if (!std::isfinite(std::accumulate(total, total + D * D, 0.0))) overflowed_ = true;
       // The check compares the lengths of vectors. The vector of the rows' lengths has the tensor's
       // Frobenius norm, so it stands in for the tensor.
       for (std::size_t axis = 0; axis < D; ++axis) {
@@ -267,17 +304,20 @@ class Fmm final : public ForceMethod, LeafSink<D> {
   Ranks* ranks_;
   Physics given_, physics_;
   double accuracy_;
-  Plan plan_, tidal_plan_;
   TypeRules<D> by_type_;
   TreeShape<D> shape_;
   SignedTrees<D> sources_;
   std::size_t first_fast_ = no_fast;  // index of the first fast source
   Tree<D> points_;
-  GlobalSurvey<D> global_;  // without ranks, only its masses and greatest softening
+  GlobalSurvey<D> global_;  // without ranks, only its masses and softenings
   RemoteMonopoles<D> remote_;
   Scales<D> scales_;
-  Pass<D, float> in_float_;
-  Pass<D, double> in_double_, for_tides_;
+  AllPairs<D> all_pairs_;
+  bool may_sum_all_pairs_;
+  std::optional<Bodies> few_;  // the sources, if their accelerations need no tree
+  bool has_tree_ = false;
+  Passes for_field_, for_tides_;
+  const Plan& plan_ = for_field_.plan;
 
   // These describe the evaluation that is under way.
   const Tree<D>* targets_ = nullptr;

@@ -1,9 +1,10 @@
 #include "forces/fmm/m2l_kernel.h"
 
-#include "forces/fmm/expansion_kernel.h"
-#include "forces/fmm/radial.h"
+#include <limits>
+
+#include "forces/fmm/packed_sources.h"
 #include "forces/fmm/series.h"
-#include "simd/sibling_lanes.h"
+#include "simd/unrolled.h"
 
 namespace galsim::fmm {
 namespace {
@@ -37,58 +38,42 @@ struct Basis {
   std::uint8_t degree[below(order + 1)] = {};
 };
 
-// A vector of source cells, seen from the target. t is the inverse of their softened distance.
+// Which field a translation is of. A slightly softened field is Newton's, which is harmonic, plus a
+// remainder so small that a series of lower order will do for it.
+enum class Part { whole, harmonic, remainder };
+constexpr std::size_t order_of(Part part, std::size_t order) {
+  return part == Part::remainder ? order - 4 : order;
+}
+template <std::size_t D>
+constexpr bool may_have_remainder(std::size_t order) {
+  return D == 3 && order >= 8;
+}
+
+// What follows from a packed vector's distances.
 template <std::size_t D, class Real>
 struct Sources {
   using V = Vector<Real>;
-  static constexpr std::size_t chunk = length<Chunk<Real, Family<D>::size>>;
-  // An estimated root might have only the range of a float, which double is here to exceed.
-  static constexpr Precision precision = sizeof(Real) == 4 ? Precision::single : Precision::exact;
 
-  static Radial<V> law_at(const FarList<D, Real>& list, std::size_t first,
-                          const Softening<Real, V>& common, Law kind) {
-    return Radial<V>(list.has_softenings ? common.by_lane(kind, load<V>(&list.softening[first]))
-                                         : common);
+  Sources(const PackedSources<D, Real>& its_cells, Law kind)
+      : cells(its_cells),
+        law(cells.law(kind)),
+        t(cells.t),
+        mass_t(cells.mass * t),
+        radius_t(cells.radius * t) {
+    for (std::size_t axis = 0; axis < D; ++axis) direction[axis] = cells.offset[axis] * t;
   }
 
-  // Fills in t for the whole list. In a loop of its own, the roots of many vectors overlap.
-  static void measure(FarList<D, Real>& list, const Softening<Real, V>& common, Law kind,
-                      bool is_exact) {
-    const std::size_t count = list.chunks * chunk;
-    Real* const t = list.t.reserve(count);
-    for (std::size_t first = 0; first < count; first += length<V>) {
-      V r2 = {};
-      for (const Buffer<Real>& axis : list.offset)
-        r2 += load<V>(&axis[first]) * load<V>(&axis[first]);
-      const V s2 = law_at(list, first, common, kind).s2(r2);
-      store(t + first, is_exact ? 1 / root(s2) : Math<precision>::inverse_root(s2));
-    }
-  }
-
-  Sources(const FarList<D, Real>& list, std::size_t first, const Softening<Real, V>& common,
-          Law kind)
-      : law(law_at(list, first, common, kind)),
-        multipoles(&list.multipoles[first / chunk]),
-        t(load<V>(&list.t[first])),
-        mass_t(load<V>(&list.mass[first]) * t),
-        radius_t(load<V>(&list.radius[first]) * t) {
-    for (std::size_t axis = 0; axis < D; ++axis)
-      direction[axis] = load<V>(&list.offset[axis][first]) * t;
-  }
-
-  V row(std::size_t number) const {
-    return load_chunks<V, chunk>(multipoles, number * Family<D>::size);
-  }
-
+  const PackedSources<D, Real>& cells;
   Radial<V> law;
-  const Real* const* multipoles;
   V t, mass_t, radius_t, direction[D];
 };
 
 // What the terms of a translation are made of, for one vector of sources.
-template <std::size_t D, class Real, std::size_t order, bool is_harmonic>
+template <std::size_t D, class Real, std::size_t stored_order, Part part>
 struct Factors {
   using V = Vector<Real>;
+  static constexpr std::size_t order = order_of(part, stored_order);
+  static constexpr bool is_harmonic = part == Part::harmonic;
   using Grid = Basis<D, order, is_harmonic>;
   static constexpr Grid basis{};
   // The dipole is 0, and a moment of the full order would reach the potential alone.
@@ -99,10 +84,6 @@ struct Factors {
     load_moments(sources);
     scale[0] = sources.mass_t;
     powers(sources.mass_t * sources.t, radius * sources.t, scale + 1, order);
-  }
-  // For high orders, whose factors never stay in registers. M2L and M2P share this copy.
-  [[gnu::noinline, gnu::flatten]] void fill_apart(const Sources<D, Real>& sources, Real radius) {
-    fill(sources, radius);
   }
 
   V derivative[Grid::places], moment[moments];
@@ -115,7 +96,9 @@ struct Factors {
   // 218).
   [[gnu::always_inline]] void differentiate(const Sources<D, Real>& sources) {
     V radial[order + 1];
-    is_harmonic ? Radial<V>::newtons(radial) : sources.law.derivatives(sources.t, radial);
+    if constexpr (part == Part::whole) sources.law.derivatives(sources.t, radial);
+    if constexpr (part == Part::harmonic) Radial<V>::newtons(radial);
+    if constexpr (part == Part::remainder) sources.law.plummers_less_newtons(sources.t, radial);
     derivative[0] = radial[order];
     differentiate_from<1>(sources.direction, radial);
     if constexpr (is_harmonic) {
@@ -154,28 +137,28 @@ struct Factors {
     powers(broadcast<V>(1), sources.radius_t, size, order);
     unrolled(first_moment, moments, [&](std::size_t k) {
       const std::size_t row = is_harmonic ? Multipoles<D, Real>::quadrupole + k - first_moment
-                                          : Multipoles<D, Real>::row_of_term(order, k);
-      moment[k] = sources.row(row) * size[basis.degree[k]];
+                                          : Multipoles<D, Real>::row_of_term(stored_order, k);
+      moment[k] = sources.cells.row(row) * size[basis.degree[k]];
     });
     if constexpr (!is_harmonic) unfold<D, order>(moment);
   }
 };
 
-// Sums the terms below degree `degrees` of the local expansions of some vectors of sources.
-template <std::size_t D, class Real, std::size_t order, bool is_harmonic, std::size_t degrees>
+// Sums the local expansions of some vectors of sources.
+template <std::size_t D, class Real, std::size_t stored_order, Part part>
 class Translation {
+  using Parts = Factors<D, Real, stored_order, part>;
+  static constexpr std::size_t order = Parts::order, degrees = order + 1;
+  static constexpr bool is_harmonic = Parts::is_harmonic;
+
  public:
   [[gnu::always_inline]] Translation() {
-    for_terms<Real, order>(0, wanted, [&](std::size_t k) { sums_[k] = V{}; });
+    for_terms<Real, order>(0, padded, [&](std::size_t k) { sums_[k] = V{}; });
   }
 
   [[gnu::always_inline]] void add(const Sources<D, Real>& sources, Real radius, bool potentials) {
     Parts factors;
-    if constexpr (order <= max_unrolled_order<Real>) {
-      factors.fill(sources, radius);
-    } else {
-      factors.fill_apart(sources, radius);
-    }
+    factors.fill(sources, radius);
     if constexpr (order <= max_unrolled_order<Real>) {
       if (potentials) contract<0, 1>(factors);
       contract<1, 1 + D>(factors);
@@ -186,9 +169,9 @@ class Translation {
   }
 
   [[gnu::always_inline]] void add_to(Local<Real> local) const {
-    Real values[terms_below<D>(degrees)];
-    for_terms<Real, order>(0, wanted,
-                           [&](std::size_t k) { values[basis.term[k]] = sum_lanes(sums_[k]); });
+    Real totals[padded], values[terms_below<D>(degrees)];
+    for (std::size_t k = 0; k < padded; k += length<V>) store(totals + k, sum_each(sums_ + k));
+    for_terms<Real, order>(0, wanted, [&](std::size_t k) { values[basis.term[k]] = totals[k]; });
     for_terms<Real, order>(0, terms_below<D>(degrees), [&](std::size_t n) {
       if (is_harmonic && !terms<D>.is_traceless(n))
         values[n] = -values[terms<D>.traded[n][0]] - values[terms<D>.traded[n][1]];
@@ -200,7 +183,6 @@ class Translation {
   using V = Vector<Real>;
   using Grid = Basis<D, order, is_harmonic>;
   static constexpr Grid basis{};
-  using Parts = Factors<D, Real, order, is_harmonic>;
   static constexpr std::size_t wanted = Grid::below(degrees);
   static constexpr std::size_t first_moment = Parts::first_moment, moments = Parts::moments;
 
@@ -249,7 +231,8 @@ class Translation {
     }
   }
 
-  V sums_[wanted];
+  static constexpr std::size_t padded = round_up(wanted, length<V>);
+  V sums_[padded];
 };
 
 // Whether the sources' field is as good as harmonic. If so, adds the error of that to `neglected`.
@@ -262,58 +245,123 @@ bool are_harmonic(const Sources<D, Real>& sources, Real radius, Negligible<Real>
   if (sources.law.law == Law::spline) return lanes_greater(sources.law.support * t, V{} + 1) == 0;
   // The Laplacian acts as a density that is spread over the target, or over the source.
   const V monopole = maximum(sources.mass_t, -sources.mass_t) * t;
-  const V error = 2 * monopole * sources.law.anharmonicity(t) * (radius * t + sources.radius_t);
+  const V error = 2 * monopole * sources.law.anharmonicity(t) *
+                  (negligible.is_of_tides ? t : radius * t + sources.radius_t);
   const V limit = minimum(negligible.in_potential * t, V{} + negligible.in_acceleration);
   if (lanes_greater(error, negligible.share * monopole + limit) != 0) return false;
   neglected += error;
   return true;
 }
 
-template <std::size_t D, class Real, std::size_t order, std::size_t degrees>
+// Whether a series of this order will do for what Plummer's softening changes in the sources'
+// field. If so, adds the square of its error, as a share of the limit, to `squares`. The estimate
+// is that of opening.h, for a potential that falls as 1 / r^3.
+template <std::size_t order, std::size_t D, class Real>
+bool have_slight_remainder(const Sources<D, Real>& sources, Real radius,
+                           Negligible<Real> negligible, Vector<Real>& squares) {
+  using V = Vector<Real>;
+  using Tree = Multipoles<D, Real>;
+  const V t = sources.t, x = sources.law.added_to_r2 * t * t,
+          flat = sources.cells.row(Tree::anisotropy);
+  const V target_ratio = radius * t, ratio = target_ratio + sources.radius_t;
+  V of_target = target_ratio, of_both = ratio;
+  unrolled(1, order, [&](std::size_t) { of_target *= target_ratio, of_both *= ratio; });
+  const V shape = minimum(1 + 30 * flat * flat, V{} + 30);
+  const V error =
+      maximum(sources.mass_t, -sources.mass_t) * t * x * (30 * of_target + shape * of_both);
+  const V limit = minimum(negligible.in_potential * t, V{} + negligible.in_acceleration);
+  // Unlike the neglect of a Laplacian, these errors have no one sign, and so may be larger.
+  constexpr Real allowance = 16;
+  if (lanes_greater(error, allowance * limit) != 0 || lanes_greater(x, V{} + Real(0.01)) != 0)
+    return false;
+  const V share = error * (1 / negligible.in_acceleration);
+  squares += share * share;
+  return true;
+}
+
+// Adds the field of the vectors with these numbers.
+template <std::size_t order, Part part, std::size_t D, class Real>
+[[gnu::flatten, gnu::noinline]] void translate(const PackedSources<D, Real>* packed,
+                                               const std::uint32_t* numbers, std::size_t count,
+                                               Law law, bool potentials, Local<Real> local) {
+  if (count == 0) return;
+  Translation<D, Real, order, part> translation;
+  for (std::size_t k = 0; k < count; ++k)
+    translation.add({packed[numbers[k]], law}, local.radius, potentials);
+  translation.add_to(local);
+}
+
+template <std::size_t D, class Real>
+[[gnu::flatten, gnu::noinline]] std::size_t pack_and_measure(FarList<D, Real>& list,
+                                                             const Physics& physics, Law law,
+                                                             bool is_exact) {
+  // An estimated root might have only the range of a float, which double is here to exceed.
+  using Quick = Math<sizeof(Real) == 4 ? Precision::single : Precision::exact>;
+  const std::size_t vectors = pack(list, static_cast<Real>(physics.softening));
+  // In a loop of their own, the roots of many vectors overlap.
+  for (std::size_t k = 0; k < vectors; ++k) {
+    auto& sources = static_cast<PackedSources<D, Real>*>(list.packed.data())[k];
+    const Vector<Real> s2 = sources.law(law).s2(sources.squared_distance());
+    sources.t = is_exact ? 1 / root(s2) : Quick::inverse_root(s2);
+  }
+  return vectors;
+}
+
+template <std::size_t D, class Real, std::size_t order>
 [[gnu::flatten]] Real m2l(FarList<D, Real>& list, const Physics& physics, bool potentials,
                           Negligible<Real> negligible, Local<Real> local) {
   using V = Vector<Real>;
-  constexpr bool has_traces = may_be_traceless<D>(order);
-  const Softening<Real, V> common(physics.law, physics.softening);
-  const auto count = static_cast<std::uint32_t>(list.chunks * Sources<D, Real>::chunk);
-  Sources<D, Real>::measure(list, common, physics.law, rounds_carefully(order));
-
-  // The harmonic vectors are listed from the front, and the others from the back.
-  const std::size_t vectors = count / length<V>;
-  std::uint32_t* const firsts = list.by_kind.reserve(vectors);
-  std::size_t harmonics = 0, others = vectors;
   const bool is_unsoftened = physics.softening == 0 && !list.has_softenings;
-  V neglected = {};
-  for (std::uint32_t first = 0; first < count; first += length<V>) {
-    const bool is_harmonic =
-        has_traces && (is_unsoftened || are_harmonic<D, Real>({list, first, common, physics.law},
-                                                              local.radius, negligible, neglected));
-    firsts[is_harmonic ? harmonics++ : --others] = first;
+  const Law law = is_unsoftened ? Law::plummer : physics.law;
+  const std::size_t vectors = pack_and_measure(list, physics, law, rounds_carefully(order));
+  auto* const packed = static_cast<PackedSources<D, Real>*>(list.packed.data());
+
+  std::uint32_t* const whole = list.by_kind.reserve(3 * vectors);
+  std::uint32_t *const harmonic = whole + vectors, *const remainder = harmonic + vectors;
+  std::size_t wholes = 0, harmonics = 0, remainders = 0;
+  const bool may_be_slight = may_have_remainder<D>(order) && law == Law::plummer &&
+                             !negligible.is_of_tides &&
+                             negligible.in_acceleration > std::numeric_limits<Real>::min();
+  constexpr std::size_t lower_order =
+      may_have_remainder<D>(order) ? order_of(Part::remainder, order) : order;
+  V neglected = {}, squares = {};
+  for (std::uint32_t k = 0; k < vectors; ++k) {
+    const Sources<D, Real> sources(packed[k], law);
+    if (may_be_traceless<D>(order) &&
+        (is_unsoftened || are_harmonic(sources, local.radius, negligible, neglected))) {
+      harmonic[harmonics++] = k;
+    } else if (may_be_slight &&
+               have_slight_remainder<lower_order>(sources, local.radius, negligible, squares)) {
+      harmonic[harmonics++] = remainder[remainders++] = k;
+      packed[k].t = 1 / root(packed[k].squared_distance());
+    } else {
+      whole[wholes++] = k;
+    }
   }
-  const auto translate = [&](auto is_harmonic, std::size_t begin, std::size_t end) {
-    if (begin == end) return;
-    Translation<D, Real, order, is_harmonic, degrees> translation;
-    for (std::size_t k = begin; k < end; ++k)
-      translation.add({list, firsts[k], common, physics.law}, local.radius, potentials);
-    translation.add_to(local);
-  };
-  if constexpr (has_traces) translate(std::true_type(), 0, harmonics);
-  translate(std::false_type(), others, vectors);
-  return sum_lanes(neglected);
+  // At a low order, a second translation has more overhead than a few harmonic vectors save.
+  if (order <= max_unrolled_order<Real> && wholes > 0 && harmonics < 6) {
+    for (neglected = V{}; harmonics > 0;) whole[wholes++] = harmonic[--harmonics];
+  }
+  if constexpr (may_have_remainder<D>(order))
+    translate<order, Part::remainder>(packed, remainder, remainders, law, potentials, local);
+  if constexpr (may_be_traceless<D>(order))
+    translate<order, Part::harmonic>(packed, harmonic, harmonics, law, potentials, local);
+  translate<order, Part::whole>(packed, whole, wholes, law, potentials, local);
+  // The tally weighs the sum by a quarter, since the neglected Laplacians partly cancel.
+  return sum_lanes(neglected) +
+         (remainders > 0 ? 2 * std::sqrt(sum_lanes(squares)) * negligible.in_acceleration : 0);
 }
 
 }  // namespace
 
 template <Isa isa, std::size_t D, class Real>
-M2l<D, Real> m2l_of_order(std::size_t order, bool at_a_point) {
-  return with_order<Real>(order, [at_a_point](auto fixed) -> M2l<D, Real> {
-    return at_a_point ? m2l<D, Real, fixed, 2> : m2l<D, Real, fixed, fixed + 1>;
-  });
+M2l<D, Real> m2l_of_order(std::size_t order) {
+  return with_order<Real>(order, [](auto fixed) -> M2l<D, Real> { return m2l<D, Real, fixed>; });
 }
 
-template M2l<2, float> m2l_of_order<this_isa, 2, float>(std::size_t, bool);
-template M2l<3, float> m2l_of_order<this_isa, 3, float>(std::size_t, bool);
-template M2l<2, double> m2l_of_order<this_isa, 2, double>(std::size_t, bool);
-template M2l<3, double> m2l_of_order<this_isa, 3, double>(std::size_t, bool);
+template M2l<2, float> m2l_of_order<this_isa, 2, float>(std::size_t);
+template M2l<3, float> m2l_of_order<this_isa, 3, float>(std::size_t);
+template M2l<2, double> m2l_of_order<this_isa, 2, double>(std::size_t);
+template M2l<3, double> m2l_of_order<this_isa, 3, double>(std::size_t);
 
 }  // namespace galsim::fmm

@@ -28,18 +28,17 @@ constexpr double m2l_rounding(std::size_t order, Isa isa) {
   return rounds_carefully(order) ? careful_rounding : rounding_error(Precision::single, isa);
 }
 
-// The cells that one target cell accepted. They come in chunks of siblings, as they lie in memory,
-// so that no gather is needed; the lanes of those not accepted have no mass.
+// The cells that one target cell accepted. They come in chunks of siblings, as they lie in memory.
 template <std::size_t D, class Real>
 struct FarList {
-  std::array<Buffer<Real>, D> offset;  // from the source to the target
-  Buffer<Real> mass, radius;
-  Buffer<const Real*> multipoles;  // one a chunk
-  std::size_t chunks = 0;          // enough to fill whole vectors
+  std::size_t chunks = 0;
+  Buffer<unsigned> accepted;           // for each chunk, a bit for each lane
+  Buffer<const Real*> multipoles;      // for each chunk
+  std::array<Buffer<Real>, D> offset;  // for each lane, from the source to the target
   bool has_softenings = false;
-  Buffer<Real> softening;  // of each pair of cells, in place of the physics'
+  Buffer<Real> softening;  // for each lane, in place of the physics'
   // The kernel's working memory.
-  Buffer<Real> t;
+  Storage numbers, packed;
   Buffer<std::uint32_t> by_kind;
 };
 
@@ -57,6 +56,7 @@ struct Local {
 template <class Real>
 struct Negligible {
   Real share = 0, in_acceleration = 0, in_potential = 0;
+  bool is_of_tides = false;  // `in_acceleration` and the errors are then of the tidal tensor
 };
 
 // Adds the list's field to `local`, and returns the sum of those errors in the acceleration.
@@ -65,8 +65,7 @@ template <std::size_t D, class Real>
 using M2l = Real (*)(FarList<D, Real>& list, const Physics& physics, bool potentials,
                      Negligible<Real> negligible, Local<Real> local);
 
-// With `at_a_point`, for the potential and the acceleration alone (M2P).
 template <Isa isa, std::size_t D, class Real>
-M2l<D, Real> m2l_of_order(std::size_t order, bool at_a_point);
+M2l<D, Real> m2l_of_order(std::size_t order);
 
 }  // namespace galsim::fmm

@@ -6,6 +6,7 @@
 
 #include "forces/fmm/descent_kernel.h"
 #include "forces/softenings.h"
+#include "forces/tidal_kernel.h"
 #include "simd/select.h"
 #include "simd/sibling_lanes.h"
 
@@ -18,7 +19,7 @@ class NearField {
   NearField(const DescentJob<D, Real>& job, Descent<D, Real>& memory)
       : job_(job), memory_(memory) {}
 
-  // Sums the forces of the pending leaves on a group, and leaves the other sources pending.
+  // Sums the forces of the pending leaves on a group, and takes them off the stack.
   void sum(Cell leaf, Group group, std::size_t pending_begin) {
     const std::size_t pending_end = std::exchange(memory_.pending_used, pending_begin);
     const std::size_t room = (pending_end - pending_begin) * length<V>;
@@ -31,26 +32,24 @@ class NearField {
       const Family<D>& family = job_.sources.families[cell.family];
       const unsigned ordinary = lanes & ordinary_leaves(cell);
       add_runs(cell, ordinary, group, found);
-      unsigned others = 0;
       for (unsigned left = lanes & ~ordinary; left != 0; left &= left - 1) {
         const std::uint32_t lane = cell.lane + lowest_lane(left);
         const Group particles{family.first[lane], family.count[lane]};
-        // A cell of another process may have come without its particles.
-        if (family.children[lane] != 0 || particles.count == 0) {
-          others |= 1U << lowest_lane(left);
-        } else if (is_one_mass({cell.family, lane}, softenings[found.monopole_count])) {
+        if (is_one_mass({cell.family, lane}, softenings[found.monopole_count])) {
           holds_group |= overlap(particles, group);
           points[found.monopole_count++] = {cell.family * std::uint32_t{size} + lane, 1};
         } else {
           add_run(particles, group, found);
         }
       }
-      if (others != 0) memory_.pending[memory_.pending_used++] = {cell, others};
     }
     GroupJob<D> near = job_.near;
     if (!holds_group && found.own_runs == 0) near.targets.mass = nullptr;
     const Box<D> box = bounding_box<D>(near.targets, group.first, group.first + group.count);
-    if (job_.tides) return add_near_tides(near, leaf, group, box, found);
+    if (job_.tides) {
+      return add_near_tides<this_isa>(near, group, box, found, tidal_rounding_in(leaf),
+                                      memory_.field, tensor_of(leaf, group.first));
+    }
     evaluate_bunch<this_isa>(near, {{group}, 1}, box, found, rounding_in(leaf), memory_.field);
   }
 
@@ -106,6 +105,12 @@ class NearField {
             scale_of(job_, leaf) * acceleration_unit(job_), /*is_reported=*/true};
   }
 
+  Rounding tidal_rounding_in(Cell leaf) const {
+    if (job_.scales == nullptr) return {};
+    return {0, job_.rounding,
+            scale_of(job_, leaf) * acceleration_unit(job_) / job_.sources.units.length};
+  }
+
   // Whether a leaf acts as one mass. If so, gives that mass's softening in the caller's units.
   bool is_one_mass(Cell leaf, double& softening) const {
     const Family<D>& family = job_.sources.families[leaf.family];
@@ -117,39 +122,7 @@ class NearField {
 
   // The lanes of a chunk that hold leaves with particles at more than one place.
   unsigned ordinary_leaves(Cell chunk) const {
-    using Counts = Vector<std::uint32_t, length<V>>;
-    const Counts counts = load<Counts>(job_.sources.families[chunk.family].count + chunk.lane);
-    const Real* values = job_.sources.of(chunk);
-    return lanes_greater(counts, Counts{}) &
-           lanes_greater(load<V>(values + Tree::radius * size), V{}) &
-           lanes_greater(V{}, load<V>(values + Tree::parent_radius * size));
-  }
-
-  void add_near_tides(const GroupJob<D>& near, Cell leaf, Group group, const Box<D>& box,
-                      const Interactions& found) {
-    const std::size_t room = found.monopole_count + found.in_runs;
-    TidalSources<D>& sources = memory_.tidal_sources;
-    sources.start(box.exact_origin(), Units::spanning(near.extent, near.masses, near.physics),
-                  room);
-    for (std::size_t k = 0; k < found.monopole_count; ++k) {
-      const Family<D>& family = near.families[found.monopoles[k].cell / size];
-      const std::size_t lane = found.monopoles[k].cell % size;
-      sources.add(point_at<D>(family.centre_of_mass, lane), family.mass[lane],
-                  found.monopole_softenings[k]);
-    }
-    for (std::size_t k = 0; k < found.run_count; ++k) {
-      const auto [first, count] = found.runs[k];
-      for (std::size_t i = first; i < first + count; ++i) {
-        sources.add(point_at<D>(near.sources.position, i), near.sources.mass[i],
-                    softening_of(near.sources, i));
-      }
-    }
-    sources.list.pad();
-    add_tides<this_isa>(sources, near.physics, near.targets, group.first, group.first + group.count,
-                        tensor_of(leaf, group.first));
-    memory_.field.interactions += sources.list.count * group.count;
-    std::fill_n(memory_.field.values.reserve(group.count), group.count,
-                typename GroupField<D>::Value{});
+    return lanes_greater(load<V>(job_.sources.of(chunk) + Tree::radius * size), V{});
   }
 
   const DescentJob<D, Real>& job_;

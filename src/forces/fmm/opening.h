@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "forces/fmm/softening_errors.h"
+#include "forces/fmm/softening_nodes.h"
 #include "forces/laws.h"
 
 namespace galsim::fmm {
@@ -12,7 +13,7 @@ namespace galsim::fmm {
 // Cells of about one size both wait for the next level, which keeps chunks of siblings full.
 constexpr float clearly_larger = 1.4F;
 // A source is dense beside a target leaf if it is no larger, but would fill this many leaves.
-constexpr std::size_t many_leaves = 6;
+constexpr std::size_t many_leaves = 3;
 
 // A source cell, or one in each lane of a vector. Multipoles::Row explains the fields.
 template <class V>
@@ -26,9 +27,11 @@ template <class Real>
 struct OpeningTest {
   template <class V>
   struct Verdict {
-    unsigned accepted;  // a bit for each lane
-    V error, monopole;  // the estimated error, and the size of the acceleration; both without G
-    V mismatch{};       // the part of the error that comes from unequal softenings
+    unsigned accepted;      // a bit for each lane
+    V error, monopole;      // the estimated error, and the size of the acceleration; both without G
+    V mismatch{};           // the part of the error that comes from unequal softenings
+    unsigned by_nodes = 0;  // the lanes in which interpolation in the softening errs less
+    V bias{};               // the part of their error that has one sign
   };
 
   // Accepts a source if
@@ -53,7 +56,8 @@ struct OpeningTest {
   // softenings in `range`, and for the tidal tensor. The weights are fitted.
   template <class V, class InverseRoot, class Greater>
   Verdict<V> accept(const SourceShape<V>& source, SofteningRange<V> range, V r2,
-                    InverseRoot inverse_root, Greater greater) const {
+                    InverseRoot inverse_root, Greater greater,
+                    const NodeErrors<V>* of_nodes = nullptr) const {
     constexpr Real for_knots = Real(0.4), for_mismatch = 3;
     const V one = V{} + 1, mass = source.mass < 0 ? -source.mass : source.mass;
     const auto pair = Softening<Real, V>::by_lane(law, range.middle());
@@ -79,9 +83,20 @@ struct OpeningTest {
     // A derivative more brings down the order as a factor, and the gap as a divisor.
     if (tides)
       truncation *= Real(0.4) * static_cast<Real>(order) / lesser(one, 2 * (1 - cells.radii * t));
-    const V mismatch = mass * cells.mismatch(law, range, tides), monopole = newton * strength;
-    const V error = newton * roughness * truncation + monopole * centre_rounding * t + knots +
-                    for_mismatch * mismatch;
+    const V monopole = newton * strength;
+    V mismatch = mass * cells.mismatch(law, range, tides), unequal = for_mismatch * mismatch,
+      bias = {};
+    unsigned by_nodes = 0;
+    if (of_nodes != nullptr) {
+      const V interpolated = monopole * (of_nodes->bias + of_nodes->scatter);
+      const auto is_better = unequal > interpolated;
+      by_nodes = greater(unequal, interpolated);
+      bias = is_better ? monopole * of_nodes->bias : V{};
+      mismatch = is_better ? V{} : mismatch;
+      unequal = is_better ? interpolated : unequal;
+    }
+    const V error =
+        newton * roughness * truncation + monopole * centre_rounding * t + knots + unequal;
 
     unsigned accepted = greater(theta * theta * r2, cells.radii * cells.radii);
     const unsigned is_a_number = greater(error, -one), errs_too_much = greater(error, limit_at(t));
@@ -93,7 +108,7 @@ struct OpeningTest {
       const unsigned is_unusual = greater(knots + mismatch, usual * monopole);
       accepted &= ~is_unusual;
     }
-    return {accepted, error, monopole * rounding, mismatch};
+    return {accepted, error, monopole * rounding, mismatch, by_nodes, bias};
   }
 
   // The error in the potential is below that in the acceleration times the distance.

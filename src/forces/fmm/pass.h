@@ -4,10 +4,10 @@
 #include <algorithm>
 #include <array>
 #include <functional>
-#include <limits>
 #include <utility>
 #include <vector>
 
+#include "forces/fmm/cell_softenings.h"
 #include "forces/fmm/descent_kernel.h"
 #include "forces/fmm/essential_tree.h"
 #include "forces/force_method.h"
@@ -30,9 +30,14 @@ class Pass {
         workers_(processor.pool.size()) {}
 
   const Operations<D, Real>& operations() const { return operations_; }
+  M2p<D, Real> m2p(bool tides) const {
+    return with_isa(processor_.isa,
+                    [&](auto isa) { return m2p_of_order<isa, D, Real>(operations_.order, tides); });
+  }
 
   // Says whether any pair is softened in the passes to come. If none is, fewer moments are needed.
-  void expect(bool softened) {
+  void expect(bool softened, SofteningNodes nodes) {
+    if (std::exchange(nodes_, nodes).are_used() != nodes.are_used()) forget_sources();
     const bool is_traceless = !softened && may_be_traceless<D>(operations_.order);
     if (std::exchange(is_traceless_, is_traceless) != is_traceless) forget_sources();
   }
@@ -107,12 +112,20 @@ class Pass {
   }
 
   Multipoles<D, Real> view(const Tree<D>& tree, const Units& units, Buffer<Real>& store) const {
-    return {tree.families(), tree.sorted(), units, store.data(), stride_of(tree), is_traceless_};
+    return {
+        tree.families(),
+        tree.sorted(),
+        units,
+        store.data(),
+        stride_of(tree),
+        is_traceless_,
+        tree.sorted().softening != nullptr ? nodes_.in_units_of(units.length) : SofteningNodes{}};
   }
 
   std::size_t stride_of(const Tree<D>& tree) const {
     const std::size_t rows = Multipoles<D, Real>::rows(operations_.order, is_traceless_);
-    return (rows + (tree.sorted().softening != nullptr ? 2 : 0)) * Family<D>::size;
+    const std::size_t of_softenings = nodes_.are_used() ? 2 + SofteningMoments::rows : 2;
+    return (rows + (tree.sorted().softening != nullptr ? of_softenings : 0)) * Family<D>::size;
   }
 
   void compute_multipoles(const Tree<D>& tree, const Units& units, Buffer<Real>& store) {
@@ -130,35 +143,23 @@ class Pass {
     compute_cell(tree, cell);
   }
 
-  static void widen_points(const Multipoles<D, Real>& tree, Cell cell) {
+  // A local expansion holds its second derivatives times its radius, so targets at one point need a
+  // radius all the same.
+  static void widen_points(const Multipoles<D, Real>& tree, Cell cell, Real parents = 0) {
     Real& radius = tree.of(cell)[Multipoles<D, Real>::radius * Family<D>::size];
-    if (radius == 0) radius = radius_of_a_point;
-    for_each_child(tree.families, cell, [&](Cell child) { widen_points(tree, child); });
+    if (radius == 0) radius = parents > 0 ? parents / 64 : Real{0x1p-30F};
+    for_each_child(tree.families, cell, [&](Cell child) { widen_points(tree, child, radius); });
   }
 
   void compute_cell(const Multipoles<D, Real>& tree, Cell cell) const {
     operations_.compute_multipoles(tree, cell);
-    if (tree.particles.softening == nullptr) return;
-    const Family<D>& family = tree.families[cell.family];
-    Real least = std::numeric_limits<Real>::infinity(), greatest = 0;
-    const auto include = [&](SofteningRange<Real> range) {
-      least = std::min(least, range.least);
-      greatest = std::max(greatest, range.greatest);
-    };
-    for_each_child(tree.families, cell, [&](Cell child) { include(tree.softening_range(child)); });
-    const double* lengths = tree.particles.softening + family.first[cell.lane];
-    const double per_length = 1 / tree.units.length;
-    for (std::size_t k = 0; family.is_leaf(cell.lane) && k < family.count[cell.lane]; ++k) {
-      const auto length = static_cast<Real>(lengths[k] * per_length);
-      include({length, length});
-    }
-    tree.softenings_of(cell)[0] = least;
-    tree.softenings_of(cell)[Family<D>::size] = greatest;
+    if (tree.particles.softening != nullptr) summarise_softenings(tree, cell);
   }
 
   Processor& processor_;
   Operations<D, Real> operations_;
   bool is_traceless_ = false;
+  SofteningNodes nodes_;
   std::array<Buffer<Real>, 2> sources_;
   std::array<double, 2> formed_in_{};  // the unit of length, or 0
   Buffer<Real> points_;

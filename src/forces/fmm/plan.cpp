@@ -33,7 +33,7 @@ std::size_t order_for(int dim, bool is_harmonic, double accuracy) {
 std::size_t leaf_size_for(int dim, bool is_harmonic, std::size_t order) {
   constexpr ByOrder<std::size_t> in_2d{0, 0, 18, 27, 32, 36, 54, 54, 54, 64, 64, 64, 64},
       harmonic{0, 0, 32, 48, 56, 64, 72, 96, 96, 128, 128, 160, 160},
-      softened{0, 0, 32, 48, 56, 64, 88, 128, 128, 224, 224, 320, 320};
+      softened{0, 0, 32, 48, 56, 64, 80, 112, 112, 128, 128, 192, 192};
   return (dim == 2 ? in_2d : is_harmonic ? harmonic : softened)[order];
 }
 
@@ -47,11 +47,11 @@ double strain(double accuracy, std::size_t order) {
 }
 
 // A target's error is the sum of many, each up to the tolerance. Their number grows as the
-// tolerance falls, but the higher the order, the fewer come near it. With these, smooth systems
-// pass the check of their estimated errors at the first attempt.
+// tolerance falls, but the higher the order, the fewer come near it. With these, only a few leaves
+// of a smooth system fail the check of their estimated errors, and are done again.
 double errors_per_target(double accuracy, std::size_t order) {
   const double finer = 1e-2 / accuracy;
-  return std::min(12 * std::pow(finer, 0.35), 22.5 * std::pow(finer, 0.07)) *
+  return std::min(11 * std::pow(finer, 0.28), 17 * std::pow(finer, 0.07)) *
          std::pow(0.9, static_cast<double>(order)) * strain(accuracy, order);
 }
 
@@ -80,9 +80,12 @@ Plan make_plan(int dim, const Physics& physics, const FmmOptions& options) {
 Plan make_tidal_plan(int dim, const Physics& physics, FmmOptions options) {
   const std::size_t order = make_plan(dim, physics, options).order;
   const std::size_t highest = dim == 2 || is_newtons_afar(physics) ? max_order : 8;
-  options.order = std::clamp<std::size_t>(round_up(order, 2) + 2, 6, std::max(highest, order));
+  options.order =
+      std::clamp<std::size_t>(round_up(order, 2) + 2, least_tidal_order, std::max(highest, order));
   Plan plan = make_plan(dim, physics, options);
-  plan.tolerance /= tidal_margin(dim);
+  // The tides of the far cells cancel far more than their forces do.
+  plan.in_double |=
+      options.theta || options.accuracy < 1e-4 || plan.order > max_tidal_order_in_float;
   return plan;
 }
 

@@ -85,6 +85,17 @@ struct Radial : Softening<Element<V>, V> {
     }
   }
 
+  // Plummer's less Newton's, where t is 1 / r. With x = (e t)^2, that is Newton's times
+  // (1 + x)^-(k + 1/2) - 1, which the recurrence finds without cancellation.
+  template <std::size_t count>
+  void plummers_less_newtons(V t, V (&scaled)[count]) const {
+    newtons(scaled);
+    const V x = this->added_to_r2 * t * t, q = 1 / (1 + x);
+    V change = -x / (1 + x + root(1 + x));
+#pragma GCC unroll 9
+    for (std::size_t k = 0; k < count; ++k, change = (change - x) * q) scaled[k] *= change;
+  }
+
   // Replaces Newton's values in the lanes that lie within the spline's support.
   template <std::size_t count>
   void soften(V t, V (&scaled)[count]) const {

@@ -96,6 +96,7 @@ void Scales<D>::guess(ThreadPool& pool, const SignedTrees<D>& sources,
   if (has_depths_ || first_fast != no_fast)
     depths_.reserve(targets.family_bound() * Family<D>::size);
   doubtful_ = 0;
+  doubts_.clear();
   coarse_cells_.clear();
   if (targets.sorted().count == 0) return;
   collect(Cell{}, coarse(targets));
@@ -225,12 +226,29 @@ void Scales<D>::check(Cell leaf, const typename GroupField<D>::Value* values, st
   // A smaller scale brings more sources, so the error falls more slowly than it does.
   constexpr double margin = 3;
   at(leaf) = doubtful > 0 ? at(leaf) * std::sqrt(worst2) / margin : finished;
-  if (doubtful > 0) doubtful_ += doubtful;
+  if (doubtful == 0) return;
+  const std::lock_guard<std::mutex> lock(mutex_);
+  doubts_.push_back({leaf, doubtful, count});
+  doubtful_ += doubtful;
 }
 
+// Most of the doubt is in a few leaves, where the forces nearly cancel. The others stay as they
+// are.
 template <std::size_t D>
-void Scales<D>::revise() {
-  doubtful_ = 0;
+void Scales<D>::revise(std::size_t borne) {
+  const auto rank = [this](const Doubt& doubt) {
+    return std::pair(doubt.misses / doubt.targets,
+                     targets_->families()[doubt.leaf.family].first[doubt.leaf.lane]);
+  };
+  std::sort(doubts_.begin(), doubts_.end(),
+            [&](const Doubt& a, const Doubt& b) { return rank(a) < rank(b); });
+  for (const Doubt& doubt : doubts_) doubtful_ -= doubt.misses;
+  for (const Doubt& doubt : doubts_) {
+    if (doubtful_ + doubt.misses > borne * one_miss) break;
+    doubtful_ += doubt.misses;
+    at(doubt.leaf) = finished;
+  }
+  doubts_.clear();
   if (!coarse_cells_.empty()) settle(Cell{}, 0);
 }
 

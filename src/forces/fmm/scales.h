@@ -3,8 +3,8 @@
 // estimated errors then prove too large beside them.
 #pragma once
 
-#include <atomic>
 #include <cstddef>
+#include <mutex>
 #include <vector>
 
 #include "forces/fmm/remote_monopoles.h"
@@ -42,8 +42,9 @@ class Scales {
   // After every leaf has been checked: how many targets may have missed the accuracy. One whose
   // estimated error is just above it counts in part.
   std::size_t doubtful() const { return divide_up(doubtful_, one_miss); }
-  // Readies the scales for a descent to the leaves of those targets alone.
-  void revise();
+  // Readies the scales for a descent to the leaves of those targets alone, but for the least
+  // doubtful ones, which may come to `borne`.
+  void revise(std::size_t borne);
 
  private:
   template <class Crude>
@@ -67,7 +68,13 @@ class Scales {
   Buffer<double> depths_;  // for fast particles instead the least that their error is relative to
   bool has_depths_ = false, is_shared_ = false;
   std::vector<Cell> coarse_cells_;
-  std::atomic<std::size_t> doubtful_{0};
+  struct Doubt {
+    Cell leaf;
+    std::size_t misses, targets;
+  };
+  std::mutex mutex_;  // for the next two
+  std::vector<Doubt> doubts_;
+  std::size_t doubtful_ = 0;
 };
 
 }  // namespace galsim::fmm

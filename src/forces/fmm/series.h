@@ -58,6 +58,27 @@ template <class V>
   unrolled(1, count, [&](std::size_t k) { values[k] = values[k - 1] * ratio; });
 }
 
+// over[k][axis] = u[axis] / k.
+template <class V, std::size_t D, std::size_t count>
+[[gnu::always_inline]] inline void fractions(const V (&u)[D], V (&over)[count][D]) {
+  unrolled(1, count, [&](std::size_t k) {
+    for (std::size_t axis = 0; axis < D; ++axis)
+      over[k][axis] = u[axis] * (1 / static_cast<Element<V>>(k));
+  });
+}
+
+// first * u^n / n! for each term n.
+template <std::size_t D, std::size_t order, class V, std::size_t count>
+[[gnu::always_inline]] inline void monomials(const V (&u)[D], V first, V (&values)[count]) {
+  constexpr const Terms<D>& term = terms<D>;
+  V over[order + 1][D];
+  fractions(u, over);
+  values[0] = first;
+  for_terms<Element<V>, order>(1, count, [&](std::size_t n) {
+    values[n] = values[term.lower[n]] * over[term.power[n][term.axis[n]]][term.axis[n]];
+  });
+}
+
 // Divides a polynomial by x^2 + y^2 + z^2. The traceless terms are then the remainder, which is all
 // of a cell's moments that a harmonic field feels. The others are the quotient.
 template <std::size_t D, std::size_t order, class Real, std::size_t count>

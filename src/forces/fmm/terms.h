@@ -45,6 +45,7 @@ struct Terms {
   constexpr bool is_traceless(std::size_t n) const { return power[n][2] < 2; }
 
   std::uint8_t power[size][3] = {}, degree[size] = {};
+  double factorial[size] = {};  // the product of those of the powers
   // A term times, or over, the variable of an axis.
   std::uint16_t raised[size][D] = {}, lowered[size][D] = {};
   std::uint16_t rank[size] = {};  // among the traceless terms, or among the others
@@ -57,6 +58,10 @@ struct Terms {
   constexpr void describe(std::size_t x, std::size_t y, std::size_t z) {
     const std::size_t n = number(x, y, z), powers[3] = {x, y, z};
     degree[n] = static_cast<std::uint8_t>(x + y + z);
+    factorial[n] = 1;
+    for (const std::size_t its : powers) {
+      for (std::size_t k = 2; k <= its; ++k) factorial[n] *= static_cast<double>(k);
+    }
     // The axis with the least power makes for the fewest operations in the derivatives.
     std::size_t least = max_order + 1;
     for (std::size_t k = 0; k < D; ++k) {
