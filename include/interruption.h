@@ -25,10 +25,12 @@ class Interruption {
   Interruption* outer_;
 };
 
+#ifndef GALSIM_UPPSALA_ONLY
 // While one lives, no outer Interruption is checked. It guards work that must not be left half
 // done.
 class Uninterrupted final : public Interruption {
   void check() override {}
 };
+#endif
 
 }  // namespace galsim

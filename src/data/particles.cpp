@@ -66,7 +66,9 @@ void Particles::resize(int dimensions, std::size_t count) try {
 #endif
   dim = dimensions;
   const auto set_size = [](std::vector<double>& values, std::size_t size) {
+#ifndef GALSIM_UPPSALA_ONLY
     reserve_huge(values, size);
+#endif
     values.resize(size);
   };
   set_size(mass, count);

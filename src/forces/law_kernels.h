@@ -60,10 +60,12 @@ struct UppsalaLaw {
   static P factor_at(const Mass& mass, const P& softened) {
     return M::divide(mass, softened * softened * softened);
   }
+#ifndef GALSIM_UPPSALA_ONLY
   V potential(V mass, V r2) const {
     const V s = M::scaled_root(r2) + e;
     return -M::divide(mass * (s - e / 2), s * s) * Element<V>{M::root_gain};
   }
+#endif
 
   V e;
 };

@@ -53,6 +53,7 @@ class Buffer {
   Storage storage_;
 };
 
+#ifndef GALSIM_UPPSALA_ONLY
 // A standard container's reserve(), on huge pages where they fit. Filling small ones takes longer
 // than reading a file.
 template <class Container>
@@ -68,6 +69,7 @@ void reserve_huge(Container& container, std::size_t count) {
     madvise(start + skipped, (bytes - skipped) / page * page, MADV_HUGEPAGE);
 #endif
 }
+#endif
 
 constexpr std::size_t divide_up(std::size_t count, std::size_t unit) {
   return (count + unit - 1) / unit;

@@ -6,11 +6,6 @@
 namespace galsim {
 inline namespace GALSIM_KERNEL_ISA {
 
-// Of a set that is not empty.
-inline std::uint32_t lowest_lane(unsigned lanes) {
-  return static_cast<std::uint32_t>(__builtin_ctz(lanes));
-}
-
 // The lanes in which a > b.
 template <class V>
 unsigned lanes_greater(V a, V b) {

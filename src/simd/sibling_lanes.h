@@ -8,6 +8,18 @@
 namespace galsim {
 inline namespace GALSIM_KERNEL_ISA {
 
+template <class V>
+Element<V> largest_lane(V v) {
+  Element<V> largest = v[0];
+  for (std::size_t lane = 1; lane < length<V>; ++lane) largest = std::max(largest, v[lane]);
+  return largest;
+}
+
+// Of a set of lanes that is not empty.
+inline std::uint32_t lowest_lane(unsigned lanes) {
+  return static_cast<std::uint32_t>(__builtin_ctz(lanes));
+}
+
 // `chunk` values from from[0] + offset, then as many from from[1] + offset, and so on.
 template <class V, std::size_t chunk>
 V load_chunks(const Element<V>* const* from, std::size_t offset) {

@@ -23,12 +23,14 @@ Point<D> point_at(const Axes& axes, std::size_t i) {
   return point;
 }
 
+#ifndef GALSIM_UPPSALA_ONLY
 template <std::size_t D>
 double squared_distance(const Point<D>& a, const Point<D>& b) {
   double r2 = 0;
   for (std::size_t axis = 0; axis < D; ++axis) r2 += (a[axis] - b[axis]) * (a[axis] - b[axis]);
   return r2;
 }
+#endif
 
 template <std::size_t D>
 struct Cube {

@@ -55,10 +55,12 @@ class KeyFormat {
     return key >> (index_bits_ + (levels_ - 1 - level) * D) & ((1U << D) - 1);
   }
 
+#ifndef GALSIM_UPPSALA_ONLY
   // The key with its place moved one level down, into this child of the keys' cube.
   std::uint64_t within_child(std::uint64_t old, std::uint64_t child) const {
     return key(child << (levels_ - 1) * D | old >> (index_bits_ + D), index(old));
   }
+#endif
 
   // The level of the smallest cell that holds both keys; levels() if the keys cannot part them.
   std::size_t shared_levels(std::uint64_t a, std::uint64_t b) const {

@@ -19,9 +19,11 @@ inline Position position_of(const Points& points, std::size_t i) {
 struct Camera {
   // Shows all of a box, head-on.
   static Camera on_box(const Position& low, const Position& high);
+#ifndef GALSIM_UPPSALA_ONLY
   // Shows this share of the points with a margin, so that a few strays do not shrink the rest to a
   // dot. 3D points are seen from an angle.
   static Camera on_bulk(const Points& points, double share = 0.9);
+#endif
 
   Position centre{};
   double span = 1;  // the length that fills the image's shorter side

@@ -30,7 +30,9 @@ struct Image {
   std::vector<Colour> pixels;  // row by row, from the top
 };
 
+#ifndef GALSIM_UPPSALA_ONLY
 // Draws the part of a line that is in the image, behind whatever is brighter.
 void draw_line(Image& image, Spot from, Spot to, Colour colour);
+#endif
 
 }  // namespace galsim

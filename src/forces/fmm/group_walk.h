@@ -40,7 +40,7 @@ class GroupWalk {
     group_.vectors = divide_up(count_, length<V>);
     // Testing a leaf and taking its series costs about as much as summing this many of its
     // particles.
-    const std::size_t cost = 12 + terms_below<D>(test.order) * 4 / 5;
+    const std::size_t cost = (D == 2 ? 36 : 12) + terms_below<D>(test.order) * 4 / 5;
     least_count_ = static_cast<Real>(cost * group_.vectors * length<V>) / static_cast<Real>(count_);
     std::size_t listed = list_candidates(/*from_queue=*/false, begin, end);
     if (listed > 0) start(group, test);
