@@ -5,7 +5,6 @@
 #include <cstring>
 
 #include "forces/float_errors.h"
-#include "simd/sibling_lanes.h"
 
 namespace galsim {
 inline namespace GALSIM_KERNEL_ISA {

@@ -8,13 +8,6 @@
 namespace galsim {
 inline namespace GALSIM_KERNEL_ISA {
 
-template <class V>
-Element<V> largest_lane(V v) {
-  Element<V> largest = v[0];
-  for (std::size_t lane = 1; lane < length<V>; ++lane) largest = std::max(largest, v[lane]);
-  return largest;
-}
-
 // Of a set of lanes that is not empty.
 inline std::uint32_t lowest_lane(unsigned lanes) {
   return static_cast<std::uint32_t>(__builtin_ctz(lanes));

@@ -95,6 +95,15 @@ Element<V> sum_lanes(V v) {
   }
 }
 
+#ifndef GALSIM_UPPSALA_ONLY
+template <class V>
+Element<V> largest_lane(V v) {
+  Element<V> largest = v[0];
+  for (std::size_t lane = 1; lane < length<V>; ++lane) largest = std::max(largest, v[lane]);
+  return largest;
+}
+#endif
+
 // Keeps a product from being fused into the sums that use it.
 template <class V>
 V unfused(V product) {
