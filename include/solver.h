@@ -65,7 +65,7 @@ class Solver {
   Forces forces(const Bodies& bodies, bool with_potentials, bool with_tides);
   void forces(const Bodies& bodies, const Field& field);
 
-  // Builds the tree once, for any number of calls to field_at(). The bodies' arrays must stay as
+  // Sets the sources once, for any number of calls to field_at(). The bodies' arrays must stay as
   // they are meanwhile.
   void set_sources(const Bodies& bodies);
   Forces field_at(const Points& points, bool with_potentials = false);

@@ -149,13 +149,16 @@ std::size_t add_in_float(const GroupJob<D>& job, Group group, const Box<D>& box,
                          const Interactions& found, const Rounding& rounding, GroupField<D>& field,
                          double* tensors) {
   constexpr double of_a_term = rounding_error(Precision::single, this_isa), of_an_offset = 1e-7;
+  constexpr double least_offset =
+      0x1p-32;  // the root of least_r2, which every distance is softened by
   if (rounding.of_the_sum < 10 * of_a_term) return group.first;
   // A crowd at one point is listed as one mass, and a target may be only a part of that.
   for (std::size_t k = 0; k < found.monopole_count; ++k) {
     const std::uint32_t cell = found.monopoles[k].cell;
     if (job.families[cell / Family<D>::size].count[cell % Family<D>::size] > 1) return group.first;
   }
-  // In this unit no term underflows. One that overflows makes its estimated error infinite.
+  // In this unit the heaviest mass's terms cannot underflow. A term that overflows makes its
+  // estimated error infinite.
   const double length = std::max(job.extent, job.physics.softening) * 0x1p-16;
   const Frame<D> frame(box.centre(),
                        {power_of_two_below(length), power_of_two_below(job.masses.heaviest)},
@@ -163,7 +166,7 @@ std::size_t add_in_float(const GroupJob<D>& job, Group group, const Box<D>& box,
   list_masses<false>(job, frame, found, field.in_float);
   field.in_float.of_bunch.pad();
   const double unit = frame.acceleration * frame.per_length;
-  const double offset_error = of_an_offset * box.longest_side() * frame.per_length;
+  const double offset_error = of_an_offset * box.longest_side() * frame.per_length + least_offset;
   const auto add = [&](std::size_t i, const TidalSum<D, float>& sum) {
     const double error =
         (of_a_term * sum.size_of_terms + offset_error * sum.per_offset) * std::abs(unit);

@@ -76,6 +76,51 @@ TEST(SofteningNodes, KeepManySofteningsNearlyAsCheapAsOne) {
   }
 }
 
+// The tracers widen each cell's range of softenings, but the expansions take those of the masses.
+TEST(SofteningNodes, AreNotMisledBySoftTracers) {
+  System system{make_plummer(3, 5000, 1), {}};
+  system.particles.softening.assign(5000, 1e-3);
+  Random random(1);
+  for (std::size_t i = 0; i < 5000; i += 20) {
+    system.particles.mass[i] = 0;
+    system.particles.softening[i] = random.uniform(10, 20);
+  }
+  EXPECT_LE(share_of_promise(system, Evaluation(system, 1e-4, chosen_isa()).results, 1e-4, 500), 1);
+}
+
+TEST(SofteningNodes, MayLieOnlyRoundingApart) {
+  System system{cloud(3, 1000), {}};
+  system.particles.softening.assign(1000, 0.125);
+  system.particles.softening[7] = std::nextafter(0.125, 1);
+  const Evaluation found(system, 1e-2, chosen_isa());
+  EXPECT_LE(measure(system.particles, {}, found.results, 1000).largest, 0.1);
+  EXPECT_LT(found.pairs, 1000 * 1000);
+}
+
+void expect_tides_at(const System& system, const Particles& points) {
+  Processor processor(1);
+  const auto method = make_fmm(processor, 3, system.physics, {1e-3, {}, {}});
+  Results results(3, points.size(), false, /*tides=*/true);
+  method->set_sources(system.particles.bodies());
+  method->field_at(points.bodies(), results.field());
+  EXPECT_LE(shares_of_promise(system, results, 1e-3, points.size(), &points).tidal, 1);
+}
+
+TEST(FloatTides, LeaveOutAFeatherAtThePointsOwnPlace) {
+  System system{cloud(3, 1000), {}};
+  system.particles.mass[0] *= 1e-14;
+  Particles point(3, 1);
+  for (std::size_t axis = 0; axis < 3; ++axis)
+    point.position[axis][0] = system.particles.position[axis][0];
+  expect_tides_at(system, point);
+}
+
+TEST(FloatTides, ReachPointsThatAllButCoincide) {
+  Particles points(3, 2);
+  points.position[0][1] = 1e-36;
+  expect_tides_at({cloud(3, 1000), {}}, points);
+}
+
 // The softening changes the far field by far more than the accuracy, but by under a hundredth.
 TEST(SlightSoftening, IsAddedToAHarmonicSeries) {
   const System system{cloud(3, 9000), {Law::plummer, 2e-3, 1}};

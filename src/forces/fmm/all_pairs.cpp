@@ -78,8 +78,8 @@ bool AllPairs<D>::evaluate(const Bodies& sources, const Field& field) {
              [&](auto isa) { add_float_pairs<isa, D>(settings, list_, rows, columns, sums); });
   });
 
-  // By Hölder's inequality, M^(1/3) tides^(2/3) bounds the sum of the forces' sizes. Its cube needs
-  // no root.
+  // With `tides` the sum of m f(r), M^(1/3) tides^(2/3) bounds the sum of the forces' sizes, by
+  // Hölder's inequality. The test is cubed to avoid a root.
   constexpr double of_adding = 1e-6, of_a_position = 2e-7, least_offset = 0x1p-32;
   const double of_a_term = rounding_error(settings.precision, processor_.isa) + of_adding;
   const double cubed_per_tides2 = of_a_term * of_a_term * of_a_term * masses.total * per_mass;

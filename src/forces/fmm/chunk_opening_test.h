@@ -52,7 +52,7 @@ class ChunkOpeningTest {
     const auto in_general = [&] {
       if (node_row_ == 0) return test_.accept(shape, range, chunk.r2, inverse_root, greater);
       const NodeErrors<V> of_nodes(row(node_row_ + SofteningMoments::deviation_row),
-                                   row(node_row_ + SofteningMoments::bend_row), node_gap_,
+                                   row(node_row_ + SofteningMoments::overshoot_row), node_gap_,
                                    shape.spread,
                                    inverse_root(chunk.r2 + range.least * range.least));
       return test_.accept(shape, range, chunk.r2, inverse_root, greater, &of_nodes);

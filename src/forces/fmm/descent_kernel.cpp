@@ -293,7 +293,7 @@ class Descender {
     const Group group{family.first[leaf.lane], family.count[leaf.lane]};
     if (job_.tides)
       std::fill_n(memory_.tensors.reserve(group.count * D * D), group.count * D * D, 0.0);
-    job_.sink->expect(group);
+    job_.sink->prefetch_results(group);
     sum_pending(leaf, target, group, pending_begin);
     const double far_error = errors.estimate() * error_unit(job_);
     for (std::size_t k = 0; k < group.count; ++k) {

@@ -31,7 +31,7 @@ struct Roots {
 template <std::size_t D>
 class LeafSink {
  public:
-  virtual void expect(Group particles) = 0;  // announces the next leaf, for prefetching
+  virtual void prefetch_results(Group particles) = 0;  // of the next leaf
   virtual void take(Cell leaf, Group particles, GroupField<D>& field) = 0;
   // In a descent for tides, `field` has only their estimated errors.
   virtual void take_tides(Cell leaf, Group particles, const double* tensors,
@@ -113,7 +113,7 @@ struct Descent {
   std::size_t locals_used = 0, pending_used = 0;
   FarList<D, Real> far;
   Buffer<unsigned>
-      interpolated;  // for each of its chunks, the lanes whose softening depends on the node
+      interpolated;  // for each chunk of `far`, the lanes whose softening depends on the node
   Buffer<Real> shared_local;
   Buffer<typename GroupField<D>::Value> at_nodes;
   Buffer<Cell> candidates;

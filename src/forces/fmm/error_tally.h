@@ -15,7 +15,7 @@ struct ErrorTally {
     constexpr double for_random = 0.85, for_one_sided = 0.18, for_levels = 0.39, for_lone = 4;
     constexpr double for_mismatch = 0.25, for_anharmonic = 0.25;
     // Neighbouring sources pull alike, so a running sum grows large even if the total is nothing.
-    constexpr double for_sums = 0x1p-24;
+    constexpr double for_sums = 1e-7;
     const double of_sums = for_sums * in_float;
     return std::max({for_random * std::sqrt(squares), of_sums, for_one_sided * one_sided,
                      for_levels * of_levels, for_lone * largest, for_mismatch * mismatch}) +

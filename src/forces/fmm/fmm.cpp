@@ -50,16 +50,17 @@ class Fmm final : public ForceMethod, LeafSink<D> {
         for_tides_(processor, make_tidal_plan(D, physics, options)) {}
 
   void set_sources(const Bodies& sources) override {
-    few_ = may_sum_all_pairs_ && all_pairs_.suit(sources) ? std::optional(sources) : std::nullopt;
+    all_pairs_sources_ =
+        may_sum_all_pairs_ && all_pairs_.suit(sources) ? std::optional(sources) : std::nullopt;
     has_tree_ = false;
-    if (!few_) build(sources, no_fast);
+    if (!all_pairs_sources_) build(sources, no_fast);
   }
 
   bool evaluate_slow(const Bodies& bodies, std::size_t first_fast, const Field& field) override {
     if (first_fast >= bodies.count) {
       set_sources(bodies);
     } else {
-      few_.reset();
+      all_pairs_sources_.reset();
       build(bodies, first_fast);
     }
     field_at_sources(field);
@@ -67,8 +68,9 @@ class Fmm final : public ForceMethod, LeafSink<D> {
   }
 
   void field_at_sources(const Field& field) override {
-    const bool is_summed = few_ && field.potential == nullptr && all_pairs_.evaluate(*few_, field);
-    effort_ = {is_summed ? few_->count * (few_->count - 1) / 2 : 0};
+    const bool is_summed = all_pairs_sources_ && field.potential == nullptr &&
+                           all_pairs_.evaluate(*all_pairs_sources_, field);
+    effort_ = {is_summed ? all_pairs_sources_->count * (all_pairs_sources_->count - 1) / 2 : 0};
     if (is_summed && field.tidal == nullptr) return;
     require_tree();
     field_at(sources_[0], field, is_summed);
@@ -78,15 +80,14 @@ class Fmm final : public ForceMethod, LeafSink<D> {
     require_tree();
     points_.build(processor_.pool, {points, nullptr}, shape_);
     effort_ = {};
-    field_at(points_, field, /*has_field=*/false);
+    field_at(points_, field, /*has_accelerations=*/false);
   }
 
   std::uint64_t interactions() const override { return effort_.interactions; }
 
   std::uint64_t work() const override {
     constexpr std::uint64_t per_particle = 500;  // the build, and moving values about
-    return effort_.interactions + effort_.far_work +
-           (has_tree_ ? per_particle * sources_[0].sorted().count : 0);
+    return effort_.interactions + effort_.far_work + per_particle * effort_.in_tree;
   }
 
  private:
@@ -102,7 +103,7 @@ class Fmm final : public ForceMethod, LeafSink<D> {
   };
 
   void require_tree() {
-    if (!has_tree_) build(*few_, no_fast);
+    if (!has_tree_) build(*all_pairs_sources_, no_fast);
   }
 
   void build(Bodies sources, std::size_t first_fast) {
@@ -125,6 +126,8 @@ class Fmm final : public ForceMethod, LeafSink<D> {
     sources_.build(pool, sources, shape_, global_.masses);
     if (by_type_.suit(sources_[0], given_.law, accuracy_)) {
       shape_.rules = &by_type_;
+      // Each type is sparser than all together, so full leaves would be wide and meet many others.
+      shape_.leaf_size = divide_up(2 * shape_.leaf_size, 3);
       sources_.build(pool, sources, shape_, global_.masses);
     }
     physics_ = physics_of(sources_[0].sorted(), given_);
@@ -140,11 +143,12 @@ class Fmm final : public ForceMethod, LeafSink<D> {
 
   std::uint64_t of_all(std::uint64_t own) { return ranks_ ? ranks_->sum(own) : own; }
 
-  // With `has_field`, only the tidal tensors are missing.
-  void field_at(const Tree<D>& targets, const Field& field, bool has_field) {
+  // With `has_accelerations`, only the tidal tensors are missing.
+  void field_at(const Tree<D>& targets, const Field& field, bool has_accelerations) {
     const std::size_t count = ranks_ ? global_.count : targets.sorted().count;
     if (count == 0) return;
     if (!ranks_ && sources_[0].sorted().count == 0) return clear(field, count);
+    effort_.in_tree = sources_[0].sorted().count;
     targets_ = &targets;
     field_ = field;
     seeks_ = field.potential != nullptr ? Of::with_potentials : Of::accelerations;
@@ -156,7 +160,7 @@ class Fmm final : public ForceMethod, LeafSink<D> {
     const GroupJob<D> job = near_job(0);
     units_ = {power_of_two_below(std::max(job.extent, physics_.softening) * 0x1p-24),
               power_of_two_below(job.masses.heaviest)};
-    if (!has_field) evaluate_by(for_field_, count);
+    if (!has_accelerations) evaluate_by(for_field_, count);
     if (field.tidal == nullptr) return;
 
     seeks_ = Of::tides;
@@ -176,7 +180,8 @@ class Fmm final : public ForceMethod, LeafSink<D> {
     if (!run_in_float(passes, plan.rounding)) run(passes.in_double, plan.rounding, plan.tolerance);
     if (plan.tolerance == 0) return;
     for (int round = 0; round <= last_round && of_all(scales_.doubtful()) > count / 200; ++round) {
-      scales_.revise(targets_->sorted().count / 300);
+      // At fine accuracies much of an estimate is rounding, which it does not overstate.
+      scales_.revise(accuracy_ < 1e-4 ? 0 : targets_->sorted().count / 300);
       if (round > 0 || !run_in_float(passes, plan.rounding / finer))
         run(passes.in_double, 0, round < last_round ? plan.tolerance : 0);
     }
@@ -226,10 +231,13 @@ class Fmm final : public ForceMethod, LeafSink<D> {
     job.m2p = pass.m2p(job.tides);
     job.sink = this;
     job.first_fast = first_fast_;
-    const bool interpolates = physics_.law == Law::plummer && tolerance > 0 && !job.tides;
-    pass.expect(physics_.softening > 0 || near_job(0).has_softenings,
-                interpolates ? SofteningNodes{global_.least_softening, global_.greatest_softening}
-                             : SofteningNodes{});
+    const SofteningNodes nodes =
+        SofteningNodes{global_.least_softening, global_.greatest_softening}.in_units_of(
+            units_.length);
+    const bool interpolates =
+        physics_.law == Law::plummer && tolerance > 0 && !job.tides && nodes.are_used();
+    pass.set_softening(physics_.softening > 0 || near_job(0).has_softenings,
+                       interpolates ? nodes : SofteningNodes{});
     for (sign_ = 0; sign_ < sources_.size(); ++sign_) {
       job.sources = pass.of_sources(sign_, sources_[sign_], units_);
       job.targets = job.tides              ? pass.of_tidal_targets(*targets_, units_)
@@ -256,7 +264,7 @@ class Fmm final : public ForceMethod, LeafSink<D> {
     return roots;
   }
 
-  void expect(Group particles) override { prepare_scatter(particles, *targets_, field_); }
+  void prefetch_results(Group particles) override { prepare_scatter(particles, *targets_, field_); }
 
   void take(Cell leaf, Group particles, GroupField<D>& results) override {
     const std::size_t count = particles.count;
@@ -314,7 +322,7 @@ class Fmm final : public ForceMethod, LeafSink<D> {
   Scales<D> scales_;
   AllPairs<D> all_pairs_;
   bool may_sum_all_pairs_;
-  std::optional<Bodies> few_;  // the sources, if their accelerations need no tree
+  std::optional<Bodies> all_pairs_sources_;  // the sources, if their accelerations need no tree
   bool has_tree_ = false;
   Passes for_field_, for_tides_;
   const Plan& plan_ = for_field_.plan;

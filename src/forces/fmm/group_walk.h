@@ -41,12 +41,13 @@ class GroupWalk {
     // Testing a leaf and taking its series costs about as much as summing this many of its
     // particles.
     const std::size_t cost = (D == 2 ? 36 : 12) + terms_below<D>(test.order) * 4 / 5;
-    least_count_ = static_cast<Real>(cost * group_.vectors * length<V>) / static_cast<Real>(count_);
+    min_count_for_m2p_ =
+        static_cast<Real>(cost * group_.vectors * length<V>) / static_cast<Real>(count_);
     std::size_t listed = list_candidates(/*from_queue=*/false, begin, end);
     if (listed > 0) start(group, test);
     while (listed > 0) {
       const std::size_t queued =
-          open(plain ? judge<true>(test, listed) : judge<false>(test, listed));
+          open(plain ? test_candidates<true>(test, listed) : test_candidates<false>(test, listed));
       listed = list_candidates(/*from_queue=*/true, 0, queued);
     }
     if (accepted_ == 0) return;
@@ -63,8 +64,11 @@ class GroupWalk {
     const Units& units = job_.sources.units;
     const double acceleration = units.acceleration(job_.near.physics),
                  potential = units.potential(job_.near.physics);
+    // A target has one running sum, which rounds at random once a source.
+    const double of_adding = std::max(1.0, std::sqrt(static_cast<double>(accepted_)) / 2);
     for (std::size_t k = 0; k < count_; ++k) {
-      values[k].error += for_one_cluster * errors_[k / length<V>].estimate(k % length<V>) * limit_ *
+      values[k].error += correlation_margin *
+                         errors_[k / length<V>].estimate(k % length<V>, of_adding) * limit_ *
                          error_unit(job_);
       if (job_.tides) {
         for (std::size_t n = 0; n < D * D; ++n)
@@ -83,12 +87,12 @@ class GroupWalk {
   using Lanes = Chunk<Real, Family<D>::size>;
   static constexpr std::size_t size = Family<D>::size,
                                most_vectors = PointGroup<D, Real>::most / length<V>;
-  // The sources may be the pieces of one cluster, whose errors add up more than is usual.
-  static constexpr double for_one_cluster = 1.5;
+  // The errors of the cells of one clump are correlated, so their estimate is raised.
+  static constexpr double correlation_margin = 1.5;
 
   // An ErrorTally in each lane, as shares of the limit.
   struct Errors {
-    double estimate(std::size_t lane) const {
+    double estimate(std::size_t lane, double of_adding) const {
       ErrorTally tally{squares[lane], largest[lane]};
       for (std::size_t axis = 0; axis < D; ++axis) {
         tally.one_sided += double{one_sided[axis][lane]} * one_sided[axis][lane];
@@ -96,7 +100,7 @@ class GroupWalk {
       }
       tally.one_sided = std::sqrt(tally.one_sided);
       tally.mismatch = mismatch[lane];
-      tally.in_float = in_float[lane];
+      tally.in_float = in_float[lane] * of_adding;
       return tally.estimate();
     }
 
@@ -162,7 +166,7 @@ class GroupWalk {
       // Particles at one point act as one mass anyway, unless their softenings differ.
       const unsigned are_spread =
           job_.near.has_softenings ? ~0U : lanes_greater(row(Tree::radius), Lanes{});
-      const unsigned are_few = ~(lanes_greater(counts, Lanes{} + least_count_) & are_spread);
+      const unsigned are_few = ~(lanes_greater(counts, Lanes{} + min_count_for_m2p_) & are_spread);
       const unsigned are_near = lanes & are_few & lanes_greater(counts, Lanes{}) &
                                 lanes_greater(Lanes{}, row(Tree::parent_radius));
       pending[used] = {first, are_near};
@@ -177,7 +181,7 @@ class GroupWalk {
   // Lists the candidates that all the targets accept, and tallies their errors. Returns how many
   // others there are, which it moves to the front.
   template <bool plain>
-  [[gnu::flatten]] std::size_t judge(const OpeningTest<Real> test, std::size_t count) {
+  [[gnu::flatten]] std::size_t test_candidates(const OpeningTest<Real> test, std::size_t count) {
     constexpr unsigned all_lanes = (1U << length<V>)-1;
     constexpr std::size_t batch = 16;
     const Tree tree = job_.sources;
@@ -190,7 +194,7 @@ class GroupWalk {
                                          (accepted_ + count) * per_source, accepted_ * per_source);
     std::size_t rejected = 0;
     for (std::size_t first = 0; first < count; first += batch) {
-      Judged judged[batch][most_vectors];
+      TestResult tested[batch][most_vectors];
       std::size_t taken = 0;
       for (std::size_t k = first; k < std::min(count, first + batch); ++k) {
         const Cell cell = cells[k];
@@ -201,13 +205,13 @@ class GroupWalk {
               (family.centre_of_mass[axis][cell.lane] - origin_[axis]) * per_length_);
         unsigned accepting = all_lanes;
         for (std::size_t v = 0; v < vectors; ++v) {
-          accepting &= judge_one<plain>(test, tree, source, v, judged[taken][v]);
+          accepting &= test_vector<plain>(test, tree, source, v, tested[taken][v]);
           if constexpr (!plain)
             store(softenings + (accepted_ + taken) * per_source + v * length<V>,
-                  judged[taken][v].softening);
+                  tested[taken][v].softening);
         }
-        // Another rank may have sent a cell without its parts. It chose that one to suit every
-        // target here.
+        // A cut cell of another rank has the count 0, and cannot be opened. Its sender tested it
+        // against these targets.
         const bool is_taken = (accepting == all_lanes) | (family.count[cell.lane] == 0);
         sources[accepted_ + taken] = source;
         taken += is_taken;
@@ -217,7 +221,7 @@ class GroupWalk {
       for (std::size_t v = 0; v < vectors; ++v) {
         Errors errors = errors_[v];
         for (std::size_t k = 0; k < taken; ++k)
-          tally<plain>(sources[accepted_ + k], judged[k][v], v, errors);
+          tally<plain>(sources[accepted_ + k], tested[k][v], v, errors);
         errors_[v] = errors;
       }
       accepted_ += taken;
@@ -225,7 +229,7 @@ class GroupWalk {
     return rejected;
   }
 
-  struct Judged {
+  struct TestResult {
     V t, error, monopole, mismatch, bias, softening;
   };
 
@@ -235,8 +239,9 @@ class GroupWalk {
 
   // Returns the lanes of vector `v` that accept the source.
   template <bool plain>
-  unsigned judge_one(const OpeningTest<Real>& test, const Tree& tree,
-                     const PointSource<D, Real>& source, std::size_t v, Judged& judged) const {
+  unsigned test_vector(const OpeningTest<Real>& test, const Tree& tree,
+                       const PointSource<D, Real>& source, std::size_t v,
+                       TestResult& tested) const {
     const auto row = [&](std::size_t n) { return broadcast<V>(tree.of(source.cell)[n * size]); };
     const auto greater = [](V a, V b) { return lanes_greater(a, b); };
     const auto inverse_root = [](V x) { return rough_inverse_root(x); };
@@ -245,53 +250,53 @@ class GroupWalk {
     V r2 = {};
     for (std::size_t axis = 0; axis < D; ++axis)
       r2 += offset_from(source, v, axis) * offset_from(source, v, axis);
-    judged.t = inverse_root(test.softening.s2(r2));
+    tested.t = inverse_root(test.softening.s2(r2));
     typename OpeningTest<Real>::template Verdict<V> verdict;
     if constexpr (plain) {
-      verdict = test.accept(shape, r2, judged.t, greater);
+      verdict = test.accept(shape, r2, tested.t, greater);
     } else {
       const auto range = SofteningRange<V>{softening_[v], softening_[v]}.paired_with(
           tree.softening_range(source.cell));
-      judged.softening = range.middle();
+      tested.softening = range.middle();
       if (interpolates_) {
         const std::size_t first = tree.first_node_row();
         const NodeErrors<V> of_nodes(row(first + SofteningMoments::deviation_row),
-                                     row(first + SofteningMoments::bend_row), Real{0}, shape.spread,
-                                     inverse_root(r2 + range.least * range.least));
+                                     row(first + SofteningMoments::overshoot_row), Real{0},
+                                     shape.spread, inverse_root(r2 + range.least * range.least));
         verdict = test.accept(shape, range, r2, inverse_root, greater, &of_nodes);
         V square = {};
         for (std::size_t node = 0; node < SofteningNodes::count; ++node)
           square += node_weights_[v][node] * row(first + node) * row(first + node);
-        judged.softening = lane_mask<V>(verdict.by_nodes) ? root(square) : judged.softening;
+        tested.softening = lane_mask<V>(verdict.by_nodes) ? root(square) : tested.softening;
       } else {
         verdict = test.accept(shape, range, r2, inverse_root, greater);
       }
-      judged.mismatch = verdict.mismatch;
-      judged.bias = verdict.bias;
+      tested.mismatch = verdict.mismatch;
+      tested.bias = verdict.bias;
     }
-    judged.error = verdict.error;
-    judged.monopole = verdict.monopole;
+    tested.error = verdict.error;
+    tested.monopole = verdict.monopole;
     return verdict.accepted;
   }
 
   template <bool plain>
-  void tally(const PointSource<D, Real>& source, const Judged& judged, std::size_t v,
+  void tally(const PointSource<D, Real>& source, const TestResult& tested, std::size_t v,
              Errors& errors) const {
     const Real per_limit = 1 / limit_,
                rounding = static_cast<Real>(m2l_rounding<Real>(job_.operations.order, this_isa));
-    const V share = (judged.error + rounding * judged.monopole) * per_limit;
+    const V share = (tested.error + rounding * tested.monopole) * per_limit;
     errors.squares += share * share;
     errors.largest = maximum(errors.largest, share);
-    if constexpr (sizeof(Real) == 4) errors.in_float += judged.monopole * per_limit;
+    if constexpr (sizeof(Real) == 4) errors.in_float += tested.monopole * per_limit;
     V pointed = share;
     if constexpr (!plain) {
-      errors.mismatch += judged.mismatch * per_limit;
-      pointed += ErrorTally::for_pointed_mismatch * judged.mismatch * per_limit;
+      errors.mismatch += tested.mismatch * per_limit;
+      pointed += ErrorTally::for_pointed_mismatch * tested.mismatch * per_limit;
     }
     for (std::size_t axis = 0; axis < D; ++axis) {
-      const V direction = judged.t * offset_from(source, v, axis);
+      const V direction = tested.t * offset_from(source, v, axis);
       errors.one_sided[axis] += pointed * direction;
-      if constexpr (!plain) errors.bias[axis] += judged.bias * per_limit * direction;
+      if constexpr (!plain) errors.bias[axis] += tested.bias * per_limit * direction;
     }
   }
 
@@ -336,7 +341,7 @@ class GroupWalk {
   Point<D> origin_{};
   std::size_t count_ = 0, accepted_ = 0;
   bool interpolates_ = false;
-  Real limit_ = 0, least_count_ = 0;
+  Real limit_ = 0, min_count_for_m2p_ = 0;
 };
 
 }  // namespace GALSIM_KERNEL_ISA

@@ -347,7 +347,8 @@ template <std::size_t D, class Real, std::size_t order>
   if constexpr (may_be_traceless<D>(order))
     translate<order, Part::harmonic>(packed, harmonic, harmonics, law, potentials, local);
   translate<order, Part::whole>(packed, whole, wholes, law, potentials, local);
-  // The tally weighs the sum by a quarter, since the neglected Laplacians partly cancel.
+  // ErrorTally weighs this result by a quarter, so the remainders count at half their root sum of
+  // squares.
   return sum_lanes(neglected) +
          (remainders > 0 ? 2 * std::sqrt(sum_lanes(squares)) * negligible.in_acceleration : 0);
 }

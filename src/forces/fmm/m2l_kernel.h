@@ -59,8 +59,8 @@ struct Negligible {
   bool is_of_tides = false;  // `in_acceleration` and the errors are then of the tidal tensor
 };
 
-// Adds the list's field to `local`, and returns the sum of those errors in the acceleration.
-// `physics` has its softening in the tree's units.
+// Adds the list's field to `local`. Returns the estimated error of taking sources for harmonic, and
+// of the remainders' series. `physics` has its softening in the tree's units.
 template <std::size_t D, class Real>
 using M2l = Real (*)(FarList<D, Real>& list, const Physics& physics, bool potentials,
                      Negligible<Real> negligible, Local<Real> local);

@@ -86,18 +86,18 @@ class PointField {
     V gradient[D] = {}, hessian[terms_below<D>(3)] = {};
   };
 
-  // The derivatives of degree `rank` of one polynomial, by the numbers of their terms.
-  template <std::size_t m, std::size_t rank>
+  // Differentiates one polynomial so many times. The derivatives go by the numbers of their terms.
+  template <std::size_t m, std::size_t times>
   static void differentiate(const Real* coefficient, const V* monomial, V* derivative) {
     const auto add_term = [&](std::size_t n) {
-      unrolled(terms_below<D>(rank), terms_below<D>(rank + 1), [&](std::size_t k) {
+      unrolled(terms_below<D>(times), terms_below<D>(times + 1), [&](std::size_t k) {
         const std::size_t once = term.raised[n][term.axis[k]];
         const Real factor =
-            coefficient[(rank == 1 ? once : term.raised[once][term.lower[k] - 1]) * size];
-        derivative[k] = m == rank ? broadcast<V>(factor) : derivative[k] + factor * monomial[n];
+            coefficient[(times == 1 ? once : term.raised[once][term.lower[k] - 1]) * size];
+        derivative[k] = m == times ? broadcast<V>(factor) : derivative[k] + factor * monomial[n];
       });
     };
-    constexpr std::size_t begin = terms_below<D>(m - rank), end = terms_below<D>(m - rank + 1);
+    constexpr std::size_t begin = terms_below<D>(m - times), end = terms_below<D>(m - times + 1);
     sizeof(Real) == 4 ? unrolled(begin, end, add_term)
                       : for_terms<Real, order>(begin, end, add_term);
   }
@@ -136,9 +136,8 @@ class PointField {
       offset[axis] = load<V>(group.position[axis] + at) - source.centre[axis];
       r2 += offset[axis] * offset[axis];
     });
-    const V t = sizeof(Real) == 8 || rounds_carefully(order) ? 1 / root(law.s2(r2))
-                : Math < sizeof(Real) == 4                   ? Precision::single
-                                           : Precision::exact > ::inverse_root(law.s2(r2));
+    using Quick = Math<sizeof(Real) == 4 ? Precision::single : Precision::exact>;
+    const V t = rounds_carefully(order) ? 1 / root(law.s2(r2)) : Quick::inverse_root(law.s2(r2));
     const V ratio = rows[Tree::radius * size] * t, mass_t = rows[Tree::mass * size] * t;
     Sums sums;
     law.derivatives(t, sums.radial);

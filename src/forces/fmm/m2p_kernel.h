@@ -10,7 +10,8 @@
 
 namespace galsim::fmm {
 
-// The targets, in the tree's units and from an origin of their own. Unused lanes repeat the last.
+// The targets, in the tree's units and from an origin of their own. Unused lanes repeat the first
+// target of their vector.
 template <std::size_t D, class Real>
 struct PointGroup {
   static constexpr std::size_t most = 64;

@@ -61,7 +61,8 @@ struct OpeningTest {
     constexpr Real for_knots = Real(0.4), for_mismatch = 3;
     const V one = V{} + 1, mass = source.mass < 0 ? -source.mass : source.mass;
     const auto pair = Softening<Real, V>::by_lane(law, range.middle());
-    const V t = inverse_root(pair.s2(r2));
+    // With nodes, a pair of cells may take any softening in the range, and the least errs most.
+    const V t = inverse_root(of_nodes != nullptr ? r2 + range.least * range.least : pair.s2(r2));
     const CellPair<Real, V> cells{r2 * (law == Law::plummer ? inverse_root(r2) : t),
                                   radius + source.radius};
     const V newton = mass * t * t * (tides ? 3 * t : one);
@@ -130,7 +131,8 @@ struct OpeningTest {
     const V unbounded = source.anisotropy + anharmonicity;
     const V anisotropy = unbounded < one ? unbounded : one;
     const V radii = radius + source.radius;
-    // The weights hold for cells of like size. Beside a point, a source errs about e times as much.
+    // The weights hold for cells of like size, and are about 2.7 times too low beside a point. So a
+    // target is taken to have at least this radius.
     const V least_radius = source.spread * (1 / static_cast<Real>(order));
     const V target_ratio = radius * t;
     const V ratio = ((least_radius > radius ? least_radius : one * radius) + source.spread) * t;

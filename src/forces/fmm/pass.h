@@ -18,6 +18,7 @@ namespace galsim::fmm {
 struct Effort {
   std::uint64_t interactions = 0;
   std::uint64_t far_work = 0;  // the expansions, in interactions that would take as long
+  std::uint64_t in_tree = 0;   // the sources, if a tree of them was used
 };
 
 template <std::size_t D, class Real>
@@ -35,8 +36,9 @@ class Pass {
                     [&](auto isa) { return m2p_of_order<isa, D, Real>(operations_.order, tides); });
   }
 
-  // Says whether any pair is softened in the passes to come. If none is, fewer moments are needed.
-  void expect(bool softened, SofteningNodes nodes) {
+  // Says whether any pair is softened in the passes to come, and which nodes they interpolate
+  // between. Both decide which rows a cell has, so a change has the multipoles formed again.
+  void set_softening(bool softened, SofteningNodes nodes) {
     if (std::exchange(nodes_, nodes).are_used() != nodes.are_used()) forget_sources();
     const bool is_traceless = !softened && may_be_traceless<D>(operations_.order);
     if (std::exchange(is_traceless_, is_traceless) != is_traceless) forget_sources();
@@ -112,14 +114,13 @@ class Pass {
   }
 
   Multipoles<D, Real> view(const Tree<D>& tree, const Units& units, Buffer<Real>& store) const {
-    return {
-        tree.families(),
-        tree.sorted(),
-        units,
-        store.data(),
-        stride_of(tree),
-        is_traceless_,
-        tree.sorted().softening != nullptr ? nodes_.in_units_of(units.length) : SofteningNodes{}};
+    return {tree.families(),
+            tree.sorted(),
+            units,
+            store.data(),
+            stride_of(tree),
+            is_traceless_,
+            tree.sorted().softening != nullptr ? nodes_ : SofteningNodes{}};
   }
 
   std::size_t stride_of(const Tree<D>& tree) const {
@@ -147,7 +148,8 @@ class Pass {
   // radius all the same.
   static void widen_points(const Multipoles<D, Real>& tree, Cell cell, Real parents = 0) {
     Real& radius = tree.of(cell)[Multipoles<D, Real>::radius * Family<D>::size];
-    if (radius == 0) radius = parents > 0 ? parents / 64 : Real{0x1p-30F};
+    constexpr Real least = sizeof(Real) == 4 ? 0x1p-30F : 0x1p-100F;  // or those would underflow
+    radius = std::max(radius > 0 ? radius : parents / 64, least);
     for_each_child(tree.families, cell, [&](Cell child) { widen_points(tree, child, radius); });
   }
 
@@ -159,7 +161,7 @@ class Pass {
   Processor& processor_;
   Operations<D, Real> operations_;
   bool is_traceless_ = false;
-  SofteningNodes nodes_;
+  SofteningNodes nodes_;  // in the units of the tree
   std::array<Buffer<Real>, 2> sources_;
   std::array<double, 2> formed_in_{};  // the unit of length, or 0
   Buffer<Real> points_;

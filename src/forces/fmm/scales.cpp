@@ -48,6 +48,16 @@ struct CrudeField {
     }
   }
 
+  // Smearing hides a particle's nearest neighbours, which raise most of its tides in a sheet.
+  void add_neighbours(const Family<D>& family, std::size_t lane) {
+    constexpr double neighbours = 4;
+    const double count = family.count[lane], spacing = target_width / std::pow(count, 1.0 / D);
+    const double factor =
+        Softening<double>(law, target_softening * per_length).factor(spacing * spacing);
+    tides +=
+        std::min(neighbours, count - 1) * std::abs(family.mass[lane]) * per_mass / count * factor;
+  }
+
   void add_finely(const SignedTrees<D>& trees) {
     const std::size_t usual = std::exchange(coarse_size, 0);
     for (std::size_t sign = 0; sign < trees.size(); ++sign) add(trees[sign], 0);
@@ -124,6 +134,7 @@ void Scales<D>::guess(ThreadPool& pool, const SignedTrees<D>& sources,
       }
       for (std::size_t sign = 0; sign < sources.size(); ++sign) field.add(sources[sign], 0);
       if (others != nullptr) field.add_finely(others->slow), field.add_finely(others->fast);
+      if (what == Of::tides) field.add_neighbours(targets.families()[cell.family], cell.lane);
       fill(cell, what == Of::tides ? field.tidal_scale() : field.scale(), field.depth);
     }
   });
@@ -235,16 +246,16 @@ void Scales<D>::check(Cell leaf, const typename GroupField<D>::Value* values, st
 // Most of the doubt is in a few leaves, where the forces nearly cancel. The others stay as they
 // are.
 template <std::size_t D>
-void Scales<D>::revise(std::size_t borne) {
-  const auto rank = [this](const Doubt& doubt) {
+void Scales<D>::revise(std::size_t tolerated_misses) {
+  const auto sort_key = [this](const Doubt& doubt) {
     return std::pair(doubt.misses / doubt.targets,
                      targets_->families()[doubt.leaf.family].first[doubt.leaf.lane]);
   };
   std::sort(doubts_.begin(), doubts_.end(),
-            [&](const Doubt& a, const Doubt& b) { return rank(a) < rank(b); });
+            [&](const Doubt& a, const Doubt& b) { return sort_key(a) < sort_key(b); });
   for (const Doubt& doubt : doubts_) doubtful_ -= doubt.misses;
   for (const Doubt& doubt : doubts_) {
-    if (doubtful_ + doubt.misses > borne * one_miss) break;
+    if (doubtful_ + doubt.misses > tolerated_misses * one_miss) break;
     doubtful_ += doubt.misses;
     at(doubt.leaf) = finished;
   }

@@ -42,9 +42,9 @@ class Scales {
   // After every leaf has been checked: how many targets may have missed the accuracy. One whose
   // estimated error is just above it counts in part.
   std::size_t doubtful() const { return divide_up(doubtful_, one_miss); }
-  // Readies the scales for a descent to the leaves of those targets alone, but for the least
-  // doubtful ones, which may come to `borne`.
-  void revise(std::size_t borne);
+  // Marks the least doubtful leaves as finished, up to this many expected misses, and readies the
+  // scales for a descent to the others alone.
+  void revise(std::size_t tolerated_misses);
 
  private:
   template <class Crude>

@@ -2,8 +2,8 @@
 //
 // A pair takes the larger of its two softenings. A target with the softening e therefore sees a far
 // cell as if that had one squared softening: the mean of max(e, e_j)^2 over the cell's mass. That
-// mean is kept for a few values of e, the nodes. Each node has a local expansion of its own, and a
-// target interpolates between the two nodes beside its softening.
+// mean is kept for a few values of e, the nodes of an interpolation. Each node has a local
+// expansion of its own, and a target interpolates between the two nodes beside its softening.
 #pragma once
 
 #include <algorithm>
@@ -23,7 +23,8 @@ struct SofteningNodes {
     double share;
   };
 
-  bool are_used() const { return greatest > least; }
+  // Softenings that hardly differ need no nodes, and rounding could leave no gaps between them.
+  bool are_used() const { return greatest * greatest > least * least * (1 + 1e-6) + 1e-200; }
   double step() const { return (greatest - least) / (count - 1); }
   double square(std::size_t node) const {
     const double length = least + static_cast<double>(node) * step();
@@ -47,7 +48,7 @@ struct SofteningNodes {
 struct SofteningMoments {
   static constexpr std::size_t count = SofteningNodes::count;
   // A cell stores the roots of the means, and then these.
-  enum Row : std::size_t { deviation_row = count, bend_row, rows };
+  enum Row : std::size_t { deviation_row = count, overshoot_row, rows };
 
   static SofteningMoments of_particle(const SofteningNodes& nodes, double softening) {
     SofteningMoments one;
@@ -56,7 +57,7 @@ struct SofteningMoments {
       one.mean[node] = std::max(square, nodes.square(node));
     one.fourth_power = one.mean[0] * one.mean[0];
     const auto [node, share] = nodes.place_of(softening);
-    one.bend[node] = share * (1 - share) * nodes.gap_after(node);
+    one.overshoot[node] = share * (1 - share) * nodes.gap_after(node);
     return one;
   }
 
@@ -67,14 +68,14 @@ struct SofteningMoments {
       cell.mean[node] = double{row[node * stride]} * row[node * stride];
     const double deviation = row[deviation_row * stride];
     cell.fourth_power = cell.mean[0] * cell.mean[0] + deviation * deviation;
-    cell.bend.fill(row[bend_row * stride]);
+    cell.overshoot.fill(row[overshoot_row * stride]);
     return cell;
   }
 
   void add(double share, const SofteningMoments& part) {
     for (std::size_t node = 0; node < count; ++node) {
       mean[node] += share * part.mean[node];
-      bend[node] += share * part.bend[node];
+      overshoot[node] += share * part.overshoot[node];
     }
     fourth_power += share * part.fourth_power;
   }
@@ -85,11 +86,13 @@ struct SofteningMoments {
       row[node * stride] = static_cast<Real>(std::sqrt(mean[node]));
     row[deviation_row * stride] =
         static_cast<Real>(std::sqrt(std::abs(fourth_power - mean[0] * mean[0])));
-    row[bend_row * stride] = static_cast<Real>(*std::max_element(bend.begin(), bend.end()));
+    row[overshoot_row * stride] =
+        static_cast<Real>(*std::max_element(overshoot.begin(), overshoot.end()));
   }
 
   std::array<double, count> mean{};  // as each node sees it
-  std::array<double, count> bend{};  // the most that interpolation after each node adds to the mean
+  std::array<double, count>
+      overshoot{};  // the most that interpolation after each node adds to the mean
   double fourth_power = 0;
 };
 
@@ -98,9 +101,9 @@ struct SofteningMoments {
 template <class V>
 struct NodeErrors {
   template <class Real>
-  NodeErrors(V deviation, V bend, Real gap, V spread, V t) {
+  NodeErrors(V deviation, V overshoot, Real gap, V spread, V t) {
     const V t2 = t * t, varying = deviation * t2, between = gap / 2 * t2;
-    bias = Real(1.5) * bend * t2 + Real(1.9) * (varying * varying + between * between);
+    bias = Real(1.5) * overshoot * t2 + Real(1.9) * (varying * varying + between * between);
     scatter = Real(1.8) * varying * spread * t;
   }
 
