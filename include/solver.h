@@ -15,7 +15,7 @@
 namespace galsim {
 
 enum class Method {
-  automatic,  // `tree` if only theta is given, and it serves; else the faster of `direct` and `fmm`
+  automatic,  // `tree` if only theta is given, and it serves; else `direct` or `fmm`, by the count
   direct,     // every pair, in double
   tree,       // Barnes-Hut with monopoles, one list of masses for each group of particles
   classic,    // the textbook walk, with each particle's own decisions

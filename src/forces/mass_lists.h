@@ -61,6 +61,32 @@ void list_softenings(const GroupJob<D>& job, double per_length, const Interactio
     softening += count;
   }
 }
+
+// Calls append(first particle, place in the list) for each vector of the runs, and returns the
+// list's new count. The runs are first cut into vectors, since a loop for each would end
+// unpredictably.
+template <std::size_t D, class Real, class Append>
+std::size_t list_runs(const Interactions& found, std::size_t count, GroupLists<D, Real>& lists,
+                      const Append& append) {
+  using Words = Vector<std::uint32_t>;
+  constexpr std::uint32_t width = lanes<Real>;
+  const std::size_t most = found.in_runs / width + found.run_count + length<Words>;
+  std::uint32_t *const from = lists.vectors.reserve(2 * most), *const to = from + most;
+  std::size_t vectors = 0;
+  for (std::size_t run = 0; run < found.run_count; ++run) {
+    const auto [first, particles] = found.runs[run];
+    for (std::uint32_t k = 0; k < particles; k += width * std::uint32_t{length<Words>}) {
+      store(from + vectors + k / width, lane_numbers<Words>() * width + (first + k));
+      store(to + vectors + k / width,
+            lane_numbers<Words>() * width + static_cast<std::uint32_t>(count + k));
+    }
+    vectors += divide_up(particles, width);
+    count += particles;
+    lists.of_bunch.own = run < found.own_runs ? count : lists.of_bunch.own;
+  }
+  for (std::size_t k = 0; k < vectors; ++k) append(from[k], to[k]);
+  return count;
+}
 #endif
 
 // Lists every mass that acts on any group of the bunch.
@@ -135,24 +161,8 @@ void list_masses(const GroupJob<D>& job, const Frame<D> frame, const Interaction
   store(groups + count, Vector<std::uint32_t>{});
   lists.of_bunch.own = count;
 #ifndef GALSIM_UPPSALA_ONLY
-  // The runs are first cut into single vectors, since a loop for each would end unpredictably.
-  using Words = Vector<std::uint32_t>;
-  constexpr std::uint32_t width = lanes<Real>;
-  const std::size_t most = found.in_runs / width + found.run_count + length<Words>;
-  std::uint32_t *const from = lists.vectors.reserve(2 * most), *const to = from + most;
-  std::size_t vectors = 0;
-  for (std::size_t run = 0; run < found.run_count; ++run) {
-    const auto [first, particles] = found.runs[run];
-    for (std::uint32_t k = 0; k < particles; k += width * std::uint32_t{length<Words>}) {
-      store(from + vectors + k / width, lane_numbers<Words>() * width + (first + k));
-      store(to + vectors + k / width,
-            lane_numbers<Words>() * width + static_cast<std::uint32_t>(count + k));
-    }
-    vectors += divide_up(particles, width);
-    count += particles;
-    lists.of_bunch.own = run < found.own_runs ? count : lists.of_bunch.own;
-  }
-  for (std::size_t k = 0; k < vectors; ++k) append(Vector<Real>{}, from[k], to[k]);
+  count = list_runs(found, count, lists,
+                    [&](std::size_t first, std::size_t at) { append(Vector<Real>{}, first, at); });
 #endif
   lists.of_bunch.count = count;
 }

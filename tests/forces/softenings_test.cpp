@@ -6,6 +6,7 @@
 
 #include "forces/choice.h"
 #include "forces/direct/direct_sum.h"
+#include "forces/laws.h"
 #include "galsim.h"
 #include "models/random.h"
 #include "support/promise.h"

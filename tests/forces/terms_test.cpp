@@ -84,8 +84,9 @@ TEST_F(Relativity, TurnsThePericentreAndKeepsItsOwnEnergy) {
   const std::string summary = check(ten_orbits);
   EXPECT_NEAR(pericentre_in("b.csv") / advance, 1, 1e-3);
   check("gal run a.csv -o b.csv --until 3 --force relativity:c=3000 --log log.csv");
-  for (const double drift : columns_in(read("log.csv"))["energy_drift"])
-    EXPECT_NEAR(drift, 0, 1e-10);
+  const std::vector<double> drifts = columns_in(read("log.csv"))["energy_drift"];
+  EXPECT_FALSE(drifts.empty());
+  for (const double drift : drifts) EXPECT_NEAR(drift, 0, 1e-10);
   EXPECT_NEAR(number_after("momentum drift", summary), 0, 1e-14);
 }
 

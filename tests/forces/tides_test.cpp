@@ -81,8 +81,12 @@ TEST(Tides, SlowKeepThePromiseInsideACubicLattice) {
 TEST(Tides, SlowTakeWorkInProportionToTheCount) {
   const auto work_each = [](std::size_t count) {
     Solver solver({{}, Method::fmm, 1e-2, {}, {}});
-    solver.forces(cloud(2, count).bodies(), false, true);
-    return static_cast<double>(solver.interactions()) / static_cast<double>(count);
+    const Particles particles = cloud(2, count);
+    solver.forces(particles.bodies());
+    const std::uint64_t of_accelerations = solver.interactions();
+    solver.forces(particles.bodies(), false, true);
+    return static_cast<double>(solver.interactions() - of_accelerations) /
+           static_cast<double>(count);
   };
   EXPECT_LT(work_each(80000), 1.3 * work_each(5000));
 }
