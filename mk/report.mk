@@ -6,7 +6,7 @@ TEXTBOOK_FLAGS_O3 := -O3
 TEXTBOOK_FLAGS_native := -O3 -march=native -ffast-math
 TEXTBOOKS := $(addprefix $(BUILD)/textbook-,O0 O3 native)
 $(TEXTBOOKS): $(BUILD)/textbook-%: bench/textbook.cpp bench/step_timer.h $(LIBRARY)
-	$(CXX) $(PROJECT_FLAGS) $(TEXTBOOK_FLAGS_$*) $< $(LIBRARY) -o $@
+	$(CXX) $(PROJECT_FLAGS) $(TEXTBOOK_FLAGS_$*) $< $(LIBRARY) -o $@ $(LDLIBS) $(LIBRARY_LIBS)
 
 $(BUILD)/variant: $(call objects,bench/variant.cpp) $(LIBRARY)
 	$(LINK)

@@ -37,8 +37,7 @@ struct GroupJob {
 template <std::size_t D, class Real>
 struct GroupLists {
   MassList<D, Real> of_bunch, of_group;
-  Buffer<std::uint32_t> groups;   // for each mass of the bunch's list, the groups that it acts on
-  Buffer<std::uint32_t> vectors;  // where each vector of the runs lies, and where it goes
+  Buffer<std::uint32_t> groups;  // for each mass of the bunch's list, the groups that it acts on
   Buffer<Target<D, Real>> targets;
 };
 

@@ -61,38 +61,12 @@ void list_softenings(const GroupJob<D>& job, double per_length, const Interactio
     softening += count;
   }
 }
-
-// Calls append(first particle, place in the list) for each vector of the runs, and returns the
-// list's new count. The runs are first cut into vectors, since a loop for each would end
-// unpredictably.
-template <std::size_t D, class Real, class Append>
-std::size_t list_runs(const Interactions& found, std::size_t count, GroupLists<D, Real>& lists,
-                      const Append& append) {
-  using Words = Vector<std::uint32_t>;
-  constexpr std::uint32_t width = lanes<Real>;
-  const std::size_t most = found.in_runs / width + found.run_count + length<Words>;
-  std::uint32_t *const from = lists.vectors.reserve(2 * most), *const to = from + most;
-  std::size_t vectors = 0;
-  for (std::size_t run = 0; run < found.run_count; ++run) {
-    const auto [first, particles] = found.runs[run];
-    for (std::uint32_t k = 0; k < particles; k += width * std::uint32_t{length<Words>}) {
-      store(from + vectors + k / width, lane_numbers<Words>() * width + (first + k));
-      store(to + vectors + k / width,
-            lane_numbers<Words>() * width + static_cast<std::uint32_t>(count + k));
-    }
-    vectors += divide_up(particles, width);
-    count += particles;
-    lists.of_bunch.own = run < found.own_runs ? count : lists.of_bunch.own;
-  }
-  for (std::size_t k = 0; k < vectors; ++k) append(from[k], to[k]);
-  return count;
-}
 #endif
 
 // Lists every mass that acts on any group of the bunch.
 template <bool has_remainders, std::size_t D, class Real>
-void list_masses(const GroupJob<D>& job, const Frame<D> frame, const Interactions found,
-                 GroupLists<D, Real>& lists) {
+[[gnu::flatten]] void list_masses(const GroupJob<D>& job, const Frame<D> frame,
+                                  const Interactions found, GroupLists<D, Real>& lists) {
   constexpr std::size_t size = Family<D>::size;
   lists.of_bunch.has_softenings = job.has_softenings;
   lists.of_bunch.has_remainders = has_remainders;
@@ -127,42 +101,45 @@ void list_masses(const GroupJob<D>& job, const Frame<D> frame, const Interaction
   }
 
   // Whole vectors at a time; the next particles overwrite the excess.
-  using Wide = Vector<double>;
-  const auto append = [&](auto vector, std::size_t first, std::size_t at) {
-    using V = decltype(vector);
-    for (std::size_t axis = 0; axis < D; ++axis) {
-      const auto offset = [&](std::size_t lane) {
-        return frame.offset(load<Wide>(sources.position[axis] + first + lane), axis);
-      };
-      store(position[axis] + at, narrowed<V>(offset));
-#ifndef GALSIM_UPPSALA_ONLY
-      if constexpr (has_remainders) {
-        const auto rest = [&](std::size_t lane) { return remainders_of(offset(lane)); };
-        store(remainder[axis] + at, narrowed<V>(rest));
-      }
-#endif
-    }
-    store(mass + at, narrowed<V>([&](std::size_t lane) {
-            return load<Wide>(sources.mass + first + lane) * frame.per_mass;
-          }));
-  };
   constexpr std::size_t at_once = 8;  // a whole leaf of Barnes-Hut, so that the loop is predictable
+  using Wide = Vector<double>;
   using V = Vector<Real, std::min(at_once, lanes<Real>)>;
+  const auto append = [&](std::size_t first, std::size_t particles) {
+    for (std::size_t k = 0; k < round_up(particles, at_once); k += length<V>) {
+      for (std::size_t axis = 0; axis < D; ++axis) {
+        const auto offset = [&](std::size_t lane) {
+          return frame.offset(load<Wide>(sources.position[axis] + first + k + lane), axis);
+        };
+        store(position[axis] + count + k, narrowed<V>(offset));
+#ifndef GALSIM_UPPSALA_ONLY
+        [[maybe_unused]] const auto rest = [&](std::size_t lane) {
+          return remainders_of(offset(lane));
+        };
+        if constexpr (has_remainders) store(remainder[axis] + count + k, narrowed<V>(rest));
+#endif
+      }
+      store(mass + count + k, narrowed<V>([&](std::size_t lane) {
+              return load<Wide>(sources.mass + first + k + lane) * frame.per_mass;
+            }));
+    }
+    count += particles;
+  };
   for (std::size_t leaf = 0; leaf < found.leaf_count; ++leaf) {
     const auto [cell, acts_on] = found.leaves[leaf];
     const std::size_t particles = families[cell / size].count[cell % size];
     using Flags = Vector<std::uint32_t, length<V>>;
     for (std::size_t k = 0; k < round_up(particles, at_once); k += length<V>) {
       store(groups + count + k, broadcast<Flags>(acts_on));
-      append(V{}, families[cell / size].first[cell % size] + k, count + k);
     }
-    count += particles;
+    append(families[cell / size].first[cell % size], particles);
   }
   store(groups + count, Vector<std::uint32_t>{});
   lists.of_bunch.own = count;
 #ifndef GALSIM_UPPSALA_ONLY
-  count = list_runs(found, count, lists,
-                    [&](std::size_t first, std::size_t at) { append(Vector<Real>{}, first, at); });
+  for (std::size_t run = 0; run < found.run_count; ++run) {
+    append(found.runs[run].first, found.runs[run].count);
+    if (run < found.own_runs) lists.of_bunch.own = count;
+  }
 #endif
   lists.of_bunch.count = count;
 }

@@ -103,6 +103,7 @@ class Descender {
     Real* locals = memory_.locals.reserve(locals_begin + local_size_, locals_begin);
     const Local<Real> local{locals + at.local, target.radius};
     ErrorTally errors = at.errors;
+    has_met_dense_ = false;
     take_in(target, at.pending_begin, at.pending_end, local, errors);
     const std::size_t pending_end = memory_.pending_used;
 
@@ -265,6 +266,7 @@ class Descender {
         }
       }
       if (dense == 0) continue;
+      has_met_dense_ = true;
       const std::size_t used = memory_.pending_used++;
       memory_.pending.reserve(used + 1, used)[used] = {cell, dense};
     }
@@ -274,6 +276,9 @@ class Descender {
 
   // The field of the pending sources, which were too near for the leaf as a whole.
   void sum_pending(Cell leaf, const Target& target, Group particles, std::size_t pending_begin) {
+    const bool are_ordinary_leaves =
+        !has_met_dense_ && !job_.has_cut_cells && !job_.near.has_softenings;
+    if (are_ordinary_leaves) return near_.sum(leaf, particles, pending_begin);
     const std::size_t pending_end = memory_.pending_used;
     auto* const values = memory_.of_leaf.reserve(particles.count);
     for (std::uint32_t done = 0; done < particles.count;) {
@@ -321,6 +326,7 @@ class Descender {
   Physics physics_;  // in the tree's units
   std::size_t local_size_;
   bool is_plain_;
+  bool has_met_dense_ = false;  // whether the present target has left any dense source pending
 };
 
 }  // namespace

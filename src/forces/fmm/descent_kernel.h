@@ -59,6 +59,7 @@ struct DescentJob {
   // Likewise for potentials, if they are wanted: the least depth of the potential in each cell.
   const double* depths = nullptr;
   bool tides = false;  // the tidal tensor is wanted in place of the field, and the scales are its
+  bool has_cut_cells = false;  // other ranks may have sent cells without their parts
   LeafSink<D>* sink = nullptr;
   // The targets from this one on are fast, and do not feel the fast sources.
   std::size_t first_fast = no_fast;

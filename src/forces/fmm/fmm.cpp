@@ -229,6 +229,7 @@ class Fmm final : public ForceMethod, LeafSink<D> {
     job.depths = plan_.tolerance > 0 ? scales_.depths() : nullptr;
     job.tides = seeks_ == Of::tides;
     job.m2p = pass.m2p(job.tides);
+    job.has_cut_cells = ranks_ != nullptr;
     job.sink = this;
     job.first_fast = first_fast_;
     const SofteningNodes nodes =

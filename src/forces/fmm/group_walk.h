@@ -38,11 +38,6 @@ class GroupWalk {
     accepted_ = 0;
     count_ = group.count;
     group_.vectors = divide_up(count_, length<V>);
-    // Testing a leaf and taking its series costs about as much as summing this many of its
-    // particles.
-    const std::size_t cost = (D == 2 ? 36 : 12) + terms_below<D>(test.order) * 4 / 5;
-    min_count_for_m2p_ =
-        static_cast<Real>(cost * group_.vectors * length<V>) / static_cast<Real>(count_);
     std::size_t listed = list_candidates(/*from_queue=*/false, begin, end);
     if (listed > 0) start(group, test);
     while (listed > 0) {
@@ -163,10 +158,11 @@ class GroupWalk {
       const auto row = [&, cell = first](std::size_t n) {
         return load<Lanes>(tree.of(cell) + n * size);
       };
-      // Particles at one point act as one mass anyway, unless their softenings differ.
-      const unsigned are_spread =
-          job_.near.has_softenings ? ~0U : lanes_greater(row(Tree::radius), Lanes{});
-      const unsigned are_few = ~(lanes_greater(counts, Lanes{} + min_count_for_m2p_) & are_spread);
+      // A leaf is cheaper to sum than to test and expand. The exception is a crowd at one point,
+      // which acts as one mass only if its softenings agree.
+      const Real most = job_.near.has_softenings ? static_cast<Real>(job_.near.leaf_size)
+                                                 : std::numeric_limits<Real>::max();
+      const unsigned are_few = ~lanes_greater(counts, Lanes{} + most);
       const unsigned are_near = lanes & are_few & lanes_greater(counts, Lanes{}) &
                                 lanes_greater(Lanes{}, row(Tree::parent_radius));
       pending[used] = {first, are_near};
@@ -341,7 +337,7 @@ class GroupWalk {
   Point<D> origin_{};
   std::size_t count_ = 0, accepted_ = 0;
   bool interpolates_ = false;
-  Real limit_ = 0, min_count_for_m2p_ = 0;
+  Real limit_ = 0;
 };
 
 }  // namespace GALSIM_KERNEL_ISA
