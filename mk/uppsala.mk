@@ -8,10 +8,8 @@ $(BIN)compare_gal_files: compare_gal_files.c
 	$(CC) -std=c11 $(WARNINGS) $(WERROR) $(CFLAGS) $< -o $@ -lm
 
 $(BUILD)/tools/%.o $(BUILD)/tests/%.o: PROJECT_FLAGS += -Itests
-$(BUILD)/make_data: $(call objects,tools/make_data.cpp tests/support/reference.cpp \
-    src/models/models.cpp src/data/particles.cpp src/formats/courses/gal_file.cpp \
-    src/formats/files.cpp src/console/numbers.cpp)
-	$(CXX) $(CXXFLAGS) $^ -o $@
+$(BUILD)/make_data: $(call objects,tools/make_data.cpp tests/support/reference.cpp) $(LIBRARY)
+	$(LINK)
 
 # The window's tests play the user's part through Xlib.
 $(BUILD)/galsim_tests: LIBRARY_LIBS += -lX11
