@@ -51,7 +51,9 @@ double strain(double accuracy, std::size_t order) {
 // of a smooth system fail the check of their estimated errors, and are done again.
 double errors_per_target(double accuracy, std::size_t order) {
   const double finer = 1e-2 / accuracy;
-  return std::min(11 * std::pow(finer, 0.28), 17 * std::pow(finer, 0.07)) *
+  // At the finest accuracies, doing a leaf again costs more than a looser tolerance saves.
+  const double weight = accuracy < 1e-7 ? 25 : 17;
+  return std::min(11 * std::pow(finer, 0.28), weight * std::pow(finer, 0.07)) *
          std::pow(0.9, static_cast<double>(order)) * strain(accuracy, order);
 }
 
