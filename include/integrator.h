@@ -15,10 +15,12 @@ enum class Integrator {
   euler,     // symplectic Euler, kick then drift: first order
   leapfrog,  // kick, drift, kick: second order, for the same one force evaluation a step
   // These choose their own steps.
-  block,      // the leapfrog, with steps in powers of two for each particle: for many particles
+  block,      // steps in powers of two for each particle: for many particles, and for tracers
   radau,      // Gauss-Radau of order 15, on the direct sum: for planets and few bodies
   automatic,  // whichever of those two suits the particles; the leapfrog if a step is given
 };
+
+constexpr double default_energy_error = 1e-3;
 
 // How particles are moved, and what acts on them beside their own gravity.
 struct Stepping {
@@ -35,6 +37,8 @@ struct Stepping {
   Events events{};
   double start_time = 0;
   bool has_self_gravity = true;  // otherwise the particles feel only the fields and forces above
+  // Where steps are chosen, the bound on Drift::energy through the whole run, from 1e-10 to 1.
+  std::optional<double> energy_error{};
 };
 
 // Under block steps: a length of step, and how many particles took it, on average over time.
@@ -48,6 +52,13 @@ class StepUnderflow : public Error {
  public:
   explicit StepUnderflow(const std::string& message = "the step shrinks towards zero")
       : Error(message) {}
+};
+
+// No tightening keeps the energy within its bound. The particles are as they were at the last check
+// that passed, so a checkpoint can be written.
+class EnergyErrorExceeded : public Error {
+ public:
+  using Error::Error;
 };
 
 const char* name_of(Integrator integrator);

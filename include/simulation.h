@@ -5,6 +5,7 @@
 #include <functional>
 #include <map>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -45,8 +46,9 @@ class Simulation {
   ~Simulation();
 
   // Forwards or backwards, to exactly this time. A Recorder (run.h) does the same and writes files.
-  // Throws an Error that names the particle and the step if a value stops being finite, and a
-  // StepUnderflow that names the pair that drives the step towards zero.
+  // Throws an Error that names the particle and the step if a value stops being finite, a
+  // StepUnderflow that names the pair that drives the step towards zero, and an
+  // EnergyErrorExceeded.
   void run_until(double time);
   // The same, but after each step it asks whether to go on. Returns whether it arrived. If not, the
   // same call again ends with the bits of an unbroken one.
@@ -72,6 +74,8 @@ class Simulation {
   bool is_synchronised() const;
   Integrator integrator() const;  // never `automatic`
   Method method() const;          // likewise
+  // That of the forces, if the method promises one. Block steps choose it unless it is given.
+  std::optional<double> accuracy() const;
   std::size_t threads() const;
   // Under block steps, from the longest to the shortest.
   std::vector<StepLevel> levels() const;

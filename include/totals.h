@@ -14,10 +14,18 @@ struct Totals {
   double kinetic = 0, potential = 0;
   std::array<double, 3> momentum{}, angular_momentum{};
   double momentum_scale = 0, angular_momentum_scale = 0;  // the sums of |m| |v| and |m| |r| |v|
+
+  // The energy that should stay constant. Under block steps it leaves out the external fields, and
+  // the work that they have done.
+  double conserved_energy = 0;
+  // The size of the internal energy, or 0 if that is unknown.
+  double energy_scale = 0;
+  // The total mass, if nothing acts on it from outside, and otherwise 0.
+  double free_mass = 0;
 };
 
-// How far the totals have moved: the energy relative to its start, and the momenta relative to
-// their scales, since they are often zero themselves.
+// How far the totals have moved, relative to their scales, since any of them may be zero itself.
+// The energy is taken in the frame of the centre of mass.
 struct Drift {
   Drift() = default;
   Drift(const Totals& start, const Totals& now);

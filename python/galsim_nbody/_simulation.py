@@ -92,6 +92,9 @@ class Simulation:
         the mass and for small clusters of point masses, and block steps for the rest.
     dt : a time
         A fixed step, or the longest of "block". Without it the integrator chooses.
+    energy_error : from 1e-10 to 1
+        The bound on the drift of the internal energy, 1e-3 by default, where steps are chosen. Block
+        steps tighten themselves to keep it, and choose the `accuracy` unless that is given.
     step_accuracy : from 0.001 to 1
         Smaller gives shorter steps.
     external : ExternalField, CustomField, a function for one, or a list of those
@@ -115,8 +118,8 @@ class Simulation:
                  G: Any = None, accuracy: float | None = None, method: str = "auto",
                  theta: float | None = None, order: int | None = None, threads: int | None = None,
                  integrator: str = "auto", dt: Any = None, step_accuracy: float | None = None,
-                 external: Any = None, forces: Any = None, as_is: bool = False,
-                 **events: Any) -> None:
+                 energy_error: float | None = None, external: Any = None, forces: Any = None,
+                 as_is: bool = False, **events: Any) -> None:
         if not isinstance(particles, Particles):
             raise TypeError(f"particles must be Particles, not {type(particles).__name__}")
         for name in events.keys() - _core.event_names():
@@ -137,6 +140,7 @@ class Simulation:
             "dt": None if dt is None else number(dt, "dt", TIME, units),
             "step_accuracy":
                 None if step_accuracy is None else number(step_accuracy, "step_accuracy"),
+            "energy_error": None if energy_error is None else number(energy_error, "energy_error"),
             "external": _weakly(self._fields), "forces": _weakly(self._forces),
             "events": [
                 f"{name}:{value if isinstance(value, str) else number(value, name, LENGTH, units)}"

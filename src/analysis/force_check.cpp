@@ -187,9 +187,7 @@ std::optional<std::string> ForceCheck::miss(double accuracy) const {
     if (misses <= std::max<std::size_t>(1, sample_.size() / 100)) continue;
     return std::string("the ") + names[quantity] + " " + std::to_string(misses) + " of " +
            std::to_string(sample_.size()) + " sampled particles miss the accuracy of " +
-           exact_text(accuracy) + "; unless " +
-           (quantity == accelerations ? "those forces" : "their terms") +
-           " cancel to rounding, use the method direct";
+           exact_text(accuracy);
   }
   return std::nullopt;
 }

@@ -29,6 +29,7 @@ class ForceCheck {
   std::optional<ForceErrors> errors(Quantity quantity = accelerations) const;
   // Says so if the latest measurement shows that the promise of this accuracy was missed.
   std::optional<std::string> miss(double accuracy) const;
+  static constexpr const char* advice = "; unless they cancel to rounding, use the method direct";
 
  private:
   std::vector<std::size_t> sample_;            // places in the input, in rising order

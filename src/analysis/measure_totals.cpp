@@ -36,9 +36,36 @@ Totals& Totals::add(Totals other, double factor) {
   return *this;
 }
 
+double internal_kinetic_energy(const Totals& totals, double mass) {
+  return totals.kinetic - relative(dot(totals.momentum, totals.momentum), 2 * mass);
+}
+
+double internal_energy_scale(const Totals& totals, double mass) {
+  const double kinetic = internal_kinetic_energy(totals, mass),
+               binding = std::abs(totals.potential);
+  // In a system that is far too hot to be bound, the potential energy means nothing.
+  return std::max(std::clamp(std::abs(kinetic + totals.potential), binding / 4, binding),
+                  std::abs(kinetic) / 100);
+}
+
+double whole_energy_scale(const Totals& totals) {
+  return std::max(std::abs(totals.energy()), std::abs(totals.kinetic) / 4);
+}
+
+double energy_scale_between(const Totals& start, const Totals& now) {
+  constexpr double above_rounding = 1e-8;
+  if (start.energy_scale == 0) return whole_energy_scale(start);
+  return std::max(start.energy_scale, above_rounding * std::abs(now.kinetic));
+}
+
+double energy_change(const Totals& start, const Totals& now) {
+  if (start.energy_scale == 0) return now.energy() - start.energy();
+  const double of_centre = dot(start.momentum, difference(now.momentum, start.momentum));
+  return now.conserved_energy - start.conserved_energy - relative(of_centre, start.free_mass);
+}
+
 Drift::Drift(const Totals& start, const Totals& now)
-    : energy(relative(now.energy() - start.energy(),
-                      std::abs(start.energy() != 0 ? start.energy() : start.kinetic))),
+    : energy(relative(energy_change(start, now), energy_scale_between(start, now))),
       momentum(relative(distance(now.momentum, start.momentum),
                         std::max(start.momentum_scale, now.momentum_scale))),
       angular_momentum(
@@ -68,12 +95,23 @@ Totals measure_totals(Domain& domain) {
   totals.potential = system.pool().reduce<double>(
       particles.size(), sum_range, [](double& whole, double part) { whole += part; });
   system.release_potentials();
-  totals.potential += system.other_forces().energy(moving_bodies(particles), system.time);
+  double sums[] = {system.other_forces().energy(moving_bodies(particles), system.time), 0, 0};
+  auto& [in_fields, mass, absolute_mass] = sums;
+  for (const double m : particles.mass) mass += m, absolute_mass += std::abs(m);
+  domain.ranks().sum(sums, std::size(sums));
   for (const auto& [name, value] : named_values(totals)) domain.ranks().sum(value, 1);
+
+  if (std::abs(mass) < absolute_mass / 2) mass = 0;  // masses that cancel have no centre
+  const bool is_isolated = system.other_forces().is_empty();
+  totals.free_mass = is_isolated ? mass : 0;
+  totals.energy_scale = internal_energy_scale(totals, mass);
+  totals.conserved_energy = totals.energy() - system.work_of_fields.value_or(-in_fields);
+  totals.potential += in_fields;
+  if (!is_isolated && !system.work_of_fields) totals.energy_scale = whole_energy_scale(totals);
   return totals;
 }
 
-std::array<std::pair<const char*, double*>, 10> named_values(Totals& totals) {
+std::array<std::pair<const char*, double*>, 13> named_values(Totals& totals) {
   return {{{"kinetic", &totals.kinetic},
            {"potential", &totals.potential},
            {"px", &totals.momentum[0]},
@@ -83,7 +121,10 @@ std::array<std::pair<const char*, double*>, 10> named_values(Totals& totals) {
            {"ly", &totals.angular_momentum[1]},
            {"lz", &totals.angular_momentum[2]},
            {"momentum_scale", &totals.momentum_scale},
-           {"angular_momentum_scale", &totals.angular_momentum_scale}}};
+           {"angular_momentum_scale", &totals.angular_momentum_scale},
+           {"conserved_energy", &totals.conserved_energy},
+           {"energy_scale", &totals.energy_scale},
+           {"free_mass", &totals.free_mass}}};
 }
 
 }  // namespace galsim

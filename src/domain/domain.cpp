@@ -32,7 +32,8 @@ void Domain::number_particles() {
   }
 }
 
-void Domain::start_solver(const SolverOptions& options) {
+void Domain::start_solver(const SolverOptions& options,
+                          const std::optional<SolverOptions>& for_potentials) {
   require_valid(options);
   require_resolved(options.physics.softening);
   Census census = census_of(particles().bodies());
@@ -45,16 +46,19 @@ void Domain::start_solver(const SolverOptions& options) {
   Ranks* const others = ranks().is_alone() ? nullptr : &ranks();
   self_gravity_ = options.physics.G == 0 ? std::make_unique<NoGravity>()
                                          : make_method(*processor_, options, census, others);
+  for_potentials_ =
+      for_potentials ? make_method(*processor_, *for_potentials, census, others) : nullptr;
   method_ = choose_method(options, census);
   if (!system_)
     system_ = std::make_unique<System>(processor_->pool, particles(), *self_gravity_, this);
-  system_->set_self_gravity(*self_gravity_);
+  system_->set_self_gravity(*self_gravity_, for_potentials_ ? *for_potentials_ : *self_gravity_);
   system_->times_forces = true;
 }
 
 void Domain::stop_solver() {
   system_.reset();
   self_gravity_.reset();
+  for_potentials_.reset();
   processor_.reset();
 }
 

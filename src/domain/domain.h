@@ -49,7 +49,9 @@ class Domain : public Layout {
 
   // Chooses the force method for the particles as they are now. The first call also makes the
   // threads and the system. Throws an Error if the options or the particles are not usable.
-  void start_solver(const SolverOptions& options);
+  // The potentials go by `for_potentials`, if that is given.
+  void start_solver(const SolverOptions& options,
+                    const std::optional<SolverOptions>& for_potentials = {});
   // Frees all three, and so anything that a failed step has left in them.
   void stop_solver();
   System& system() { return *system_; }
@@ -78,7 +80,7 @@ class Domain : public Layout {
   Particles particles_;
   Method method_ = Method::automatic;
   std::unique_ptr<Processor> processor_;
-  std::unique_ptr<ForceMethod> self_gravity_;
+  std::unique_ptr<ForceMethod> self_gravity_, for_potentials_;
   std::unique_ptr<System> system_;
 };
 

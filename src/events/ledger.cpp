@@ -76,6 +76,7 @@ LedgerEntry share_of(Domain& domain, const Rows& indices, const SolverOptions& s
     entry.records.push_back({domain.system().time, "", body.id, names ? (*names)[body.index] : "",
                              body.mass, body.position, body.velocity});
   }
+  entry.totals.conserved_energy = entry.totals.energy();
   return entry;
 }
 

@@ -67,7 +67,8 @@ void require_valid(const SolverOptions& options) {
   require(physics.softening >= 0 && std::isfinite(physics.softening),
           "the softening must be 0 or more", physics.softening);
   const double accuracy = options.accuracy.value_or(default_accuracy);
-  require(accuracy >= 1e-8 && accuracy <= 1e-2, "the accuracy must be from 1e-8 to 1e-2", accuracy);
+  require(accuracy >= finest_accuracy && accuracy <= 1e-2, "the accuracy must be from 1e-8 to 1e-2",
+          accuracy);
   const double theta = options.theta.value_or(default_theta);
   require(theta >= 0 && std::isfinite(theta), "theta must be 0 or more", theta);
   const int order = options.order.value_or(4);

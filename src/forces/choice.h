@@ -11,7 +11,7 @@ namespace galsim {
 
 class Ranks;
 
-constexpr double default_accuracy = 1e-3;
+constexpr double default_accuracy = 1e-3, finest_accuracy = 1e-8;
 constexpr double default_theta = 0.5;
 
 // Throws an Error if the law has no finite potential with these constants.

@@ -118,6 +118,7 @@ void MassCensus::keep_heaviest() {
 
 // Orbits around a few masses last for many periods, and a method of order 2 loses their phases.
 // Close encounters need a high order too, but each step of that costs some ten direct sums.
+// Tracers of external fields get a high order from block steps too, and steps of their own.
 IntegratorChoice choose_integrator(const MassCensus& census, const Stepping& stepping,
                                    const SolverOptions& solver) {
   const Integrator for_few = default_for(Role::few_bodies),
@@ -126,8 +127,12 @@ IntegratorChoice choose_integrator(const MassCensus& census, const Stepping& ste
   std::vector<Body> bodies = census.heaviest();
   const double that_matter = std::min(std::ceil(nearly_all * count), double(bodies.size()));
   bodies.resize(static_cast<std::size_t>(that_matter));
-  const bool has_regular_orbits =
-      count <= few_bodies || is_ruled_by_fields(census, bodies, stepping, solver.physics.G);
+  const bool has_fields = !stepping.external.empty() || !stepping.forces.empty();
+  const bool are_tracers =
+      (count == 0 && has_fields) ||
+      (count > few_bodies && is_ruled_by_fields(census, bodies, stepping, solver.physics.G));
+  if (are_tracers && can_take(for_many, stepping.forces)) return {for_many};
+  const bool has_regular_orbits = count <= few_bodies || are_tracers;
   if (!has_regular_orbits && !(count <= small_cluster && has_close_encounters(bodies, count))) {
     return {for_many};
   }

@@ -12,6 +12,10 @@ const std::vector<double>& StepperMemory::column(const std::string& name) const 
   return columns.at(name);
 }
 
+double StepperMemory::number_or(const std::string& name, double otherwise) const {
+  return numbers.count(name) > 0 ? numbers.at(name) : otherwise;
+}
+
 void Stepper::step(System& system) try {
   const double left = (aim_ - time_) + excess_;
   system.time = time_;

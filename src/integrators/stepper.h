@@ -29,11 +29,17 @@ struct StepOptions {
   ForceMethod* shared_direct_sum = nullptr;
 };
 
+struct StepPrecision {
+  bool is_fourth_order = false;  // or else second
+  double step_factor = 1;        // on eta
+};
+
 // What an integrator needs beside the particles to go on with the same bits.
 struct StepperMemory {
   // These two throw an Error if the name is missing.
   double number(const std::string& name) const;
   const std::vector<double>& column(const std::string& name) const;
+  double number_or(const std::string& name, double otherwise) const;
 
   std::map<std::string, double> numbers;
   std::map<std::string, std::vector<double>> columns;  // a value for each particle
@@ -53,6 +59,9 @@ class Stepper {
   void synchronise(System& system);
   // Call it after particles were added or removed, which may happen only when synchronised.
   virtual void particles_changed() {}
+
+  // For an integrator whose row says that the energy controls it. Likewise only when synchronised.
+  virtual void set_precision(const StepPrecision& /*precision*/) {}
 
   double time() const { return time_; }
   std::uint64_t steps() const { return steps_; }

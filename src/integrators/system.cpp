@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "solver.h"
+#include "forces/choice.h"
 
 namespace galsim {
 
@@ -10,11 +10,13 @@ System::System(ThreadPool& pool, Particles& particles, ForceMethod& self_gravity
     : pool_(pool),
       particles_(particles),
       self_gravity_(&self_gravity),
+      for_potentials_(&self_gravity),
       other_forces_(pool),
       layout_(layout != nullptr ? *layout : input_order_) {}
 
-void System::set_self_gravity(ForceMethod& method) {
+void System::set_self_gravity(ForceMethod& method, ForceMethod& for_potentials) {
   self_gravity_ = &method;
+  for_potentials_ = &for_potentials;
   forget_field();
 }
 
@@ -78,15 +80,14 @@ void System::forget_field() {
 }
 
 // Asking for potentials may change the last bits of the accelerations, so those that come with them
-// are thrown away.
+// move no particle.
 const std::vector<double>& System::potentials() {
   if (potentials_) return *potentials_;
   arrange();
-  FieldBuffer scratch;
-  Field field = scratch.field(particles_.dim, particles_.size());
+  Field field = field_of_potentials_ = beside_potentials_.field(particles_.dim, particles_.size());
   std::vector<double> values(particles_.size() + 1);  // never empty, so that it has an address
   field.potential = values.data();
-  self_gravity_->evaluate(particles_.bodies(), field);
+  for_potentials_->evaluate(particles_.bodies(), field);
   // A layout measures its traffic from arrange() to note_work(), so field() must call both.
   is_arranged_ = field_.has_value();
   return potentials_.emplace(std::move(values));
@@ -104,6 +105,10 @@ void System::move(Axes& values, const Rates& rates, double dt) {
   layout_.together([this, finite] {
     if (!finite) require_finite_motion(particles_, layout_.input_indices());
   });
+}
+
+std::uint64_t count_attracting(System& system, const Physics& physics, Ranks& ranks) {
+  return physics.G != 0 ? ranks.sum(census_of(system.particles().bodies()).massive) : 0;
 }
 
 }  // namespace galsim

@@ -11,6 +11,7 @@
 #include "forces/force_method.h"
 #include "forces/terms/other_forces.h"
 #include "integrators/motion.h"
+#include "parallel/ranks.h"
 #include "parallel/stopwatch.h"
 
 namespace galsim {
@@ -44,7 +45,8 @@ class System {
   Particles& particles() { return particles_; }
   ThreadPool& pool() { return pool_; }
   ForceMethod& self_gravity() { return *self_gravity_; }
-  void set_self_gravity(ForceMethod& method);
+  // The potentials may come from a second, more accurate method.
+  void set_self_gravity(ForceMethod& method, ForceMethod& for_potentials);
   OtherForces& other_forces() { return other_forces_; }
 
   // v += a dt, and x += v dt. They throw an Error that names a particle that is no longer finite.
@@ -64,10 +66,19 @@ class System {
   void release_field() { forget_field(), accelerations_ = {}; }
   // Those of self-gravity, kept likewise. With MPI, particles may change ranks in this call.
   const std::vector<double>& potentials();
-  void release_potentials() { potentials_.reset(); }
+  // The accelerations that came with them.
+  const Field& field_of_potentials() const { return field_of_potentials_; }
+  void release_potentials() { potentials_.reset(), beside_potentials_ = {}; }
 
   // The time at which the other forces are evaluated. The integrator sets it.
   double time = 0;
+
+  // An integrator that follows the external fields apart from self-gravity adds the work that they
+  // do on all ranks' particles, if this has a value.
+  std::optional<double> work_of_fields;
+  // Where particles have steps of their own: the kicks that they have taken, on all ranks. A step
+  // of order 4 counts as three.
+  double particles_kicked = 0;
 
   double seconds_in_forces = 0;
   // The courses' programs leave it off, since reading the clock would slow their smallest runs.
@@ -84,7 +95,7 @@ class System {
 
   ThreadPool& pool_;
   Particles& particles_;
-  ForceMethod* self_gravity_;
+  ForceMethod *self_gravity_, *for_potentials_;
   OtherForces other_forces_;
   Layout input_order_;
   Layout& layout_;
@@ -92,6 +103,11 @@ class System {
   FieldBuffer accelerations_;
   std::optional<Field> field_;
   std::optional<std::vector<double>> potentials_;
+  FieldBuffer beside_potentials_;
+  Field field_of_potentials_;
 };
+
+// How many particles, on all ranks, attract the others.
+std::uint64_t count_attracting(System& system, const Physics& physics, Ranks& ranks);
 
 }  // namespace galsim

@@ -25,8 +25,9 @@ constexpr unsigned takes_any_force = Row::takes_velocity_forces | Row::takes_cou
 constexpr Row integrators[] = {
     {Integrator::automatic, "auto", nullptr, Row::chooses_steps | takes_any_force},
     {Integrator::block, "block", make_block_stepper,
-     Row::chooses_steps | Row::has_individual_steps | Row::runs_on_ranks, Role::many_bodies,
-     default_block_accuracy},
+     Row::chooses_steps | Row::has_individual_steps | Row::runs_on_ranks |
+         Row::is_controlled_by_energy,
+     Role::many_bodies, default_block_accuracy},
     {Integrator::radau, "radau", make_radau,
      Row::chooses_steps | Row::needs_direct_sum | takes_any_force, Role::few_bodies,
      default_radau_accuracy},
@@ -91,6 +92,14 @@ std::string default_step_accuracies() {
   return listed(defaults, ", ");
 }
 
+bool can_take(Integrator integrator, const ForceTerms& forces) {
+  const Row& row = row_of(integrator);
+  return std::all_of(forces.begin(), forces.end(), [&](const auto& force) {
+    return (!force->traits().depends_on_velocity || row.has(Row::takes_velocity_forces)) &&
+           (!force->traits().couples_particles || row.has(Row::takes_coupling_forces));
+  });
+}
+
 bool allows_direct_sum(const SolverOptions& solver) {
   return solver.method == Method::direct ||
          (solver.method == Method::automatic && solver.theta.value_or(0) == 0 && !solver.order);
@@ -123,6 +132,13 @@ void require_valid(const Stepping& stepping, const SolverOptions& solver) {
   }
   if (!(accuracy >= 1e-3 && accuracy <= 1)) {
     throw Error("the step accuracy must be from 0.001 to 1, not " + exact_text(accuracy));
+  }
+  const double energy_error = stepping.energy_error.value_or(default_energy_error);
+  if (stepping.energy_error && stepping.dt && !row.has(Row::has_individual_steps)) {
+    throw Error("a fixed dt cannot promise an energy error; leave out one of the two");
+  }
+  if (!(energy_error >= 1e-10 && energy_error <= 1)) {
+    throw Error("the energy error must be from 1e-10 to 1, not " + exact_text(energy_error));
   }
   if (row.has(Row::needs_direct_sum) && !allows_direct_sum(solver)) {
     throw Error(integrator + " needs --method direct: force errors would shrink its step");

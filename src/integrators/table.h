@@ -21,6 +21,8 @@ struct IntegratorRow {
     runs_on_ranks = 8,
     takes_velocity_forces = 16,  // at its own order
     takes_coupling_forces = 32,
+    // It takes a StepPrecision, and tallies System::work_of_fields.
+    is_controlled_by_energy = 64,
   };
 
   bool has(Ability ability) const { return (abilities & ability) != 0; }
@@ -43,6 +45,9 @@ bool can_run_on_ranks(const Stepping& stepping);
 
 // Throws an Error that names what is missing, out of range, or contradicts the solver's options.
 void require_valid(const Stepping& stepping, const SolverOptions& solver);
+
+// Whether it can take all these forces.
+bool can_take(Integrator integrator, const ForceTerms& forces);
 
 // Whether the options leave the method open, or name the direct sum.
 bool allows_direct_sum(const SolverOptions& solver);

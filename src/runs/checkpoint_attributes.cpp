@@ -83,6 +83,7 @@ void for_each_field(AnyCheckpoint& checkpoint, const Use& use) {
   use("interval", settings.interval, 2);
   use("record_interval", plan.record_interval, 2);
   use("step_accuracy", settings.step_accuracy, 2);
+  use("energy_error", settings.energy_error, 3);
   use("time", checkpoint.time, 3);
   use("is_synchronised", checkpoint.is_synchronised, 3);
   use("was_stopped", checkpoint.was_stopped, 3);
@@ -161,7 +162,10 @@ class Reader {
   std::optional<Totals> totals(const std::string& prefix) const {
     if (!has(prefix + "kinetic")) return std::nullopt;
     Totals totals;
-    for (const auto& [name, value] : named_values(totals)) *value = get<double>(prefix + name);
+    // The last three came with version 3. Without them, a drift goes by the whole energy.
+    const auto values = named_values(totals);
+    for (std::size_t k = 0; k < values.size(); ++k)
+      read(prefix + values[k].first, *values[k].second, k + 3 < values.size());
     return totals;
   }
 

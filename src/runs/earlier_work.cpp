@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <functional>
 
+#include "analysis/measure_totals.h"
 #include "analysis/vector3.h"
 #include "formats/binary.h"
 #include "formats/snapshots/gadget.h"
@@ -56,15 +57,25 @@ bool holds_same_particles(const std::string& snapshot, const StartingRun& starti
 
 // What particles had carried off between the first row of a log and a later one. The row's drift
 // gives the energy. The momenta are lost, so their drifts start afresh if anything has left.
-Totals ledger_between(const LogRow& first, const LogRow& later) {
-  const double start = first.totals.energy(),
-               scale = std::abs(start != 0 ? start : first.totals.kinetic);
-  const double lost = start + later.drift.energy * scale - later.totals.energy();
-  if (!(std::abs(lost) > 1e-12 * scale)) return {};
-  Totals ledger = Totals(first.totals).add(later.totals, -1);
-  ledger.kinetic = lost;
-  ledger.potential = 0;
+Totals ledger_between(const Totals& first, const Totals& later, double drift) {
+  const double scale = energy_scale_between(first, later);
+  if (!(std::abs(drift * scale - energy_change(first, later)) > 1e-12 * scale)) return {};
+  Totals ledger = Totals(first).add(later, -1);
+  ledger.conserved_energy += drift * scale;
+  ledger.kinetic += drift * scale;
   return ledger;
+}
+
+// A row has no scale of the energy. In an external field it cannot be rebuilt, and the present
+// serves.
+Totals with_scale(Totals row, const Totals& now) {
+  const bool counts_fields = now.conserved_energy == now.energy();
+  row.conserved_energy = row.energy();
+  row.free_mass = now.free_mass;
+  row.energy_scale = now.free_mass != 0 ? internal_energy_scale(row, now.free_mass)
+                     : counts_fields    ? whole_energy_scale(row)
+                                        : now.energy_scale;
+  return row;
 }
 
 // Only those under the names that a run gives them. Another code's snapshot_000.hdf5 is in nobody's
@@ -284,10 +295,17 @@ class Survey {
   // The drifts in a log count from its first row, even where another simulation wrote that.
   void inherit_drifts(const LogRow& first, const LogRow& last) {
     const RunPlan& previous = starting_.previous.plan;
-    const bool is_same_simulation = is_own(&Recording::log);
-    work_.plan.log_start = is_same_simulation ? previous.log_start : first.totals;
-    work_.plan.log_ledger =
-        is_same_simulation ? previous.log_ledger : ledger_between(first, last).add(run_.ledger, -1);
+    if (is_own(&Recording::log)) {
+      work_.plan.log_start = previous.log_start;
+      work_.plan.log_ledger = previous.log_ledger;
+      return;
+    }
+    const Totals& now = starting_.totals;
+    Totals start = with_scale(first.totals, now), later = with_scale(last.totals, now);
+    const double of_fields = now.conserved_energy - now.energy();
+    start.conserved_energy += of_fields, later.conserved_energy += of_fields;
+    work_.plan.log_start = start;
+    work_.plan.log_ledger = ledger_between(start, later, last.drift.energy).add(run_.ledger, -1);
   }
 
   // A row off the timetable was written only because the run once ended there. It gives way to

@@ -20,6 +20,7 @@ struct StartingRun {
   // Of a new run's particles, to tell whether an earlier record holds the same.
   double kinetic_energy = 0;
   std::vector<double> sample{};
+  Totals totals{};  // if its log may be that of another simulation
 };
 
 struct EarlierWork {

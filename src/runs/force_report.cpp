@@ -135,7 +135,7 @@ ForceReport report_forces(ParticleReader& input, const ForceJob& job, Domain* on
   report.potential_errors = check.errors(ForceCheck::potentials);
   report.tidal_errors = check.errors(ForceCheck::tides);
   if (const std::optional<double> accuracy = promised_accuracy(options, report.method)) {
-    report.warning = check.miss(*accuracy).value_or("");
+    if (const auto miss = check.miss(*accuracy)) report.warning = *miss + ForceCheck::advice;
   }
   return report;
 } catch (const std::bad_alloc&) {

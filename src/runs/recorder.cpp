@@ -130,6 +130,10 @@ class Recorder::Run {
                          contents.count,
                          state_.events};
     if (!is_resumed) describe_particles(starting);
+    if (!settings_.log.empty() && settings_.log != state_.status.settings.log) {
+      state_.prepare_stretch();
+      starting.totals = state_.measure();
+    }
     EarlierWork earlier;
     ranks_.on_first([&] {
       require_fitting_files(settings_, contents, starting.input);
@@ -188,6 +192,9 @@ class Recorder::Run {
     if (state_.events.size() > events) list_events();
   } catch (const StepUnderflow& error) {
     throw StepUnderflow(error.what() + checkpoint_after_error("; the run so far is in '"));
+  } catch (const EnergyErrorExceeded& error) {
+    tell_warnings();
+    throw EnergyErrorExceeded(error.what() + checkpoint_after_error("; the run so far is in '"));
   }
 
   // Before the first step and after each. Returns whether this was a record.
@@ -222,6 +229,7 @@ class Recorder::Run {
     if (has_ended_ || snapshot) domain_.require_resolved(settings_.solver.physics.softening);
     Checkpoint& status = state_.status;
     const bool measures = !status.start_totals || row || output;
+    if (!status.start_totals) state_.prepare_stretch();
     if (measures) report_.end = state_.measure();
     report_.start = status.start_totals.emplace(status.start_totals.value_or(report_.end));
     if (measures) report_.drift = state_.drift(report_.end);

@@ -32,7 +32,7 @@ SelfCheck::SelfCheck(Domain& domain, const Stepping& stepping, const SolverOptio
       solver_(solver),
       warnings_(warnings),
       is_fixed_(!is_adaptive(stepping)),
-      worrying_drift_(is_fixed_ ? 0.01 : 0.001),
+      worrying_drift_(is_fixed_ ? 0.01 : stepping.energy_error.value_or(default_energy_error)),
       steps_(stepping.dt.value_or(0), solver.physics.softening) {}
 
 void SelfCheck::plan_for(const Checkpoint& run) {
@@ -47,7 +47,8 @@ void SelfCheck::observe(std::uint64_t step, bool is_last, bool has_snapshot) {
                       (is_fixed_ && step % check_every_ == 0 && !is_last);
   // No step follows the last, so its forces may be ones that nobody needs.
   if (is_last && !is_due && !domain_.system().has_field()) return;
-  if (!is_fixed_ && (!is_due || domain_.method() == Method::direct)) return;
+  const std::optional<double> promise = promised_accuracy(solver_, domain_.method());
+  if (!is_fixed_ && (!is_due || promise || domain_.method() == Method::direct)) return;
 
   const auto warn = [&](const std::optional<std::string>& warning) {
     if (warning) warnings_.push_back("at step " + std::to_string(step) + ", " + *warning);
@@ -56,9 +57,29 @@ void SelfCheck::observe(std::uint64_t step, bool is_last, bool has_snapshot) {
   if (is_fixed_) warn(steps_.observe(domain_));
   if (!is_due || solver_.physics.G == 0) return;
   domain_.system().field();
-  timed(seconds_, [&] { measure_forces(); });
-  const std::optional<double> promise = promised_accuracy(solver_, domain_.method());
-  if (promise && !has_missed_accuracy_) has_missed_accuracy_ = warn(forces_.miss(*promise));
+  timed(seconds_, [&] { measure_forces(sample_size_); });
+  if (!promise || has_missed_accuracy_) return;
+  const std::optional<std::string> miss = forces_.miss(*promise);
+  has_missed_accuracy_ = miss && warn(*miss + ForceCheck::advice);
+}
+
+// A small sample may miss by chance, so a large one must confirm it.
+std::optional<std::string> SelfCheck::check_forces(const Field* field, double accuracy) {
+  if (field == nullptr) domain_.system().field();
+  std::optional<std::string> miss;
+  timed(seconds_, [&] {
+    for (const std::size_t samples : {100U, 2000U}) {
+      if (field == nullptr) {
+        measure_forces(samples);
+      } else {
+        forces_.choose_sample(samples, domain_.count());
+        forces_.measure(domain_, solver_.physics, {field->acceleration}, nullptr);
+      }
+      miss = forces_.miss(accuracy);
+      if (!miss) return;
+    }
+  });
+  return miss;
 }
 
 // After one warning, the drift must double to get another.
@@ -71,9 +92,9 @@ void SelfCheck::check_energy(const Drift& drift) {
 }
 
 // The promised accuracy is that of self-gravity alone, so the other forces are taken off first.
-void SelfCheck::measure_forces() {
+void SelfCheck::measure_forces(std::size_t samples) {
   System& system = domain_.system();
-  forces_.choose_sample(sample_size_, domain_.count());
+  forces_.choose_sample(samples, domain_.count());
   if (system.other_forces().is_empty()) return forces_.measure(domain_, solver_.physics);
   const MovingBodies bodies = moving_bodies(system.particles());
   Forces own(bodies.dim, bodies.count);

@@ -1,5 +1,4 @@
-// What a simulation finds out about its own forces, its own step and its energy. It only looks, so
-// no bit of the result depends on it.
+// What a simulation finds out about its own forces, its own step and its energy. It only looks.
 #pragma once
 
 #include <cstdint>
@@ -26,13 +25,16 @@ class SelfCheck {
 
   // At each step at which the particles are of one time.
   void observe(std::uint64_t step, bool is_last, bool has_snapshot);
+  // For a run that acts on a miss, and so checks when it chooses. Returns what missed the accuracy.
+  // `field` is that of self-gravity, and is computed if it is null.
+  std::optional<std::string> check_forces(const Field* field, double accuracy);
   void check_energy(const Drift& drift);
 
   std::optional<ForceErrors> force_errors() const { return forces_.errors(); }
   double seconds() const { return seconds_; }
 
  private:
-  void measure_forces();
+  void measure_forces(std::size_t samples);
 
   Domain& domain_;
   SolverOptions solver_;

@@ -159,14 +159,6 @@ void Simulation::State::choose_integrator() {
   require_valid(settings, settings.solver);
 }
 
-SolverOptions Simulation::State::gravity() const {
-  SolverOptions options = status.settings.solver;
-  if (!status.settings.has_self_gravity) options.physics.G = 0;
-  if (row_of(status.settings.integrator).has(IntegratorRow::needs_direct_sum))
-    options.method = Method::direct;
-  return options;
-}
-
 void Simulation::State::start(StateColumns integrator_columns) {
   const RunSettings& settings = status.settings;
   const IntegratorRow& integrator = row_of(settings.integrator);
@@ -174,10 +166,14 @@ void Simulation::State::start(StateColumns integrator_columns) {
   if (!domain.ranks().is_alone() && !can_run_on_ranks(settings)) {
     throw Error(std::string(integrator.name) + " with these forces runs on one rank only");
   }
+  StepperMemory memory{status.integrator_state, std::move(integrator_columns)};
+  if (integrator.has(IntegratorRow::is_controlled_by_energy)) {
+    const std::size_t massive = domain.ranks().sum(census_of(domain.particles().bodies()).massive);
+    control.emplace(settings.energy_error.value_or(default_energy_error), massive).restore(memory);
+  }
   const SolverOptions solver = gravity();
-  const int dim = domain.particles().dim;
   require_potential(solver.physics, census_of(domain.particles().bodies()));  // for the energy
-  domain.start_solver(solver);
+  start_solver();
   domain.restore_boundaries(status.boundaries);
   status.instruction_set = instruction_set();
   System& system = domain.system();
@@ -185,27 +181,34 @@ void Simulation::State::start(StateColumns integrator_columns) {
   system.time = status.time;
 
   Processor& processor = domain.processor();
+  const int dim = domain.particles().dim;
   direct_sum = make_direct_sum(processor, dim, solver.physics);
-  StepOptions options{solver.physics, processor.isa, settings.step_accuracy, {}, direct_sum.get()};
-  options.crossover = crossover(dim, solver.accuracy.value_or(default_accuracy));
-  if (settings.dt) options.dt = std::abs(*settings.dt);
-  options.shared = domain.shared_rows();
-  if (options.shared != nullptr) {
+  if (domain.shared_rows() != nullptr) {
     shared_direct_sum =
         make_round_robin(processor, dim, domain.ranks(),
                          make_direct_sum(processor, dim, solver.physics), /*theta=*/0);
-    options.shared_direct_sum = shared_direct_sum.get();
   }
-  stepper = integrator.make(status.time, status.step, options);
-  if (!status.integrator_state.empty() || !integrator_columns.empty()) {
-    stepper->restore({status.integrator_state, std::move(integrator_columns)}, system);
-  }
+  make_stepper();
+  restore_promise(memory);  // first, since the integrator may send particles to other ranks
+  if (!memory.numbers.empty() || !memory.columns.empty()) stepper->restore(memory, system);
 
   if (is_adaptive(settings)) {
     stall_watch.emplace(solver.physics, !integrator.has(IntegratorRow::has_individual_steps));
   }
   if (!self_check) self_check.emplace(domain, settings, solver, warnings);
   checked_step = status.step;
+}
+
+void Simulation::State::make_stepper() {
+  const RunSettings& settings = status.settings;
+  const SolverOptions solver = gravity();
+  StepOptions options{
+      solver.physics, domain.processor().isa, settings.step_accuracy, {}, direct_sum.get()};
+  options.crossover = crossover(domain.particles().dim, solver.accuracy.value_or(default_accuracy));
+  if (settings.dt) options.dt = std::abs(*settings.dt);
+  options.shared = domain.shared_rows();
+  options.shared_direct_sum = shared_direct_sum.get();
+  stepper = row_of(settings.integrator).make(status.time, status.step, options);
 }
 
 Particles& Simulation::State::particles() {
@@ -237,6 +240,7 @@ StateColumns Simulation::State::save_integrator() {
   particles();
   StepperMemory memory;
   stepper->save(memory);
+  save_promise(memory);
   status.integrator_state = std::move(memory.numbers);
   status.boundaries = domain.boundaries();
   return std::move(memory.columns);
@@ -257,6 +261,9 @@ std::uint64_t Simulation::step() const { return state().status.step; }
 bool Simulation::is_synchronised() const { return state().stepper->is_synchronised(); }
 Integrator Simulation::integrator() const { return state().status.settings.integrator; }
 Method Simulation::method() const { return state().domain.method(); }
+std::optional<double> Simulation::accuracy() const {
+  return promised_accuracy(state().gravity(), method());
+}
 std::size_t Simulation::threads() const { return state().domain.processor().pool.size(); }
 std::vector<StepLevel> Simulation::levels() const { return state().stepper->levels(); }
 const PhaseTimes& Simulation::times() const { return state().times; }

@@ -13,11 +13,14 @@
 namespace galsim {
 namespace {
 
-double energy_of_other_forces(Domain& domain) {
+// The share of the external fields and the forces in the totals.
+Totals share_of_other_forces(Domain& domain) {
   System& system = domain.system();
-  double energy = system.other_forces().energy(moving_bodies(domain.particles()), system.time);
-  domain.ranks().sum(&energy, 1);
-  return energy;
+  Totals share;
+  share.potential = system.other_forces().energy(moving_bodies(domain.particles()), system.time);
+  domain.ranks().sum(&share.potential, 1);
+  share.conserved_energy = system.work_of_fields ? -*system.work_of_fields : share.potential;
+  return share;
 }
 
 // Throws an Error unless each id belongs to exactly one particle.
@@ -62,7 +65,7 @@ std::vector<std::int64_t> Simulation::add(Particles more) try {
   throw out_of_memory("the simulation");
 }
 
-void Simulation::State::apply_events(double direction) {
+bool Simulation::State::apply_events(double direction) {
   const RunSettings& settings = status.settings;
   for (const auto& event : settings.events) {
     std::vector<std::uint64_t> own;
@@ -71,11 +74,13 @@ void Simulation::State::apply_events(double direction) {
       own.push_back(domain.index_of(row));
     }
     if (!domain.ranks().any(!own.empty())) continue;
+    if (!passes_check(/*is_needed=*/true)) return false;  // there is no going back past a removal
     const std::vector<std::uint64_t> all = domain.ranks().join(own);
     Rows indices(all.begin(), all.end());
     std::sort(indices.begin(), indices.end());
     remove(indices, kind_in(event->description()));
   }
+  return true;
 }
 
 // From here on rows no longer tell the particles apart, so they need ids.
@@ -97,12 +102,12 @@ void Simulation::State::prepare_change() {
 void Simulation::State::remove(const Rows& indices, const std::string& kind) {
   const Uninterrupted whole;
   prepare_change();
-  const double old_energy = energy_of_other_forces(domain);
+  const Totals old_share = share_of_other_forces(domain);
   LedgerEntry entry = share_of(domain, indices, gravity());
   domain.remove(indices);
-  domain.start_solver(gravity());
+  start_solver();
   enter(*this, std::move(entry), kind, 1);
-  finish_change(old_energy);
+  finish_change(old_share);
 }
 
 std::vector<std::int64_t> Simulation::State::add(Particles more) {
@@ -112,7 +117,7 @@ std::vector<std::int64_t> Simulation::State::add(Particles more) {
   prepare_change();
   for (std::int64_t id = status.last_id; more.id.size() < more.size();) more.id.push_back(++id);
   std::vector<std::int64_t> ids = more.id;
-  const double old_energy = energy_of_other_forces(domain);
+  const Totals old_share = share_of_other_forces(domain);
 
   // The particles stay as they were until the newcomers are known to be usable.
   const SolverOptions solver = gravity();
@@ -122,11 +127,11 @@ std::vector<std::int64_t> Simulation::State::add(Particles more) {
   require_potential(solver.physics, census_of(other.bodies()));
   std::swap(domain.particles(), other);
   try {
-    domain.start_solver(solver);
+    start_solver();
     enter(*this, share_of(domain, rows, solver), "add", -1);
   } catch (const Error&) {
     std::swap(domain.particles(), other);
-    domain.start_solver(solver);
+    start_solver();
     stepper->particles_changed();
     throw;
   }
@@ -134,16 +139,21 @@ std::vector<std::int64_t> Simulation::State::add(Particles more) {
   file_contents.has_softenings = columns.has_softenings;
   file_contents.extra_columns = columns.extra_columns;
   status.state_prefix = free_state_prefix(columns);
-  finish_change(old_energy);
+  finish_change(old_share);
+  if (status.start_totals && status.start_totals->energy_scale > 0) {
+    double& scale = status.start_totals->energy_scale;
+    scale = std::max(scale, measure().energy_scale);
+  }
   return ids;
 }
 
-void Simulation::State::finish_change(double old_energy_of_other_forces) {
+void Simulation::State::finish_change(const Totals& old_share) {
   stepper->particles_changed();
   self_check->particles_changed();
   fallback.reset();
+  restart_point.reset();
   if (!status.start_totals) return;
-  status.ledger.potential += old_energy_of_other_forces - energy_of_other_forces(domain);
+  status.ledger.add(old_share).add(share_of_other_forces(domain), -1);
 }
 
 }  // namespace galsim

@@ -1,11 +1,14 @@
 // The inside of a Simulation, which its Recorder shares. simulation.cpp sets it up and saves it,
-// simulation_steps.cpp moves it, and simulation_changes.cpp adds and removes particles.
+// simulation_steps.cpp moves it, simulation_promise.cpp keeps its energy, and
+// simulation_changes.cpp adds and removes particles.
 #pragma once
 
 #include "analysis/step_underflow.h"
 #include "domain/domain.h"
 #include "parallel/stopwatch.h"
 #include "runs/checkpoint_file.h"
+#include "runs/energy_control.h"
+#include "runs/restart_point.h"
 #include "runs/self_check.h"
 #include "simulation.h"
 
@@ -22,7 +25,9 @@ struct Simulation::State {
   void choose_integrator();
   // Makes the solver and the integrator for the loaded particles, and restores any saved state.
   void start(StateColumns integrator_columns);
-  // The options of the self-gravity, as the settings and the integrator need them.
+  void start_solver();
+  void make_stepper();
+  // The options of the self-gravity, as the settings, the integrator and the energy need them.
   SolverOptions gravity() const;
 
   // The particles, in input order.
@@ -36,6 +41,7 @@ struct Simulation::State {
 
   // One step of a run that ends at `until`, and any events after it.
   void step_towards(double aim, double until);
+  void take_step(double aim, double until);
   Totals measure();
   Drift drift(Totals now) const;
   // Warns if the energy has drifted. Without totals it measures them, if the particles have moved.
@@ -44,11 +50,23 @@ struct Simulation::State {
   void keep_fallback();
   void fall_back();
 
-  void apply_events(double direction);
+  // Before a step, or a run's first record.
+  void prepare_stretch();
+  // Checks the steps since the restart point, if they are a whole stretch or if it `is_needed`. If
+  // they fail, it goes back there and returns false, or throws an EnergyErrorExceeded.
+  bool passes_check(bool is_needed);
+  std::optional<std::string> check_forces();
+  EnergyReading read_energy();
+  void act_on(EnergyControl::Verdict verdict, const std::string& reason);
+  void save_promise(StepperMemory& memory);
+  void restore_promise(StepperMemory& memory);
+
+  // False if the check before a removal fails.
+  bool apply_events(double direction);
   void prepare_change();
   void remove(const Rows& indices, const std::string& kind);
   std::vector<std::int64_t> add(Particles more);
-  void finish_change(double old_energy_of_other_forces);
+  void finish_change(const Totals& old_share);
 
   Domain own_domain;
   Domain& domain;
@@ -62,6 +80,10 @@ struct Simulation::State {
   std::unique_ptr<Stepper> stepper;
   std::optional<StallWatch> stall_watch;
   std::optional<SelfCheck> self_check;
+  std::optional<EnergyControl> control;  // if the energy controls the integrator
+  bool is_checked = false, has_own_energy_method = false;
+  std::optional<RestartPoint> restart_point;  // none at the time of a check that passed
+  std::optional<Totals> latest_totals;        // until the particles move or change
 
   std::vector<std::string> warnings;
   std::size_t warnings_told = 0;

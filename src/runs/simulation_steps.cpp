@@ -43,37 +43,52 @@ const std::vector<std::string>& Simulation::warnings() {
   return self.warnings;
 }
 
+// After going back it takes a step at once, so that a record at that time is not due again.
 void Simulation::State::step_towards(double aim, double until) {
-  const RunSettings& settings = status.settings;
   const double direction = aim < stepper->time() ? -1 : 1;
   if (undoes_failed_steps && (!fallback || seconds_to_next_fallback <= 0)) keep_fallback();
-  System& system = domain.system();
-  const Stopwatch watch;
-  const double forces_before = system.seconds_in_forces;
   needs_rollback = undoes_failed_steps;
   try {
-    if (stall_watch && stall_watch->has_stalled(domain, *stepper, until)) throw StepUnderflow();
-    if (!settings.events.empty() && stepper->is_synchronised() &&
-        row_of(settings.integrator).has(IntegratorRow::has_individual_steps)) {
-      const Scene scene{domain, settings, settings.solver.physics.G, direction};
-      double span = HUGE_VAL;
-      for (const auto& event : settings.events)
-        span = std::min(span, event->time_to_next_look(scene));
-      stepper->synchronise_within(span);
-    }
-    stepper->aim_at(aim);
-    stepper->step(system);
+    do {
+      prepare_stretch();
+      if (is_checked && !restart_point && stepper->is_synchronised())
+        restart_point.emplace(domain, stepper->time());
+      take_step(aim, until);
+    } while (status.is_synchronised &&
+             !(passes_check(/*is_needed=*/status.time == aim) && apply_events(direction)));
   } catch (const StepUnderflow&) {
     needs_rollback = false;
     particles();
     throw StepUnderflow(explain_underflow(domain, gravity().physics, stepper->time_reached()));
+  } catch (const EnergyErrorExceeded&) {
+    needs_rollback = false;
+    throw;
   }
+  needs_rollback = false;
+}
+
+void Simulation::State::take_step(double aim, double until) {
+  const RunSettings& settings = status.settings;
+  const double direction = aim < stepper->time() ? -1 : 1;
+  System& system = domain.system();
+  const Stopwatch watch;
+  const double forces_before = system.seconds_in_forces;
+  latest_totals.reset();
+  if (stall_watch && stall_watch->has_stalled(domain, *stepper, until)) throw StepUnderflow();
+  if (!settings.events.empty() && stepper->is_synchronised() &&
+      row_of(settings.integrator).has(IntegratorRow::has_individual_steps)) {
+    const Scene scene{domain, settings, settings.solver.physics.G, direction};
+    double span = HUGE_VAL;
+    for (const auto& event : settings.events)
+      span = std::min(span, event->time_to_next_look(scene));
+    stepper->synchronise_within(span);
+  }
+  stepper->aim_at(aim);
+  stepper->step(system);
   status.step = stepper->steps();
   status.time = stepper->time();
   status.is_synchronised = stepper->is_synchronised();
   status.was_stopped = true;  // nothing has been written beyond this step
-  if (status.is_synchronised) apply_events(direction);
-  needs_rollback = false;
 
   const double seconds = watch.seconds(), in_forces = system.seconds_in_forces - forces_before;
   times.forces += in_forces;
@@ -84,10 +99,11 @@ void Simulation::State::step_towards(double aim, double until) {
 
 Totals Simulation::State::measure() {
   particles();
+  if (latest_totals) return *latest_totals;
   const Stopwatch watch;
-  const Totals totals = measure_totals(domain);
+  latest_totals = measure_totals(domain);
   times.measuring += seconds_of_measurement = watch.seconds();
-  return totals;
+  return *latest_totals;
 }
 
 Drift Simulation::State::drift(Totals now) const {

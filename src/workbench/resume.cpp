@@ -29,6 +29,7 @@ int resume_from_file(const Arguments& arguments, Domain& domain) {
       throw UsageError("this run's dt is 0, so no time passes");
     settings.until = arguments.real("--until");
   }
+  if (arguments.has("--energy-error")) settings.energy_error = arguments.real("--energy-error");
   settings.steps = arguments.count("--steps").value_or(settings.steps);
   settings.solver.threads = arguments.count("--threads", 1).value_or(settings.solver.threads);
   // A run from Python needs no output, so its checkpoint may name none.
@@ -53,6 +54,7 @@ Command resume_command() {
            {"--until", "T", "The time at the end [as before]"},
            {"--steps", "S",
             "The last step, counted from the start of the run, in place of --until [as before]"},
+           {"--energy-error", "E", "The bound on the drift of the energy [as before]"},
            {"-o,--output", "OUT", "The particles at the end [as before]"},
            {"--threads", "T", "The number of threads; any number gives the same bits [as before]"},
            overwrite_flag(),

@@ -2,6 +2,7 @@
 
 #include "integrators/table.h"
 #include "runs/timetable.h"
+#include "text/exact_text.h"
 #include "workbench/solver_flags.h"
 
 namespace galsim::workbench {
@@ -26,6 +27,9 @@ std::vector<Option> with_time_flags(std::vector<Option> options) {
         integrator_choices() + " [auto; with a fixed step " +
             name_of(default_for(Role::fixed_step)) + ", or " +
             name_of(default_for(Role::uppsala_course)) + " for Uppsala's files]"},
+       {"--energy-error", "E",
+        "The bound on the drift of the internal energy, where steps are chosen [" +
+            exact_text(default_energy_error) + "]"},
        {"--step-accuracy", "ETA",
         "Time-step parameter eta: the step is eta times the shortest timescale [" +
             default_step_accuracies() + "]"},
@@ -65,6 +69,7 @@ void read_time_flags(const Arguments& arguments, const Contents& contents, RunSe
   settings.every = arguments.count("--every", 1).value_or(0);
   settings.interval = arguments.real("--interval");
   settings.step_accuracy = arguments.real("--step-accuracy");
+  settings.energy_error = arguments.real("--energy-error");
   settings.integrator = settings.dt || arguments.has("--integrator")
                             ? chosen_integrator(arguments, contents)
                             : Integrator::automatic;

@@ -44,15 +44,16 @@ class NativeBlockRanks : public testing::Test, public Sandbox {
   }
 
   const std::string start = "gal run in.hdf5 --threads 1 --external nfw:mass=2,scale=5 ";
+  const std::string precise = start + "--energy-error 1e-4 ";
 };
 
 TEST_F(NativeBlockRanks, AgreeWithShortFixedStepsAndCarryEveryColumn) {
   const Particles before = cusp(5000);
   write_particles(path("in.hdf5"), before);
   check(start + "--until 0.25 --steps 64 --accuracy 1e-4 -o fixed.hdf5");
-  const std::string alone = check(start + "--until 0.25 -o one.hdf5");
+  const std::string alone = check(precise + "--until 0.25 -o one.hdf5");
   for (const int ranks : {2, 5}) {
-    const std::string summary = check(mpirun(ranks) + start + "--until 0.25 -o end.hdf5");
+    const std::string summary = check(mpirun(ranks) + precise + "--until 0.25 -o end.hdf5");
     EXPECT_THAT(summary, HasSubstr("imbalance"));
     EXPECT_LT(std::abs(fact(summary, "energy drift")), 1e-4);
     EXPECT_LT(usual_distance("end.hdf5", "fixed.hdf5"),
@@ -80,7 +81,7 @@ TEST_F(NativeBlockRanks, WorkInTwoDimensionsAndByTheDirectSum) {
 
 TEST_F(NativeBlockRanks, AStopWithinAStepResumesToTheSameBytesOrOnOtherRanks) {
   write_particles(path("in.hdf5"), cusp(5000));
-  const std::string command = mpirun(3) + start + "--interval 0.25 --until ";
+  const std::string command = mpirun(3) + precise + "--interval 0.25 --until ";
   Checkpoint stopped;
   for (double limit = 1; stopped.is_synchronised; limit *= 1.5) {
     ASSERT_EQ(run(command + "1000 -o end.hdf5 --wall-time " + std::to_string(limit)).status, 1);

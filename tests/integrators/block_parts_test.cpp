@@ -8,7 +8,6 @@
 #include "forces/direct/direct_sum.h"
 #include "galsim.h"
 #include "integrators/block/criterion.h"
-#include "integrators/block/rows.h"
 #include "integrators/block/slow_field.h"
 #include "support/reference.h"
 #include "support/thread_ranks.h"
@@ -16,109 +15,101 @@
 namespace galsim::test {
 namespace {
 
-// The greatest G m / s^3 that particle i meets on the way.
-double fastest_encounter(const Particles& p, std::size_t i, double step) {
-  double fastest = 0;
+// The greatest 2 G max(m, m') / s^3 between particle i and another, after this time on straight
+// paths.
+double closest_pair(const Particles& p, std::size_t i, double time) {
+  double greatest = 0;
   for (std::size_t j = 0; j < p.size(); ++j) {
-    double dd = 0, dw = 0, ww = 0;
-    for (std::size_t axis = 0; axis < static_cast<std::size_t>(p.dim); ++axis) {
-      const double d = p.position[axis][j] - p.position[axis][i];
-      const double w = (p.velocity[axis][j] - p.velocity[axis][i]) * step;
-      dd += d * d, dw += d * w, ww += w * w;
-    }
     if (j == i) continue;
-    const double t = std::clamp(-dw / ww, 0.0, 1.0), e = std::max(p.softening[i], p.softening[j]);
-    const double s2 = dd + 2 * t * dw + t * t * ww + e * e;
-    fastest = std::max(fastest, (std::abs(p.mass[i]) + std::abs(p.mass[j])) / (s2 * std::sqrt(s2)));
-  }
-  return fastest;
-}
-
-TEST(BlockCriterion, FindsEveryEncounterAndFewOthers) {
-  constexpr double accuracy = 0.1;
-  for (const int dim : {2, 3}) {
-    for (const std::size_t count : {61U, 900U}) {
-      Particles p = make_plummer(dim, count, 5);
-      for (std::size_t i = 0; i < count; ++i) {
-        p.mass[i] *= i % 100 == 0 ? 30 : i % 7 == 0 ? 0 : i % 5 == 0 ? -1 : 1;
-        p.softening.push_back(i % 3 == 0 ? 0.03 : 0);
-        for (auto& axis : p.velocity) {
-          if (!axis.empty()) axis[i] = 10 * axis[i] + 1000;
-        }
-      }
-      const double step = dim == 2 ? 0.01 : -0.03;
-      std::vector<bool> meets;
-      for (std::size_t i = 0; i < count; ++i) {
-        meets.push_back(fastest_encounter(p, i, step) * step * step > accuracy * accuracy);
-      }
-      ASSERT_GT(std::count(meets.begin(), meets.end(), true), 3);
-      for (const Isa isa : supported_isas()) {
-        ThreadPool pool(2);
-        FieldBuffer scratch;
-        const auto criterion = block::make_criterion(pool, isa, dim, {}, accuracy);
-        criterion->survey(p.bodies(),
-                          {p.velocity[0].data(), p.velocity[1].data(), p.velocity[2].data()},
-                          scratch.field(dim, count));
-        std::vector<std::uint8_t> is_fast(count);
-        ASSERT_TRUE(criterion->flag_encounters(step, count, is_fast.data()));
-        std::size_t others = 0;
-        for (std::size_t k = 0; k < count; ++k) {
-          EXPECT_TRUE(is_fast[k] || !meets[criterion->place_of(k)]) << isa_name(isa) << dim;
-          others += is_fast[k] && !meets[criterion->place_of(k)];
-        }
-        EXPECT_LE(others, count / 20) << "those that pass a clump";
-      }
+    double s2 = std::pow(std::max(p.softening[i], p.softening[j]), 2);
+    for (std::size_t axis = 0; axis < static_cast<std::size_t>(p.dim); ++axis) {
+      s2 += std::pow(p.position[axis][j] - p.position[axis][i] +
+                         (p.velocity[axis][j] - p.velocity[axis][i]) * time,
+                     2);
     }
+    greatest = std::max(
+        greatest, 2 * std::max(std::abs(p.mass[i]), std::abs(p.mass[j])) / (s2 * std::sqrt(s2)));
   }
+  return greatest;
 }
 
-// Rank r judges the rows from ends[r] to ends[r + 1]. The flags are in the order of the particles.
-std::vector<std::uint8_t> flags_on_ranks(const Particles& p, const std::vector<std::size_t>& ends,
-                                         double step, bool by_encounters) {
+// Rank r judges the rows from ends[r] to ends[r + 1].
+std::vector<std::uint8_t> flags_of(const Particles& p, const block::TrialStep& step,
+                                   std::vector<std::size_t> ends = {}, Isa isa = chosen_isa()) {
+  if (ends.empty()) ends = {0, p.size()};
   std::vector<std::uint8_t> flags(p.size());
   ThreadRanks::run(static_cast<unsigned>(ends.size() - 1), [&](Ranks& ranks) {
-    const std::size_t first = ends[ranks.rank()], count = ends[ranks.rank() + 1] - first;
+    const MovingBodies own = rows_of(moving_bodies(p), ends[ranks.rank()], ends[ranks.rank() + 1]);
     ThreadPool pool(2);
     FieldBuffer scratch;
     const auto criterion =
-        block::make_criterion(pool, chosen_isa(), 3, {}, 0.1, ranks.is_alone() ? nullptr : &ranks);
-    criterion->survey(block::rows_of(p.bodies(), first, first + count),
-                      {&p.velocity[0][first], &p.velocity[1][first], &p.velocity[2][first]},
-                      scratch.field(3, count));
-    std::vector<std::uint8_t> is_fast(count);
-    if (by_encounters) criterion->flag_encounters(step, p.size(), is_fast.data());
-    if (!by_encounters) criterion->flag_dense(step, is_fast.data());
-    for (std::size_t k = 0; k < count; ++k) flags[first + criterion->place_of(k)] = is_fast[k];
+        block::make_criterion(pool, p.dim, {{}, isa, block::PerturberRule(own, ranks)}, ranks);
+    criterion->survey(own, scratch.field(p.dim, own.count));
+    criterion->flag(step, flags.data() + ends[ranks.rank()]);
   });
   return flags;
 }
 
 // The ranks' particles mingle, so most of what a particle meets is another rank's.
-TEST(BlockCriterion, LooksAtTheParticlesOfAllRanks) {
-  Particles p = make_plummer(3, 1500, 5);
-  for (std::size_t i = 0; i < p.size(); ++i) {
-    p.mass[i] *= i % 100 == 0 ? 30 : 1;
-    p.softening.push_back(i % 3 == 0 ? 0.03 : 0);
+TEST(BlockCriterion, FindsEveryClosePairInTheMiddleOfTheStepAndFewOthers) {
+  constexpr double eta = 0.1;
+  for (const int dim : {2, 3}) {
+    for (const std::size_t count : {61U, 1500U}) {
+      Particles p = make_plummer(dim, count, 5);
+      for (std::size_t i = 0; i < count; ++i) {
+        p.mass[i] *= i % 9 == 0 ? 4 : i % 7 == 0 ? 0 : i % 5 == 0 ? -1 : 1;
+        p.softening.push_back(i % 3 == 0 ? 0.03 : 0);
+        p.velocity[0][i] += 1000;
+      }
+      const double dt = (dim == 2 ? 0.01 : -0.04) * (count < 100 ? 1.5 : 1);
+      std::vector<bool> is_close;
+      for (std::size_t i = 0; i < count; ++i)
+        is_close.push_back(closest_pair(p, i, dt / 2) * dt * dt > eta * eta);
+      ASSERT_GT(std::count(is_close.begin(), is_close.end(), true), 3);
+      const auto expect_close_pairs = [&](const std::vector<std::uint8_t>& flags) {
+        std::size_t others = 0;
+        for (std::size_t i = 0; i < count; ++i) {
+          EXPECT_TRUE(flags[i] || !is_close[i]) << i << " of " << count << " in " << dim << "D";
+          others += flags[i] && !is_close[i];
+        }
+        EXPECT_LE(others, count / 20);
+      };
+      const block::TrialStep step{dt, eta, /*kicks_at_ends=*/false, /*is_shared=*/true};
+      for (const Isa isa : supported_isas()) expect_close_pairs(flags_of(p, step, {}, isa));
+      expect_close_pairs(flags_of(p, step, {0, 1, 1, count / 3, count / 2, count}));
+    }
   }
-  const std::vector<std::size_t> ends{0, 1, 1, 500, 1000, 1500};
-  const std::vector<std::uint8_t> meets = flags_on_ranks(p, ends, 0.03, true);
-  std::size_t found = 0, others = 0;
-  for (std::size_t i = 0; i < p.size(); ++i) {
-    const bool should = fastest_encounter(p, i, 0.03) * 0.03 * 0.03 > 0.1 * 0.1;
-    EXPECT_TRUE(meets[i] || !should) << i;
-    (should ? found : others) += meets[i];
-  }
-  EXPECT_GT(found, 30U);
-  EXPECT_LE(others, p.size() / 20);
+}
 
-  const auto dense = [&](const std::vector<std::size_t>& parts, double step) {
-    const std::vector<std::uint8_t> flags = flags_on_ranks(p, parts, step, false);
+// Each rank's leaves are larger than those of all together, and smooth the density more.
+TEST(BlockCriterion, TheMeanFieldIsThatOfAllRanks) {
+  Particles p = make_plummer(3, 1500, 5);
+  p.softening.assign(p.size(), 0.3);
+  const auto dense = [&](const std::vector<std::size_t>& ends, double dt) {
+    const std::vector<std::uint8_t> flags = flags_of(p, {dt, 0.1, false, false}, ends);
     return std::count(flags.begin(), flags.end(), 1);
   };
-  // Each rank's leaves are larger than those of all together, and smooth the density more.
-  EXPECT_GT(dense({0, p.size()}, 0.15), 100);
-  EXPECT_GE(dense(ends, 0.15 * 1.4), dense({0, p.size()}, 0.15));
-  EXPECT_LE(dense(ends, 0.15 / 1.4), dense({0, p.size()}, 0.15));
+  const std::vector<std::size_t> ends{0, 1, 1, 500, 1000, 1500};
+  EXPECT_GT(dense({}, 0.2), 100);
+  EXPECT_GE(dense(ends, 0.2 * 1.4), dense({}, 0.2));
+  EXPECT_LE(dense(ends, 0.2 / 1.4), dense({}, 0.2));
+}
+
+// A criterion that looks at the start of the step flags a fifth of them in one direction only.
+TEST(BlockCriterion, JudgesAStepAndItsReverseAlike) {
+  constexpr double dt = 0.2;
+  Particles p = make_plummer(3, 4000, 6);
+  p.softening.assign(p.size(), 0.05);
+  const std::vector<std::uint8_t> forwards = flags_of(p, {dt, 0.16, false, false});
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    for (std::size_t i = 0; i < p.size(); ++i) p.position[axis][i] += p.velocity[axis][i] * dt;
+  }
+  const std::vector<std::uint8_t> backwards = flags_of(p, {-dt, 0.16, false, false});
+  std::size_t differences = 0;
+  for (std::size_t i = 0; i < p.size(); ++i) differences += forwards[i] != backwards[i];
+  const auto flagged = static_cast<std::size_t>(std::count(forwards.begin(), forwards.end(), 1));
+  EXPECT_GT(flagged, 500U);
+  EXPECT_LE(differences, flagged / 50);
 }
 
 // The fast ones are the core, and a sprinkling of the rest.

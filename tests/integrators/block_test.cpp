@@ -111,6 +111,61 @@ TEST(Block, AFastPassIsForeseen) {
   }
 }
 
+// Halving the step divides the error by 16. The strict bound makes the run take order 4.
+TEST(Block, AStrictEnergyErrorGivesOrder4) {
+  Particles start = make_plummer(3, 60, 3);
+  add(start, 0.3, {}, {});
+  const Particles exact = after(start, 1, softened(0.1), {Integrator::radau});
+  const auto miss = [&](double accuracy) {
+    Stepping stepping = block(accuracy);
+    stepping.energy_error = 1e-5;
+    return compare(after(start, 1, softened(0.1), stepping), exact).rms_position;
+  };
+  EXPECT_GT(miss(0.2) / miss(0.05), 120);
+}
+
+// A point or a live clump passes a row of tracers, which get 2 G m / (b u) towards its path. The
+// sphere far away would allow steps that are longer than the whole run.
+TEST(Block, AFlybyGivesItsKickWithin2Percent) {
+  constexpr double mass = 0.05, speed = 40, impact = 0.1;
+  for (const std::size_t members : {1U, 100U}) {
+    for (const double phase : {0.0, 0.013, 0.21}) {
+      Particles start = make_plummer(3, 400, 1);
+      for (double& x : start.position[0]) x += 1e5;
+      const Particles clump = make_king(3, members, 1, 3);
+      const double size = members > 1 ? 0.02 : 0,
+                   dispersion = members > 1 ? std::sqrt(mass / size) : 0;
+      for (std::size_t i = 0; i < members; ++i) {
+        const auto& [x, y, z] = clump.position;
+        const auto& [vx, vy, vz] = clump.velocity;
+        add(start, mass / double(members),
+            {size * x[i], impact + size * y[i], size * z[i] - 5 - phase},
+            {dispersion * vx[i], dispersion * vy[i], dispersion * vz[i] + speed});
+      }
+      const std::size_t first = start.size();
+      for (int k = 0; k < 20; ++k) add(start, 0, {0.03 * k, 0, 0}, {});
+      const Particles end = after(start, 0.25, softened(0.004), {});
+      for (std::size_t i = first; i < end.size(); ++i) {
+        const double kick = 2 * mass / (std::hypot(impact, start.position[0][i]) * speed);
+        EXPECT_NEAR(std::hypot(end.velocity[0][i], end.velocity[1][i]), kick, 0.02 * kick)
+            << members << " members, tracer " << i - first;
+      }
+    }
+  }
+}
+
+// A uniform field moves every star alike, whatever its step.
+TEST(Block, AClusterFallsThroughAFieldAsOne) {
+  Particles start = make_hernquist(3, 400, 2);
+  Stepping falling = block();
+  falling.external = {make_external_field([](const Vector& x, double /*time*/) {
+    return FieldValue{{0, 0, -1000}, 1000 * x[2]};
+  })};
+  Particles fallen = after(start, 1, softened(0.01), falling);
+  for (double& z : fallen.position[2]) z += 500;
+  EXPECT_LT(compare(fallen, after(start, 1, softened(0.01), block())).position, 1e-6);
+}
+
 TEST(Block, AClusterFollowsRadauAndKeepsItsMomentum) {
   for (const int dim : {2, 3}) {
     Particles start = make_plummer(dim, 120, 3);
@@ -167,7 +222,9 @@ TEST(Block, SlowABlackHoleInACuspKeepsTheEnergy) {
   add(start, 0.01, {}, {});
   SolverOptions solver = softened(0.004);
   solver.accuracy = 3e-4;
-  Simulation simulation(start, solver);
+  Stepping stepping;
+  stepping.energy_error = 2e-4;
+  Simulation simulation(start, solver, stepping);
   const Totals before = simulation.totals();
   simulation.run_until(1);
   EXPECT_EQ(simulation.integrator(), Integrator::block);

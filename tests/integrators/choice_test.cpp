@@ -69,10 +69,12 @@ TEST(Auto, BodiesThatAreAllButMasslessInAFieldAreTracers) {
   stepping.external = {parse_external_field("point:mass=1")};
   for (const double mass : {0.0, 1e-15}) {
     EXPECT_EQ(chosen(with_belt(Particles(3, 0), 3000, mass), softened(0.01), stepping),
-              Integrator::radau);
+              Integrator::block);
+    EXPECT_EQ(chosen(with_belt(Particles(3, 0), 1000, mass), {}, stepping), Integrator::block);
   }
-  EXPECT_EQ(chosen(with_belt(Particles(3, 0), 3000, 1e-4), softened(0.01), stepping),
-            Integrator::block);
+  EXPECT_EQ(chosen(with_belt(Particles(3, 0), 1000, 1e-4), {}, stepping), Integrator::radau);
+  stepping.forces = {parse_force("relativity:c=100")};
+  EXPECT_EQ(chosen(with_belt(Particles(3, 0), 3000, 1e-15), {}, stepping), Integrator::radau);
 }
 
 TEST(Auto, AStepOrATreeOverrulesIt) {

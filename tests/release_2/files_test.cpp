@@ -27,17 +27,21 @@ class Release2Files : public User {
   }
 };
 
-TEST_F(Release2Files, ACheckpointWithinABlockStepEndsWhereTheUnbrokenRunDid) {
+// The steps after the stop are chosen by today's criterion, so radau is the judge of both ends.
+TEST_F(Release2Files, ACheckpointWithinABlockStepEndsAsWellAsTheUnbrokenRunDid) {
   EXPECT_FALSE(read_checkpoint(path("block/saved.hdf5")).is_synchronised);
   const std::string old_log = read("block/log.csv");
   check("gal resume block/saved.hdf5");
-  EXPECT_LT(difference("block/end.hdf5", "block/unbroken.hdf5").position, 1e-8);
+  check("gal run block/frames/snapshot_000001.hdf5 -o exact.hdf5 --until 8 --integrator radau");
+  EXPECT_LT(difference("block/end.hdf5", "exact.hdf5").median_position,
+            difference("block/unbroken.hdf5", "exact.hdf5").median_position);
   EXPECT_EQ(open_frames(path("block/frames")).count, 3U);
   EXPECT_THAT(read("block/log.csv"), StartsWith(old_log));
   auto log = columns_in(read("block/log.csv"));
   EXPECT_THAT(log["time"], ElementsAre(0, 4, 8));
-  EXPECT_NEAR(log["energy_drift"].at(2),
-              columns_in(read("block/unbroken_log.csv"))["energy_drift"].at(2), 1e-9);
+  const std::vector<double> energies = log["energy"];
+  EXPECT_NEAR(log["energy_drift"].at(2), 1 - energies.at(2) / energies.at(0), 1e-12);
+  EXPECT_NEAR(log["energy_drift"].at(2), 0, 1e-3);
 }
 
 TEST_F(Release2Files, RadauGoesOnInItsExternalFieldsWithItsColumns) {

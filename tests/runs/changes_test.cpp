@@ -82,6 +82,9 @@ class Escape : public User {
           "slow,0,-30,0.1,-0.1,1e-3\nvisitor,-1000,50,1,0,0.5\n");
   }
 
+  // A drift is relative to the binding energy of 0.0018, which the visitor's 0.25 must not hide.
+  static double of_total_energy(double drift) { return drift * 0.0018 / 0.25; }
+
   // A cluster whose every 20th star is thrown outwards.
   void write_cluster() const {
     Particles stars = make_king(3, 3000, 1, 3);
@@ -127,7 +130,8 @@ TEST_F(Escape, TakesOnlyWhatIsUnboundAndLeaving) {
     // It slows from 2 to 1.92 on the way, and so passes 20 at the time 7.7.
     const double time = std::stod(check("tail -n +2 e.csv"));
     EXPECT_TRUE(time > 7.6 && time < 9) << time;
-    EXPECT_NEAR(number_after("energy drift", summary), 0, flags.empty() ? 1e-14 : 1e-6);
+    EXPECT_NEAR(of_total_energy(number_after("energy drift", summary)), 0,
+                flags.empty() ? 1e-14 : 1e-6);
   }
 }
 
@@ -150,13 +154,15 @@ TEST_F(Escape, ResumedAndContinuedRunsListEachOnceAndKeepTheDrift) {
   check("gal run b.hdf5 --until 30" + flags + " && cmp e.csv whole/e.csv");
   const std::vector<double> drifts = columns_in(read("l.csv"))["energy_drift"];
   EXPECT_EQ(drifts.size(), 7U);
-  for (const double drift : drifts) EXPECT_NEAR(drift, 0, 1e-14);
+  for (const double drift : drifts) EXPECT_NEAR(of_total_energy(drift), 0, 1e-14);
 }
 
-TEST_F(Escape, AClusterLosesItsFastStars) { expect_cluster_lost_its_fast_stars("", ""); }
+TEST_F(Escape, AClusterLosesItsFastStars) {
+  expect_cluster_lost_its_fast_stars("", " --energy-error 2e-4");
+}
 
 TEST_F(Escape, NativeOnRanksToo) {
-  expect_cluster_lost_its_fast_stars(mpirun(2), "");
+  expect_cluster_lost_its_fast_stars(mpirun(2), " --energy-error 2e-4");
   expect_cluster_lost_its_fast_stars(mpirun(3), " --dt 0.025");
 }
 

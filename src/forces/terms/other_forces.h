@@ -28,6 +28,10 @@ class OtherForces {
 
   void add_to(const Field& field, const MovingBodies& bodies, double time,
               Which which = Which::all) const;
+  // The same for one batch on the calling thread, if no force couples the particles.
+  void add_to_batch(const Field& field, const MovingBodies& bodies, double time) const {
+    for (const auto& term : terms_) term->add_accelerations(bodies, time, G_, field);
+  }
   double energy(const MovingBodies& bodies, double time) const;
 
  private:

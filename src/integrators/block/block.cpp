@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "integrators/block/levels.h"
+#include "integrators/block/tracer_steps.h"
 
 namespace galsim {
 namespace {
@@ -11,6 +12,10 @@ namespace {
 // Steps shorter than this many halvings no longer move the time.
 constexpr std::size_t max_depth = 60;
 
+// A block is the step that top_step.h plans, shortened so that a whole number reach the next
+// record. It is halved until it suits enough of the particles. After each such top-level step, all
+// are of one time.
+//
 // The recursion is kept as a stack, so that a run can stop after any kick.
 class BlockStepper final : public Stepper {
  public:
@@ -22,26 +27,40 @@ class BlockStepper final : public Stepper {
 
   std::vector<StepLevel> levels() const override {
     std::vector<StepLevel> used;
-    for (std::size_t depth = 0; depth < kicked_.size(); ++depth) {
-      if (kicked_[depth] == 0) continue;
-      used.push_back({length_of(depth), std::ldexp(kicked_[depth], -static_cast<int>(depth))});
+    for (std::size_t halvings = 0; halvings < kicked_.size(); ++halvings) {
+      if (kicked_[halvings] == 0) continue;
+      used.push_back({halved(block_, halvings),
+                      halved(kicked_[halvings], halvings) / (counted_ > 0 ? counted_ : 1)});
     }
     return used;
   }
 
   void restore_input_order() override {
-    if (levels_ && rows_.empty()) rows_ = levels_->restore_input_order();
+    if (levels_ && rows_.empty() && !stack_.empty()) rows_ = levels_->restore_input_order();
   }
 
   void synchronise_within(double span) override { span_ = span; }
-  void particles_changed() override { levels_.reset(); }
+  void set_precision(const StepPrecision& precision) override {
+    if (precision.is_fourth_order != precision_.is_fourth_order) foreseen_steps_ = 0, plan_ = {};
+    precision_ = precision;
+  }
+  void particles_changed() override { levels_.reset(), has_gravity_.reset(), foreseen_steps_ = 0; }
 
   void save(StepperMemory& memory) const override {
     Stepper::save(memory);
-    memory.numbers["longest_step"] = longest_;
+    tracer_steps_.save(memory);
+    memory.numbers["longest_step"] = block_;
+    memory.numbers["done"] = done_;
+    memory.numbers["counted"] = counted_;
+    if (std::isfinite(plan_.timescale)) memory.numbers["timescale"] = plan_.timescale;
+    memory.numbers["foreseen_steps"] = foreseen_steps_;
+    memory.numbers["is_shared"] = plan_.is_shared;
+    memory.numbers["top_halvings"] = static_cast<double>(top_halvings_);
+    memory.numbers["is_fourth_order"] = precision_.is_fourth_order;
+    memory.numbers["step_factor"] = precision_.step_factor;
     memory.numbers["depth"] = static_cast<double>(stack_.size());
-    for (std::size_t depth = 0; depth < kicked_.size(); ++depth) {
-      if (kicked_[depth] > 0) memory.numbers[named("kicked", depth)] = kicked_[depth];
+    for (std::size_t halvings = 0; halvings < kicked_.size(); ++halvings) {
+      if (kicked_[halvings] > 0) memory.numbers[named("kicked", halvings)] = kicked_[halvings];
     }
     for (std::size_t depth = 0; depth < stack_.size(); ++depth) {
       memory.numbers[named("first_fast", depth)] = static_cast<double>(stack_[depth].first_fast);
@@ -52,14 +71,24 @@ class BlockStepper final : public Stepper {
 
   void restore(const StepperMemory& memory, System& system) override {
     Stepper::restore(memory, system);
+    tracer_steps_.restore(memory);
     const std::size_t count = sharing_.total(system.particles());
-    longest_ = memory.number("longest_step");
-    for (std::size_t depth = 0; depth < kicked_.size(); ++depth) {
-      const auto found = memory.numbers.find(named("kicked", depth));
-      kicked_[depth] = found != memory.numbers.end() ? found->second : 0;
-    }
+    block_ = memory.number("longest_step");
+    done_ = memory.number_or("done", 0);
+    foreseen_steps_ = memory.number_or("foreseen_steps", 0);
+    counted_ = memory.number_or("counted", 0);
+    plan_ = {memory.number_or("timescale", HUGE_VAL), memory.number_or("is_shared", 0) != 0};
+    top_halvings_ = block::whole_number(memory.number_or("top_halvings", 0), 0, max_depth);
+    // A checkpoint of version 2 has no restart point, so the rest of its step must be right at
+    // once.
+    precision_ = {memory.number_or("is_fourth_order", 0) != 0,
+                  memory.number_or("step_factor", 0.5)};
+    if (!(done_ >= 0 && done_ <= 1 && precision_.step_factor > 0 && plan_.timescale > 0))
+      throw block::damaged_levels();
+    for (std::size_t halvings = 0; halvings < kicked_.size(); ++halvings)
+      kicked_[halvings] = memory.number_or(named("kicked", halvings), 0);
     const std::size_t depth =
-        block::whole_number(memory.number("depth"), 0, count > 0 ? max_depth : 0);
+        block::whole_number(memory.number("depth"), 0, count > 0 ? max_depth - top_halvings_ : 0);
     std::vector<std::size_t> firsts;
     while (stack_.size() < depth) {
       const std::size_t at = stack_.size();
@@ -68,7 +97,7 @@ class BlockStepper final : public Stepper {
       stack_.push_back({firsts.back(), memory.number(named("is_kicked", at)) != 0});
     }
     if (depth == 0) return;
-    if (!std::isnormal(longest_)) throw block::damaged_levels();
+    if (!std::isnormal(block_)) throw block::damaged_levels();
     rows_ = sharing_.restore(memory, system, memory.column("row"), firsts);
   }
 
@@ -79,98 +108,190 @@ class BlockStepper final : public Stepper {
     bool is_kicked;  // so the fast are in their second half
   };
 
+  static constexpr double sliver = 1e-6;  // of a step, by which rounding may miss its end
+
   double advance(System& system, double left) override {
     const std::size_t count = sharing_.total(system.particles());
-    if (stack_.empty()) {
-      longest_ = fixed_step(options_.dt, left);
-      while (std::abs(longest_) > span_) longest_ /= 2;
-      kicked_ = {};
+    if (count == 0) return fixed_step(options_.dt, left);
+    if (stack_.empty() && !has_gravity(system) && !system.other_forces().is_empty()) {
+      const double longest = fixed_step(std::min(span_, options_.dt.value_or(HUGE_VAL)), left);
+      return tracer_steps_.advance(system, options_, sharing_, longest);
     }
-    if (count == 0) return longest_;
     if (!levels_) levels_ = std::make_unique<block::Levels>(system, options_, sharing_);
     if (!rows_.empty()) levels_->return_to_rows(std::exchange(rows_, {}));
-    if (stack_.empty()) sharing_.start_step(system.pool());
-    if (!stack_.empty() && must_cut_short(left)) return cut_short(system);
+    system.forget_field();
+    if (stack_.empty()) {
+      sharing_.start_step(system.pool());
+      begin_top_step(left);
+    } else if (must_cut_short(left)) {
+      return cut_short();
+    }
 
     // A level may have no slow particles, and nothing to do.
     for (bool has_moved = false; !has_moved;) {
       if (stack_.empty() || stack_.back().is_kicked) descend(count);
-      const std::size_t depth = stack_.size() - 1;
-      has_moved = step_slow(depth);
+      has_moved = step_slow(stack_.size() - 1);
       stack_.back().is_kicked = true;
     }
     if (stack_.back().first_fast == count) {
-      while (!stack_.empty() && stack_.back().is_kicked) stack_.pop_back();
+      while (!stack_.empty() && stack_.back().is_kicked) pop(1);
     }
-    system.forget_field();
-    if (!stack_.empty()) return 0;
+    return stack_.empty() ? finish_top_step(left) : 0;
+  }
+
+  bool has_gravity(System& system) {
+    if (!has_gravity_)
+      has_gravity_ = count_attracting(system, options_.physics, sharing_.ranks()) > 0;
+    return *has_gravity_;
+  }
+
+  double eta() const {
+    // At order 4 the kicks are half a step apart, and the error is still far smaller.
+    return options_.accuracy.value_or(default_block_accuracy) * precision_.step_factor *
+           (precision_.is_fourth_order ? 1.3 : 1);
+  }
+
+  // The blocks before the next record are of equal length.
+  double next_block(double left) const {
+    const double blocks = std::ceil(std::abs(left) / (eta() * plan_.timescale) - sliver);
+    return fixed_step(options_.dt, left / std::max(1.0, blocks));
+  }
+
+  void begin_block(double left) {
+    if (!(foreseen_steps_ > 0 && next_block(left) / block_ > 0.5 &&
+          next_block(left) / block_ < 1 + sliver)) {
+      foreseen_steps_ = 0;
+      plan_ = levels_->plan(plan_, precision_.is_fourth_order);
+    }
+    const double block = next_block(left);
+    if (!(std::abs(block - block_) <= sliver * std::abs(block))) kicked_ = {}, counted_ = 0;
+    block_ = block;
+    done_ = 0;
+  }
+
+  // The next step is the longest that starts at a whole multiple of itself.
+  void begin_top_step(double left) {
+    const double rest = (1 - done_) * block_;
+    if (done_ == 0 || rest == 0 || left / rest < 1 - sliver) begin_block(left);
+    top_halvings_ = 0;
+    while (top_halvings_ + 1 < max_depth &&
+           (std::fmod(done_, halved(1, top_halvings_)) != 0 || std::abs(length_of(0)) > span_)) {
+      ++top_halvings_;
+    }
+  }
+
+  double finish_top_step(double left) {
+    const double done = done_ + halved(1, top_halvings_), dt = length_of(0);
+    counted_ += halved(1, top_halvings_);
+    // A step too short to count begins a block of its own.
+    done_ = done - done_ == halved(1, top_halvings_) ? done : 0;
     levels_->restore_input_order();
+    if (levels_->has_underflowed()) throw StepUnderflow();
+    const bool has_arrived = std::abs(left - dt) <= sliver * std::abs(dt);
     // The caller looks at the particles now, and may need the memory for that.
-    if (longest_ == left || std::isfinite(span_)) levels_.reset();
-    return longest_;
+    if (has_arrived || std::isfinite(span_)) levels_.reset();
+    return has_arrived ? left : dt;
   }
 
   // Splits the fast particles again and again, down to a level that has none.
   void descend(std::size_t count) {
+    if (stack_.empty() && foreseen_steps_ > 0) {
+      --foreseen_steps_;
+      return stack_.push_back({count, false});
+    }
     const std::size_t top = stack_.size();
     do {
       const std::size_t depth = stack_.size(), first = first_of(depth);
+      // Judging a shared step takes a quarter as long as its forces, so it is done for several.
+      constexpr int steps_ahead = 4;
+      const bool is_shared = plan_.is_shared && depth == 0, is_fourth = precision_.is_fourth_order;
+      const block::TrialStep step{length_of(depth), eta(), is_fourth, is_shared,
+                                  is_shared && !is_fourth && top_halvings_ == 0 ? steps_ahead : 1};
       const std::optional<block::Split> split =
-          levels_->split(first, time() + start_of(depth), length_of(depth), max_depth - depth);
+          levels_->split(first, time() + start_of(depth), step, max_depth - top_halvings_ - depth);
       if (!split) {
-        stack_.resize(top);
+        while (stack_.size() > top) pop(-1);
+        if (stack_.empty()) levels_->restore_input_order();
         throw StepUnderflow();
       }
-      stack_.insert(stack_.end(), split->halvings, {first, false});
+      if (depth == 0) {
+        top_halvings_ += split->halvings;
+        if (split->holds_ahead) foreseen_steps_ = step.steps_ahead - 1;
+      } else {
+        stack_.insert(stack_.end(), split->halvings, {first, false});
+      }
       stack_.push_back({split->first_fast, false});
+      kick_at_end(stack_.size() - 1, 1);
     } while (stack_.back().first_fast < count);
   }
 
+  // Ends the deepest level's step, or with a sign of -1 takes back its start.
+  void pop(double sign) {
+    kick_at_end(stack_.size() - 1, sign);
+    stack_.pop_back();
+  }
+
+  bool has_slow(std::size_t depth) const { return first_of(depth) < stack_[depth].first_fast; }
+  // The part of a level's kick that comes at each end of its step.
+  double end_kick(std::size_t depth) const {
+    return precision_.is_fourth_order ? length_of(depth) / 6 : 0;
+  }
+
+  void kick_at_end(std::size_t depth, double sign) {
+    if (precision_.is_fourth_order && has_slow(depth))
+      levels_->kick_at_end(first_of(depth), stack_[depth].first_fast, sign * end_kick(depth));
+  }
+
   bool step_slow(std::size_t depth) {
-    const std::size_t first = first_of(depth), first_fast = stack_[depth].first_fast;
-    if (first == first_fast) return false;
-    drift_kick_drift(depth, start_of(depth), length_of(depth));
-    kicked_[depth] += static_cast<double>(first_fast - first);
+    if (!has_slow(depth)) return false;
+    const double dt = length_of(depth);
+    drift_kick_drift(depth, start_of(depth), dt, dt - 2 * end_kick(depth),
+                     precision_.is_fourth_order ? dt * dt / 24 : 0);
+    kicked_[top_halvings_ + depth] +=
+        static_cast<double>(stack_[depth].first_fast - first_of(depth));
     return true;
   }
 
-  // Moves the slow particles of one level from `start`, which counts from the longest step's.
-  void drift_kick_drift(std::size_t depth, double start, double dt) {
+  // Moves the slow particles of one level by dt from `start`, which counts from the top-level
+  // step's.
+  void drift_kick_drift(std::size_t depth, double start, double dt, double kick, double lead) {
     const std::size_t first = first_of(depth), first_fast = stack_[depth].first_fast;
-    levels_->drift(first, first_fast, dt / 2);
-    levels_->kick(first, first_fast, time() + start + dt / 2, dt);
-    levels_->drift(first, first_fast, dt / 2);
+    levels_->drift(first, first_fast, time() + start, dt / 2);
+    levels_->kick(first, first_fast, kick, lead);
+    levels_->drift(first, first_fast, time() + start + dt / 2, dt / 2);
   }
 
   // A stopped run may be resumed with an end that lies within its top-level step. It then goes on
   // as usual until even its shortest unfinished step would pass that end.
   bool must_cut_short(double left) const {
-    constexpr double sliver = 1e-9;
     const std::size_t depth = stack_.size() - 1;
-    return (start_of(depth) + length_of(depth) - left) / longest_ > sliver;
+    return (start_of(depth) + length_of(depth) - left) / length_of(0) > sliver;
   }
 
   // Brings every level to the time that the fastest have reached, by at most half its step:
   // forwards if it has yet to move, and backwards if it has moved past. Returns that time.
-  double cut_short(System& system) {
+  double cut_short() {
     const double reached = start_of(stack_.size()) + middle_due();
     for (; !stack_.empty(); stack_.pop_back()) {
       const std::size_t depth = stack_.size() - 1;
-      const double at = start_of(depth) + (stack_.back().is_kicked ? length_of(depth) : 0);
-      if (first_of(depth) < stack_.back().first_fast) drift_kick_drift(depth, at, reached - at);
+      const bool is_kicked = stack_.back().is_kicked;
+      const double at = start_of(depth) + (is_kicked ? length_of(depth) : 0);
+      const double owed = is_kicked ? end_kick(depth) : -end_kick(depth);
+      if (has_slow(depth)) drift_kick_drift(depth, at, reached - at, reached - at + owed, 0);
     }
-    system.forget_field();
+    done_ = 0;
     levels_->restore_input_order();
     levels_.reset();
     return reached;
   }
 
+  static double halved(double value, std::size_t times) {
+    return std::ldexp(value, -static_cast<int>(times));
+  }
   std::size_t first_of(std::size_t depth) const {
     return depth > 0 ? stack_[depth - 1].first_fast : 0;
   }
-  double length_of(std::size_t depth) const {
-    return std::ldexp(longest_, -static_cast<int>(depth));
-  }
+  double length_of(std::size_t depth) const { return halved(block_, top_halvings_ + depth); }
   // Start time of this level's step, relative to the top-level step.
   double start_of(std::size_t depth) const {
     double start = 0;
@@ -184,15 +305,23 @@ class BlockStepper final : public Stepper {
     return stack_.empty() || stack_.back().is_kicked ? 0 : length_of(stack_.size());
   }
 
-  static std::string named(const char* name, std::size_t depth) {
-    return name + ("_" + std::to_string(depth));
+  static std::string named(const char* name, std::size_t number) {
+    return name + ("_" + std::to_string(number));
   }
 
   StepOptions options_;
   block::Sharing sharing_;
-  double longest_ = 0, span_ = HUGE_VAL;
+  block::TracerSteps tracer_steps_;
+  std::optional<bool> has_gravity_;
+  StepPrecision precision_;
+  block::TopStep plan_;
+  double foreseen_steps_ = 0;  // that all may share, without being judged again
+  double span_ = HUGE_VAL;
+  double block_ = 0, done_ = 0;   // its length, and the share of it before the top-level step
+  std::size_t top_halvings_ = 0;  // from the block to the top-level step
   std::vector<Level> stack_;
-  std::array<double, max_depth + 1> kicked_{};  // slow particles, within the longest step
+  std::array<double, max_depth + 1> kicked_{};  // slow particles, by halvings of the block
+  double counted_ = 0;  // the blocks of this length, over which those were summed
   std::unique_ptr<block::Levels> levels_;
   std::vector<std::uint32_t> rows_;  // of the particles, while they are in input order in mid-step
 };

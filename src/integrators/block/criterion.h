@@ -1,41 +1,61 @@
 // The step criterion. A particle is too fast for a step that exceeds eta times its local dynamical
-// time (Zemp et al. 2007, MNRAS 376, 273), or eta times the free-fall time of an encounter on its
-// way. An encounter makes both bodies fast, so a heavy one takes the steps of what orbits it.
+// time (Zemp et al. 2007, MNRAS 376, 273) or the free-fall time of a close pair, or that is too
+// long for its flyby of a perturber. A pair makes both its bodies fast.
+//
+// The first two are judged at the middle of the step, and a flyby over the whole of it. The same
+// step taken backwards is then judged alike. A criterion that looked only at the start would give
+// infall longer steps than outflow, and the energy would drift (Quinn et al. 1997,
+// astro-ph/9710043; Dehnen 2017, MNRAS 472, 1226).
 #pragma once
 
-#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <vector>
 
+#include "force_term.h"
 #include "forces/force_method.h"
+#include "integrators/block/perturber_rule.h"
 #include "parallel/ranks.h"
 
 namespace galsim::block {
 
-using Velocities = std::array<const double*, 3>;
+struct CriterionOptions {
+  Physics physics;
+  Isa isa;
+  PerturberRule perturbers;
+};
+
+struct TrialStep {
+  double dt, eta;
+  bool kicks_at_ends;   // as well as in the middle
+  bool is_shared;       // so that the mean field makes only a few exceptions fast
+  int steps_ahead = 1;  // for how many such steps in a row the flybys are judged
+};
+
+// So many particles have this dynamical time.
+struct DynamicalTime {
+  double time, count;
+};
 
 class Criterion {
  public:
   virtual ~Criterion() = default;
 
-  // Takes the particles, and puts them in an order of its own, in which neighbours are adjacent.
-  // `scratch` has room for their velocities, and must be left alone for as long as they are judged.
-  virtual void survey(const Bodies& bodies, const Velocities& velocities, const Field& scratch) = 0;
-  // Which of the surveyed bodies is the k-th in that order.
+  // Takes the particles. `scratch` has room for their velocities. Both must be left alone for as
+  // long as they are judged.
+  virtual void survey(const MovingBodies& bodies, const Field& scratch) = 0;
+  // Where the particles are at the start. Those that are too few for a mean field are left out.
+  virtual const std::vector<DynamicalTime>& dynamical_times() const = 0;
+  // Sets is_fast[i] for each particle that is too fast, and leaves the others as they are. Returns
+  // whether that would hold for the steps ahead too, since no pair can be close.
+  virtual bool flag(const TrialStep& step, std::uint8_t* is_fast) = 0;
+  // Which of the bodies is the k-th in an order in which neighbours are adjacent.
   virtual std::uint32_t place_of(std::size_t k) const = 0;
-
-  // Sets is_fast[k] to whether the mean field is too fast for the step, and returns for how many.
-  virtual std::size_t flag_dense(double step, std::uint8_t* is_fast) = 0;
-  // Then flags those that have an encounter too. Gives up, and returns false, if a sample shows
-  // that more than `most` will be fast.
-  virtual bool flag_encounters(double step, std::size_t most, std::uint8_t* is_fast) = 0;
 };
 
-// `accuracy` is eta, in dt <= eta * t_dyn. With `ranks`, each rank tests its own particles against
-// those of all, and `most` counts those of all together.
-std::unique_ptr<Criterion> make_criterion(ThreadPool& pool, Isa isa, int dim,
-                                          const Physics& physics, double accuracy,
-                                          Ranks* ranks = nullptr);
+// Each rank tests its own particles against those of all.
+std::unique_ptr<Criterion> make_criterion(ThreadPool& pool, int dim,
+                                          const CriterionOptions& options, Ranks& ranks);
 
 }  // namespace galsim::block

@@ -1,4 +1,4 @@
-// The two searches of the step criterion: for the mean field's rate at a leaf, and for encounters.
+// The two searches of the step criterion: for the density around a leaf, and for close pairs.
 #pragma once
 
 #include <algorithm>
@@ -6,7 +6,6 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <limits>
 #include <vector>
 
 #include "forces/groups.h"
@@ -23,19 +22,10 @@ struct alignas(cache_line) CellMotions {
   static constexpr std::size_t size = Family<D>::size;
 
   double low[D][size], high[D][size];         // the box around the positions
-  double slowest[D][size], fastest[D][size];  // and around the velocities
+  double softening2[size], heaviest[size];    // the least and the greatest among the particles
   double centre[D][size], velocity[D][size];  // of the mass
   double mass[size];
-  double spread2[size];     // the mean squared distance of the mass from its centre
-  double softening2[size];  // the least
-  double heaviest[size];    // of the particles and the clumps within
-};
-
-// Particles in rows that may be read a vector beyond their end.
-template <std::size_t D>
-struct Movers {
-  std::array<const double*, D> position, velocity;
-  const double *mass, *softening;  // without the last, all have Search::softening
+  double spread2[size];  // the mean squared distance of the mass from its centre
 };
 
 template <std::size_t D>
@@ -53,60 +43,55 @@ struct Search {
 
   const Family<D>* families;
   const CellMotions<D>* motions;
-  Movers<D> movers;  // in tree order
-  double softening;
+  Bodies bodies;        // in tree order; their rows may be read a vector beyond the end
+  double softening;     // of those that have none of their own
   bool is_logarithmic;  // a force that falls as 1 / r
-  double step;
-  double strength;  // G (step / accuracy)^2
+  double strength;      // G (step / eta)^2
 };
 
-// The volume that some particles sweep out during the step, and the distance within which they can
-// have an encounter.
+// All that decides whether some particles can be close to others.
 template <std::size_t D>
-struct Sweep {
-  void include(std::size_t axis, double its_low, double its_high, double slowest, double fastest) {
-    low[axis] = std::min(low[axis], its_low);
-    high[axis] = std::max(high[axis], its_high);
-    behind[axis] = std::min({behind[axis], slowest * step, fastest * step});
-    ahead[axis] = std::max({ahead[axis], slowest * step, fastest * step});
-  }
-
-  static constexpr double none = std::numeric_limits<double>::infinity();
-  double step, heaviest = 0, softening2 = none;
-  double low[3] = {none, none, none}, high[3] = {-none, -none, -none};
-  double behind[3] = {none, none, none}, ahead[3] = {-none, -none, -none};  // of their paths
+struct Bounds {
+  Box<D> box{};
+  double heaviest = 0, softening2 = HUGE_VAL;
 };
 
 template <std::size_t D>
-Sweep<D> sweep_of_cells(const Search<D>& search, const Siblings& piece) {
-  Sweep<D> sweep{search.step};
-  const CellMotions<D>& cells = search.motions[piece.family];
-  for (std::size_t k = piece.lane; k < piece.lane + piece.cells; ++k) {
-    if (search.families[piece.family].count[k] == 0) continue;
-    for (std::size_t axis = 0; axis < D; ++axis) {
-      sweep.include(axis, cells.low[axis][k], cells.high[axis][k], cells.slowest[axis][k],
-                    cells.fastest[axis][k]);
-    }
-    sweep.heaviest = std::max(sweep.heaviest, cells.heaviest[k]);
-    sweep.softening2 = std::min(sweep.softening2, cells.softening2[k]);
+void include_cell(Bounds<D>& bounds, const CellMotions<D>& cells, std::size_t lane) {
+  for (std::size_t axis = 0; axis < D; ++axis) {
+    bounds.box.include(axis, cells.low[axis][lane]);
+    bounds.box.include(axis, cells.high[axis][lane]);
   }
-  return sweep;
+  bounds.heaviest = std::max(bounds.heaviest, cells.heaviest[lane]);
+  bounds.softening2 = std::min(bounds.softening2, cells.softening2[lane]);
 }
 
 template <std::size_t D>
-Sweep<D> sweep_of_rows(const Search<D>& search, const Movers<D>& movers, std::size_t first,
-                       std::size_t end) {
-  Sweep<D> sweep{search.step};
-  for (std::size_t i = first; i < end; ++i) {
-    for (std::size_t axis = 0; axis < D; ++axis) {
-      const double x = movers.position[axis][i], v = movers.velocity[axis][i];
-      sweep.include(axis, x, x, v, v);
-    }
-    const double softening = movers.softening ? movers.softening[i] : search.softening;
-    sweep.heaviest = std::max(sweep.heaviest, std::abs(movers.mass[i]));
-    sweep.softening2 = std::min(sweep.softening2, softening * softening);
+Bounds<D> bounds_of_cells(const Search<D>& search, const Siblings& piece) {
+  Bounds<D> bounds;
+  for (std::size_t k = piece.lane; k < piece.lane + piece.cells; ++k) {
+    if (search.families[piece.family].count[k] > 0)
+      include_cell(bounds, search.motions[piece.family], k);
   }
-  return sweep;
+  return bounds;
+}
+
+template <std::size_t D>
+Bounds<D> bounds_of_rows(const Search<D>& search, const Bodies& bodies, std::size_t first,
+                         std::size_t end) {
+  Bounds<D> bounds;
+  for (std::size_t i = first; i < end; ++i) {
+    for (std::size_t axis = 0; axis < D; ++axis) bounds.box.include(axis, bodies.position[axis][i]);
+    const double softening = bodies.softening ? bodies.softening[i] : search.softening;
+    bounds.heaviest = std::max(bounds.heaviest, std::abs(bodies.mass[i]));
+    bounds.softening2 = std::min(bounds.softening2, softening * softening);
+  }
+  return bounds;
+}
+
+inline bool has_slow(Group rows, const std::uint8_t* is_fast) {
+  const std::uint8_t* const end = is_fast + rows.first + rows.count;
+  return std::find(is_fast + rows.first, end, 0) != end;
 }
 
 // Where a density is wanted, and over what size it is smoothed.
@@ -119,38 +104,33 @@ struct Probe {
   double smear2, softening2;
 };
 
-// A cell of fewer particles is never taken for a clump, since their pairs tell as much.
-constexpr std::uint32_t least_in_clump = 4;
-
-// The candidates for an encounter, one array per field.
+// Bodies in arrays of their own: the coordinates, the masses and the softenings.
 template <std::size_t D>
-struct MoverList {
-  std::array<Buffer<double>, 2 * D + 2> columns;  // in the order of Movers
+struct BodyList {
+  std::array<Buffer<double>, D + 2> columns;
   std::size_t count = 0;
 };
 
 // One thread's working memory.
 template <std::size_t D>
 struct Neighbours {
-  MoverList<D> of_piece;
+  BodyList<D> of_piece;
   Buffer<double> all_places, places;  // in that list
   std::vector<Group> ranges;
-  std::vector<Cell> clumps;
   Buffer<std::uint32_t> queue, flags;
 };
 
 // The sum of m / s^3 over all the mass, smoothed over the size of the probe.
 template <Isa isa, std::size_t D>
-double sum_densities(const Search<D>& search, const Probe<D>& probe, Neighbours<D>& memory);
+double density_at(const Search<D>& search, const Probe<D>& probe, Neighbours<D>& memory);
 
-// Flags those of some rows that come too near to a particle or a clump of the tree within the step.
-// The sweep holds them all.
+// Flags those of some rows that are too near to a particle of the tree. `bounds` hold them all.
 template <Isa isa, std::size_t D>
-void flag_encounters(const Search<D>& search, const Sweep<D>& sweep, const Movers<D>& targets,
-                     Group rows, Neighbours<D>& memory, std::uint8_t* is_fast);
+void flag_close_pairs(const Search<D>& search, const Bounds<D>& bounds, const Bodies& targets,
+                      Group rows, Neighbours<D>& memory, std::uint8_t* is_fast);
 
-// Flags encounters among `count` particles, which are too few for a tree.
+// The same among particles that are too few for a tree.
 template <Isa isa, std::size_t D>
-void flag_all_encounters(const Search<D>& search, std::size_t count, std::uint8_t* is_fast);
+void flag_all_close_pairs(const Search<D>& search, std::uint8_t* is_fast);
 
 }  // namespace galsim::block

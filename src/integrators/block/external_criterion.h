@@ -1,4 +1,5 @@
-// Which particles cross the external fields too fast for a step.
+// The drift follows the external fields by itself. But their tides bend the particles' paths around
+// each other, and the kicks of self-gravity must resolve that.
 #pragma once
 
 #include <cstdint>
@@ -8,25 +9,9 @@
 
 namespace galsim::block {
 
-// Samples the fields along each particle's path, so it serves a user's own as well.
-class ExternalCriterion {
- public:
-  ExternalCriterion(System& system, double accuracy) : system_(system), accuracy_(accuracy) {}
-
-  // Flags the particles, in the order of `sorted`, for which the step exceeds that share of the
-  // field's dynamical time. With `checks_curvature`, also those whose acceleration is far from
-  // linear in time, as on a fast pass by a centre; across a jump in a field no step would be short
-  // enough.
-  void flag(const MovingBodies& bodies, const Criterion& sorted, double time, double step,
-            bool checks_curvature, std::uint8_t* is_fast);
-
- private:
-  Field sample(std::size_t which, double time);
-
-  System& system_;
-  double accuracy_;
-  Particles batch_;
-  std::array<FieldBuffer, 4> samples_;
-};
+// Sets is_fast[i] to whether the step exceeds eta times the tidal time along particle i's path. It
+// samples the fields at both ends, so it serves a user's own as well.
+void flag_tides(System& system, const MovingBodies& bodies, double time, const TrialStep& step,
+                std::uint8_t* is_fast);
 
 }  // namespace galsim::block

@@ -1,27 +1,12 @@
 #include "integrators/block/levels.h"
 
 #include <algorithm>
-#include <atomic>
 #include <cmath>
 
 #include "integrators/block/block.h"
+#include "integrators/block/external_criterion.h"
 
 namespace galsim::block {
-namespace {
-
-Velocities velocities_from(const Particles& particles, std::size_t first) {
-  Velocities velocities{};
-  for (std::size_t axis = 0; axis < static_cast<std::size_t>(particles.dim); ++axis) {
-    velocities[axis] = particles.velocity[axis].data() + first;
-  }
-  return velocities;
-}
-
-double accuracy_of(const StepOptions& options) {
-  return options.accuracy.value_or(default_block_accuracy);
-}
-
-}  // namespace
 
 // With MPI the system's solver is collective, so a level on one rank takes the direct sum.
 Levels::Levels(System& system, const StepOptions& options, Sharing& sharing)
@@ -29,20 +14,23 @@ Levels::Levels(System& system, const StepOptions& options, Sharing& sharing)
       particles_(system.particles()),
       sharing_(sharing),
       order_(system.pool(), particles_, options.shared ? &options.shared->indices() : nullptr),
+      criterion_options_{options.physics, options.isa,
+                         PerturberRule(particles_.bodies(), sharing.ranks())},
       alone_{this_rank_,
-             make_criterion(system.pool(), options.isa, particles_.dim, options.physics,
-                            accuracy_of(options)),
+             make_criterion(system.pool(), particles_.dim, criterion_options_, this_rank_),
              {options.shared ? *options.direct_sum : system.self_gravity(), *options.direct_sum,
-              options.crossover}},
-      external_(system, accuracy_of(options)) {
+              options.crossover}} {
+  // It is far below the error of the kicks, even for a cold cluster on a fast orbit.
+  constexpr double drift_tolerance = 1e-9;
   system.release_field();
   make_room();
+  if (!system.other_forces().is_empty())
+    field_drift_.emplace(system, options.isa, scaled_tolerance(drift_tolerance, options));
   if (options.shared == nullptr) return;
-  Ranks& ranks = options.shared->ranks();
+  Ranks& ranks = sharing.ranks();
   together_.emplace(
       LevelSolver{ranks,
-                  make_criterion(system.pool(), options.isa, particles_.dim, options.physics,
-                                 accuracy_of(options), &ranks),
+                  make_criterion(system.pool(), particles_.dim, criterion_options_, ranks),
                   {system.self_gravity(), *options.shared_direct_sum, options.crossover, &ranks}});
 }
 
@@ -57,9 +45,26 @@ Levels::LevelSolver& Levels::take_level(std::size_t first, std::size_t first_fas
   return together_ && sharing_.is_shared(first) ? *together_ : alone_;
 }
 
-std::optional<Split> Levels::split(std::size_t first, double time, double step,
-                                   std::size_t max_halvings) {
+Levels::LevelSolver& Levels::survey(std::size_t first) {
   LevelSolver& solver = take_level(first, sharing_.total(particles_));
+  solver.criterion->survey(level_from(first), scratch_);
+  return solver;
+}
+
+MovingBodies Levels::level_from(std::size_t first) const {
+  return rows_of(moving_bodies(particles_), sharing_.own_row(first), particles_.size());
+}
+
+TopStep Levels::plan(const TopStep& previous, bool is_fourth_order) {
+  surveyed_ = &survey(0);
+  return plan_top_step(surveyed_->criterion->dynamical_times(), previous, is_fourth_order,
+                       sharing_.ranks());
+}
+
+std::optional<Split> Levels::split(std::size_t first, double time, const TrialStep& step,
+                                   std::size_t max_halvings) {
+  LevelSolver& solver = surveyed_ != nullptr ? *std::exchange(surveyed_, nullptr) : survey(first);
+  if (has_underflowed_) return std::nullopt;
   if (!together_ || &solver == &*together_)
     return find_split(solver, first, time, step, max_halvings);
   Ranks& ranks = together_->ranks;
@@ -70,72 +75,124 @@ std::optional<Split> Levels::split(std::size_t first, double time, double step,
   return split;
 }
 
+// Where few particles are slow, all take the shorter step. Once the pairs and the flybys have been
+// searched for, fewer are worth a level of their own.
 std::optional<Split> Levels::find_split(LevelSolver& solver, std::size_t first, double time,
-                                        double step, std::size_t max_halvings) {
-  constexpr std::size_t reserved_halvings = 30;  // of the halvings that are left
+                                        TrialStep step, std::size_t max_halvings) {
+  constexpr double most_fast = 0.7;
   const std::size_t row = sharing_.own_row(first), total = sharing_.total(particles_);
-  const MovingBodies bodies = rows_of(moving_bodies(particles_), row, particles_.size());
-  Criterion& criterion = *solver.criterion;
+  const MovingBodies bodies = level_from(first);
+  const auto exceeds = [&](std::size_t count, double share) {
+    return static_cast<double>(count) > share * static_cast<double>(total - first);
+  };
   std::uint8_t* const is_fast = is_fast_.data();
-  criterion.survey(bodies, bodies.velocity, scratch_);
-  // A level's kick costs as much for a fast particle as for a slow one. So if most are fast, it is
-  // cheaper to halve the step for all.
-  const std::size_t most_fast = (total - first) / 2;
-  for (std::size_t halvings = 0; halvings < max_halvings; ++halvings, step /= 2) {
-    if (solver.ranks.sum(criterion.flag_dense(step, is_fast)) > most_fast) continue;
-    if (!criterion.flag_encounters(step, most_fast, is_fast)) continue;
-    if (!system_.other_forces().is_empty()) {
-      external_.flag(bodies, criterion, time, step, max_halvings - halvings > reserved_halvings,
-                     is_fast);
+  const auto count_fast = [&] {
+    return static_cast<std::size_t>(std::count(is_fast, is_fast + bodies.count, 1));
+  };
+  Criterion& criterion = *solver.criterion;
+  const auto count_dense = [&] {
+    double count = 0;
+    for (const DynamicalTime& some : criterion.dynamical_times())
+      count += std::abs(step.dt) > step.eta * some.time ? some.count : 0;
+    return static_cast<std::size_t>(count);
+  };
+  for (std::size_t halvings = 0; halvings < max_halvings; ++halvings, step.dt /= 2) {
+    if (!step.is_shared && exceeds(solver.ranks.sum(count_dense()), most_dense)) continue;
+    std::fill_n(is_fast, bodies.count, 0);
+    if (field_drift_) {
+      flag_tides(system_, bodies, time, step, is_fast);
+      if (exceeds(solver.ranks.sum(count_fast()), most_dense)) continue;
     }
-    const auto own_fast = static_cast<std::size_t>(std::count(is_fast, is_fast + bodies.count, 1));
-    const std::size_t all_fast = solver.ranks.sum(own_fast);
-    if (all_fast > most_fast) continue;
+    const bool is_foreseen = criterion.flag(step, is_fast) && !field_drift_;
+    const std::size_t own_fast = count_fast(), all_fast = solver.ranks.sum(own_fast);
+    if (exceeds(all_fast, most_fast)) continue;
     if (own_fast > 0) put_slow_first(criterion, row, bodies.count - own_fast);
     sharing_.note_group(total - all_fast, particles_.size() - own_fast);
-    return Split{halvings, total - all_fast};
+    return Split{halvings, total - all_fast, is_foreseen && all_fast == 0 && halvings == 0};
   }
   return std::nullopt;
 }
 
 // Each kind keeps the criterion's order, in which a tree finds its particles near each other.
 void Levels::put_slow_first(const Criterion& sorted, std::size_t row, std::size_t slow_count) {
+  end_field_.reset();
   std::uint32_t* const from = spare_indices();
   std::size_t next[] = {0, slow_count};
   for (std::size_t k = 0; k < particles_.size() - row; ++k) {
-    from[next[is_fast_[k]]++] = sorted.place_of(k);
+    const std::uint32_t place = sorted.place_of(k);
+    from[next[is_fast_[place]]++] = place;
   }
   order_.reorder(row, from, scratch_.acceleration[0]);
 }
 
-// x += v dt
-void Levels::drift(std::size_t first, std::size_t first_fast, double dt) {
-  const std::size_t row = sharing_.own_row(first);
-  add_scaled(particles_.position, row, sharing_.own_row(first_fast),
-             velocities_from(particles_, row), dt);
+void Levels::drift(std::size_t first, std::size_t first_fast, double time, double dt) {
+  const std::size_t row = sharing_.own_row(first), end = sharing_.own_row(first_fast);
+  end_field_.reset();
+  if (!field_drift_) {
+    const MovingBodies slow = rows_of(moving_bodies(particles_), row, end);
+    return add_scaled(particles_.position, row, end, slow.velocity, dt);
+  }
+  const FieldDrift::Outcome outcome =
+      field_drift_->move(row, end, time, dt).of_all(sharing_.ranks());
+  if (system_.work_of_fields) *system_.work_of_fields += outcome.work;
+  has_underflowed_ |= outcome.has_underflowed;
 }
 
-// v += a dt. An external field acts on a particle at its own step.
-void Levels::kick(std::size_t first, std::size_t first_fast, double time, double dt) {
-  constexpr std::uint64_t work_of_split = 500;  // for each particle, in interactions
+void Levels::kick(std::size_t first, std::size_t first_fast, double dt, double lead) {
+  evaluate(first, first_fast, lead);
+  system_.particles_kicked +=
+      static_cast<double>((lead != 0 ? 3 : 1) * (sharing_.total(particles_) - first));
+  add_scaled(particles_.velocity, sharing_.own_row(first), particles_.size(), rates_of(scratch_),
+             dt);
+}
+
+void Levels::kick_at_end(std::size_t first, std::size_t first_fast, double dt) {
+  const bool is_shared = !together_ && first == 0 && first_fast == particles_.size();
+  if (!is_shared || !end_field_) {
+    end_field_.reset();
+    evaluate(first, first_fast, 0);
+  }
+  if (is_shared && !end_field_) {
+    std::swap(memory_, spare_);
+    end_field_ = scratch_;
+    make_room();
+  }
+  add_scaled(particles_.velocity, sharing_.own_row(first), particles_.size(),
+             rates_of(end_field_.value_or(scratch_)), dt);
+}
+
+// Leaves the accelerations in scratch_.
+void Levels::evaluate(std::size_t first, std::size_t first_fast, double lead) {
+  constexpr std::uint64_t work_of_split = 300;  // for each particle, in interactions
   LevelSolver& solver = take_level(first, first_fast);
-  const MovingBodies all = moving_bodies(particles_);
-  const std::size_t row = sharing_.own_row(first), fast_row = sharing_.own_row(first_fast);
+  const std::size_t row = sharing_.own_row(first), slow = sharing_.own_row(first_fast) - row;
+  const MovingBodies bodies = level_from(first);
   std::uint64_t work = 0;
   system_.time_as_forces([&] {
-    if (row == all.count && solver.ranks.is_alone()) return;
-    work = solver.slow_field.evaluate(rows_of(all, row, all.count), fast_row - row, scratch_);
-    system_.other_forces().add_to(scratch_, rows_of(all, row, fast_row), time);
+    if (bodies.count == 0 && solver.ranks.is_alone()) return;
+    work = solver.slow_field.evaluate(bodies, slow, scratch_);
+    if (lead != 0) solver.slow_field.evaluate(led_by_field(bodies, lead), slow, scratch_);
   });
-  if (SharedRows* const shared = sharing_.shared()) {
-    shared->note_level_work(shared->total() - first, work + work_of_split * (all.count - row));
-  }
-  const auto& [ax, ay, az] = scratch_.acceleration;
-  add_scaled(particles_.velocity, row, all.count, {ax, ay, az}, dt);
+  const std::size_t count = sharing_.total(particles_) - first;
+  if (SharedRows* const shared = sharing_.shared())
+    shared->note_level_work(count, work + work_of_split * bodies.count);
+  if (field_drift_) cancel_net_force(system_.pool(), solver.ranks, bodies, scratch_);
 }
 
-void Levels::add_scaled(std::array<std::vector<double>, 3>& to, std::size_t row, std::size_t end,
-                        const Velocities& from, double factor) {
+Bodies Levels::led_by_field(Bodies bodies, double lead) {
+  const Field led = spare_.field(bodies.dim, bodies.count);
+  system_.pool().for_ranges(bodies.count, streaming_range, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t axis = 0; axis < static_cast<std::size_t>(bodies.dim); ++axis) {
+      const double *const x = bodies.position[axis], *const a = scratch_.acceleration[axis];
+      for (std::size_t i = begin; i < end; ++i) led.acceleration[axis][i] = x[i] + lead * a[i];
+    }
+  });
+  bodies.position = rates_of(led);
+  return bodies;
+}
+
+void Levels::add_scaled(Axes& to, std::size_t row, std::size_t end, const Rates& from,
+                        double factor) {
   if (row < end && !galsim::add_scaled(system_.pool(), to, row, end, from, factor)) {
     require_finite_motion(particles_, order_.input_indices().data());
   }

@@ -67,31 +67,28 @@ class BlobWalk {
 };
 
 template <std::size_t D>
-bool may_meet(const Search<D>& search, const Sweep<D>& a, const Sweep<D>& b) {
+bool may_meet(const Search<D>& search, const Bounds<D>& a, const Bounds<D>& b) {
   double s2 = std::max(a.softening2, b.softening2);
   for (std::size_t axis = 0; axis < D; ++axis) {
-    const auto gap = [axis](const Sweep<D>& below, const Sweep<D>& above) {
-      return above.low[axis] - below.high[axis] +
-             std::min(0.0, above.behind[axis] - below.ahead[axis]);
-    };
-    const double least = std::max({0.0, gap(a, b), gap(b, a)});
-    s2 += least * least;
+    const double gap =
+        std::max({0.0, a.box.low[axis] - b.box.high[axis], b.box.low[axis] - a.box.high[axis]});
+    s2 += gap * gap;
   }
-  return search.is_too_near(a.heaviest + b.heaviest, s2);
+  return search.is_too_near(2 * std::max(a.heaviest, b.heaviest), s2);
 }
 
 // The root's, and then those of the outline.
 template <std::size_t D>
-std::vector<Sweep<D>> sweeps_of(const MotionTree<D>& own, std::size_t most) {
+std::vector<Bounds<D>> outline_bounds(const MotionTree<D>& own, std::size_t most) {
   if (!own.has_tree()) return {};
-  std::vector<Sweep<D>> sweeps{sweep_of_cells(own.search(), {0, 0, 1, {}})};
+  std::vector<Bounds<D>> bounds{bounds_of_cells(own.search(), {0, 0, 1, {}})};
   for (const Cell cell : outline_of(own.tree(), no_fast, most).cells) {
-    sweeps.push_back(sweep_of_cells(own.search(), {cell.family, cell.lane, 1, {}}));
+    bounds.push_back(bounds_of_cells(own.search(), {cell.family, cell.lane, 1, {}}));
   }
-  return sweeps;
+  return bounds;
 }
 
-// The rows that may have an encounter on one other rank, in groups of neighbours.
+// The rows that may be near a particle of one other rank, in groups of neighbours.
 struct Visitors {
   std::vector<std::uint32_t> rows;
   std::vector<Group> groups;  // of those
@@ -101,13 +98,13 @@ template <std::size_t D>
 std::vector<Visitors> choose_visitors(Ranks& ranks, const MotionTree<D>& own,
                                       const std::uint8_t* is_fast) {
   const Search<D>& search = own.search();
-  const std::vector<Sweep<D>> mine = sweeps_of(own, outline_size_for(ranks.size()));
-  const std::vector<std::vector<Sweep<D>>> others = ranks.lists_of_others(mine);
+  const std::vector<Bounds<D>> mine = outline_bounds(own, outline_size_for(ranks.size()));
+  const std::vector<std::vector<Bounds<D>>> others = ranks.lists_of_others(mine);
   std::vector<Visitors> visitors(ranks.size());
   std::uint64_t tests = 0;
   for (std::size_t rank = 0; rank < ranks.size() && !mine.empty(); ++rank) {
-    std::vector<Sweep<D>> near;
-    for (const Sweep<D>& cell : others[rank]) {
+    std::vector<Bounds<D>> near;
+    for (const Bounds<D>& cell : others[rank]) {
       if (may_meet(search, mine[0], cell)) near.push_back(cell);
     }
     tests += others[rank].size();
@@ -115,10 +112,10 @@ std::vector<Visitors> choose_visitors(Ranks& ranks, const MotionTree<D>& own,
     auto& [rows, groups] = visitors[rank];
     for (const Siblings& piece : own.pieces()) {
       const auto [first, count] = piece.particles;
-      if (std::count(is_fast + first, is_fast + first + count, 0) == 0) continue;
-      const Sweep<D> sweep = sweep_of_cells(search, piece);
-      const auto meets = [&](const Sweep<D>& cell) {
-        return ++tests, may_meet(search, sweep, cell);
+      if (!has_slow(piece.particles, is_fast)) continue;
+      const Bounds<D> bounds = bounds_of_cells(search, piece);
+      const auto meets = [&](const Bounds<D>& cell) {
+        return ++tests, may_meet(search, bounds, cell);
       };
       if (!meets(near[0]) || std::none_of(near.begin() + 1, near.end(), meets)) continue;
       const auto before = static_cast<std::uint32_t>(rows.size());
@@ -133,22 +130,21 @@ std::vector<Visitors> choose_visitors(Ranks& ranks, const MotionTree<D>& own,
 }
 
 template <std::size_t D>
-void pack(const Movers<D>& movers, const Visitors& visitors, Parcel& parcel) {
+void pack(const Bodies& bodies, const Visitors& visitors, Parcel& parcel) {
   parcel.put_list(visitors.groups);
   std::vector<double> values(visitors.rows.size());
   const auto put = [&](const double* column) {
     for (std::size_t k = 0; k < values.size(); ++k) values[k] = column[visitors.rows[k]];
     parcel.put(values.data(), values.size());
   };
-  for (const double* column : movers.position) put(column);
-  for (const double* column : movers.velocity) put(column);
-  put(movers.mass);
-  if (movers.softening != nullptr) put(movers.softening);
+  for (std::size_t axis = 0; axis < D; ++axis) put(bodies.position[axis]);
+  put(bodies.mass);
+  if (bodies.softening != nullptr) put(bodies.softening);
 }
 
 // Tests the particles that other ranks have sent, and replaces them by their flags.
 template <std::size_t D>
-void answer(MotionTree<D>& own, MoverList<D>& room, Parcel& parcel) {
+void answer(MotionTree<D>& own, BodyList<D>& room, Parcel& parcel) {
   const auto groups = parcel.get_list<std::vector<Group>>();
   const std::size_t count = groups.back().first + groups.back().count;
   std::size_t next = 0;
@@ -157,17 +153,16 @@ void answer(MotionTree<D>& own, MoverList<D>& room, Parcel& parcel) {
     parcel.get(column, count);
     return column;
   };
-  Movers<D> visitors{};
-  for (const double*& column : visitors.position) column = get();
-  for (const double*& column : visitors.velocity) column = get();
+  Bodies visitors{{D, count}};
+  for (std::size_t axis = 0; axis < D; ++axis) visitors.position[axis] = get();
   visitors.mass = get();
-  if (own.search().movers.softening != nullptr) visitors.softening = get();
+  if (own.search().bodies.softening != nullptr) visitors.softening = get();
 
   std::vector<std::uint8_t> is_fast(count);
   own.for_each(groups.size(), 3, [&](auto isa, std::size_t k, Neighbours<D>& memory) {
     const auto [first, rows] = groups[k];
-    flag_encounters<isa>(own.search(), sweep_of_rows(own.search(), visitors, first, first + rows),
-                         visitors, groups[k], memory, is_fast.data());
+    flag_close_pairs<isa>(own.search(), bounds_of_rows(own.search(), visitors, first, first + rows),
+                          visitors, groups[k], memory, is_fast.data());
   });
   parcel = Parcel(parcel.rank);
   parcel.put_list(is_fast);
@@ -198,7 +193,7 @@ void add_remote_densities(Ranks& ranks, MotionTree<D>& own, std::vector<double>&
     const auto probes = parcel.get_list<std::vector<Probe<D>>>();
     std::vector<double> sums(probes.size());
     own.for_each(probes.size(), 32, [&](auto isa, std::size_t k, Neighbours<D>& memory) {
-      sums[k] = sum_densities<isa>(own.search(), probes[k], memory);
+      sums[k] = density_at<isa>(own.search(), probes[k], memory);
     });
     parcel = Parcel(parcel.rank);
     parcel.put(sums.data(), sums.size());
@@ -209,15 +204,15 @@ void add_remote_densities(Ranks& ranks, MotionTree<D>& own, std::vector<double>&
 }
 
 template <std::size_t D>
-void flag_remote_encounters(Ranks& ranks, MotionTree<D>& own, std::uint8_t* is_fast) {
+void flag_remote_pairs(Ranks& ranks, MotionTree<D>& own, std::uint8_t* is_fast) {
   const std::vector<Visitors> visitors = choose_visitors(ranks, own, is_fast);
   std::vector<Parcel> parcels;
   for (std::size_t rank = 0; rank < ranks.size(); ++rank) {
     if (visitors[rank].rows.empty()) continue;
-    pack(own.search().movers, visitors[rank], parcels.emplace_back(rank));
+    pack<D>(own.search().bodies, visitors[rank], parcels.emplace_back(rank));
   }
   parcels = ranks.exchange(std::move(parcels));
-  MoverList<D> room;
+  BodyList<D> room;
   for (Parcel& parcel : parcels) answer(own, room, parcel);
   for (Parcel& parcel : ranks.exchange(std::move(parcels))) {
     const auto flags = parcel.get_list<std::vector<std::uint8_t>>();
@@ -228,7 +223,7 @@ void flag_remote_encounters(Ranks& ranks, MotionTree<D>& own, std::uint8_t* is_f
 
 template void add_remote_densities(Ranks&, MotionTree<2>&, std::vector<double>&);
 template void add_remote_densities(Ranks&, MotionTree<3>&, std::vector<double>&);
-template void flag_remote_encounters(Ranks&, MotionTree<2>&, std::uint8_t*);
-template void flag_remote_encounters(Ranks&, MotionTree<3>&, std::uint8_t*);
+template void flag_remote_pairs(Ranks&, MotionTree<2>&, std::uint8_t*);
+template void flag_remote_pairs(Ranks&, MotionTree<3>&, std::uint8_t*);
 
 }  // namespace galsim::block

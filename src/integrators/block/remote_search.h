@@ -15,8 +15,8 @@ namespace galsim::block {
 template <std::size_t D>
 void add_remote_densities(Ranks& ranks, MotionTree<D>& own, std::vector<double>& densities);
 
-// Flags encounters with the other ranks' particles. The tree must have been prepared for the step.
+// Flags the particles that are too near to one of another rank.
 template <std::size_t D>
-void flag_remote_encounters(Ranks& ranks, MotionTree<D>& own, std::uint8_t* is_fast);
+void flag_remote_pairs(Ranks& ranks, MotionTree<D>& own, std::uint8_t* is_fast);
 
 }  // namespace galsim::block

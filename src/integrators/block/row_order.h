@@ -1,6 +1,7 @@
 // Reorders the rows of particles in place, and remembers the way back.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <cstring>
 #include <numeric>
@@ -64,7 +65,7 @@ class RowOrder {
     } else {
       for (std::uint32_t row = 0; row < index_.size(); ++row) rows[index_[row]] = row;
     }
-    reorder(0, rows.data(), spare);
+    if (!std::is_sorted(rows.begin(), rows.end())) reorder(0, rows.data(), spare);
     return rows;
   }
 

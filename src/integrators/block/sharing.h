@@ -20,6 +20,7 @@ class Sharing {
   explicit Sharing(SharedRows* shared) : shared_(shared) {}
 
   SharedRows* shared() const { return shared_; }
+  Ranks& ranks() { return shared_ ? shared_->ranks() : lone_rank_; }
   std::size_t total(const Particles& own) const { return shared_ ? shared_->total() : own.size(); }
   // This rank's first row in the group that starts at `first`, or its end if that is total().
   std::size_t own_row(std::size_t first) const;
@@ -46,6 +47,7 @@ class Sharing {
   void return_to_owners(const StepperMemory& memory, System& system, std::vector<double>& rows);
 
   SharedRows* shared_;
+  Ranks lone_rank_;
   std::map<std::size_t, std::size_t> own_rows_{{0, 0}};  // for the start of each group
   std::size_t gathered_from_ = SIZE_MAX;                 // the first rank has all the later rows
   bool is_fresh_ = false;                                // from start_step()

@@ -1,5 +1,7 @@
 #include "integrators/block/slow_field.h"
 
+#include <cmath>
+
 #include "forces/choice.h"
 #include "integrators/block/rows.h"
 
@@ -46,6 +48,37 @@ std::uint64_t SlowField::evaluate(const Bodies& bodies, std::size_t slow_count,
       field.acceleration[axis][i] += part.acceleration[axis][i];
   }
   return work + method.work();
+}
+
+void cancel_net_force(ThreadPool& pool, Ranks& ranks, const Bodies& bodies, const Field& field) {
+  const auto dim = static_cast<std::size_t>(bodies.dim);
+  const auto signed_size = [&](std::size_t i) {
+    double size = 0;
+    for (std::size_t axis = 0; axis < dim; ++axis) size += std::abs(field.acceleration[axis][i]);
+    return std::copysign(size, bodies.mass[i]);
+  };
+  using Sums = std::array<double, 4>;  // of the forces, and of their sizes
+  const auto sum_range = [&](std::size_t begin, std::size_t end) {
+    Sums part{};
+    for (std::size_t i = begin; i < end; ++i) {
+      for (std::size_t axis = 0; axis < dim; ++axis)
+        part[axis] += bodies.mass[i] * field.acceleration[axis][i];
+      part[3] += bodies.mass[i] * signed_size(i);
+    }
+    return part;
+  };
+  Sums sums = pool.reduce<Sums>(bodies.count, sum_range, [](Sums& whole, const Sums& part) {
+    for (std::size_t k = 0; k < whole.size(); ++k) whole[k] += part[k];
+  });
+  ranks.sum(sums.data(), sums.size());
+  if (!(sums[3] > 0)) return;
+  pool.for_ranges(bodies.count, streaming_range, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t i = begin; i < end; ++i) {
+      const double share = signed_size(i) / sums[3];
+      for (std::size_t axis = 0; axis < dim; ++axis)
+        field.acceleration[axis][i] -= share * sums[axis];
+    }
+  });
 }
 
 }  // namespace galsim::block

@@ -29,4 +29,9 @@ class SlowField {
   FieldBuffer part_;
 };
 
+// Approximate forces do not quite sum to zero. What is left would push a satellite along its orbit,
+// with more work than the error of its internal energy. This changes each force by the same tiny
+// share of its size, so that nothing is left.
+void cancel_net_force(ThreadPool& pool, Ranks& ranks, const Bodies& bodies, const Field& field);
+
 }  // namespace galsim::block

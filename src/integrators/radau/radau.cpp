@@ -5,6 +5,7 @@
 #include <cmath>
 #include <limits>
 
+#include "integrators/radau/flyby_limit.h"
 #include "integrators/radau/radau_step.h"
 #include "text/exact_text.h"
 
@@ -43,7 +44,8 @@ class Radau final : public Stepper {
       : Stepper(time, steps),
         accuracy_(options.accuracy.value_or(default_radau_accuracy)),
         fixed_(options.dt),
-        step_(options.physics, options.isa) {}
+        step_(options.physics, options.isa),
+        flybys_(options.physics, options.isa) {}
 
   void particles_changed() override { history_ = {}, planned_ = 0; }
 
@@ -119,6 +121,11 @@ class Radau final : public Stepper {
     double length = planned_ > 0 ? planned_ : first_length(system.particles(), left);
     // Any step advances a time of 0, so there the length that was expected sets the limit.
     const double shortest = std::max({2 * epsilon * std::abs(system.time), 1e-20 * length, 1e-150});
+    // On a bound orbit a step covers about eta times the distance, so this limits only flybys.
+    const double longest_path = 3 * accuracy_, planned = std::min(length, std::abs(left));
+    const double limit =
+        flybys_.of(system.pool(), system.particles(), std::copysign(planned, left), longest_path);
+    if (limit < planned) length = limit;
     while (true) {
       length = std::max(length, shortest);
       const double tried = std::min(length, std::abs(left));
@@ -157,6 +164,7 @@ class Radau final : public Stepper {
   double planned_ = 0;  // the next step's length; 0 before the first
   History history_;
   radau::Step step_;
+  radau::FlybyLimit flybys_;
 };
 
 }  // namespace

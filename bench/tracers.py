@@ -1,0 +1,64 @@
+"""Times tracers in a Milky Way with `gal run --until`, in turn with peers, and measures their errors."""
+import argparse
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from setting import CORES, machine, output_of, quoted
+from timing import in_turn, report
+
+MILKY_WAY = ("--external miyamoto-nagai:mass=6.8e10,a=3,b=0.28 --external hernquist:mass=5e9,scale=1 "
+             "--external hernquist:mass=1.71e9,scale=0.07 --external nfw:mass=5.4e11,scale=15.62")
+GIGAYEAR = 1.0227121650537077  # in kpc / (km/s)
+HEADER = "x [kpc],y [kpc],z [kpc],vx [km/s],vy [km/s],vz [km/s],mass [Msun]"
+
+
+def write_halo_stars(path: Path, count: int, seed: int) -> None:
+    """Stars from 4 to 30 kpc, on orbits of every shape, so that many cross the disc."""
+    random = np.random.default_rng(seed)
+    directions = random.normal(size=(count, 3))
+    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+    positions = directions * np.exp(random.uniform(np.log(4), np.log(30), (count, 1)))
+    table = np.column_stack([positions, random.normal(0, 120, (count, 3)), np.zeros(count)])
+    np.savetxt(path, table, delimiter=",", header=HEADER, comments="")
+
+
+def positions_in(path: Path) -> NDArray[np.float64]:
+    return np.loadtxt(path, delimiter=",", skiprows=1, usecols=(0, 1, 2))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("gal", type=lambda path: quoted(Path(path).resolve()))
+    parser.add_argument("-n", type=int, default=10_000)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--peer", nargs=2, action="append", default=[], metavar=("NAME", "LINE"),
+                        help="LINE moves the table {file} by 1 Gyr, and writes one like it to {out}")
+    parser.add_argument("--rounds", type=int, default=3)
+    options = parser.parse_args()
+    print(machine())
+    with tempfile.TemporaryDirectory() as folder:
+        start, exact = Path(folder, "start.csv"), Path(folder, "exact.csv")
+        write_halo_stars(start, options.n, options.seed)
+        ours = f"{options.gal} run {{file}} -o {{out}} --until {GIGAYEAR!r} {MILKY_WAY}"
+        lines = {"1 thread": f"{ours} --threads 1", f"{CORES} threads": ours, **dict(options.peer)}
+        ends = {name: Path(folder, f"{k}.csv") for k, name in enumerate(lines)}
+        runs = in_turn({name: line.format(file=quoted(start), out=quoted(ends[name]))
+                        for name, line in lines.items()}, options.rounds)
+
+        # Under radau all share the shortest step, so it serves as the reference for a sample only.
+        sample = min(options.n, 500)
+        start.write_text("".join(start.read_text().splitlines(keepends=True)[:sample + 1]))
+        output_of(ours.format(file=quoted(start), out=quoted(exact)) + " --integrator radau")
+        for name, result in runs.items():
+            errors = 1000 * np.linalg.norm(positions_in(ends[name])[:sample] - positions_in(exact), axis=1)
+            report(f"tracers: {name}",
+                   f"{result.median:.3f} s, {result.median / runs['1 thread'].median:.2f} of ours on "
+                   f"one thread; off by a median {np.median(errors):.1e} pc, and 99% within "
+                   f"{np.quantile(errors, 0.99):.1e} pc")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,209 @@
+#include "support/random_runs.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/vector3.h"
+#include "data/rows.h"
+#include "models/random.h"
+#include "text/exact_text.h"
+#include "text/words.h"
+
+namespace galsim::test {
+namespace {
+
+// G is 1, and the main system has a mass and a radius of about 1.
+class RunComposer {
+ public:
+  RunComposer(std::uint64_t seed, std::size_t max_count)
+      : random_(seed),
+        seed_(seed),
+        count_(static_cast<std::size_t>(between(300, static_cast<double>(max_count)))) {}
+
+  RandomRun compose() {
+    using Kind = void (RunComposer::*)();
+    constexpr Kind kinds[kinds_of_run] = {&RunComposer::sphere,     &RunComposer::disc,
+                                          &RunComposer::collapse,   &RunComposer::merger,
+                                          &RunComposer::satellite,  &RunComposer::flyby,
+                                          &RunComposer::black_hole, &RunComposer::tracers};
+    run_.softening = between(0.008, 0.08);
+    (this->*kinds[seed_ % kinds_of_run])();
+    if (run_.members == 0) run_.members = run_.particles.size();
+    if (run_.external.empty() && chance(0.3)) {
+      run_.particles = moved(run_.particles, {}, direction(between(1, 1000)));
+      run_.recipe += ", moving";
+    }
+    // In a step, the fastest pairs cross at most half a softening length.
+    run_.tiny_step = std::min(run_.tiny_step, run_.softening / (4 * top_speed_));
+    run_.recipe = "seed " + std::to_string(seed_) + ": " + run_.recipe + ", " +
+                  std::to_string(run_.particles.size()) + " particles, softening " +
+                  rounded(run_.softening, 2) + ", until " + rounded(run_.until, 2);
+    return run_;
+  }
+
+ private:
+  double between(double least, double most) {
+    return least * std::pow(most / least, random_.uniform());
+  }
+  bool chance(double probability) { return random_.uniform() < probability; }
+  Vector3 direction(double length) {
+    const double z = 2 * random_.uniform() - 1, angle = 2 * pi * random_.uniform();
+    const double across = length * std::sqrt(1 - z * z);
+    return {across * std::cos(angle), across * std::sin(angle), length * z};
+  }
+
+  static Particles moved(Particles particles, const Vector3& position, const Vector3& velocity) {
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      for (double& x : particles.position[axis]) x += position[axis];
+      for (double& v : particles.velocity[axis]) v += velocity[axis];
+    }
+    return particles;
+  }
+  static Particles scaled(Particles particles, double mass, double radius) {
+    for (double& m : particles.mass) m *= mass;
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      for (double& x : particles.position[axis]) x *= radius;
+      for (double& v : particles.velocity[axis]) v *= std::sqrt(mass / radius);
+    }
+    return particles;
+  }
+  static Particles one_body(double mass) {
+    Particles body(3, 1);
+    body.mass[0] = mass;
+    return body;
+  }
+  void add(const Particles& more) {
+    run_.particles = run_.particles.size() > 0 ? joined(run_.particles, more, 0) : more;
+  }
+  void begin(const std::string& recipe, double least_time, double most_time, double top_speed) {
+    run_.recipe = recipe;
+    run_.until = between(least_time, most_time);
+    run_.tiny_step = run_.until / 500;
+    top_speed_ = top_speed;
+  }
+
+  Particles some_sphere(std::size_t count) {
+    const std::uint64_t seed = seed_ + count + run_.particles.size();
+    if (chance(0.33)) return make_hernquist(3, count, seed);
+    return chance(0.5) ? make_plummer(3, count, seed) : make_king(3, count, seed, between(3, 9));
+  }
+
+  void sphere() {
+    begin("a sphere", 1, 40, 1.5);
+    add(some_sphere(count_));
+    if (chance(0.5)) return;
+    for (double& m : run_.particles.mass) m *= between(0.1, 3.6);
+    run_.recipe += " of unequal masses";
+  }
+
+  void disc() {
+    begin("a disc", 2, 30, 1.5);
+    add(make_disc(3, count_, seed_));
+    if (chance(0.5)) return;
+    run_.external = {parse_external_field("nfw:scale=5,mass=" + exact_text(between(1, 10)))};
+    run_.recipe += " in a halo";
+  }
+
+  void collapse() {
+    begin("a collapse", 0.7, 4, 8);
+    add(chance(0.6) ? make_uniform(3, count_, seed_) : make_plummer(3, count_, seed_));
+    const double warmth = between(0.01, 0.5);
+    for (auto& axis : run_.particles.velocity) {
+      for (double& v : axis) v *= warmth;
+    }
+  }
+
+  // The orbit may be bound or not, so the total energy is anywhere around zero.
+  void merger() {
+    begin("a merger", 5, 30, 2.5);
+    const double mass = between(0.1, 1), distance = between(4, 10);
+    const auto smaller = static_cast<std::size_t>(static_cast<double>(count_) * mass / (1 + mass));
+    add(chance(0.5) ? make_disc(3, count_ - smaller, seed_) : some_sphere(count_ - smaller));
+    run_.members = run_.particles.size();
+    const double speed = between(0.6, 2) * std::sqrt(2 * (1 + mass) / distance);
+    add(moved(scaled(some_sphere(smaller), mass, std::sqrt(mass)), {distance, between(0.2, 2), 0},
+              {-speed, 0, 0}));
+  }
+
+  // Its host is a field that is up to a million times heavier, or a live sphere.
+  void satellite() {
+    const double share = between(0.3, 0.9);  // of the circular speed
+    if (chance(0.35)) {
+      begin("a satellite in a live host", 3, 20, 1.5);
+      const double mass = between(0.01, 0.1);
+      add(moved(scaled(make_plummer(3, count_ / 3, seed_), mass, 0.5 * std::cbrt(mass)), {2, 0, 0},
+                {0, share * 0.6, 0}));
+      run_.members = run_.particles.size();
+      run_.softening /= 2;
+      return add(make_plummer(3, count_ - count_ / 3, seed_ + 1));
+    }
+    begin("a satellite in a field", 5, 60, 1.5);
+    const double mass = between(1e2, 1e6), distance = between(4, 10) * std::cbrt(mass);
+    run_.external = {parse_external_field("hernquist:mass=" + exact_text(mass) +
+                                          ",scale=" + exact_text(distance / 3))};
+    const double speed = share * 0.75 * std::sqrt(mass / distance);
+    add(moved(make_king(3, count_, seed_, 5), {distance, 0, 0}, {0, 0.8 * speed, 0.6 * speed}));
+  }
+
+  // A heavy body or a live clump crosses a cold stream, far from a sphere that sets the long steps.
+  void flyby() {
+    const double speed = between(3, 30), impact = between(0.02, 0.3);
+    const double mass = between(3e-4, 3e-3) * impact * speed * speed;
+    begin("a flyby", 0.5, 2, speed / 2);
+    // A body that weighs as much as each of many others is no perturber.
+    const bool is_alike = std::abs(std::log2(mass * static_cast<double>(count_))) < 3;
+    add(moved(scaled(some_sphere(count_), is_alike ? 64 : 1, is_alike ? 4 : 1), {0, 0, 1e5}, {}));
+    run_.members = count_;
+    const bool is_live = chance(0.5);
+    const double size = impact / between(2, 6);
+    if (is_live) run_.recipe += " of a clump", run_.softening = size / 4;
+    add(moved(is_live ? scaled(make_king(3, 150, seed_, 3), mass, size) : one_body(mass),
+              {0, impact, -between(0.3, 0.7) * run_.until * speed}, {0, 0, speed}));
+    run_.first_kicked = run_.particles.size();
+    Particles stream(3, 40);
+    for (std::size_t i = 0; i < stream.size(); ++i)
+      stream.position[0][i] = (static_cast<double>(i) - 19.5) * impact / 4;
+    if (chance(0.5)) stream.mass.assign(stream.size(), 1e-12);
+    add(stream);
+  }
+
+  void black_hole() {
+    const double mass = between(0.003, 0.1);
+    begin("a black hole", 0.5, 10, 1.5 + std::sqrt(2 * mass / run_.softening));
+    add(some_sphere(count_));
+    run_.members = count_;
+    add(one_body(mass));
+    if (chance(0.5)) return;
+    add(moved(one_body(mass * between(0.1, 1)), direction(between(0.05, 1)), direction(0.3)));
+    run_.recipe += " and another";
+  }
+
+  void tracers() {
+    begin("tracers", 2, 30, 1.5);
+    add(make_plummer(3, count_, seed_ + 1));
+    run_.particles.mass.assign(count_, 0);
+    run_.members = count_;
+    if (chance(0.5)) {
+      run_.recipe += " among masses";
+      return add(make_plummer(3, std::max<std::size_t>(count_ / 2, 200), seed_));
+    }
+    run_.external = {
+        parse_external_field("miyamoto-nagai:mass=0.5,a=1,b=" + exact_text(between(0.03, 1))),
+        parse_external_field("hernquist:mass=0.5,scale=" + exact_text(between(0.1, 1)))};
+    run_.recipe += " in a field";
+  }
+
+  Random random_;
+  std::uint64_t seed_;
+  std::size_t count_;
+  double top_speed_ = 1;
+  RandomRun run_;
+};
+
+}  // namespace
+
+RandomRun make_random_run(std::uint64_t seed, std::size_t max_count) {
+  return RunComposer(seed, max_count).compose();
+}
+
+}  // namespace galsim::test
