@@ -89,7 +89,7 @@ TEST(EnergyPromise, TheWorkOfAFieldIsAccountedFor) {
 
 // Only tighter forces can help here, and the error of so wide an angle would spoil the measurement.
 TEST(EnergyPromise, ItTightensItselfAndSaysSo) {
-  const Particles start = make_plummer(3, 1000, 3);
+  const Particles start = make_plummer(3, 2500, 3);
   SolverOptions solver = softened(0.05);
   solver.method = Method::classic;
   solver.theta = 1.2;

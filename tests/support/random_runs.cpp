@@ -131,11 +131,12 @@ class RunComposer {
     if (chance(0.35)) {
       begin("a satellite in a live host", 3, 20, 1.5);
       const double mass = between(0.01, 0.1);
-      add(moved(scaled(make_plummer(3, count_ / 3, seed_), mass, 0.5 * std::cbrt(mass)), {2, 0, 0},
+      const std::size_t members = std::max<std::size_t>(300, count_ / 3);
+      add(moved(scaled(make_plummer(3, members, seed_), mass, 0.5 * std::cbrt(mass)), {2, 0, 0},
                 {0, share * 0.6, 0}));
       run_.members = run_.particles.size();
       run_.softening /= 2;
-      return add(make_plummer(3, count_ - count_ / 3, seed_ + 1));
+      return add(make_plummer(3, 2 * members, seed_ + 1));
     }
     begin("a satellite in a field", 5, 60, 1.5);
     const double mass = between(1e2, 1e6), distance = between(4, 10) * std::cbrt(mass);
@@ -156,7 +157,12 @@ class RunComposer {
     run_.members = count_;
     const bool is_live = chance(0.5);
     const double size = impact / between(2, 6);
-    if (is_live) run_.recipe += " of a clump", run_.softening = size / 4;
+    if (is_live) {
+      run_.recipe += " of a clump";
+      run_.softening = size / 4;
+      // After more crossing times, chaos would decide which of its stars pass near the stream.
+      run_.until = std::min(run_.until, 5 * std::sqrt(size * size * size / mass));
+    }
     add(moved(is_live ? scaled(make_king(3, 150, seed_, 3), mass, size) : one_body(mass),
               {0, impact, -between(0.3, 0.7) * run_.until * speed}, {0, 0, speed}));
     run_.first_kicked = run_.particles.size();
