@@ -52,6 +52,6 @@ int main(int argc, char** argv) {
   return run_program("runs", [&] {
     if (argc != 3 && argc != 4) throw UsageError("expected the first seed and the number of seeds");
     return test::try_seeds(parse_count("FIRST", argv[1]), parse_count("COUNT", argv[2], 1),
-                           argc > 3 ? parse_count("N", argv[3], 300) : 10000);
+                           argc > 3 ? parse_count("N", argv[3], 300) : 6000);
   });
 }

@@ -14,19 +14,22 @@ from numpy.typing import NDArray
 from setting import CORES, machine, output_of, quoted
 from timing import Runs, in_turn, report
 
-ROUGH = "--softening 0.002 --accuracy 1e-2"
-
 
 @dataclass(frozen=True)
 class Case:
     until: float
-    flags: str = ""
     softening: float = 0
+    model: str = ""  # for gal generate, if that can make it
     scales: bool = False  # it is also timed on all cores
 
 
-CASES = {"cusp": Case(4, ROUGH, 0.002, scales=True), "hole": Case(1, ROUGH, 0.002, scales=True),
-         "planets": Case(2000 * np.pi), "cluster": Case(1, "--softening 0"), "three": Case(70)}
+CASES = {"merger": Case(30, 0.05, "collision -n 20000 --seed {seed}", scales=True),
+         "collapse": Case(2, 0.01, "uniform -n 10000 --seed {seed}", scales=True),
+         "cusp": Case(4, 0.002, "hernquist -n 100000 --seed {seed}", scales=True),
+         "hole": Case(1, 0.002, scales=True),
+         "planets": Case(2000 * np.pi, model="solar-system"),
+         "cluster": Case(1, model="plummer -n 1024 --seed {seed}"),
+         "three": Case(70)}
 
 
 def energy_of(gal: str, file: str, case: Case, folder: str) -> float:
@@ -48,10 +51,10 @@ def positions_of(path: str) -> NDArray[np.float64]:
         return np.asarray(positions[np.argsort(ids)], dtype=np.float64)
 
 
-def compare(name: str, ours: dict[str, str], file: str, until: float,
+def compare(name: str, ours: dict[str, str], file: str, case: Case,
             options: argparse.Namespace) -> None:
-    peers = {peer: line.format(file=file, until=repr(until))
-             for case, peer, line in options.peer if case == name}
+    peers = {peer: line.format(file=file, until=repr(case.until), softening=case.softening)
+             for its_case, peer, line in options.peer if its_case == name}
     runs: dict[str, Runs] = in_turn({**ours, **peers}, options.rounds)
     for program, result in runs.items():
         report(f"{name}: {program}", f"{result.median:.3f} s, "
@@ -60,11 +63,12 @@ def compare(name: str, ours: dict[str, str], file: str, until: float,
 
 def run_case(name: str, file: str, options: argparse.Namespace, folder: str) -> None:
     case, end = CASES[name], quoted(Path(folder, "end.hdf5"))
-    line = f"{options.gal} run {file} -o {end} --until {case.until!r} {case.flags} --threads"
+    line = (f"{options.gal} run {file} -o {end} --until {case.until!r} "
+            f"--softening {case.softening} --threads")
     ours = {"1 thread": f"{line} 1"}
     if case.scales and CORES > 1:
         ours[f"{CORES} threads"] = f"{line} {CORES}"
-    compare(name, ours, file, case.until, options)
+    compare(name, ours, file, case, options)
     before, after = (energy_of(options.gal, state, case, folder) for state in (file, end))
     report(f"{name}: energy error", f"{abs(after / before - 1):.1e}")
 
@@ -73,8 +77,8 @@ def run_snapshots(first: str, second: str, options: argparse.Namespace, folder: 
     with h5py.File(second) as file:
         until = float(file["Header"].attrs["Time"])
     start, end = shlex.quote(first), str(Path(folder, "end.hdf5"))
-    line = f"{options.gal} run {start} -o {shlex.quote(end)} --until {until!r} --accuracy 1e-2"
-    compare("snapshots", {"1 thread": f"{line} --threads 1"}, start, until, options)
+    line = f"{options.gal} run {start} -o {shlex.quote(end)} --until {until!r}"
+    compare("snapshots", {"1 thread": f"{line} --threads 1"}, start, Case(until), options)
     distances = np.linalg.norm(positions_of(end) - positions_of(second), axis=1)
     report("snapshots: median distance from the second", f"{np.median(distances):.3g}")
 
@@ -91,17 +95,22 @@ def main() -> None:
     parser.add_argument("--snapshots", nargs=2, type=absolute, metavar=("FIRST", "SECOND"),
                         help="go from one of another code's HDF5 snapshots to the next")
     parser.add_argument("--peer", nargs=3, action="append", default=[],
-                        metavar=("CASE", "NAME", "LINE"), help="LINE has {file} and {until}")
+                        metavar=("CASE", "NAME", "LINE"),
+                        help="LINE has {file}, {until} and {softening}")
+    parser.add_argument("--seeds", type=int, nargs="+", default=[1],
+                        help="of the generated cases")
+    parser.add_argument("--only", nargs="+", choices=CASES, help="generate just these")
     parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args()
     print(machine())
     with tempfile.TemporaryDirectory() as folder:
         cases = [(name, shlex.quote(absolute(file))) for name, file in options.case]
-        models = {"cusp": "hernquist -n 100000", "planets": "solar-system",
-                  "cluster": "plummer -n 1024"}
-        for name, model in models.items() if not cases and not options.snapshots else []:
-            cases.append((name, quoted(Path(folder, f"{name}.particles"))))
-            output_of(f"{options.gal} generate {model} -o {cases[-1][1]}")
+        names = options.only or ([] if cases or options.snapshots else CASES)
+        for name in names:
+            models = {CASES[name].model.format(seed=seed): seed for seed in options.seeds}
+            for model, seed in models.items() if CASES[name].model else []:
+                cases.append((name, quoted(Path(folder, f"{name}{seed}.particles"))))
+                output_of(f"{options.gal} generate {model} -o {cases[-1][1]}")
         for name, file in cases:
             run_case(name, file, options, folder)
         if options.snapshots:

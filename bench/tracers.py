@@ -1,4 +1,4 @@
-"""Times tracers in a Milky Way with `gal run --until`, in turn with peers, and measures their errors."""
+"""Times tracers in a Milky Way, in turn with peers, and measures the errors of all."""
 import argparse
 import tempfile
 from pathlib import Path
@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from setting import CORES, machine, output_of, quoted
 from timing import in_turn, report
 
-MILKY_WAY = ("--external miyamoto-nagai:mass=6.8e10,a=3,b=0.28 --external hernquist:mass=5e9,scale=1 "
-             "--external hernquist:mass=1.71e9,scale=0.07 --external nfw:mass=5.4e11,scale=15.62")
+FIELDS = ["miyamoto-nagai:mass=6.8e10,a=3,b=0.28", "hernquist:mass=5e9,scale=1",
+          "hernquist:mass=1.71e9,scale=0.07", "nfw:mass=5.4e11,scale=15.62"]
+MILKY_WAY = " ".join(f"--external {field}" for field in FIELDS)
 GIGAYEAR = 1.0227121650537077  # in kpc / (km/s)
 HEADER = "x [kpc],y [kpc],z [kpc],vx [km/s],vy [km/s],vz [km/s],mass [Msun]"
 
@@ -35,7 +36,7 @@ def main() -> None:
     parser.add_argument("-n", type=int, default=10_000)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--peer", nargs=2, action="append", default=[], metavar=("NAME", "LINE"),
-                        help="LINE moves the table {file} by 1 Gyr, and writes one like it to {out}")
+                        help="LINE moves the table {file} by 1 Gyr, and writes the like to {out}")
     parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args()
     print(machine())
@@ -53,11 +54,12 @@ def main() -> None:
         start.write_text("".join(start.read_text().splitlines(keepends=True)[:sample + 1]))
         output_of(ours.format(file=quoted(start), out=quoted(exact)) + " --integrator radau")
         for name, result in runs.items():
-            errors = 1000 * np.linalg.norm(positions_in(ends[name])[:sample] - positions_in(exact), axis=1)
+            misses = positions_in(ends[name])[:sample] - positions_in(exact)
+            errors = 1000 * np.linalg.norm(misses, axis=1)
+            ratio = result.median / runs["1 thread"].median
             report(f"tracers: {name}",
-                   f"{result.median:.3f} s, {result.median / runs['1 thread'].median:.2f} of ours on "
-                   f"one thread; off by a median {np.median(errors):.1e} pc, and 99% within "
-                   f"{np.quantile(errors, 0.99):.1e} pc")
+                   f"{result.median:.3f} s, {ratio:.2f} of ours on one thread; off by a median "
+                   f"{np.median(errors):.1e} pc, and 99% within {np.quantile(errors, 0.99):.1e} pc")
 
 
 if __name__ == "__main__":

@@ -76,6 +76,8 @@ class Simulation {
   Method method() const;          // likewise
   // That of the forces, if the method promises one. Block steps choose it unless it is given.
   std::optional<double> accuracy() const;
+  // The bound that the run keeps on Drift::energy, if it tightens itself to do so.
+  std::optional<double> energy_error() const;
   std::size_t threads() const;
   // Under block steps, from the longest to the shortest.
   std::vector<StepLevel> levels() const;

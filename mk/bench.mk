@@ -25,6 +25,13 @@ bench-simulations:
 	@$(MAKE) --silent $(JOBS) gal
 	@$(MEASURE) bench/simulations.py gal $(SIMULATION_FLAGS)
 
+# TRACER_FLAGS takes the options of bench/tracers.py.
+.PHONY: bench-tracers
+bench-tracers:
+	@tools/install_packages.sh tools/packages/test.txt
+	@$(MAKE) --silent $(JOBS) gal
+	@$(MEASURE) bench/tracers.py gal $(TRACER_FLAGS)
+
 # BENCH_FLAGS takes the options of bench/softening.py.
 .PHONY: bench-softening
 bench-softening:

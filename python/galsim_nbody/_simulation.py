@@ -93,8 +93,8 @@ class Simulation:
     dt : a time
         A fixed step, or the longest of "block". Without it the integrator chooses.
     energy_error : from 1e-10 to 1
-        The bound on the drift of the internal energy, 1e-3 by default, where steps are chosen. Block
-        steps tighten themselves to keep it, and choose the `accuracy` unless that is given.
+        The bound on the drift of the internal energy, 1e-3 by default, where steps are chosen.
+        Block steps tighten themselves to keep it, and choose the `accuracy` unless that is given.
     step_accuracy : from 0.001 to 1
         Smaller gives shorter steps.
     external : ExternalField, CustomField, a function for one, or a list of those
@@ -140,7 +140,8 @@ class Simulation:
             "dt": None if dt is None else number(dt, "dt", TIME, units),
             "step_accuracy":
                 None if step_accuracy is None else number(step_accuracy, "step_accuracy"),
-            "energy_error": None if energy_error is None else number(energy_error, "energy_error"),
+            "energy_error":
+                None if energy_error is None else number(energy_error, "energy_error"),
             "external": _weakly(self._fields), "forces": _weakly(self._forces),
             "events": [
                 f"{name}:{value if isinstance(value, str) else number(value, name, LENGTH, units)}"
@@ -203,6 +204,12 @@ class Simulation:
     def integrator(self) -> str:
         """The integrator in use; never "auto"."""
         return self._status[3]
+
+    @property
+    def accuracy(self) -> float | None:
+        """That of the forces, as given or chosen; None if they are exact or go by theta."""
+        with self._in_use() as engine:
+            return engine.accuracy()
 
     @property
     def particles(self) -> Particles:

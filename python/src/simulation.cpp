@@ -180,6 +180,7 @@ void bind_simulation(nb::module_& module) {
       .def("to_pickle", to_pickle)
       .def("recording", recording_of)
       .def("events", events_of)
+      .def("accuracy", &Simulation::accuracy)
       .def("warnings", released(&Simulation::warnings))
       .def("remove", released(&Simulation::remove))
       .def("add",

@@ -264,6 +264,9 @@ Method Simulation::method() const { return state().domain.method(); }
 std::optional<double> Simulation::accuracy() const {
   return promised_accuracy(state().gravity(), method());
 }
+std::optional<double> Simulation::energy_error() const {
+  return state().is_checked ? std::optional(state().control->bound()) : std::nullopt;
+}
 std::size_t Simulation::threads() const { return state().domain.processor().pool.size(); }
 std::vector<StepLevel> Simulation::levels() const { return state().stepper->levels(); }
 const PhaseTimes& Simulation::times() const { return state().times; }

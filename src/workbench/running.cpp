@@ -56,9 +56,8 @@ void announce(const Simulation& simulation, bool was_chosen) {
   for (const auto& field : settings.external)
     print_note("external field: %s\n", field->description().c_str());
   for (const auto& force : settings.forces) print_note("force: %s\n", force->description().c_str());
-  if (row_of(simulation.integrator()).has(IntegratorRow::is_controlled_by_energy)) {
-    print_note("accuracy: the energy within %g",
-               settings.energy_error.value_or(default_energy_error));
+  if (const std::optional<double> bound = simulation.energy_error()) {
+    print_note("accuracy: the energy within %g", *bound);
     if (const std::optional<double> accuracy = simulation.accuracy()) {
       print_note("; the forces within %g%s", *accuracy,
                  settings.solver.accuracy ? "" : ", chosen to suit that");

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "data/rows.h"
 #include "forces/choice.h"
 #include "forces/direct/direct_sum.h"
 #include "galsim.h"
@@ -93,6 +94,26 @@ TEST(BlockCriterion, TheMeanFieldIsThatOfAllRanks) {
   EXPECT_GT(dense({}, 0.2), 100);
   EXPECT_GE(dense(ends, 0.2 * 1.4), dense({}, 0.2));
   EXPECT_LE(dense(ends, 0.2 / 1.4), dense({}, 0.2));
+}
+
+// The host has nearly all the mass, and seen from the satellite it is a point.
+TEST(BlockCriterion, ALightSatelliteHasItsOwnMeanField) {
+  Particles p = make_plummer(3, 1000, 5);
+  p.softening.assign(p.size(), 0.3);
+  const auto dense = [&](double dt) {
+    const std::vector<std::uint8_t> flags = flags_of(p, {dt, 0.1, false, false});
+    return static_cast<double>(std::count(flags.begin(), flags.begin() + 1000, 1));
+  };
+  const double alone = dense(0.25);
+  Particles host = make_plummer(3, 1000, 6);
+  for (double& mass : host.mass) mass *= 1e6;
+  for (auto& axis : host.position) {
+    for (double& x : axis) x = 1e4 * x + 1e6;
+  }
+  p = joined(p, host, 0.3);
+  EXPECT_GT(alone, 200);
+  EXPECT_GE(dense(0.25 * 1.2), alone);
+  EXPECT_LE(dense(0.25 / 1.2), alone);
 }
 
 // A criterion that looks at the start of the step flags a fifth of them in one direction only.

@@ -31,6 +31,19 @@ def test_a_cold_collapse_with_a_long_step_gets_the_warnings_of_gal():
     assert {warning.filename for warning in caught} == {__file__}
 
 
+def test_a_cold_collapse_keeps_the_energy_error_that_is_asked_for():
+    def energy(p):
+        squares = ((p.positions[:, None] - p.positions) ** 2).sum(axis=2) + 0.02**2
+        pairs = np.triu(np.outer(p.masses, p.masses) / np.sqrt(squares), 1)
+        return p.masses @ (p.velocities**2).sum(axis=1) / 2 - pairs.sum()
+
+    start = gn.generate("uniform", 300)
+    simulation = gn.Simulation(start, softening=0.02, energy_error=1e-6, method="fmm")
+    assert simulation.accuracy == pytest.approx(3e-6)
+    simulation.run(until=0.7)
+    assert energy(simulation.particles) == pytest.approx(energy(start), rel=1e-6)
+
+
 def test_a_change_to_a_simulation_is_an_error():
     simulation = gn.Simulation(planets())
     with pytest.raises(ValueError, match="read-only"):

@@ -3,19 +3,16 @@
 #include <algorithm>
 #include <cmath>
 
+#include "integrators/block/block_clock.h"
 #include "integrators/block/levels.h"
 #include "integrators/block/tracer_steps.h"
 
 namespace galsim {
 namespace {
 
-// Steps shorter than this many halvings no longer move the time.
-constexpr std::size_t max_depth = 60;
+using block::numbered;
+using block::sliver;
 
-// A block is the step that top_step.h plans, shortened so that a whole number reach the next
-// record. It is halved until it suits enough of the particles. After each such top-level step, all
-// are of one time.
-//
 // The recursion is kept as a stack, so that a run can stop after any kick.
 class BlockStepper final : public Stepper {
  public:
@@ -25,15 +22,7 @@ class BlockStepper final : public Stepper {
   bool is_synchronised() const override { return stack_.empty(); }
   double time_reached() const override { return time() + start_of(stack_.size()) + middle_due(); }
 
-  std::vector<StepLevel> levels() const override {
-    std::vector<StepLevel> used;
-    for (std::size_t halvings = 0; halvings < kicked_.size(); ++halvings) {
-      if (kicked_[halvings] == 0) continue;
-      used.push_back({halved(block_, halvings),
-                      halved(kicked_[halvings], halvings) / (counted_ > 0 ? counted_ : 1)});
-    }
-    return used;
-  }
+  std::vector<StepLevel> levels() const override { return clock_.levels(); }
 
   void restore_input_order() override {
     if (levels_ && rows_.empty() && !stack_.empty()) rows_ = levels_->restore_input_order();
@@ -49,22 +38,16 @@ class BlockStepper final : public Stepper {
   void save(StepperMemory& memory) const override {
     Stepper::save(memory);
     tracer_steps_.save(memory);
-    memory.numbers["longest_step"] = block_;
-    memory.numbers["done"] = done_;
-    memory.numbers["counted"] = counted_;
+    clock_.save(memory);
     if (std::isfinite(plan_.timescale)) memory.numbers["timescale"] = plan_.timescale;
     memory.numbers["foreseen_steps"] = foreseen_steps_;
     memory.numbers["is_shared"] = plan_.is_shared;
-    memory.numbers["top_halvings"] = static_cast<double>(top_halvings_);
     memory.numbers["is_fourth_order"] = precision_.is_fourth_order;
     memory.numbers["step_factor"] = precision_.step_factor;
     memory.numbers["depth"] = static_cast<double>(stack_.size());
-    for (std::size_t halvings = 0; halvings < kicked_.size(); ++halvings) {
-      if (kicked_[halvings] > 0) memory.numbers[named("kicked", halvings)] = kicked_[halvings];
-    }
     for (std::size_t depth = 0; depth < stack_.size(); ++depth) {
-      memory.numbers[named("first_fast", depth)] = static_cast<double>(stack_[depth].first_fast);
-      memory.numbers[named("is_kicked", depth)] = stack_[depth].is_kicked;
+      memory.numbers[numbered("first_fast", depth)] = static_cast<double>(stack_[depth].first_fast);
+      memory.numbers[numbered("is_kicked", depth)] = stack_[depth].is_kicked;
     }
     if (!stack_.empty()) sharing_.save(rows_, memory);
   }
@@ -73,31 +56,24 @@ class BlockStepper final : public Stepper {
     Stepper::restore(memory, system);
     tracer_steps_.restore(memory);
     const std::size_t count = sharing_.total(system.particles());
-    block_ = memory.number("longest_step");
-    done_ = memory.number_or("done", 0);
+    clock_.restore(memory);
     foreseen_steps_ = memory.number_or("foreseen_steps", 0);
-    counted_ = memory.number_or("counted", 0);
     plan_ = {memory.number_or("timescale", HUGE_VAL), memory.number_or("is_shared", 0) != 0};
-    top_halvings_ = block::whole_number(memory.number_or("top_halvings", 0), 0, max_depth);
-    // A checkpoint of version 2 has no restart point, so the rest of its step must be right at
-    // once.
+    // A checkpoint of version 2 has no restart point, so the rest of its step gets extra care.
     precision_ = {memory.number_or("is_fourth_order", 0) != 0,
                   memory.number_or("step_factor", 0.5)};
-    if (!(done_ >= 0 && done_ <= 1 && precision_.step_factor > 0 && plan_.timescale > 0))
-      throw block::damaged_levels();
-    for (std::size_t halvings = 0; halvings < kicked_.size(); ++halvings)
-      kicked_[halvings] = memory.number_or(named("kicked", halvings), 0);
+    if (!(precision_.step_factor > 0 && plan_.timescale > 0)) throw block::damaged_levels();
     const std::size_t depth =
-        block::whole_number(memory.number("depth"), 0, count > 0 ? max_depth - top_halvings_ : 0);
+        block::whole_number(memory.number("depth"), 0, count > 0 ? clock_.halvings_left_at(0) : 0);
     std::vector<std::size_t> firsts;
     while (stack_.size() < depth) {
       const std::size_t at = stack_.size();
       firsts.push_back(
-          block::whole_number(memory.number(named("first_fast", at)), first_of(at), count - 1));
-      stack_.push_back({firsts.back(), memory.number(named("is_kicked", at)) != 0});
+          block::whole_number(memory.number(numbered("first_fast", at)), first_of(at), count - 1));
+      stack_.push_back({firsts.back(), memory.number(numbered("is_kicked", at)) != 0});
     }
     if (depth == 0) return;
-    if (!std::isnormal(block_)) throw block::damaged_levels();
+    if (!std::isnormal(clock_.block())) throw block::damaged_levels();
     rows_ = sharing_.restore(memory, system, memory.column("row"), firsts);
   }
 
@@ -107,8 +83,6 @@ class BlockStepper final : public Stepper {
     std::size_t first_fast;
     bool is_kicked;  // so the fast are in their second half
   };
-
-  static constexpr double sliver = 1e-6;  // of a step, by which rounding may miss its end
 
   double advance(System& system, double left) override {
     const std::size_t count = sharing_.total(system.particles());
@@ -122,7 +96,8 @@ class BlockStepper final : public Stepper {
     system.forget_field();
     if (stack_.empty()) {
       sharing_.start_step(system.pool());
-      begin_top_step(left);
+      if (clock_.needs_new_block(left)) begin_block(left);
+      clock_.begin_top_step(span_);
     } else if (must_cut_short(left)) {
       return cut_short();
     }
@@ -146,9 +121,10 @@ class BlockStepper final : public Stepper {
   }
 
   double eta() const {
-    // At order 4 the kicks are half a step apart, and the error is still far smaller.
+    // At order 4 the kicks are half a step apart, so the step may be longer.
+    constexpr double at_order_4 = 1.3;
     return options_.accuracy.value_or(default_block_accuracy) * precision_.step_factor *
-           (precision_.is_fourth_order ? 1.3 : 1);
+           (precision_.is_fourth_order ? at_order_4 : 1);
   }
 
   // The blocks before the next record are of equal length.
@@ -157,34 +133,19 @@ class BlockStepper final : public Stepper {
     return fixed_step(options_.dt, left / std::max(1.0, blocks));
   }
 
+  // Steps that were judged in advance must be about as long as was foreseen.
   void begin_block(double left) {
-    if (!(foreseen_steps_ > 0 && next_block(left) / block_ > 0.5 &&
-          next_block(left) / block_ < 1 + sliver)) {
+    const double change = foreseen_steps_ > 0 ? next_block(left) / clock_.block() : 0;
+    if (!(change > 0.5 && change < 1 + sliver)) {
       foreseen_steps_ = 0;
       plan_ = levels_->plan(plan_, precision_.is_fourth_order);
     }
-    const double block = next_block(left);
-    if (!(std::abs(block - block_) <= sliver * std::abs(block))) kicked_ = {}, counted_ = 0;
-    block_ = block;
-    done_ = 0;
-  }
-
-  // The next step is the longest that starts at a whole multiple of itself.
-  void begin_top_step(double left) {
-    const double rest = (1 - done_) * block_;
-    if (done_ == 0 || rest == 0 || left / rest < 1 - sliver) begin_block(left);
-    top_halvings_ = 0;
-    while (top_halvings_ + 1 < max_depth &&
-           (std::fmod(done_, halved(1, top_halvings_)) != 0 || std::abs(length_of(0)) > span_)) {
-      ++top_halvings_;
-    }
+    clock_.begin_block(next_block(left));
   }
 
   double finish_top_step(double left) {
-    const double done = done_ + halved(1, top_halvings_), dt = length_of(0);
-    counted_ += halved(1, top_halvings_);
-    // A step too short to count begins a block of its own.
-    done_ = done - done_ == halved(1, top_halvings_) ? done : 0;
+    const double dt = length_of(0);
+    clock_.end_top_step();
     levels_->restore_input_order();
     if (levels_->has_underflowed()) throw StepUnderflow();
     const bool has_arrived = std::abs(left - dt) <= sliver * std::abs(dt);
@@ -205,17 +166,18 @@ class BlockStepper final : public Stepper {
       // Judging a shared step takes a quarter as long as its forces, so it is done for several.
       constexpr int steps_ahead = 4;
       const bool is_shared = plan_.is_shared && depth == 0, is_fourth = precision_.is_fourth_order;
-      const block::TrialStep step{length_of(depth), eta(), is_fourth, is_shared,
-                                  is_shared && !is_fourth && top_halvings_ == 0 ? steps_ahead : 1};
+      const block::TrialStep step{
+          length_of(depth), eta(), is_fourth, is_shared,
+          is_shared && !is_fourth && clock_.is_whole_block() ? steps_ahead : 1};
       const std::optional<block::Split> split =
-          levels_->split(first, time() + start_of(depth), step, max_depth - top_halvings_ - depth);
+          levels_->split(first, time() + start_of(depth), step, clock_.halvings_left_at(depth));
       if (!split) {
         while (stack_.size() > top) pop(-1);
         if (stack_.empty()) levels_->restore_input_order();
         throw StepUnderflow();
       }
       if (depth == 0) {
-        top_halvings_ += split->halvings;
+        clock_.halve_top_step(split->halvings);
         if (split->holds_ahead) foreseen_steps_ = step.steps_ahead - 1;
       } else {
         stack_.insert(stack_.end(), split->halvings, {first, false});
@@ -247,8 +209,7 @@ class BlockStepper final : public Stepper {
     const double dt = length_of(depth);
     drift_kick_drift(depth, start_of(depth), dt, dt - 2 * end_kick(depth),
                      precision_.is_fourth_order ? dt * dt / 24 : 0);
-    kicked_[top_halvings_ + depth] +=
-        static_cast<double>(stack_[depth].first_fast - first_of(depth));
+    clock_.count_kick(depth, stack_[depth].first_fast - first_of(depth));
     return true;
   }
 
@@ -279,19 +240,16 @@ class BlockStepper final : public Stepper {
       const double owed = is_kicked ? end_kick(depth) : -end_kick(depth);
       if (has_slow(depth)) drift_kick_drift(depth, at, reached - at, reached - at + owed, 0);
     }
-    done_ = 0;
+    clock_.abandon_block();
     levels_->restore_input_order();
     levels_.reset();
     return reached;
   }
 
-  static double halved(double value, std::size_t times) {
-    return std::ldexp(value, -static_cast<int>(times));
-  }
   std::size_t first_of(std::size_t depth) const {
     return depth > 0 ? stack_[depth - 1].first_fast : 0;
   }
-  double length_of(std::size_t depth) const { return halved(block_, top_halvings_ + depth); }
+  double length_of(std::size_t depth) const { return clock_.length_at(depth); }
   // Start time of this level's step, relative to the top-level step.
   double start_of(std::size_t depth) const {
     double start = 0;
@@ -305,10 +263,6 @@ class BlockStepper final : public Stepper {
     return stack_.empty() || stack_.back().is_kicked ? 0 : length_of(stack_.size());
   }
 
-  static std::string named(const char* name, std::size_t number) {
-    return name + ("_" + std::to_string(number));
-  }
-
   StepOptions options_;
   block::Sharing sharing_;
   block::TracerSteps tracer_steps_;
@@ -317,11 +271,8 @@ class BlockStepper final : public Stepper {
   block::TopStep plan_;
   double foreseen_steps_ = 0;  // that all may share, without being judged again
   double span_ = HUGE_VAL;
-  double block_ = 0, done_ = 0;   // its length, and the share of it before the top-level step
-  std::size_t top_halvings_ = 0;  // from the block to the top-level step
+  block::BlockClock clock_;
   std::vector<Level> stack_;
-  std::array<double, max_depth + 1> kicked_{};  // slow particles, by halvings of the block
-  double counted_ = 0;  // the blocks of this length, over which those were summed
   std::unique_ptr<block::Levels> levels_;
   std::vector<std::uint32_t> rows_;  // of the particles, while they are in input order in mid-step
 };

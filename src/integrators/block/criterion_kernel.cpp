@@ -178,16 +178,20 @@ double density_at(const Search<D>& search, const Probe<D>& probe, Neighbours<D>&
   V sum = {};
   walk(search, memory.queue, [&](std::uint32_t number, std::uint32_t lane, unsigned occupied) {
     const CellMotions<D>& cells = search.motions[number];
-    V r2 = {};
+    V r2 = {}, outside = {};
     for (std::size_t axis = 0; axis < D; ++axis) {
       const V offset = load<V>(cells.centre[axis] + lane) - probe.middle[axis];
       r2 += offset * offset;
+      outside = maximum(outside, maximum(load<V>(cells.low[axis] + lane) - probe.middle[axis],
+                                         probe.middle[axis] - load<V>(cells.high[axis] + lane)));
     }
     const V spread2 = load<V>(cells.spread2 + lane);
     const V s2 = r2 + probe.smear2 +
                  maximum(load<V>(cells.softening2 + lane), broadcast<V>(probe.softening2));
-    const unsigned opened = occupied & lanes_greater(spread2, Probe<D>::theta2 * s2) &
-                            parents_among<length<V>>(search.families[number], lane);
+    // A cell's spread says nothing of a light satellite within it, so the probe's own are opened.
+    const unsigned opened =
+        occupied & (lanes_greater(spread2, Probe<D>::theta2 * s2) | ~lanes_greater(outside, V{})) &
+        parents_among<length<V>>(search.families[number], lane);
     const V volume = root_of(search.squared_volume(s2 + spread2));
     const unsigned taken = occupied & ~opened & lanes_greater(volume, V{});
     sum += lane_mask<V>(taken) ? load<V>(cells.mass + lane) / volume : V{};

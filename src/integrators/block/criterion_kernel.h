@@ -98,7 +98,7 @@ inline bool has_slow(Group rows, const std::uint8_t* is_fast) {
 template <std::size_t D>
 struct Probe {
   // A cell is opened if its spread exceeds this share of its distance, both squared.
-  static constexpr double theta2 = 0.5;
+  static constexpr double theta2 = 1;
 
   Point<D> middle;
   double smear2, softening2;

@@ -62,14 +62,14 @@ TopStep Levels::plan(const TopStep& previous, bool is_fourth_order) {
 }
 
 std::optional<Split> Levels::split(std::size_t first, double time, const TrialStep& step,
-                                   std::size_t max_halvings) {
+                                   std::size_t most_halvings) {
   LevelSolver& solver = surveyed_ != nullptr ? *std::exchange(surveyed_, nullptr) : survey(first);
   if (has_underflowed_) return std::nullopt;
   if (!together_ || &solver == &*together_)
-    return find_split(solver, first, time, step, max_halvings);
+    return find_split(solver, first, time, step, most_halvings);
   Ranks& ranks = together_->ranks;
   Parcel news;
-  if (ranks.is_first()) news.put(find_split(solver, first, time, step, max_halvings));
+  if (ranks.is_first()) news.put(find_split(solver, first, time, step, most_halvings));
   const auto split = ranks.first_parcel(std::move(news)).get<std::optional<Split>>();
   if (split && !ranks.is_first()) sharing_.note_group(split->first_fast, particles_.size());
   return split;
@@ -78,7 +78,7 @@ std::optional<Split> Levels::split(std::size_t first, double time, const TrialSt
 // Where few particles are slow, all take the shorter step. Once the pairs and the flybys have been
 // searched for, fewer are worth a level of their own.
 std::optional<Split> Levels::find_split(LevelSolver& solver, std::size_t first, double time,
-                                        TrialStep step, std::size_t max_halvings) {
+                                        TrialStep step, std::size_t most_halvings) {
   constexpr double most_fast = 0.7;
   const std::size_t row = sharing_.own_row(first), total = sharing_.total(particles_);
   const MovingBodies bodies = level_from(first);
@@ -96,7 +96,7 @@ std::optional<Split> Levels::find_split(LevelSolver& solver, std::size_t first, 
       count += std::abs(step.dt) > step.eta * some.time ? some.count : 0;
     return static_cast<std::size_t>(count);
   };
-  for (std::size_t halvings = 0; halvings < max_halvings; ++halvings, step.dt /= 2) {
+  for (std::size_t halvings = 0; halvings < most_halvings; ++halvings, step.dt /= 2) {
     if (!step.is_shared && exceeds(solver.ranks.sum(count_dense()), most_dense)) continue;
     std::fill_n(is_fast, bodies.count, 0);
     if (field_drift_) {

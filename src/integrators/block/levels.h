@@ -29,10 +29,10 @@ class Levels {
 
   // Surveys all the particles. The split that follows uses that survey.
   TopStep plan(const TopStep& previous, bool is_fourth_order);
-  // Nothing if the step would have to be halved `max_halvings` times, or if a particle has fallen
+  // Nothing if the step would have to be halved `most_halvings` times, or if a particle has fallen
   // into the centre of a field.
   std::optional<Split> split(std::size_t first, double time, const TrialStep& step,
-                             std::size_t max_halvings);
+                             std::size_t most_halvings);
   bool has_underflowed() const { return has_underflowed_; }
   // The slow particles alone drift, along their orbits in any external fields.
   void drift(std::size_t first, std::size_t first_fast, double time, double dt);
@@ -60,7 +60,7 @@ class Levels {
   MovingBodies level_from(std::size_t first) const;
   void make_room();
   std::optional<Split> find_split(LevelSolver& solver, std::size_t first, double time,
-                                  TrialStep step, std::size_t max_halvings);
+                                  TrialStep step, std::size_t most_halvings);
   std::uint32_t* spare_indices() {
     return reinterpret_cast<std::uint32_t*>(scratch_.acceleration[1]);
   }
