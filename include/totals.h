@@ -18,6 +18,7 @@ struct Totals {
   // The energy that should stay constant. Under block steps it leaves out the external fields, and
   // the work that they have done.
   double conserved_energy = 0;
+  double internal_kinetic = 0;  // in the frame of the centre of mass
   // The size of the internal energy, or 0 if that is unknown.
   double energy_scale = 0;
   // The total mass, if nothing acts on it from outside, and otherwise 0.

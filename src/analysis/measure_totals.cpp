@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/random_motion.h"
 #include "analysis/vector3.h"
 
 namespace galsim {
@@ -40,12 +41,9 @@ double internal_kinetic_energy(const Totals& totals, double mass) {
   return totals.kinetic - relative(dot(totals.momentum, totals.momentum), 2 * mass);
 }
 
-double internal_energy_scale(const Totals& totals, double mass) {
-  const double kinetic = internal_kinetic_energy(totals, mass),
-               binding = std::abs(totals.potential);
-  // In a system that is far too hot to be bound, the potential energy means nothing.
-  return std::max(std::clamp(std::abs(kinetic + totals.potential), binding / 4, binding),
-                  std::abs(kinetic) / 100);
+double internal_energy_scale(double internal_kinetic, double potential) {
+  const double binding = std::abs(potential);
+  return std::clamp(std::abs(internal_kinetic + potential), binding / 4, binding);
 }
 
 double whole_energy_scale(const Totals& totals) {
@@ -104,14 +102,21 @@ Totals measure_totals(Domain& domain) {
   if (std::abs(mass) < absolute_mass / 2) mass = 0;  // masses that cancel have no centre
   const bool is_isolated = system.other_forces().is_empty();
   totals.free_mass = is_isolated ? mass : 0;
-  totals.energy_scale = internal_energy_scale(totals, mass);
+  totals.internal_kinetic = internal_kinetic_energy(totals, mass);
+  totals.energy_scale = internal_energy_scale(totals.internal_kinetic, totals.potential);
+  // In a system that is far too hot to be bound, the potential energy means nothing.
+  constexpr double share_of_heat = 0.01;
+  if (share_of_heat * std::abs(totals.internal_kinetic) > totals.energy_scale) {
+    const double heat = std::min(std::abs(totals.internal_kinetic), random_kinetic_energy(domain));
+    totals.energy_scale = std::max(totals.energy_scale, share_of_heat * heat);
+  }
   totals.conserved_energy = totals.energy() - system.work_of_fields.value_or(-in_fields);
   totals.potential += in_fields;
   if (!is_isolated && !system.work_of_fields) totals.energy_scale = whole_energy_scale(totals);
   return totals;
 }
 
-std::array<std::pair<const char*, double*>, 13> named_values(Totals& totals) {
+std::array<std::pair<const char*, double*>, 14> named_values(Totals& totals) {
   return {{{"kinetic", &totals.kinetic},
            {"potential", &totals.potential},
            {"px", &totals.momentum[0]},
@@ -123,6 +128,7 @@ std::array<std::pair<const char*, double*>, 13> named_values(Totals& totals) {
            {"momentum_scale", &totals.momentum_scale},
            {"angular_momentum_scale", &totals.angular_momentum_scale},
            {"conserved_energy", &totals.conserved_energy},
+           {"internal_kinetic", &totals.internal_kinetic},
            {"energy_scale", &totals.energy_scale},
            {"free_mass", &totals.free_mass}}};
 }

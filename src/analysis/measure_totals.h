@@ -13,7 +13,7 @@ Totals measure_totals(Domain& domain);
 double internal_kinetic_energy(const Totals& totals, double mass);
 // The scale of the internal energy: its size, but at least a quarter of the potential energy and at
 // most all of it. So a total near zero does not inflate a drift, nor does a fast flyby hide one.
-double internal_energy_scale(const Totals& totals, double mass);
+double internal_energy_scale(double internal_kinetic, double potential);
 // The same where external fields count too.
 double whole_energy_scale(const Totals& totals);
 
@@ -25,6 +25,6 @@ double energy_change(const Totals& start, const Totals& now);
 Totals motion_totals(ThreadPool& pool, const Particles& particles);
 
 // Every value, with the name that files give it.
-std::array<std::pair<const char*, double*>, 13> named_values(Totals& totals);
+std::array<std::pair<const char*, double*>, 14> named_values(Totals& totals);
 
 }  // namespace galsim

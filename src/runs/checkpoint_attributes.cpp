@@ -162,10 +162,10 @@ class Reader {
   std::optional<Totals> totals(const std::string& prefix) const {
     if (!has(prefix + "kinetic")) return std::nullopt;
     Totals totals;
-    // The last three came with version 3. Without them, a drift goes by the whole energy.
+    // The last four came with version 3. Without them, a drift goes by the whole energy.
     const auto values = named_values(totals);
     for (std::size_t k = 0; k < values.size(); ++k)
-      read(prefix + values[k].first, *values[k].second, k + 3 < values.size());
+      read(prefix + values[k].first, *values[k].second, k + 4 < values.size());
     return totals;
   }
 

@@ -66,15 +66,20 @@ Totals ledger_between(const Totals& first, const Totals& later, double drift) {
   return ledger;
 }
 
-// A row has no scale of the energy. In an external field it cannot be rebuilt, and the present
-// serves.
+// A row has no scale of the energy. Where that cannot be rebuilt from it, the present one serves.
 Totals with_scale(Totals row, const Totals& now) {
   const bool counts_fields = now.conserved_energy == now.energy();
   row.conserved_energy = row.energy();
   row.free_mass = now.free_mass;
-  row.energy_scale = now.free_mass != 0 ? internal_energy_scale(row, now.free_mass)
-                     : counts_fields    ? whole_energy_scale(row)
-                                        : now.energy_scale;
+  row.energy_scale = now.energy_scale;
+  if (now.free_mass != 0) {
+    const double kinetic = internal_kinetic_energy(row, now.free_mass);
+    const double scale = internal_energy_scale(kinetic, row.potential);
+    const bool is_hot = now.energy_scale > std::abs(now.potential);
+    if (!is_hot) row.energy_scale = scale;
+  } else if (counts_fields) {
+    row.energy_scale = whole_energy_scale(row);
+  }
   return row;
 }
 

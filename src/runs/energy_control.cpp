@@ -48,7 +48,8 @@ double EnergyControl::suitable_force_accuracy() const {
 
 // At the bounce of a collapse the potential energy is many times the whole, and so are its errors.
 double EnergyControl::force_factor() const {
-  return std::pow(finer_forces, tightenings_ + std::min(2.0, shortenings_while_violent_));
+  return for_speed_ *
+         std::pow(finer_forces, tightenings_ + std::min(2.0, shortenings_while_violent_));
 }
 
 void EnergyControl::begin(const EnergyReading& reading) {
@@ -56,7 +57,9 @@ void EnergyControl::begin(const EnergyReading& reading) {
   earlier_drift_ = std::abs(reading.drift) < first_ceiling * bound_ ? 0 : reading.drift;
   error_ = (reading.drift - earlier_drift_) / bound_;
   depth_ = reading.depth;
-  is_violent_ = reading.is_cold;
+  is_violent_ = reading.is_cold();
+  // A clump's errors leave a net force on it, whose work grows with its speed among the others.
+  for_speed_ = std::pow(finer_forces, std::max(0.0, std::floor(std::log10(reading.kinetic / 30))));
   repeats_ = 0;
   start_stretch();
   mark();
@@ -66,7 +69,7 @@ EnergyControl::Verdict EnergyControl::judge(const EnergyReading& reading, bool i
   const double error = (reading.drift - earlier_drift_) / bound_;
   const bool is_sudden = has_used(sudden_share, stretch_error_, error);
   // A collapse begins slowly, and lasts beyond its most violent stretch.
-  const double least_violence = reading.is_cold ? 0.01 : is_violent_ != 0 ? 0.1 : 0.4;
+  const double least_violence = reading.is_cold() ? 0.01 : is_violent_ != 0 ? 0.1 : 0.4;
   const bool is_violent = std::abs(reading.depth - stretch_depth_) > least_violence;
   if (!is_sudden && std::abs(error) <= ceiling_) {
     error_ = error, depth_ = reading.depth;
@@ -104,16 +107,17 @@ void EnergyControl::follow_trend() {
   } else if (++stretches_since_mark_ >= long_calm) {
     // Whatever needed the short steps may be over.
     const bool is_calm = std::abs(error_ - marked_error_) < (ceiling_ - std::abs(error_)) / 10;
-    if (is_calm && shortenings_ > tightenings_) --shortenings_, mark();
+    if (is_calm && shortenings_ > 2 * tightenings_) --shortenings_, mark();
   }
 }
 
-// Each tightening may use half of what is left of the bound.
+// Each tightening may use a third of what is left of the bound. Its errors must fall faster than
+// that room does, or one that wanders at random would reach each new ceiling as soon as the last.
 EnergyControl::Verdict EnergyControl::tighten() {
   if (repeats_ >= most_repeats || tightenings_ >= most_tightenings) return Verdict::give_up;
   ++repeats_, ++tightenings_;
-  shortenings_ = std::min(most_shortenings, shortenings_ + 1);
-  ceiling_ = std::max(ceiling_, (std::min(last_ceiling, std::abs(error_)) + last_ceiling) / 2);
+  shortenings_ = std::min(most_shortenings, shortenings_ + 2);
+  ceiling_ += (last_ceiling - ceiling_) / 3;
   start_stretch();
   mark();
   return Verdict::tighten;
@@ -122,6 +126,7 @@ EnergyControl::Verdict EnergyControl::tighten() {
 template <class Self, class Use>
 void EnergyControl::for_each_number(Self& self, const Use& use) {
   use("count", self.count_);
+  use("for_speed", self.for_speed_);
   use("has_begun", self.has_begun_);
   use("earlier_drift", self.earlier_drift_);
   use("error", self.error_);

@@ -16,9 +16,12 @@
 namespace galsim {
 
 struct EnergyReading {
+  // Whether it has under half the kinetic energy that would hold it up.
+  bool is_cold() const { return kinetic < -depth / 4; }
+
   double drift;
-  double depth;  // the potential energy of self-gravity, over the scale of the energy
-  bool is_cold;  // it has under half the kinetic energy that would hold it up
+  // The potential energy of self-gravity and the internal kinetic energy, over the scale.
+  double depth, kinetic;
 };
 
 class EnergyControl {
@@ -56,7 +59,7 @@ class EnergyControl {
 
   double bound_;
   // Counts and flags are doubles too, as a checkpoint keeps them. Errors are shares of the bound.
-  double count_;  // at the start
+  double count_, for_speed_ = 1;  // the second is a factor on the accuracy of the forces
   double has_begun_ = 0, earlier_drift_ = 0;
   double error_ = 0, depth_ = 0;                        // at the last check that passed
   double stretch_error_ = 0, stretch_depth_ = 0;        // at the start of the whole stretch

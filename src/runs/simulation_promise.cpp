@@ -74,8 +74,8 @@ EnergyReading Simulation::State::read_energy() {
   if (!status.start_totals) status.start_totals = now;
   const double own =
       now.conserved_energy + domain.system().work_of_fields.value_or(0) - now.kinetic;
-  return {drift(now).energy, own / energy_scale_between(*status.start_totals, now),
-          internal_kinetic_energy(now, now.free_mass) < -own / 4};
+  const double scale = energy_scale_between(*status.start_totals, now);
+  return {drift(now).energy, own / scale, now.internal_kinetic / scale};
 }
 
 void Simulation::State::prepare_stretch() {
@@ -83,7 +83,9 @@ void Simulation::State::prepare_stretch() {
   if (!control->has_begun()) {
     while (const std::optional<std::string> miss = check_forces())
       act_on(control->forces_missed(), *miss);
+    const double force_factor = control->force_factor();
     control->begin(read_energy());
+    if (control->force_factor() != force_factor) act_on(Verdict::accept, "");
     domain.system().particles_kicked = 0;
   }
   stepper->set_precision(control->step_precision());
@@ -112,7 +114,7 @@ bool Simulation::State::passes_check(bool is_needed) {
   act_on(verdict,
          "by time " + time_text(reached, span) + " " +
              miss.value_or("the energy would have drifted by " + rounded(reading.drift, 2) +
-                           ", with a bound of " + exact_text(control->bound())));
+                           ", too near or beyond its bound of " + exact_text(control->bound())));
   return false;
 }
 
@@ -126,9 +128,9 @@ void Simulation::State::act_on(Verdict verdict, const std::string& reason) {
   start_solver();
   make_stepper();
   if (verdict != Verdict::give_up) return;
-  throw EnergyErrorExceeded(reason +
-                            ", and more accurate steps and forces do not help; give a larger "
-                            "--softening or --energy-error, or --method direct");
+  throw EnergyErrorExceeded(
+      reason + ", and more accurate steps and forces do not help; give " +
+      (contains(reason, "energy") ? "a larger --softening or --energy-error" : "--method direct"));
 }
 
 void Simulation::State::save_promise(StepperMemory& memory) {

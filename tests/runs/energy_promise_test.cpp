@@ -2,6 +2,7 @@
 // be.
 #include <cmath>
 
+#include "data/rows.h"
 #include "galsim.h"
 #include "runs/energy_control.h"
 #include "support/mpi.h"
@@ -60,6 +61,26 @@ TEST(EnergyPromise, ABulkVelocityNeitherHidesNorInflatesTheDrift) {
   EXPECT_NEAR(simulation.drift().energy, drift, 3e-5);
   EXPECT_LT(std::abs(drift), 1e-3);
   EXPECT_THAT(simulation.warnings(), testing::IsEmpty());
+}
+
+TEST(EnergyPromise, TwoClustersThatFlyApartDoNotHideTheirDrifts) {
+  Particles first = make_uniform(3, 300, 1), second = first;
+  for (double& x : second.position[0]) x += 1000;
+  for (double& v : second.velocity[0]) v += 1000;
+  Simulation simulation(joined(first, second, 0), softened(0.02));
+  simulation.run_until(1);
+  Particles end = simulation.particles();
+  end.resize(3, 300);
+  EXPECT_NEAR(plain_energy(end, 0.02) / plain_energy(first, 0.02), 1, 2e-3);
+}
+
+// The error of so few particles wanders at random, for thousands of crossing times.
+TEST(EnergyPromise, SlowALongRunNeedsFewTightenings) {
+  const Particles start = make_plummer(3, 200, 1);
+  Simulation simulation(start, softened(0.05));
+  simulation.run_until(2000);
+  EXPECT_NEAR(plain_energy(simulation.particles(), 0.05) / plain_energy(start, 0.05), 1, 1e-3);
+  EXPECT_LE(simulation.warnings().size(), 4U);
 }
 
 // The kinetic energy is 1 and the potential energy -1, so the scale is a quarter.
@@ -123,7 +144,7 @@ TEST(EnergyPromise, StopsAndThreadsChangeNoBitWhileItGoesBack) {
 
 TEST(EnergyPromise, MissesOfTheForcesTightenThemUntilThatCannotHelp) {
   EnergyControl control(1e-3, 100000);
-  control.begin({0, -2, false});
+  control.begin({0, -2, 1});
   EXPECT_EQ(control.forces_missed(), EnergyControl::Verdict::tighten);
   EXPECT_LT(control.force_factor(), 0.5);
   for (int k = 0; k < 20; ++k) control.forces_missed();

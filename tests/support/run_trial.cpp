@@ -66,10 +66,9 @@ struct Energies {
   }
 
   double total() const { return kinetic + potential + orbital; }
-  // As the manual defines it.
+  // As the manual defines it for a system that is not hot.
   double scale() const {
-    return std::max(std::clamp(std::abs(kinetic + potential), -potential / 4, -potential),
-                    kinetic / 100);
+    return std::clamp(std::abs(kinetic + potential), -potential / 4, -potential);
   }
 
   double kinetic = 0, potential = 0, orbital = 0;

@@ -42,6 +42,8 @@ class BlockStepper final : public Stepper {
     if (std::isfinite(plan_.timescale)) memory.numbers["timescale"] = plan_.timescale;
     memory.numbers["foreseen_steps"] = foreseen_steps_;
     memory.numbers["is_shared"] = plan_.is_shared;
+    memory.numbers["patience"] = plan_.patience;
+    memory.numbers["requests"] = plan_.requests;
     memory.numbers["is_fourth_order"] = precision_.is_fourth_order;
     memory.numbers["step_factor"] = precision_.step_factor;
     memory.numbers["depth"] = static_cast<double>(stack_.size());
@@ -58,7 +60,8 @@ class BlockStepper final : public Stepper {
     const std::size_t count = sharing_.total(system.particles());
     clock_.restore(memory);
     foreseen_steps_ = memory.number_or("foreseen_steps", 0);
-    plan_ = {memory.number_or("timescale", HUGE_VAL), memory.number_or("is_shared", 0) != 0};
+    plan_ = {memory.number_or("timescale", HUGE_VAL), memory.number_or("is_shared", 0) != 0,
+             memory.number_or("patience", plan_.patience), memory.number_or("requests", 0)};
     // A checkpoint of version 2 has no restart point, so the rest of its step gets extra care.
     precision_ = {memory.number_or("is_fourth_order", 0) != 0,
                   memory.number_or("step_factor", 0.5)};
@@ -120,11 +123,11 @@ class BlockStepper final : public Stepper {
     return *has_gravity_;
   }
 
+  double given_eta() const { return options_.accuracy.value_or(default_block_accuracy); }
   double eta() const {
     // At order 4 the kicks are half a step apart, so the step may be longer.
     constexpr double at_order_4 = 1.3;
-    return options_.accuracy.value_or(default_block_accuracy) * precision_.step_factor *
-           (precision_.is_fourth_order ? at_order_4 : 1);
+    return given_eta() * precision_.step_factor * (precision_.is_fourth_order ? at_order_4 : 1);
   }
 
   // The blocks before the next record are of equal length.
@@ -167,8 +170,12 @@ class BlockStepper final : public Stepper {
       constexpr int steps_ahead = 4;
       const bool is_shared = plan_.is_shared && depth == 0, is_fourth = precision_.is_fourth_order;
       const block::TrialStep step{
-          length_of(depth), eta(), is_fourth, is_shared,
-          is_shared && !is_fourth && clock_.is_whole_block() ? steps_ahead : 1};
+          length_of(depth),
+          eta(),
+          is_fourth,
+          is_shared,
+          is_shared && !is_fourth && clock_.is_whole_block() ? steps_ahead : 1,
+          given_eta()};
       const std::optional<block::Split> split =
           levels_->split(first, time() + start_of(depth), step, clock_.halvings_left_at(depth));
       if (!split) {

@@ -45,17 +45,18 @@ class TreeCriterion final : public Criterion {
   // So those that are far too fast are flagged at the start.
   bool flag(const TrialStep& step, std::uint8_t* is_fast) override {
     const double for_clumps = step.is_shared ? 1.0 / 10 : 1.0 / 6, for_binaries = 1.0 / 64;
-    const double G = std::abs(options_.physics.G);
-    const double strength = G * (step.dt / step.eta) * (step.dt / step.eta);
+    const double G = std::abs(options_.physics.G), strength = strength_of(step.dt, step.eta);
+    const double steady_eta = step.is_shared ? std::max(step.eta, step.steady_eta) : step.eta;
     if (!is_at_start_) survey(bodies_, scratch_);
-    const bool has_pairs = may_have_close_pairs(strength);
+    const bool has_pairs = may_have_close_pairs(strength_of(step.dt, steady_eta));
     const double ahead = has_pairs ? 1 : step.steps_ahead;
     load_flags(is_fast);
     flag_dense(for_clumps * strength);
     if (has_pairs) flag_pairs(step.kicks_at_ends ? strength : for_binaries * strength);
     tree_.set_strength(for_clumps * strength);
     perturbers_.find(tree_, options_.perturbers, ranks_);
-    perturbers_.flag(tree_, G, ahead * step.dt, ahead * flyby_weight * step.eta, ranks_,
+    perturbers_.flag(tree_, G, ahead * step.dt,
+                     ahead * flyby_weight * (has_pairs ? step.eta : steady_eta), ranks_,
                      flags_.data());
     store_flags(is_fast);
 
@@ -75,6 +76,10 @@ class TreeCriterion final : public Criterion {
   std::uint32_t place_of(std::size_t k) const override { return tree_.place_of(k); }
 
  private:
+  double strength_of(double dt, double eta) const {
+    return std::abs(options_.physics.G) * (dt / eta) * (dt / eta);
+  }
+
   void find_densities() {
     tree_.add_moments();
     densities_.resize(tree_.leaves().size());

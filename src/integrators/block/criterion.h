@@ -31,6 +31,10 @@ struct TrialStep {
   bool kicks_at_ends;   // as well as in the middle
   bool is_shared;       // so that the mean field makes only a few exceptions fast
   int steps_ahead = 1;  // for how many such steps in a row the flybys are judged
+  // A shared step with no exceptions is symplectic, and has no drift. So an eta that has been
+  // lowered for the energy must not bring back exceptions that this one, the user's, would not
+  // have.
+  double steady_eta = 0;
 };
 
 // So many particles have this dynamical time.

@@ -22,6 +22,7 @@ class Histogram {
     total_ = std::accumulate(counts_.begin(), counts_.end(), 0.0);
   }
 
+  double total() const { return total_; }
   bool is_empty() const { return !std::isnormal(shortest_); }
 
   // No more than this share of the particles has a shorter time.
@@ -57,11 +58,13 @@ TopStep plan_top_step(const std::vector<DynamicalTime>& times, const TopStep& pr
                       bool is_fourth_order, Ranks& ranks) {
   // A steady step may be this much longer than the criterion asks at the densest particles.
   constexpr double steady_allowance = 1.35, densest = 0.02;
-  // Levels cost more than their ideal steps, since those are rounded down and must be found.
-  constexpr double cost_of_levels = 2, reluctance = 1.2;
+  constexpr double reluctance = 1.5;     // to give up a shared step
   constexpr double dense_at_top = 0.25;  // well below most_dense, so that the step is not halved
   const Histogram histogram(times, ranks);
   if (histogram.is_empty()) return {};
+  // Levels cost more than their ideal steps, since those are rounded down and must be found. Among
+  // a few hundred particles, finding them is most of the work.
+  const double cost_of_levels = 2 + 2000 / std::max(histogram.total(), 250.0);
   const double shared = steady_allowance * histogram.quantile(densest);
   const double longest = histogram.quantile(dense_at_top);
   const bool is_shared = shared * cost_of_levels * (previous.is_shared ? reluctance : 1) >
@@ -69,8 +72,15 @@ TopStep plan_top_step(const std::vector<DynamicalTime>& times, const TopStep& pr
   const double timescale = is_shared ? shared : longest;
   const double leeway = is_shared && !is_fourth_order ? 1.7 : 1.2;
   const double change = std::max(timescale / previous.timescale, previous.timescale / timescale);
-  return is_shared == previous.is_shared && change < leeway ? previous
-                                                            : TopStep{timescale, is_shared};
+  TopStep next = previous;
+  next.requests = 0;
+  if (is_shared == previous.is_shared && change < leeway) return next;
+  if (previous.is_shared && !is_fourth_order && timescale > previous.timescale) {
+    next.requests = previous.requests + 1;
+    if (next.requests < previous.patience) return next;
+    next.patience *= 2;
+  }
+  return {timescale, is_shared, next.patience};
 }
 
 }  // namespace galsim::block

@@ -20,6 +20,9 @@ constexpr double most_dense = 0.4;
 struct TopStep {
   double timescale = HUGE_VAL;  // the step is eta times this
   bool is_shared = false;
+  // A shared step is given up for a longer one only after so many plans in a row have asked for
+  // that. The number doubles each time, so the noise of a small system cannot keep changing it.
+  double patience = 4, requests = 0;
 };
 
 // `times` are those of this rank's particles. A change of step costs next to nothing at order 4.
