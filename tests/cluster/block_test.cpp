@@ -48,7 +48,8 @@ class NativeBlockRanks : public testing::Test, public Sandbox {
 };
 
 TEST_F(NativeBlockRanks, AgreeWithShortFixedStepsAndCarryEveryColumn) {
-  const Particles before = cusp(5000);
+  // With fewer, it is a toss-up whether they share a step, and ranks may choose otherwise.
+  const Particles before = cusp(9000);
   write_particles(path("in.hdf5"), before);
   check(start + "--until 0.25 --steps 64 --accuracy 1e-4 -o fixed.hdf5");
   const std::string alone = check(precise + "--until 0.25 -o one.hdf5");

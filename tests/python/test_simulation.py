@@ -25,8 +25,10 @@ def binary():
 
 def cluster(integrator, **options):
     dt = 0.01 if integrator in ("leapfrog", "euler") else None
-    return gn.Simulation(gn.generate("plummer", 40 if integrator == "radau" else 300),
-                         softening=0.02, integrator=integrator, dt=dt, **options)
+    stars = gn.generate("plummer", 40 if integrator == "radau" else 300)
+    if integrator == "block":
+        stars.masses[0] = 0.3  # so that some stars need shorter steps than the rest
+    return gn.Simulation(stars, softening=0.02, integrator=integrator, dt=dt, **options)
 
 
 def spring(positions, time):

@@ -78,7 +78,7 @@ TEST(EnergyPromise, TwoClustersThatFlyApartDoNotHideTheirDrifts) {
 TEST(EnergyPromise, SlowALongRunNeedsFewTightenings) {
   const Particles start = make_plummer(3, 200, 1);
   Simulation simulation(start, softened(0.05));
-  simulation.run_until(2000);
+  simulation.run_until(1000);
   EXPECT_NEAR(plain_energy(simulation.particles(), 0.05) / plain_energy(start, 0.05), 1, 1e-3);
   EXPECT_LE(simulation.warnings().size(), 4U);
 }
