@@ -75,7 +75,9 @@ class RecordTimes {
     return origin_ + (strides_to_start_ + static_cast<double>(number)) * stride_;
   }
 
+  // A run may go back behind its start, to take a stretch again. It then heads for the next record.
   std::uint64_t first_not_before(double time) const {
+    if ((time - start_) * stride_ < 0) return std::min<std::uint64_t>(1, last_);
     std::uint64_t number = std::min(last_, near_or_after(time));
     while (number < last_ && ((*this)[number] - time) * stride_ < 0) ++number;
     return number;
