@@ -97,7 +97,6 @@ def main() -> None:
     parser.add_argument("gal")
     parser.add_argument("--mpirun", default="mpirun")
     parser.add_argument("--rounds", type=int, default=7)
-    parser.add_argument("--black-hole", help="a cusp around a heavy body, for block steps")
     options = parser.parse_args()
     os.environ.update(LOOPBACK)
     with tempfile.TemporaryDirectory() as folder:
@@ -105,9 +104,6 @@ def main() -> None:
         steps = 16
         pair = bench.speed_up(f"500,000 particles for {steps} steps",
                               f"{bench.generate(500000)} {FIXED_STEPS} {steps}", options.rounds)
-        if options.black_hole:
-            bench.speed_up("the black hole", f"{os.path.abspath(options.black_hole)} --until 1 "
-                           "--softening 0.002 --accuracy 1e-2", options.rounds)
         bench.memory()
         few, many, large = bench.counts(8, 50000), bench.counts(64, 50000), bench.counts(8, 10**6)
         for name in ("bytes sent", "messages sent", "overhead work", "force work", "imbalance"):

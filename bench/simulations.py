@@ -37,8 +37,9 @@ def energy_of(gal: str, file: str, case: Case, folder: str) -> float:
     count = json.loads(output_of(f"{gal} info {file} --json"))["particles"]
     method = "--method direct" if count < 5000 else "--accuracy 1e-8"
     log = Path(folder, "energy.csv")
+    log.unlink(missing_ok=True)  # a later state would go on with the log of an earlier one
     output_of(f"{gal} run {file} -o {quoted(Path(folder, 'same.hdf5'))} --steps 0 --dt 1 {method} "
-              f"--softening {case.softening} --log {quoted(log)} --overwrite")
+              f"--softening {case.softening} --log {quoted(log)}")
     return float(next(csv.DictReader(log.read_text().splitlines()))["energy"])
 
 
