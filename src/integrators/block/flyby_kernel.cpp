@@ -97,7 +97,8 @@ void flag_passers(const Search<D>& search, const Rates& velocities, const Flybys
       if (passers != 0 && !is_passed.load(std::memory_order_relaxed)) is_passed = true;
       flagged |= passers;
     }
-    for (std::size_t lane = 0; lane < used; ++lane) is_fast[first + lane] |= flagged >> lane & 1;
+    for (std::size_t lane = 0; lane < used; ++lane)
+      is_fast[first + lane] |= (flagged >> lane & 1) != 0;
   }
 }
 
