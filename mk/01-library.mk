@@ -1,7 +1,7 @@
 # The library: everything below the programs.
 
 sources_in = $(wildcard $(patsubst %,src/%/*.cpp,$1))
-LIBRARY_SOURCES := $(call sources_in,text parallel simd data tree forces forces/* formats formats/* \
+LIBRARY_SOURCES := $(call sources_in,text parallel simd data tree orbits forces forces/* formats formats/* \
   models integrators integrators/* domain analysis events runs view console)
 
 # These run once for a command or a file, and never for each particle, so they are not worth
