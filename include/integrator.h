@@ -17,7 +17,8 @@ enum class Integrator {
   // These choose their own steps.
   block,      // steps in powers of two for each particle: for many particles, and for tracers
   radau,      // Gauss-Radau of order 15, on the direct sum: for planets and few bodies
-  automatic,  // whichever of those two suits the particles; the leapfrog if a step is given
+  wh,         // Wisdom and Holman's map, exact in encounters: for bodies around a dominant mass
+  automatic,  // whichever of those three suits the particles; the leapfrog if a step is given
 };
 
 constexpr double default_energy_error = 1e-3;
@@ -50,8 +51,11 @@ struct StepLevel {
 // last whole step, so a checkpoint can be written.
 class StepUnderflow : public Error {
  public:
-  explicit StepUnderflow(const std::string& message = "the step shrinks towards zero")
-      : Error(message) {}
+  explicit StepUnderflow(const std::string& message = "the step shrinks towards zero",
+                         std::vector<std::int64_t> culprits = {})
+      : Error(message), ids(std::move(culprits)) {}
+
+  std::vector<std::int64_t> ids;  // of the pair or the particle that the message names
 };
 
 // No tightening keeps the energy within its bound. The particles are as they were at the last check

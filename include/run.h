@@ -24,6 +24,8 @@ struct RunHooks {
   std::function<void(const Particles& mine, std::uint64_t step, double time)> reached{};
   // Asked before each step. If it says so, the run writes a checkpoint and returns.
   std::function<bool()> should_stop{};
+  // Otherwise an integrator with very quick steps takes thousands between two calls of those two.
+  bool sees_every_step = false;
 };
 
 struct RunReport {

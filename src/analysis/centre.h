@@ -1,7 +1,7 @@
 // The centre of a system, which distant bodies do not drag away.
 #pragma once
 
-#include "analysis/vector3.h"
+#include "data/vector3.h"
 #include "domain/domain.h"
 
 namespace galsim {

@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "analysis/measure_totals.h"
-#include "analysis/vector3.h"
+#include "data/vector3.h"
 #include "galsim_error.h"
 
 namespace galsim {

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "analysis/random_motion.h"
-#include "analysis/vector3.h"
+#include "data/vector3.h"
 
 namespace galsim {
 namespace {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <vector>
 
-#include "analysis/vector3.h"
+#include "data/vector3.h"
 #include "tree/tree.h"
 
 namespace galsim {

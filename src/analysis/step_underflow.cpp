@@ -5,7 +5,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "analysis/vector3.h"
+#include "data/vector3.h"
 #include "solver.h"
 #include "text/words.h"
 
@@ -90,46 +90,65 @@ double greatest_on_ranks(Domain& domain, double own) {
 
 }  // namespace
 
-bool StallWatch::has_stalled(Domain& domain, const Stepper& stepper, double until) {
+std::optional<Stall> StallWatch::look(Domain& domain, const Stepper& stepper, double until) {
   constexpr std::uint64_t window = 4096;  // several times the steps of one close encounter
   constexpr double hard = 1e-6;           // of the crossing time; a run may also be merely long
-  if (steps_++ % window != 0) return false;
-  const double now = stepper.time_reached();
-  const double step = std::abs(now - std::exchange(since_, now)) / window;
+  if (looks_++ % window != 0) return std::nullopt;
+  const double now = stepper.time_reached(), seconds = std::exchange(watch_, {}).seconds();
+  const auto steps =
+      static_cast<double>(stepper.steps() - std::exchange(first_step_, stepper.steps()));
+  const double step = std::abs(now - std::exchange(since_, now)) / steps;
   const double count = count_of(domain);
   const double patience =
       is_shared_ ? std::clamp(1e12 / (count * count), 1e6, 1e8) : std::max(1e8, 1e4 * count);
-  return steps_ > window && std::abs(until - now) > patience * step &&
-         step < hard * crossing_time(domain, G_);
+  const double steps_left = std::abs(until - now) / step;
+  if (looks_ < window || !(steps_left > patience) || !(step < hard * crossing_time(domain, G_)))
+    return std::nullopt;
+  return Stall{steps_left, steps_left * seconds / steps};
+}
+
+StepUnderflow UnderflowCause::error_at(double time) const {
+  const char* const advice = ", in a collision or a hard binary; soften them, or make them one";
+  return StepUnderflow("at time " + time_text(time) + " the step shrinks towards zero: " +
+                           situation + (ids.size() == 2 ? advice : ""),
+                       ids);
 }
 
 // Under ranks a pair that needs the shortest steps is on one of them, as a rule.
-std::string explain_underflow(Domain& domain, const Physics& physics, double time) {
+UnderflowCause explain_underflow(Domain& domain, const Physics& physics) {
   System& system = domain.system();
   const Particles& particles = system.particles();
   Pair pair = densest_pair(particles, physics.softening);
   if (pair.density < greatest_on_ranks(domain, pair.density)) pair = {};
-  std::string cause;
+  UnderflowCause cause;
+  const auto id_of = [&](std::size_t i) {
+    return particles.id.empty() ? static_cast<std::int64_t>(domain.index_of(i)) + 1
+                                : particles.id[i];
+  };
   double strongest = -1;
   if (pair.density > 0) {
     strongest = std::abs(physics.G) * pair.density * pair.distance;
     if (std::isnan(strongest)) strongest = HUGE_VAL;  // at one place
-    cause = "particles " + label(domain, pair.first) + " and " + label(domain, pair.second) +
-            " are " + rounded(pair.distance) +
-            " apart, in a collision or a hard binary; soften them, or make them one";
+    cause = {"particles " + label(domain, pair.first) + " and " + label(domain, pair.second) +
+                 " are " + rounded(pair.distance) + " apart",
+             {id_of(pair.first), id_of(pair.second)},
+             {{static_cast<std::uint32_t>(pair.first), static_cast<std::uint32_t>(pair.second)}}};
   }
 
   Forces external(particles.dim, particles.size());
-  system.other_forces().add_to(external.field(), moving_bodies(particles), time);
+  system.other_forces().add_to(external.field(), moving_bodies(particles), system.time);
   for (std::size_t i = 0; i < particles.size(); ++i) {
     const double pull = length(vector_at(external.acceleration, i));
     if (pull <= strongest) continue;
     strongest = std::isnan(pull) ? HUGE_VAL : pull;
-    cause = "particle " + label(domain, i) + " is too near the centre of an external field";
+    cause = {"particle " + label(domain, i) + " is too near the centre of an external field",
+             {id_of(i)},
+             {}};
   }
-  if (strongest < greatest_on_ranks(domain, strongest)) cause.clear();
-  return "at time " + time_text(time) +
-         " the step shrinks towards zero: " + domain.ranks().first_text(cause);
+  if (strongest < greatest_on_ranks(domain, strongest)) cause = {};
+  cause.situation = domain.ranks().first_text(cause.situation);
+  cause.ids = domain.ranks().join(cause.ids);
+  return cause;
 }
 
 }  // namespace galsim

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/vector3.h"
+#include "data/vector3.h"
 
 namespace galsim {
 namespace {

@@ -1,6 +1,7 @@
 // Taking particles out of a table, and putting more in. Every column follows its particle.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <vector>
 
@@ -9,6 +10,11 @@
 namespace galsim {
 
 using Rows = std::vector<std::uint32_t>;  // in rising order
+
+// How many of the rows are below this one, which is its place among them if they include it.
+inline std::uint32_t place_in(const Rows& rows, std::uint32_t row) {
+  return static_cast<std::uint32_t>(std::lower_bound(rows.begin(), rows.end(), row) - rows.begin());
+}
 
 // An empty column stays empty.
 template <class T>

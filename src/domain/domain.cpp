@@ -3,7 +3,9 @@
 #include <algorithm>
 
 #include "forces/choice.h"
+#include "forces/direct/direct_sum.h"
 #include "forces/dynamic_range.h"
+#include "forces/heavy_and_light.h"
 #include "forces/no_gravity.h"
 
 namespace galsim {
@@ -33,7 +35,8 @@ void Domain::number_particles() {
 }
 
 void Domain::start_solver(const SolverOptions& options,
-                          const std::optional<SolverOptions>& for_potentials) {
+                          const std::optional<SolverOptions>& for_potentials,
+                          bool has_dominant_mass) {
   require_valid(options);
   require_resolved(options.physics.softening);
   Census census = census_of(particles().bodies());
@@ -49,6 +52,10 @@ void Domain::start_solver(const SolverOptions& options,
   for_potentials_ =
       for_potentials ? make_method(*processor_, *for_potentials, census, others) : nullptr;
   method_ = choose_method(options, census);
+  if (has_dominant_mass && method_ != Method::direct) {
+    self_gravity_ = make_heavy_and_light(make_direct_sum(*processor_, census.dim, options.physics),
+                                         std::move(self_gravity_));
+  }
   if (!system_)
     system_ = std::make_unique<System>(processor_->pool, particles(), *self_gravity_, this);
   system_->set_self_gravity(*self_gravity_, for_potentials_ ? *for_potentials_ : *self_gravity_);

@@ -49,9 +49,11 @@ class Domain : public Layout {
 
   // Chooses the force method for the particles as they are now. The first call also makes the
   // threads and the system. Throws an Error if the options or the particles are not usable.
-  // The potentials go by `for_potentials`, if that is given.
+  // The potentials go by `for_potentials`, if that is given. With a dominant mass, the heaviest
+  // bodies are summed directly under any method.
   void start_solver(const SolverOptions& options,
-                    const std::optional<SolverOptions>& for_potentials = {});
+                    const std::optional<SolverOptions>& for_potentials = {},
+                    bool has_dominant_mass = false);
   // Frees all three, and so anything that a failed step has left in them.
   void stop_solver();
   System& system() { return *system_; }

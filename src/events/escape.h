@@ -2,7 +2,7 @@
 #pragma once
 
 #include "analysis/centre.h"
-#include "events/event.h"
+#include "events/scene.h"
 #include "forces/description.h"
 #include "text/exact_text.h"
 
@@ -10,13 +10,17 @@ namespace galsim {
 
 class Escape final : public Event {
  public:
-  explicit Escape(double radius) : radius_(radius) {}
+  Escape(const std::string& radius, bool stops_run)
+      : kind_(stops_run ? "stop_at_escape" : "escape"),
+        radius_(parse_value({"R", Parameter::positive}, radius, kind_)),
+        stops_run_(stops_run) {}
 
-  std::string description() const override { return "escape:" + exact_text(radius_); }
+  std::string description() const override { return kind_ + ":" + exact_text(radius_); }
+  bool stops_run() const override { return stops_run_; }
 
   // The potentials cost a force evaluation, so they are taken only if a bound on them leaves a
   // doubt.
-  Rows rows_to_remove(const Scene& scene) const override {
+  Rows pick_rows(const Scene& scene) const override {
     Domain& domain = scene.domain;
     const Frame frame = frame_of(scene);
     const Particles& own = domain.particles();
@@ -111,11 +115,9 @@ class Escape final : public Event {
     return margin * scene.G * others / (r + centre.mean_radius * centre.total_mass / others);
   }
 
+  std::string kind_;
   double radius_;
+  bool stops_run_;
 };
-
-inline std::shared_ptr<const Event> make_escape(const std::string& radius) {
-  return std::make_shared<Escape>(parse_value({"R", Parameter::positive}, radius, "escape"));
-}
 
 }  // namespace galsim

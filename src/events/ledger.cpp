@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "analysis/measure_totals.h"
-#include "analysis/vector3.h"
+#include "data/vector3.h"
 #include "forces/choice.h"
 #include "formats/contents.h"
 
@@ -78,6 +78,15 @@ LedgerEntry share_of(Domain& domain, const Rows& indices, const SolverOptions& s
   }
   entry.totals.conserved_energy = entry.totals.energy();
   return entry;
+}
+
+Totals share_of_other_forces(Domain& domain) {
+  System& system = domain.system();
+  Totals share;
+  share.potential = system.other_forces().energy(moving_bodies(domain.particles()), system.time);
+  domain.ranks().sum(&share.potential, 1);
+  share.conserved_energy = system.work_of_fields ? -*system.work_of_fields : share.potential;
+  return share;
 }
 
 }  // namespace galsim

@@ -16,4 +16,7 @@ struct LedgerEntry {
 // `solver` is that of the self-gravity.
 LedgerEntry share_of(Domain& domain, const Rows& indices, const SolverOptions& solver);
 
+// The share of the external fields and the forces in the totals.
+Totals share_of_other_forces(Domain& domain);
+
 }  // namespace galsim

@@ -1,4 +1,5 @@
 // The events that a user can name.
+#include "events/collisions.h"
 #include "events/escape.h"
 #include "forces/description.h"
 #include "text/names.h"
@@ -10,9 +11,21 @@ struct EventRow : EventKind {
   std::shared_ptr<const Event> (*make)(const std::string& value);
 };
 
+template <class Kind, auto... more>
+std::shared_ptr<const Event> make(const std::string& value) {
+  return std::make_shared<Kind>(value, more...);
+}
+
 constexpr EventRow events[] = {
     {{"escape", "R", "Remove unbound bodies that are beyond R from the centre and moving away"},
-     make_escape},
+     make<Escape, false>},
+    {{"collisions", "WHAT",
+      "What bodies with radii do when they touch: stop, merge or ignore [stop]"},
+     make<Collisions>},
+    {{"stop_at_encounter", "D", "Stop when two bodies come within D of each other"},
+     make<StopAtEncounter>},
+    {{"stop_at_escape", "R", "Stop when an unbound body is beyond R and moving away"},
+     make<Escape, true>},
 };
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "forces/heavy_and_light.h"
 #include "integrators/table.h"
 
 namespace galsim {
@@ -81,14 +82,32 @@ bool is_ruled_by_fields(const MassCensus& census, const std::vector<Body>& bodie
   return 2 * ruled > bodies.size();
 }
 
+// Whether many small bodies orbit a star, which may have planets. The small ones are those that
+// wh does not follow exactly, and so they must be light.
+bool is_swarm(const MassCensus& census, const Stepping& stepping, const SolverOptions& solver) {
+  constexpr std::uint64_t many = 100;
+  const std::vector<Body>& heaviest = census.heaviest();
+  if (census.count() <= many || heaviest.empty() || census.has_negative_mass()) return false;
+  const double star = heaviest[0].mass;
+  const double next = heaviest.size() > most_heavy_bodies ? heaviest[most_heavy_bodies].mass : 0;
+  double small = census.total();
+  for (const Body& body : heaviest) small -= body.mass > 10 * next ? body.mass : 0;
+  return star >= nearly_all * census.total() && small <= 1e-3 * star && solver.physics.G > 0 &&
+         stepping.has_self_gravity && stepping.external.empty() &&
+         stepping.energy_error.value_or(default_energy_error) >= 1e-6 &&
+         can_take(default_for(Role::dominant_mass), solver.physics.law);
+}
+
 }  // namespace
 
 void MassCensus::add(const Bodies& chunk, std::size_t first, double common_softening) {
   dim_ = chunk.dim;
+  count_ += chunk.count;
   double lightest = 0;
   for (std::size_t i = 0; i < chunk.count; ++i) {
     const double mass = std::abs(chunk.mass[i]);
     total_ += mass;
+    has_negative_mass_ = has_negative_mass_ || chunk.mass[i] < 0;
     if (mass <= lightest) continue;
     Body body{mass, first + i, {}, chunk.softening ? chunk.softening[i] : common_softening};
     for (std::size_t axis = 0; axis < static_cast<std::size_t>(dim_); ++axis) {
@@ -104,6 +123,8 @@ void MassCensus::add(const Bodies& chunk, std::size_t first, double common_softe
 
 void MassCensus::merge_ranks(Ranks& ranks) {
   ranks.sum(&total_, 1);
+  count_ = ranks.sum(count_);
+  has_negative_mass_ = ranks.any(has_negative_mass_);
   dim_ = ranks.reduce(dim_, [](int& whole, int part) { whole = std::min(whole, part); });
   heaviest_ = ranks.join(heaviest_);
   keep_heaviest();
@@ -123,6 +144,8 @@ IntegratorChoice choose_integrator(const MassCensus& census, const Stepping& ste
                                    const SolverOptions& solver) {
   const Integrator for_few = default_for(Role::few_bodies),
                    for_many = default_for(Role::many_bodies);
+  if (is_swarm(census, stepping, solver)) return {default_for(Role::dominant_mass)};
+  if (!contact_rule_of(stepping.events).is_empty()) return {for_few};
   const double count = stepping.has_self_gravity ? effective_count(census) : 0;
   std::vector<Body> bodies = census.heaviest();
   const double that_matter = std::min(std::ceil(nearly_all * count), double(bodies.size()));

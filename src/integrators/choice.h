@@ -1,5 +1,6 @@
-// Which integrator `auto` takes. It goes by where the mass is, and never by the number of
-// particles, so that one more light body cannot change it.
+// Which integrator `auto` takes. It goes by where the mass is, so that one more light body cannot
+// change the accuracy. The number of particles decides only between two that are both right for
+// planets.
 #pragma once
 
 #include <array>
@@ -28,6 +29,8 @@ class MassCensus {
   void merge_ranks(Ranks& ranks);
 
   int dim() const { return dim_; }
+  std::uint64_t count() const { return count_; }
+  bool has_negative_mass() const { return has_negative_mass_; }
   double total() const { return total_; }
   // From the heaviest down.
   const std::vector<Body>& heaviest() const { return heaviest_; }
@@ -36,6 +39,8 @@ class MassCensus {
   void keep_heaviest();
 
   int dim_ = 3;
+  std::uint64_t count_ = 0;
+  bool has_negative_mass_ = false;
   double total_ = 0;
   std::vector<Body> heaviest_;
 };

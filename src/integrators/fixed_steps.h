@@ -1,6 +1,7 @@
 // The two integrators with a fixed step.
 #pragma once
 
+#include "integrators/encounters/straight_contacts.h"
 #include "integrators/stepper.h"
 
 namespace galsim {
@@ -33,8 +34,9 @@ class FixedSteps final : public Stepper {
   using Scheme = void (*)(System& system, double dt, double end_time);
 
   // Until it is aimed at a time, it goes on for ever in the direction of dt.
-  FixedSteps(Scheme scheme, double dt, double time = 0, std::uint64_t steps = 0)
-      : Stepper(time, steps), scheme_(scheme), dt_(std::abs(dt)), origin_(time) {
+  FixedSteps(Scheme scheme, double dt, double time = 0, std::uint64_t steps = 0,
+             const ContactRule& contacts = {})
+      : Stepper(time, steps), scheme_(scheme), dt_(std::abs(dt)), origin_(time), rule_(contacts) {
     aim_at(std::copysign(HUGE_VAL, dt));
   }
 
@@ -50,7 +52,25 @@ class FixedSteps final : public Stepper {
   }
 
  private:
+  // A step that has met a contact is taken again, up to that moment.
   double advance(System& system, double left) override {
+    if (rule_.is_empty()) return take_step(system, left);
+    Particles& particles = system.particles();
+    const Axes position = particles.position, velocity = particles.velocity;
+    const double start = system.time, whole = take_step(system, left);
+    const auto [fraction, contact] =
+        first_straight_contact(system.pool(), position, particles, rule_);
+    if (!contact) return whole;
+    particles.position = position, particles.velocity = velocity;
+    system.forget_field();
+    system.time = start;
+    whole_steps_ = 0, origin_ = start + fraction * whole;
+    scheme_(system, fraction * whole, origin_);
+    report({*contact});
+    return fraction * whole;
+  }
+
+  double take_step(System& system, double left) {
     const double taken = fixed_step(dt_, left);
     whole_steps_ = taken == left ? 0 : whole_steps_ + std::copysign(1, left);
     if (taken == left) origin_ = aim();
@@ -65,6 +85,7 @@ class FixedSteps final : public Stepper {
   Scheme scheme_;
   double dt_, origin_;
   double whole_steps_ = 0;  // since the origin; negative ones go backwards
+  ContactRule rule_;
 };
 
 }  // namespace galsim

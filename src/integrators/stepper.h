@@ -6,10 +6,13 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "integrator.h"
+#include "integrators/encounters/contact.h"
 #include "integrators/system.h"
+#include "solver.h"
 
 namespace galsim {
 
@@ -27,6 +30,10 @@ struct StepOptions {
   // With MPI: the particles of all ranks, and a collective direct sum over them.
   SharedRows* shared = nullptr;
   ForceMethod* shared_direct_sum = nullptr;
+  // For an integrator that makes a force method of its own.
+  Processor* processor = nullptr;
+  SolverOptions solver{};
+  ContactRule contacts{};
 };
 
 struct StepPrecision {
@@ -55,6 +62,10 @@ class Stepper {
   bool has_arrived() const { return time_ == aim_ && is_synchronised(); }
   // Throws a StepUnderflow if the step has shrunk to nothing. Any other Error names the step.
   void step(System& system);
+  // For an integrator that hands a stretch of its own time to this one. It is advance(), below.
+  double step_for_another(System& system, double left) { return advance(system, left); }
+  // Those of the latest step, if the integrator's row says that it finds them.
+  std::vector<Contact> take_contacts() { return std::exchange(contacts_, {}); }
   // Brings all the particles to one time, near time_reached().
   void synchronise(System& system);
   // Call it after particles were added or removed, which may happen only when synchronised.
@@ -72,7 +83,7 @@ class Stepper {
   virtual bool is_synchronised() const { return true; }
   virtual double time_reached() const { return time(); }
   virtual void restore_input_order() {}
-  // Asks a synchronised integrator to be so again within this span of time.
+  // Asks a synchronised integrator to be so again, and to return, within this span of time.
   virtual void synchronise_within(double /*span*/) {}
   virtual std::vector<StepLevel> levels() const { return {}; }
 
@@ -87,6 +98,9 @@ class Stepper {
   double aim() const { return aim_; }
   // Returns dt with the sign of `left`, or all that is left if that is hardly more.
   static double fixed_step(std::optional<double> dt, double left);
+  // For an advance() that takes several steps in one call.
+  void count_more_steps(std::uint64_t steps) { steps_ += steps; }
+  void report(std::vector<Contact> contacts) { contacts_ = std::move(contacts); }
 
  private:
   // Takes a step in the direction of `left`, and no longer than that. Returns by how much time()
@@ -98,6 +112,7 @@ class Stepper {
   double time_, aim_;
   std::uint64_t steps_;
   double excess_ = 0;  // of time_ over the true sum of the steps
+  std::vector<Contact> contacts_;
 };
 
 }  // namespace galsim

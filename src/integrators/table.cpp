@@ -7,6 +7,7 @@
 #include "integrators/block/block.h"
 #include "integrators/fixed_steps.h"
 #include "integrators/radau/radau.h"
+#include "integrators/wh/wh.h"
 #include "text/exact_text.h"
 #include "text/names.h"
 
@@ -17,24 +18,30 @@ using Row = IntegratorRow;
 
 template <FixedSteps::Scheme scheme>
 std::unique_ptr<Stepper> make_fixed(double time, std::uint64_t steps, const StepOptions& options) {
-  return std::make_unique<FixedSteps>(scheme, options.dt.value_or(0), time, steps);
+  return std::make_unique<FixedSteps>(scheme, options.dt.value_or(0), time, steps,
+                                      options.contacts);
 }
 
 constexpr unsigned takes_any_force = Row::takes_velocity_forces | Row::takes_coupling_forces;
 
 constexpr Row integrators[] = {
-    {Integrator::automatic, "auto", nullptr, Row::chooses_steps | takes_any_force},
+    {Integrator::automatic, "auto", nullptr,
+     Row::chooses_steps | takes_any_force | Row::finds_contacts},
     {Integrator::block, "block", make_block_stepper,
      Row::chooses_steps | Row::has_individual_steps | Row::runs_on_ranks |
          Row::is_controlled_by_energy,
      Role::many_bodies, default_block_accuracy},
     {Integrator::radau, "radau", make_radau,
-     Row::chooses_steps | Row::needs_direct_sum | takes_any_force, Role::few_bodies,
-     default_radau_accuracy},
+     Row::chooses_steps | Row::needs_direct_sum | takes_any_force | Row::finds_contacts,
+     Role::few_bodies, default_radau_accuracy},
+    {Integrator::wh, "wh", make_wh,
+     Row::chooses_steps | takes_any_force | Row::finds_contacts | Row::takes_steps_in_batches |
+         Row::needs_newtons_law,
+     Role::dominant_mass, default_wh_accuracy},
     {Integrator::leapfrog, "leapfrog", make_fixed<leapfrog_step>,
-     Row::runs_on_ranks | takes_any_force, Role::fixed_step},
-    {Integrator::euler, "euler", make_fixed<euler_step>, Row::runs_on_ranks | takes_any_force,
-     Role::uppsala_course},
+     Row::runs_on_ranks | takes_any_force | Row::finds_contacts, Role::fixed_step},
+    {Integrator::euler, "euler", make_fixed<euler_step>,
+     Row::runs_on_ranks | takes_any_force | Row::finds_contacts, Role::uppsala_course},
 };
 
 // The names of the integrators with an ability, as "a, b and c".
@@ -100,6 +107,11 @@ bool can_take(Integrator integrator, const ForceTerms& forces) {
   });
 }
 
+bool can_take(Integrator integrator, Law law) {
+  return !row_of(integrator).has(Row::needs_newtons_law) || law == Law::plummer ||
+         law == Law::spline;
+}
+
 bool allows_direct_sum(const SolverOptions& solver) {
   return solver.method == Method::direct ||
          (solver.method == Method::automatic && solver.theta.value_or(0) == 0 && !solver.order);
@@ -112,6 +124,7 @@ bool is_adaptive(const Stepping& stepping) {
 
 bool can_run_on_ranks(const Stepping& stepping) {
   return row_of(stepping.integrator).has(Row::runs_on_ranks) &&
+         contact_rule_of(stepping.events).is_empty() &&
          std::none_of(stepping.forces.begin(), stepping.forces.end(),
                       [](const auto& force) { return force->traits().couples_particles; });
 }
@@ -142,6 +155,12 @@ void require_valid(const Stepping& stepping, const SolverOptions& solver) {
   }
   if (row.has(Row::needs_direct_sum) && !allows_direct_sum(solver)) {
     throw Error(integrator + " needs --method direct: force errors would shrink its step");
+  }
+  if (!can_take(row.value, solver.physics.law))
+    throw Error(integrator + " needs Kepler's orbits, and so --law plummer or spline");
+  if (!row.has(Row::finds_contacts) && !contact_rule_of(stepping.events).is_empty()) {
+    throw Error(integrator + " cannot find collisions or encounters; give --integrator " +
+                those_that(Row::finds_contacts, " or "));
   }
   require_none_missing(stepping.external, "an external field");
   require_none_missing(stepping.forces, "a force");

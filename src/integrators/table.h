@@ -11,7 +11,7 @@
 namespace galsim {
 
 // The jobs for which an integrator is taken by default.
-enum class Role { none, fixed_step, uppsala_course, few_bodies, many_bodies };
+enum class Role { none, fixed_step, uppsala_course, few_bodies, many_bodies, dominant_mass };
 
 struct IntegratorRow {
   enum Ability : unsigned {
@@ -23,6 +23,9 @@ struct IntegratorRow {
     takes_coupling_forces = 32,
     // It takes a StepPrecision, and tallies System::work_of_fields.
     is_controlled_by_energy = 64,
+    finds_contacts = 128,
+    takes_steps_in_batches = 256,  // unless it is asked to synchronise sooner
+    needs_newtons_law = 512,       // with or without a softening
   };
 
   bool has(Ability ability) const { return (abilities & ability) != 0; }
@@ -40,7 +43,8 @@ Integrator default_for(Role role);
 
 // Whether the integrator chooses its steps, or `auto` will take one that does.
 bool is_adaptive(const Stepping& stepping);
-// Whether the integrator, which must not be `auto`, and the forces can be spread over MPI ranks.
+// Whether the integrator, which must not be `auto`, the forces and the events can be spread over
+// MPI ranks.
 bool can_run_on_ranks(const Stepping& stepping);
 
 // Throws an Error that names what is missing, out of range, or contradicts the solver's options.
@@ -48,6 +52,9 @@ void require_valid(const Stepping& stepping, const SolverOptions& solver);
 
 // Whether it can take all these forces.
 bool can_take(Integrator integrator, const ForceTerms& forces);
+
+// Whether it can take this law.
+bool can_take(Integrator integrator, Law law);
 
 // Whether the options leave the method open, or name the direct sum.
 bool allows_direct_sum(const SolverOptions& solver);

@@ -5,7 +5,6 @@
 #include <filesystem>
 
 #include "analysis/measure_totals.h"
-#include "events/event.h"
 #include "formats/snapshots/gadget.h"
 #include "run_settings.h"
 #include "text/words.h"

@@ -6,7 +6,7 @@
 #include <functional>
 
 #include "analysis/measure_totals.h"
-#include "analysis/vector3.h"
+#include "data/vector3.h"
 #include "formats/binary.h"
 #include "formats/snapshots/gadget.h"
 #include "formats/snapshots/snapshot_folder.h"

@@ -188,10 +188,17 @@ class Recorder::Run {
 
   void step_towards(double aim) try {
     const std::size_t events = state_.events.size();
-    state_.step_towards(aim, pause_at_.value_or(end_time(run_)));
+    state_.step_towards(aim, pause_at_.value_or(end_time(run_)), hooks_.sees_every_step);
     if (state_.events.size() > events) list_events();
   } catch (const StepUnderflow& error) {
-    throw StepUnderflow(error.what() + checkpoint_after_error("; the run so far is in '"));
+    list_events();
+    throw StepUnderflow(error.what() + checkpoint_after_error("; the run so far is in '"),
+                        error.ids);
+  } catch (const StoppedByEvent& error) {
+    list_events();
+    tell_warnings();
+    throw StoppedByEvent(error.what() + checkpoint_after_error("; the run so far is in '"),
+                         error.event);
   } catch (const EnergyErrorExceeded& error) {
     tell_warnings();
     throw EnergyErrorExceeded(error.what() + checkpoint_after_error("; the run so far is in '"));

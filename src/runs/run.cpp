@@ -39,9 +39,11 @@ RunReport run_on(Domain* domain, const RunSettings& settings, const RunHooks& ho
   if (domain != nullptr && !domain->ranks().is_alone() && !can_run_on_ranks(settings)) {
     if (hooks.warn) {
       const bool is_integrators = !row_of(settings.integrator).has(IntegratorRow::runs_on_ranks);
-      hooks.warn(
-          (is_integrators ? name_of(settings.integrator) : "a force that couples the particles") +
-          std::string(" cannot be spread over ranks; this run takes the first alone"));
+      const char* const other = contact_rule_of(settings.events).is_empty()
+                                    ? "a force that couples the particles"
+                                    : "the search for collisions and encounters";
+      hooks.warn((is_integrators ? name_of(settings.integrator) : other) +
+                 std::string(" cannot be spread over ranks; this run takes the first alone"));
     }
     RunReport idle;
     idle.finished = true;

@@ -36,6 +36,33 @@ bool parse_whole(std::string_view text, Whole& value) {
   return std::from_chars(text.data(), text.data() + text.size(), value).ec == std::errc{};
 }
 
+std::string id_text(std::int64_t id, bool is_unsigned) {
+  return is_unsigned ? std::to_string(static_cast<std::uint64_t>(id)) : std::to_string(id);
+}
+
+std::optional<std::int64_t> take_id(std::string_view& text) {
+  const std::string_view cell = take_until(text, ',');
+  if (std::uint64_t large = 0; parse_whole(cell, large)) return static_cast<std::int64_t>(large);
+  if (std::int64_t id = 0; parse_whole(cell, id)) return id;
+  return std::nullopt;
+}
+
+std::string name_text(const std::string& name) {
+  std::string text = "\"";
+  for (const char c : printable(name)) text.append(c == '"' ? 2 : 1, c);
+  return text + "\"";
+}
+
+std::optional<std::string> take_name(std::string_view& text) {
+  std::string name;
+  for (std::size_t at = 1; at < text.size(); name += text[at++]) {
+    if (text[at] != '"' || (++at < text.size() && text[at] == '"')) continue;
+    text.remove_prefix(std::min(at + 1, text.size()));
+    return name;
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 std::string text_of(LogRow row) {
@@ -54,34 +81,28 @@ std::optional<LogRow> parse_log_row(std::string_view text) {
 }
 
 std::string text_of(const EventRecord& event, bool has_unsigned_ids) {
-  std::string text = exact_text(event.time) + "," + event.kind + ",";
-  text += has_unsigned_ids ? std::to_string(static_cast<std::uint64_t>(event.id))
-                           : std::to_string(event.id);
-  text += ",\"";
-  for (const char c : printable(event.name)) text.append(c == '"' ? 2 : 1, c);
-  text += "\"," + exact_text(event.mass);
+  std::string text = exact_text(event.time) + "," + event.kind + "," +
+                     id_text(event.id, has_unsigned_ids) + "," + name_text(event.name) + "," +
+                     exact_text(event.mass);
   for (const auto& vector : {event.position, event.velocity}) {
     for (const double value : vector) text.append(",").append(exact_text(value));
   }
-  return text;
+  return text + "," + (event.other_id ? id_text(*event.other_id, has_unsigned_ids) : "") + "," +
+         name_text(event.other_name);
 }
 
 std::optional<EventRecord> parse_event_row(std::string_view text) {
-  EventRecord event{take_real(text), std::string(take_until(text, ',')), 0, "", 0};
-  const std::string_view id = take_until(text, ',');
-  if (std::uint64_t large = 0; parse_whole(id, large)) {
-    event.id = static_cast<std::int64_t>(large);
-  } else if (!parse_whole(id, event.id)) {
-    return std::nullopt;
-  }
-  const std::size_t end = text.rfind('"');
-  if (end == text.npos) return std::nullopt;
-  for (std::size_t at = 1; at < end; at += text[at] == '"' ? 2U : 1U) event.name += text[at];
-  text.remove_prefix(std::min(end + 2, text.size()));
-  event.mass = take_real(text);
+  const double time = take_real(text);
+  const std::string kind(take_until(text, ','));
+  const std::optional<std::int64_t> id = take_id(text);
+  const std::optional<std::string> name = take_name(text);
+  if (!id || !name) return std::nullopt;
+  EventRecord event{time, kind, *id, *name, take_real(text)};
   for (auto* vector : {&event.position, &event.velocity}) {
     for (double& value : *vector) value = take_real(text);
   }
+  event.other_id = take_id(text);
+  event.other_name = take_name(text).value_or("");
   return event;
 }
 

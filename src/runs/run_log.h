@@ -14,7 +14,8 @@ namespace galsim {
 constexpr std::string_view log_header =
     "step,time,kinetic,potential,energy,px,py,pz,lx,ly,lz,"
     "energy_drift,momentum_drift,angular_momentum_drift\n";
-constexpr std::string_view events_header = "time,event,id,name,mass,x,y,z,vx,vy,vz\n";
+constexpr std::string_view events_header =
+    "time,event,id,name,mass,x,y,z,vx,vy,vz,other_id,other_name\n";
 
 struct LogRow {
   std::uint64_t step = 0;

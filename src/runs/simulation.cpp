@@ -36,6 +36,7 @@ std::unique_ptr<Simulation::State> new_state(ParticleReader& input, const RunSet
   state->input_path = input.path();
   state->load(input);
   state->choose_integrator();
+  state->watch_sizes();
   state->start({});
   return state;
 } catch (const std::bad_alloc&) {
@@ -164,7 +165,8 @@ void Simulation::State::start(StateColumns integrator_columns) {
   const IntegratorRow& integrator = row_of(settings.integrator);
   if (integrator.make == nullptr) throw Error("a simulation that goes on must name its integrator");
   if (!domain.ranks().is_alone() && !can_run_on_ranks(settings)) {
-    throw Error(std::string(integrator.name) + " with these forces runs on one rank only");
+    throw Error(std::string(integrator.name) +
+                " with these forces and events runs on one rank only");
   }
   StepperMemory memory{status.integrator_state, std::move(integrator_columns)};
   if (integrator.has(IntegratorRow::is_controlled_by_energy)) {
@@ -208,6 +210,9 @@ void Simulation::State::make_stepper() {
   if (settings.dt) options.dt = std::abs(*settings.dt);
   options.shared = domain.shared_rows();
   options.shared_direct_sum = shared_direct_sum.get();
+  options.processor = &domain.processor();
+  options.solver = solver;
+  options.contacts = contact_rule_of(settings.events);
   stepper = row_of(settings.integrator).make(status.time, status.step, options);
 }
 

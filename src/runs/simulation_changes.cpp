@@ -2,8 +2,8 @@
 #include <algorithm>
 #include <unordered_map>
 
-#include "events/event.h"
 #include "events/ledger.h"
+#include "events/scene.h"
 #include "forces/choice.h"
 #include "forces/description.h"
 #include "formats/contents.h"
@@ -12,16 +12,6 @@
 
 namespace galsim {
 namespace {
-
-// The share of the external fields and the forces in the totals.
-Totals share_of_other_forces(Domain& domain) {
-  System& system = domain.system();
-  Totals share;
-  share.potential = system.other_forces().energy(moving_bodies(domain.particles()), system.time);
-  domain.ranks().sum(&share.potential, 1);
-  share.conserved_energy = system.work_of_fields ? -*system.work_of_fields : share.potential;
-  return share;
-}
 
 // Throws an Error unless each id belongs to exactly one particle.
 Rows rows_with_ids(const Particles& particles, const std::vector<std::int64_t>& ids) {
@@ -70,7 +60,7 @@ bool Simulation::State::apply_events(double direction) {
   for (const auto& event : settings.events) {
     std::vector<std::uint64_t> own;
     for (const std::uint32_t row :
-         event->rows_to_remove({domain, settings, settings.solver.physics.G, direction})) {
+         event->pick_rows({domain, settings, settings.solver.physics.G, direction})) {
       own.push_back(domain.index_of(row));
     }
     if (!domain.ranks().any(!own.empty())) continue;
@@ -78,7 +68,8 @@ bool Simulation::State::apply_events(double direction) {
     const std::vector<std::uint64_t> all = domain.ranks().join(own);
     Rows indices(all.begin(), all.end());
     std::sort(indices.begin(), indices.end());
-    remove(indices, kind_in(event->description()));
+    const std::string kind = kind_in(event->description());
+    event->stops_run() ? stop_at_rows(indices, kind) : remove(indices, kind);
   }
   return true;
 }
@@ -140,6 +131,7 @@ std::vector<std::int64_t> Simulation::State::add(Particles more) {
   file_contents.extra_columns = columns.extra_columns;
   status.state_prefix = free_state_prefix(columns);
   finish_change(old_share);
+  if (watch_sizes()) make_stepper();
   if (status.start_totals && status.start_totals->energy_scale > 0) {
     double& scale = status.start_totals->energy_scale;
     scale = std::max(scale, measure().energy_scale);

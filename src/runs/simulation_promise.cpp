@@ -49,7 +49,8 @@ void Simulation::State::start_solver() {
       for_energy = {solver.physics, Method::automatic, std::max(finest_accuracy, needed), {}, {}};
     }
   }
-  domain.start_solver(solver, for_energy);
+  domain.start_solver(solver, for_energy,
+                      row_of(status.settings.integrator).role == Role::dominant_mass);
   has_own_energy_method = for_energy.has_value();
   // The energy of a lone mass says nothing of the errors of self-gravity.
   is_checked = control && count_attracting(domain.system(), solver.physics, domain.ranks()) > 1;

@@ -1,6 +1,6 @@
 // The inside of a Simulation, which its Recorder shares. simulation.cpp sets it up and saves it,
-// simulation_steps.cpp moves it, simulation_promise.cpp keeps its energy, and
-// simulation_changes.cpp adds and removes particles.
+// simulation_steps.cpp moves it, simulation_promise.cpp keeps its energy,
+// simulation_changes.cpp adds and removes particles, and simulation_contacts.cpp lets them collide.
 #pragma once
 
 #include "analysis/step_underflow.h"
@@ -39,9 +39,12 @@ struct Simulation::State {
   StateColumns save_integrator();
   void write_checkpoint(const std::string& path, bool is_stopping);
 
-  // One step of a run that ends at `until`, and any events after it.
-  void step_towards(double aim, double until);
-  void take_step(double aim, double until);
+  // One step of a run that ends at `until`, and any events after it. Unless it `is_single`, it
+  // may be a batch of steps.
+  void step_towards(double aim, double until, bool is_single);
+  bool step_and_look(double aim, double until, bool is_single);
+  void take_step(double aim, bool is_single);
+  void watch_for_stall(double until);
   Totals measure();
   Drift drift(Totals now) const;
   // Warns if the energy has drifted. Without totals it measures them, if the particles have moved.
@@ -68,6 +71,16 @@ struct Simulation::State {
   std::vector<std::int64_t> add(Particles more);
   void finish_change(const Totals& old_share);
 
+  // Returns whether it has added an event.
+  bool watch_sizes();
+  void act_on_contacts(std::vector<Contact> contacts);
+  Rows remove_fallen(std::vector<Contact> fallen);
+  void merge(const Contact& contact);
+  [[noreturn]] void stop_at(const EventRecord& record, const std::string& what);
+  // At the first of these particles that has not stopped the run before.
+  void stop_at_rows(const Rows& indices, const std::string& kind);
+  bool resolves_underflow(const UnderflowCause& cause);
+
   Domain own_domain;
   Domain& domain;
   Checkpoint status;  // its path is that of the latest checkpoint that was read or written
@@ -79,6 +92,7 @@ struct Simulation::State {
   std::unique_ptr<ForceMethod> direct_sum, shared_direct_sum;
   std::unique_ptr<Stepper> stepper;
   std::optional<StallWatch> stall_watch;
+  bool has_told_of_stall = false;
   std::optional<SelfCheck> self_check;
   std::optional<EnergyControl> control;  // if the energy controls the integrator
   bool is_checked = false, has_own_energy_method = false;

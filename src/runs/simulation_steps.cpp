@@ -2,16 +2,26 @@
 #include <cmath>
 
 #include "analysis/measure_totals.h"
-#include "events/event.h"
+#include "events/scene.h"
 #include "integrators/table.h"
 #include "run.h"
 #include "runs/simulation_state.h"
+#include "text/words.h"
 
 namespace galsim {
 namespace {
 
 // Work that only guards a run may take this part of its time at most.
 constexpr double guard_share = 1.0 / 30;
+
+std::string duration_text(double seconds) {
+  constexpr std::pair<double, const char*> units[] = {
+      {86400, " days"}, {3600, " hours"}, {60, " minutes"}};
+  for (const auto& [length, name] : units) {
+    if (seconds >= 2 * length) return std::to_string(std::lround(seconds / length)) + name;
+  }
+  return std::to_string(std::lround(seconds)) + " seconds";
+}
 
 }  // namespace
 
@@ -20,6 +30,7 @@ void Simulation::run_until(double time) { Recorder(*this, Recording{time}).run_t
 bool Simulation::run_until(double time, const std::function<bool()>& go_on) {
   RunHooks hooks;
   hooks.should_stop = [&, first = step()] { return step() > first && !go_on(); };
+  hooks.sees_every_step = true;
   return Recorder(*this, Recording{time}, hooks).run_to_end().finished;
 }
 
@@ -43,23 +54,19 @@ const std::vector<std::string>& Simulation::warnings() {
   return self.warnings;
 }
 
-// After going back it takes a step at once, so that a record at that time is not due again.
-void Simulation::State::step_towards(double aim, double until) {
-  const double direction = aim < stepper->time() ? -1 : 1;
-  if (undoes_failed_steps && (!fallback || seconds_to_next_fallback <= 0)) keep_fallback();
-  needs_rollback = undoes_failed_steps;
+// It does not return until the time has moved on, so that no record is due twice.
+void Simulation::State::step_towards(double aim, double until, bool is_single) {
   try {
     do {
-      prepare_stretch();
-      if (is_checked && !restart_point && stepper->is_synchronised())
-        restart_point.emplace(domain, stepper->time());
-      take_step(aim, until);
-    } while (status.is_synchronised &&
-             !(passes_check(/*is_needed=*/status.time == aim) && apply_events(direction)));
+      if (undoes_failed_steps && (!fallback || seconds_to_next_fallback <= 0)) keep_fallback();
+      needs_rollback = undoes_failed_steps;
+    } while (!step_and_look(aim, until, is_single));
   } catch (const StepUnderflow&) {
     needs_rollback = false;
-    particles();
-    throw StepUnderflow(explain_underflow(domain, gravity().physics, stepper->time_reached()));
+    throw;
+  } catch (const StoppedByEvent&) {
+    needs_rollback = false;
+    throw;
   } catch (const EnergyErrorExceeded&) {
     needs_rollback = false;
     throw;
@@ -67,16 +74,60 @@ void Simulation::State::step_towards(double aim, double until) {
   needs_rollback = false;
 }
 
-void Simulation::State::take_step(double aim, double until) {
+// False if the simulation went back to its restart point, or met a contact where it was.
+bool Simulation::State::step_and_look(double aim, double until, bool is_single) {
+  const double start = stepper->time(), direction = aim < start ? -1 : 1;
+  prepare_stretch();
+  if (is_checked && !restart_point && stepper->is_synchronised())
+    restart_point.emplace(domain, stepper->time());
+  watch_for_stall(until);
+  try {
+    take_step(aim, is_single);
+  } catch (const StepUnderflow&) {
+    particles();
+    const UnderflowCause cause = explain_underflow(domain, gravity().physics);
+    if (resolves_underflow(cause)) return false;
+    throw cause.error_at(stepper->time_reached());
+  }
+  if (std::vector<Contact> contacts = stepper->take_contacts(); !contacts.empty()) {
+    act_on_contacts(std::move(contacts));
+    if (status.time == start && start != aim) return false;
+  }
+  return !status.is_synchronised ||
+         (passes_check(/*is_needed=*/status.time == aim) && apply_events(direction));
+}
+
+// A shared step follows a tight orbit rightly however long that takes. Block steps would shrink it.
+void Simulation::State::watch_for_stall(double until) {
+  constexpr double endless = 1e13;  // steps; these would take months
+  const std::optional<Stall> stall =
+      stall_watch ? stall_watch->look(domain, *stepper, until) : std::nullopt;
+  if (!stall) return;
+  particles();
+  const UnderflowCause cause = explain_underflow(domain, gravity().physics);
+  if (row_of(status.settings.integrator).has(IntegratorRow::has_individual_steps) ||
+      stall->steps_left > endless) {
+    throw cause.error_at(stepper->time_reached());
+  }
+  if (std::exchange(has_told_of_stall, true)) return;
+  warnings.push_back("the run goes on, but needs some " + rounded(stall->steps_left, 2) +
+                     " more steps and about " + duration_text(stall->seconds_left) + ", since " +
+                     cause.situation);
+}
+
+void Simulation::State::take_step(double aim, bool is_single) {
   const RunSettings& settings = status.settings;
+  const IntegratorRow& integrator = row_of(settings.integrator);
   const double direction = aim < stepper->time() ? -1 : 1;
   System& system = domain.system();
   const Stopwatch watch;
   const double forces_before = system.seconds_in_forces;
   latest_totals.reset();
-  if (stall_watch && stall_watch->has_stalled(domain, *stepper, until)) throw StepUnderflow();
-  if (!settings.events.empty() && stepper->is_synchronised() &&
-      row_of(settings.integrator).has(IntegratorRow::has_individual_steps)) {
+  const bool has_batches = integrator.has(IntegratorRow::takes_steps_in_batches);
+  if (is_single && has_batches) {
+    stepper->synchronise_within(0);
+  } else if (!settings.events.empty() && stepper->is_synchronised() &&
+             (has_batches || integrator.has(IntegratorRow::has_individual_steps))) {
     const Scene scene{domain, settings, settings.solver.physics.G, direction};
     double span = HUGE_VAL;
     for (const auto& event : settings.events)

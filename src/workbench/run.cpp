@@ -44,7 +44,7 @@ Command run_command() {
           {"-o,--output", "OUT", "The particles at the end", required},
           {"--snapshots", "DIR", "Write HDF5 snapshots into this folder"},
           {"--log", "CSV", "Write energy, momentum, angular momentum and their drifts"},
-          {"--events", "CSV", "List each body that is removed, with its time, id and name"},
+          {"--events", "CSV", "List each removal, merger and stop, with its time, ids and names"},
           {"--checkpoint", "FILE", "Keep a checkpoint for gal resume; Ctrl-C always writes one"},
           overwrite_flag(),
           window_flag(),

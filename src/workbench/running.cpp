@@ -95,7 +95,7 @@ void summarise(const RunReport& report, bool has_events) {
   if (integrator.has(IntegratorRow::chooses_steps)) facts.add("integrator", integrator.name);
   facts.add("steps", static_cast<std::size_t>(report.step));
   facts.add_time("time", report.time);
-  if (has_events) facts.add("events", report.events);
+  if (has_events || report.events > 0) facts.add("events", report.events);
   facts.add("seconds_reading", report.seconds_reading);
   // An integrator whose sums are very short does not time them apart from its steps.
   if (report.times.forces > 0 || !integrator.has(IntegratorRow::chooses_steps))

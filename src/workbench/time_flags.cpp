@@ -1,5 +1,7 @@
 #include "workbench/time_flags.h"
 
+#include <algorithm>
+
 #include "integrators/table.h"
 #include "runs/timetable.h"
 #include "text/exact_text.h"
@@ -15,6 +17,12 @@ void read_end(const Arguments& arguments, double start_time, RunSettings& settin
   if (!settings.until || !arguments.has("--steps")) return;
   settings.dt = (*settings.until - start_time) / static_cast<double>(settings.steps);
   if (settings.dt == 0.0) settings.dt.reset();  // the run ends where it starts
+}
+
+std::string flag_of(const EventKind& kind) {
+  std::string flag = std::string("--") + kind.name;
+  std::replace(flag.begin(), flag.end(), '_', '-');
+  return flag;
 }
 
 }  // namespace
@@ -45,7 +53,7 @@ std::vector<Option> with_time_flags(std::vector<Option> options) {
        {"--interval", "T", "The time between snapshots, log rows and checkpoints [a hundredth]"},
        {"--every", "K", "The number of fixed steps between them, in place of --interval"}});
   for (const EventKind& kind : event_kinds()) {
-    options.push_back({std::string("--") + kind.name, kind.value_name, kind.help});
+    options.push_back({flag_of(kind), kind.value_name, kind.help});
   }
   return options;
 }
@@ -80,7 +88,7 @@ void read_time_flags(const Arguments& arguments, const Contents& contents, RunSe
     for (const std::string& text : arguments.texts("--force"))
       settings.forces.push_back(parse_force(text));
     for (const EventKind& kind : event_kinds()) {
-      const std::string flag = std::string("--") + kind.name;
+      const std::string flag = flag_of(kind);
       if (arguments.has(flag))
         settings.events.push_back(parse_event(kind.name + (":" + arguments.text(flag))));
     }

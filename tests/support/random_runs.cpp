@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/vector3.h"
 #include "data/rows.h"
+#include "data/vector3.h"
 #include "models/random.h"
 #include "text/exact_text.h"
 #include "text/words.h"

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "analysis/vector3.h"
+#include "data/vector3.h"
 
 namespace galsim::test {
 namespace {

@@ -44,6 +44,7 @@ class Radau final : public Stepper {
       : Stepper(time, steps),
         accuracy_(options.accuracy.value_or(default_radau_accuracy)),
         fixed_(options.dt),
+        contact_rule_(options.contacts),
         step_(options.physics, options.isa),
         flybys_(options.physics, options.isa) {}
 
@@ -90,11 +91,26 @@ class Radau final : public Stepper {
     if (particles.size() != history_.count || particles.dim != static_cast<int>(history_.dim)) {
       start_afresh(particles);
     }
+    // Bodies at one place would keep a step from being solved at all.
+    if (const auto overlap = planned_ == 0 ? first_overlap(particles, contact_rule_) : std::nullopt)
+      return report({*overlap}), 0;
     step_.start_from(system, history_);
     const double next = fixed_ ? solve_fixed(*fixed_, system, left) : solve_adaptive(system, left);
+    const bool is_cut_short = ends_at_contact(particles) || step_.dt() == left;
+    if (step_.dt() == 0) return 0;
     // A step too short for its series to be trusted says nothing of the next one's length either.
-    if (step_.take(/*is_cut_short=*/step_.dt() == left)) planned_ = next;
+    if (step_.take(is_cut_short)) planned_ = next;
     return step_.dt();
+  }
+
+  // Solves the step again up to its first contact, if it has one.
+  bool ends_at_contact(const Particles& particles) {
+    if (contact_rule_.is_empty()) return false;
+    const auto [fraction, contact] = first_contact(particles, step_.displacements(), contact_rule_);
+    if (!contact) return false;
+    step_.solve(fraction * step_.dt(), /*max_sweeps=*/100);
+    report({*contact});
+    return true;
   }
 
   void start_afresh(const Particles& particles) {
@@ -161,6 +177,7 @@ class Radau final : public Stepper {
 
   double accuracy_;
   std::optional<double> fixed_;
+  ContactRule contact_rule_;
   double planned_ = 0;  // the next step's length; 0 before the first
   History history_;
   radau::Step step_;

@@ -45,6 +45,7 @@ class Step {
   double first_acceleration(std::size_t coordinate) const {
     return acceleration_[coordinate].at[0];
   }
+  const Samples* displacements() const { return displacement_.data(); }
   // The ratio of the step to the shortest of the bodies' timescales. Changes of velocity below
   // `negligible` times the highest speed do not count.
   double step_over_timescale(double accuracy, double negligible);

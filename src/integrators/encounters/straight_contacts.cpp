@@ -1,0 +1,35 @@
+#include "integrators/encounters/straight_contacts.h"
+
+#include "integrators/encounters/close_pairs.h"
+#include "integrators/radau/radau_nodes.h"
+
+namespace galsim {
+
+FirstContact first_straight_contact(ThreadPool& pool, const Axes& start, const Particles& particles,
+                                    const ContactRule& rule) {
+  const double* const radii = radii_of(particles, rule);
+  const auto radius_of = [radii](std::size_t i) { return radii != nullptr ? radii[i] : 0; };
+  std::vector<Sweep> sweeps;
+  for (std::uint32_t i = 0; i < particles.size(); ++i) {
+    sweeps.push_back({vector_at(start, i), vector_at(particles.position, i),
+                      radius_of(i) + rule.encounter_distance / 2, i, particles.mass[i] != 0});
+  }
+  ClosePairs search;
+  search.build(sweeps, /*bend=*/0);
+  FirstContact first;
+  for (const auto& [i, j] : search.find_all(pool)) {
+    const Vector3 from = difference(sweeps[j].start, sweeps[i].start);
+    const Vector3 move = difference(difference(sweeps[j].end, sweeps[i].end), from);
+    Samples separation[3];
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      for (std::size_t node = 0; node < Samples::count; ++node)
+        separation[axis].at[node] = from[axis] + move[axis] * radau::nodes().time.at[node];
+    }
+    first.consider(i, j,
+                   first_meeting(separation, radius_of(i) + radius_of(j), rule.encounter_distance,
+                                 rounding_at(sweeps[i].start)));
+  }
+  return first;
+}
+
+}  // namespace galsim

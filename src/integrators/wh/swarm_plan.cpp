@@ -1,0 +1,232 @@
+#include "integrators/wh/swarm_plan.h"
+
+#include <cmath>
+
+#include "forces/heavy_and_light.h"
+#include "integrators/encounters/changeover.h"
+#include "integrators/wh/wh.h"
+
+namespace galsim::wh {
+namespace {
+
+// Errors of velocity are given as shares of a body's speed. One of 1e-9 moves a body at 1 AU by
+// 2e-6 AU in a century, through the change of its period.
+constexpr double planet_tolerance = 5e-10, light_kick = 1e-10, swarm_tolerance = 1e-8;
+
+double quantile_of(std::vector<double> values, double share) {
+  const auto place = values.begin() + std::lround(share * static_cast<double>(values.size() - 1));
+  std::nth_element(values.begin(), place, values.end());
+  return *place;
+}
+
+// A swarm as its star sees it.
+class Survey {
+ public:
+  Survey(const Particles& particles, const Hierarchy& hierarchy, double G)
+      : particles_(particles),
+        hierarchy_(hierarchy),
+        star_(hierarchy.majors[0]),
+        mu_(G * particles.mass[star_]) {
+    constexpr std::size_t sample_size = 1024;
+    const auto stride = static_cast<std::uint32_t>(divide_up(particles.size(), sample_size));
+    for (std::uint32_t i = 0; i < particles.size(); i += stride) {
+      if (!hierarchy.is_major(i) && length(x(i)) > 0) sample_.push_back(i);
+    }
+  }
+
+  bool is_empty() const { return sample_.empty(); }
+  double speed_at(double r) const { return std::sqrt(mu_ / r); }
+
+  template <class ValueOf>
+  double quantile(double share, const ValueOf& value_of) const {
+    std::vector<double> values(sample_.size());
+    std::transform(sample_.begin(), sample_.end(), values.begin(), value_of);
+    return quantile_of(std::move(values), share);
+  }
+  double radius(double share) const {
+    return quantile(share, [&](std::uint32_t i) { return length(x(i)); });
+  }
+  double timescale(std::uint32_t i) const {
+    return timescale_to_resolve(timescales_of(x(i), v(i), mu_));
+  }
+
+  // The fastest small bodies are left to the exact integrator. A planet's orbit must be resolved
+  // as well as its pull on them needs, which is not at all for a light one far within their orbits.
+  double step(double accuracy, double tolerance) const {
+    double dt = accuracy * quantile(0.05, [&](std::uint32_t i) { return timescale(i); });
+    const double inner = radius(0.05);
+    for (const std::uint32_t j : hierarchy_.majors) {
+      if (j == star_) continue;
+      const double ratio = length(x(j)) / inner;
+      const double pull = particles_.mass[j] / particles_.mass[star_] * std::min(ratio, 1 / ratio);
+      dt = std::min(dt, timescale(j) * std::min(2.0, std::pow(500 * tolerance / pull, 0.25)));
+    }
+    return dt;
+  }
+
+  // The typical speed of a small body against a circular orbit in the swarm's plane.
+  double dispersion() const {
+    Vector3 pole{};
+    for (const std::uint32_t i : sample_) pole = plus(pole, 1 / length(x(i)), cross(x(i), v(i)));
+    return quantile(0.5, [&](std::uint32_t i) {
+      const Vector3 ahead = cross(pole, x(i));
+      if (length(ahead) == 0) return length(v(i));
+      return length(plus(v(i), -speed_at(length(x(i))) / length(ahead), ahead));
+    });
+  }
+
+  // A quarter of the small bodies are nearer than this to one that has mass.
+  double spacing() const {
+    std::vector<double> nearest;
+    for (std::size_t k = 0; k < sample_.size(); k += divide_up(sample_.size(), 32)) {
+      const Vector3 here = vector_at(particles_.position, sample_[k]);
+      double least2 = HUGE_VAL;
+      for (std::size_t j = 0; j < particles_.size(); ++j) {
+        const Vector3 d = difference(vector_at(particles_.position, j), here);
+        if (dot(d, d) < least2 && particles_.mass[j] != 0 && j != sample_[k]) least2 = dot(d, d);
+      }
+      nearest.push_back(std::sqrt(least2));
+    }
+    return quantile_of(nearest, 0.25);
+  }
+
+  Vector3 x(std::size_t i) const {
+    return difference(vector_at(particles_.position, i), vector_at(particles_.position, star_));
+  }
+  Vector3 v(std::size_t i) const {
+    return difference(vector_at(particles_.velocity, i), vector_at(particles_.velocity, star_));
+  }
+
+ private:
+  const Particles& particles_;
+  const Hierarchy& hierarchy_;
+  std::uint32_t star_;
+  double mu_;
+  Rows sample_;
+};
+
+void plan_gravity(SwarmPlan& plan, const Survey& survey, const Particles& particles,
+                  const Hierarchy& hierarchy, const StepOptions& options) {
+  const double G = options.physics.G, gm = G * hierarchy.heaviest_small;
+  const double inner = survey.radius(0.25), speed = survey.speed_at(inner);
+  const double spacing = survey.spacing(), dispersion = survey.dispersion();
+  const double hill =
+      inner * std::cbrt(hierarchy.heaviest_small / (3 * particles.mass[hierarchy.majors[0]]));
+  const double pull = gm / (spacing * spacing) + G * hierarchy.small_mass / (4 * inner * inner);
+  const double light_interval = std::min(light_kick * speed / pull, 1024 * plan.dt);
+
+  // A pair should take some steps to cross the changeover radius, but groups must stay small.
+  const auto set_radii = [&] {
+    plan.interval = light_interval >= 2 * plan.dt ? light_interval : plan.dt;
+    plan.negligible = std::max(3 * hill, std::sqrt(gm * plan.interval / (light_kick * speed)));
+    plan.changeover =
+        std::max(3 * hill, std::min({2.5 * dispersion * plan.interval, plan.negligible, spacing}));
+  };
+  set_radii();
+  if (options.dt || plan.is_light()) return;
+
+  const double shortest = plan.dt / 4, h = plan.changeover;
+  double dt = std::max(h / (2.5 * dispersion), swarm_tolerance * speed * h * h / gm);
+  // The kicks on a planet are a trapezoid rule, which errs by dt^2 / 12 times their rate of change.
+  const Vector3 on_star =
+      far_pull_on(particles, hierarchy.majors[0], hierarchy, plan, options.physics);
+  for (std::size_t k = 1; k < hierarchy.majors.size(); ++k) {
+    const std::uint32_t j = hierarchy.majors[k];
+    const double rate =
+        distance(far_pull_on(particles, j, hierarchy, plan, options.physics), on_star) /
+        survey.timescale(j);
+    dt = std::min(dt,
+                  std::sqrt(12 * planet_tolerance * survey.speed_at(length(survey.x(j))) / rate));
+  }
+  plan.dt = std::clamp(dt, shortest, plan.dt);
+  set_radii();
+}
+
+}  // namespace
+
+Hierarchy::Hierarchy(const Particles& particles) {
+  const std::vector<double>& mass = particles.mass;
+  majors = heaviest_rows(particles.bodies(), most_heavy_bodies + 1);
+  const double least = majors.size() > most_heavy_bodies ? 10 * mass[majors.back()] : 0;
+  while (majors.size() > 1 && mass[majors.back()] <= least) majors.pop_back();
+  major_rows = majors;
+  std::sort(major_rows.begin(), major_rows.end());
+  for (std::uint32_t i = 0; i < mass.size(); ++i) {
+    if (mass[i] == 0 || is_major(i)) continue;
+    small_mass += mass[i], ++small_with_mass;
+    heaviest_small = std::max(heaviest_small, mass[i]);
+  }
+}
+
+// Within this radius a small body would turn around the mass too quickly for the kicks.
+double SwarmPlan::changeover_for(double gm, bool is_star) const {
+  const double time = is_star ? interval : 4 * interval;
+  return std::min(negligible, std::max(changeover, std::cbrt(gm * time * time)));
+}
+
+Vector3 far_pull_on(const Particles& particles, std::uint32_t major, const Hierarchy& hierarchy,
+                    const SwarmPlan& plan, const Physics& physics) {
+  const double changeover =
+      plan.changeover_for(physics.G * particles.mass[major], major == hierarchy.majors[0]);
+  const Vector3 here = vector_at(particles.position, major);
+  Vector3 sum{};
+  for (std::uint32_t i = 0; i < particles.size(); ++i) {
+    const double mass = particles.mass[i];
+    if (mass == 0 || mass > hierarchy.heaviest_small || i == major) continue;
+    const Vector3 d = difference(vector_at(particles.position, i), here);
+    const double r2 = dot(d, d);
+    const double share = r2 < changeover * changeover ? far_share(std::sqrt(r2) / changeover) : 1;
+    sum = plus(sum, physics.G * mass * share * pair_factor(particles, i, major, physics, r2), d);
+  }
+  return sum;
+}
+
+double small_body_tolerance(const StepOptions& options) {
+  return 2e-9 * std::pow(options.accuracy.value_or(default_wh_accuracy) / default_wh_accuracy, 5);
+}
+
+SwarmPlan plan_swarm(const Particles& particles, const Hierarchy& hierarchy,
+                     const StepOptions& options) {
+  const Survey survey(particles, hierarchy, options.physics.G);
+  if (survey.is_empty()) throw StepUnderflow();
+  SwarmPlan plan;
+  plan.length = survey.radius(0.5);
+  plan.dt = options.dt ? *options.dt
+                       : survey.step(options.accuracy.value_or(default_wh_accuracy),
+                                     small_body_tolerance(options));
+  if (!(plan.dt > 0)) throw StepUnderflow();
+  plan.interval = plan.dt;
+  if (hierarchy.small_mass > 0) plan_gravity(plan, survey, particles, hierarchy, options);
+  return plan;
+}
+
+// These kicks too are a trapezoid rule. A force changes as quickly as its body turns around the
+// star or a planet.
+double step_for_forces(const Particles& particles, const Hierarchy& hierarchy, double G,
+                       const Axes& accelerations, double dt) {
+  constexpr double least_turn = 0.02, most_turn = 0.3;
+  const Survey survey(particles, hierarchy, G);
+  const Vector3 of_star = vector_at(accelerations, hierarchy.majors[0]);
+  double longest = dt;
+  for (std::uint32_t i = 0; i < particles.size(); ++i) {
+    if (i == hierarchy.majors[0]) continue;
+    const double r = distance(survey.x(i), {});
+    const double speed = std::max(distance(survey.v(i), {}), survey.speed_at(r));
+    const double tolerance = hierarchy.is_major(i) ? planet_tolerance : swarm_tolerance;
+    const double change = distance(vector_at(accelerations, i), of_star) / speed;
+    if (change * dt < tolerance / 10) continue;
+    double rate2 = speed * speed / (r * r);
+    for (const std::uint32_t j : hierarchy.majors) {
+      const double d = distance(survey.x(i), survey.x(j));
+      if (d > 0) rate2 = std::max(rate2, G * particles.mass[j] / (d * d * d));
+    }
+    const double rate = std::sqrt(rate2);
+    const double turn =
+        std::clamp(std::sqrt(12 * tolerance * rate / change), least_turn, most_turn);
+    longest = std::min({longest, turn / rate, least_turn / change});
+  }
+  while (dt > longest) dt /= 2;
+  return dt;
+}
+
+}  // namespace galsim::wh

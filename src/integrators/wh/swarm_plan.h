@@ -1,0 +1,50 @@
+// Which bodies of a swarm are its planets, and the step and the changeover radii that suit it.
+#pragma once
+
+#include "data/rows.h"
+#include "integrators/wh/scheme.h"
+
+namespace galsim::wh {
+
+struct Hierarchy {
+  // The planets are the bodies, at most 32, that outweigh all but those 32 tenfold.
+  explicit Hierarchy(const Particles& particles);
+
+  bool is_major(std::uint32_t row) const {
+    return std::binary_search(major_rows.begin(), major_rows.end(), row);
+  }
+
+  std::vector<std::uint32_t> majors;  // the star, and then the planets
+  Rows major_rows;                    // the same in rising order
+  double small_mass = 0, heaviest_small = 0;
+  std::size_t small_with_mass = 0;
+};
+
+struct SwarmPlan {
+  // Whether the small bodies are so light that their gravity needs a kick only now and then.
+  bool is_light() const { return interval > dt; }
+  // That for a small body's pull on the star or on a planet.
+  double changeover_for(double gm, bool is_star) const;
+
+  double dt = 0;
+  double interval = 0;    // between the kicks by the small bodies' gravity
+  double changeover = 0;  // the radius for two small bodies
+  double negligible = 0;  // beyond this distance, a kick by one of them hardly matters
+  double length = 0;      // a typical distance from the star
+};
+
+// The acceleration of the star or a planet by the far part of the small bodies' gravity.
+Vector3 far_pull_on(const Particles& particles, std::uint32_t major, const Hierarchy& hierarchy,
+                    const SwarmPlan& plan, const Physics& physics);
+
+// The error that a small body's step may have, as a share of its circular speed.
+double small_body_tolerance(const StepOptions& options);
+
+SwarmPlan plan_swarm(const Particles& particles, const Hierarchy& hierarchy,
+                     const StepOptions& options);
+
+// The step, which is `dt` halved as often as these accelerations by other forces need.
+double step_for_forces(const Particles& particles, const Hierarchy& hierarchy, double G,
+                       const Axes& accelerations, double dt);
+
+}  // namespace galsim::wh
