@@ -1,6 +1,7 @@
 #include "forces/description.h"
 
 #include <cmath>
+#include <cstdint>
 
 #include "text/exact_text.h"
 #include "text/leading_real.h"
@@ -8,6 +9,11 @@
 #include "text/words.h"
 
 namespace galsim {
+
+std::optional<double> Described::find(const std::string& name) const {
+  const auto found = optional_values.find(name);
+  return found != optional_values.end() ? std::optional(found->second) : std::nullopt;
+}
 
 std::string kind_in(const std::string& description) {
   return std::string(trimmed(std::string_view(description).substr(0, description.find(':'))));
@@ -23,6 +29,11 @@ double parse_value(const Parameter& parameter, const std::string& text, const st
   require(length > 0 && plus + length == text.size() && std::isfinite(value), "a finite number");
   require(parameter.range != Parameter::not_negative || value >= 0, "0 or more");
   require(parameter.range != Parameter::positive || value > 0, "above 0");
+  require(parameter.range != Parameter::not_zero || value != 0, "other than 0");
+  // From 2^53 on, neighbouring ids round to the same double.
+  require(
+      parameter.range != Parameter::id || (value == std::floor(value) && std::abs(value) < 0x1p53),
+      "an id, which here is a whole number of a size below 2^53");
   return value;
 }
 
@@ -44,11 +55,19 @@ Described parse_description(const std::string& description, const std::string& n
   for (std::size_t k = 0; k < parameters.size(); ++k) {
     const char* const name = parameters[k].name;
     const std::optional<double> value = given[k] ? given[k] : parameters[k].fallback;
+    if (!value && parameters[k].is_optional) continue;
     if (!value) throw Error(owner + " needs " + name + ", as in " + usage_of(kind, parameters));
-    described.values.push_back(*value);
+    if (parameters[k].is_optional) {
+      described.optional_values[name] = *value;
+    } else {
+      described.values.push_back(*value);
+    }
     if (!given[k]) continue;
     const bool is_first = described.text.size() == kind.size();
-    described.text.append(is_first ? ":" : ",").append(name).append("=" + exact_text(*value));
+    described.text.append(is_first ? ":" : ",").append(name).append("=");
+    described.text += parameters[k].range == Parameter::id
+                          ? std::to_string(static_cast<std::int64_t>(*value))
+                          : exact_text(*value);
   }
   return described;
 }
@@ -58,7 +77,11 @@ std::string usage_of(const std::string& kind, const std::vector<Parameter>& para
   for (const Parameter& parameter : parameters) {
     const std::string item =
         (&parameter == parameters.data() ? ":" : ",") + std::string(parameter.name) + "=";
-    text += parameter.fallback ? "[" + item + exact_text(*parameter.fallback) + "]" : item;
+    if (parameter.fallback) {
+      text += "[" + item + exact_text(*parameter.fallback) + "]";
+    } else {
+      text += parameter.is_optional ? "[" + item + "]" : item;
+    }
   }
   return text;
 }

@@ -2,6 +2,7 @@
 // force.
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -9,16 +10,24 @@
 namespace galsim {
 
 struct Parameter {
-  enum Range { any, not_negative, positive };
+  enum Range { any, not_negative, positive, not_zero, id };
+
+  // One that may be left out, and then has no value.
+  static Parameter optional(const char* name, Range range) { return {name, range, {}, true}; }
 
   const char* name;
   Range range;
-  std::optional<double> fallback = std::nullopt;  // if it may be left out
+  std::optional<double> fallback = std::nullopt;  // its value if it is left out
+  bool is_optional = false;
 };
 
 struct Described {
-  std::vector<double> values;  // in the order of the parameters
+  // The value of an optional parameter.
+  std::optional<double> find(const std::string& name) const;
+
+  std::vector<double> values;  // in the order of the parameters, without the optional ones
   std::string text;            // the description again, with every digit that the values need
+  std::map<std::string, double> optional_values{};
 };
 
 std::string kind_in(const std::string& description);

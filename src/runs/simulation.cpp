@@ -37,6 +37,10 @@ std::unique_ptr<Simulation::State> new_state(ParticleReader& input, const RunSet
   state->load(input);
   state->choose_integrator();
   state->start({});
+  ranks.together([&] {
+    const MovingBodies bodies = moving_bodies(state->domain.particles());
+    for (const auto& force : settings.forces) force->check_start(bodies);
+  });
   return state;
 } catch (const std::bad_alloc&) {
   throw out_of_memory("the simulation");

@@ -1,4 +1,4 @@
-// The first post-Newtonian correction to the gravity of the heaviest body, in harmonic coordinates
+// The first post-Newtonian correction to the gravity of the primary, in harmonic coordinates
 // (Anderson, Esposito, Martin, Thornton and Muhleman 1975, ApJ 200, 221). With r and v relative to
 // that body, and mu = G M,
 //
@@ -8,74 +8,45 @@
 // force, so momentum is conserved.
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-
-#include "forces/terms/built_in_term.h"
+#include "forces/terms/orbital_term.h"
 
 namespace galsim {
 
-class Relativity final : public BuiltInTerm {
+class Relativity final : public OrbitalTerm {
  public:
   explicit Relativity(const Described& given)
-      : BuiltInTerm(given), c2_(given.values[0] * given.values[0]) {}
+      : OrbitalTerm(given), c2_(given.values[0] * given.values[0]) {}
 
   Traits traits() const override {
-    Traits traits;
-    traits.depends_on_time = false;
+    Traits traits = OrbitalTerm::traits();
     traits.has_energy = true;
     return traits;
   }
 
+  // Where no particle has a mass there is no gravity to correct, and that is no mistake.
+  void check_start(const MovingBodies& bodies) const override { orbits().require_ids(bodies); }
+
   void add_accelerations(const MovingBodies& bodies, double /*time*/, double G,
                          const Field& field) const override {
-    for_orbits(bodies, G, [&](std::size_t star, std::size_t i, const Orbit& orbit) {
-      const auto& [x, v, mu, r, v2, r_dot_v] = orbit;
-      const double scale = mu / (c2_ * r * r * r), recoil = bodies.mass[i] / bodies.mass[star];
-      for (std::size_t axis = 0; axis < static_cast<std::size_t>(bodies.dim); ++axis) {
-        const double a = scale * ((4 * mu / r - v2) * x[axis] + 4 * r_dot_v * v[axis]);
-        field.acceleration[axis][i] += a;
-        field.acceleration[axis][star] -= recoil * a;
-      }
+    accelerate<Recoil::on_primary>(bodies, G, field, [&](const RelativeOrbit& orbit) {
+      const auto& [x, v, r, mu] = orbit;
+      const double scale = mu / (c2_ * r * r * r);
+      const Vector a =
+          combination(4 * mu / r - RelativeOrbit::dot(v, v), x, 4 * RelativeOrbit::dot(x, v), v);
+      return Vector{scale * a[0], scale * a[1], scale * a[2]};
     });
   }
 
   // The post-Newtonian part of the conserved energy of a light body around a heavy one.
   double energy(const MovingBodies& bodies, double /*time*/, double G) const override {
-    double sum = 0;
-    for_orbits(bodies, G, [&](std::size_t /*star*/, std::size_t i, const Orbit& orbit) {
-      const double depth = orbit.mu / orbit.r, v2 = orbit.v2;
-      sum += bodies.mass[i] * (3 * v2 * v2 / 8 + 3 * depth * v2 / 2 + depth * depth / 2);
-    });
-    return sum / c2_;
+    const auto times_c2 = [](const RelativeOrbit& orbit) {
+      const double depth = orbit.mu / orbit.r, v2 = RelativeOrbit::dot(orbit.v, orbit.v);
+      return 3 * v2 * v2 / 8 + 3 * depth * v2 / 2 + depth * depth / 2;
+    };
+    return total_energy(bodies, G, times_c2) / c2_;
   }
 
  private:
-  struct Orbit {
-    std::array<double, 3> x, v;
-    double mu, r, v2, r_dot_v;
-  };
-
-  // Calls use(the heaviest body, another body, the orbit of that one around it).
-  template <class Use>
-  static void for_orbits(const MovingBodies& bodies, double G, const Use& use) {
-    const double* const heaviest = std::max_element(bodies.mass, bodies.mass + bodies.count);
-    const auto star = static_cast<std::size_t>(heaviest - bodies.mass);
-    for (std::size_t i = 0; i<bodies.count&& * heaviest> 0; ++i) {
-      Orbit orbit{{}, {}, G * *heaviest, 0, 0, 0};
-      double r2 = 0;
-      for (std::size_t axis = 0; axis < static_cast<std::size_t>(bodies.dim); ++axis) {
-        const double x = orbit.x[axis] = bodies.position[axis][i] - bodies.position[axis][star];
-        const double v = orbit.v[axis] = bodies.velocity[axis][i] - bodies.velocity[axis][star];
-        r2 += x * x;
-        orbit.v2 += v * v;
-        orbit.r_dot_v += x * v;
-      }
-      orbit.r = std::sqrt(r2);
-      if (r2 > 0) use(star, i, orbit);
-    }
-  }
-
   double c2_;
 };
 
