@@ -6,15 +6,26 @@ from typing import TYPE_CHECKING, Any, Callable
 import numpy as np
 
 from . import _core
-from ._arrays import Floats, number, real_array, word
+from ._arrays import Floats, number, real_array, whole, word
 from ._particles import Particles, with_columns
-from ._units import (ACCELERATION, LENGTH, MASS, NUMBER, POTENTIAL, VELOCITY, Dimension, Units,
-                     numbers_of)
+from ._units import (ACCELERATION, LENGTH, MASS, NUMBER, POTENTIAL, TIME, VELOCITY, Dimension,
+                     Units, numbers_of)
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-_NOT_LENGTHS = {"mass": MASS, "speed": VELOCITY, "flattening": NUMBER, "c": VELOCITY}
+_NOT_LENGTHS = {
+    "mass": MASS, "speed": VELOCITY, "c": VELOCITY,
+    **dict.fromkeys(("stopping_time", "tau_a", "tau_e", "tau_inc"), TIME),
+    **dict.fromkeys(("flattening", "kepler_fraction", "J2", "J4", "spin_x", "spin_y", "spin_z",
+                     "beta"), NUMBER)}
+_IDS = ("body", "first", "last", "primary")
+
+
+def _plain_value(name: str, value: Any, units: Units | None) -> float:
+    if name in _IDS:  # a float would round a large id
+        return whole(value, name, -2**63, 2**63 - 1)
+    return number(value, name, _NOT_LENGTHS.get(name, LENGTH), units)
 
 
 class _BuiltIn:
@@ -26,7 +37,7 @@ class _BuiltIn:
 
     def _description(self, units: Units | None) -> str:
         return self.kind + ":" + ",".join(
-            f"{name}={number(value, name, _NOT_LENGTHS.get(name, LENGTH), units)!r}"
+            f"{name}={_plain_value(name, value, units)!r}"
             for name, value in self.parameters.items())
 
     def __repr__(self) -> str:
@@ -51,10 +62,20 @@ class ExternalField(_BuiltIn):
 
 
 class Force(_BuiltIn):
-    """One of the engine's forces, as in ``Force("relativity", c=10065)``.
+    """One of the engine's forces, as in ``Force("migration", tau_a=1e5, tau_e=1e3, body=2)``.
 
-    "relativity" is the first post-Newtonian term of the heaviest body. Its `c` is the speed of
-    light in the particles' units, or a quantity.
+    ==========  ==========================================================================
+    relativity  c, the speed of light
+    drag        stopping_time; kepler_fraction, the gas's speed over the Keplerian one (0)
+    migration   any of tau_a, tau_e and tau_inc, the times in which a, e and the
+                inclination fall by a factor of e; a negative tau_a moves a body outwards
+    oblateness  J2, radius; J4 (0); spin_x, spin_y and spin_z, the axis (z)
+    radiation   beta, the radiation's force over gravity; c
+    ==========  ==========================================================================
+
+    Each acts around the body with the id `primary`, or else the heaviest. All the others feel it,
+    or the one with the id `body`, or those with ids from `first` to `last`. Values are in the
+    particles' units, or quantities.
     """
 
     _check = staticmethod(_core.check_force)
