@@ -145,7 +145,7 @@ TEST_P(OrbitalTerms, OblatenessConservesEnergyAndMomentum) {
   Particles start = planet_and_star(3, 0.3, 0.5);
   start.velocity[0] = {0, 0};  // the star's own motion would dwarf the planet's in the totals
   Simulation simulation = with_force(
-      start, "oblateness:J2=4e-3,J4=-4e-3,radius=0.5,spin_x=1,spin_y=2,spin_z=2", one_orbit / 200);
+      start, "oblateness:J2=4e-3,J4=-4e-3,radius=0.5,spin_x=1,spin_y=2,spin_z=2", one_orbit / 1000);
   for (int time = 1; time <= 6; ++time) {
     simulation.run_until(time);
     EXPECT_NEAR(simulation.drift().energy, 0, 1e-5);  // the term holds about 1e-3 of the energy
