@@ -25,6 +25,8 @@ inline constexpr KnownColumn known_columns[] = {
     {"brightness", "Brightness", "the brightness", &Particles::brightness},
     {"id", "ParticleIDs", "the ids", nullptr, &Particles::id},
     {"softening", "Softenings", "the softenings", &Particles::softening},
+    // Earlier releases carried it along under this name, so their snapshots and ours agree.
+    {"radius", "Extra_radius", "the radii"},
 };
 
 // Null for a column of the user's own.

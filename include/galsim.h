@@ -2,6 +2,7 @@
 #pragma once
 
 #include "accelerations.h"
+#include "elements.h"
 #include "events.h"
 #include "external_field.h"
 #include "force_errors.h"

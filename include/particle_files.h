@@ -85,7 +85,15 @@ struct Contents {
   bool is_single_precision = false;
   std::size_t pieces = 1;          // the files that it is stored in
   UnitSystem some_units{0, 0, 0};  // those that a table states, if not all; 0 for the others
+  // The file gives orbital elements, so the velocities hold only for the G of `physics`, or 1.
+  bool is_of_elements = false;
 };
+
+// Throws an Error if the velocities were made from orbital elements with another G than this.
+void require_G_of_elements(const Contents& contents, double G);
+// Throws an Error if the column "radius" is in another unit than the positions. That is so where a
+// table's unit could not be converted, and in snapshots of releases that did not convert it.
+void require_radii_in_unit_of_length(const Contents& contents);
 
 // The number of particles of each type, for 6 types or more. Those without types are of type 1.
 std::vector<std::size_t> type_counts(const Contents& contents);
@@ -106,7 +114,10 @@ class ParticleReader {
   const Contents& contents() const { return contents_; }
 
   // Says what units the numbers are in, in place of any that the file states. G follows from them.
-  void set_units(const UnitSystem& units, const std::string& source);
+  virtual void set_units(const UnitSystem& units, const std::string& source);
+  // Gives G in place of the file's. The velocities of a table of orbital elements follow both
+  // calls.
+  virtual void set_G(double G, const std::string& source);
   void add_objection(const Objection& objection);
   // Takes that objection away, with its warning.
   void settle(Objection::Kind kind);
@@ -195,6 +206,17 @@ std::vector<std::string> losses(const Contents& contents, Format to);
 // Copies the particles to a file of another format, a chunk at a time. For HDF5, which would state
 // G, it calls check_units() first.
 void convert(ParticleReader& input, const std::string& path, Format to);
+
+struct ElementOptions {
+  std::string primary{};  // the name or the id of the central body; the first if this is empty
+  bool is_jacobi = false;
+};
+// Writes a table of orbital elements for the G of the contents. It reads back as the same particles
+// in 3D, but with their centre of mass at rest at the origin.
+void write_elements(const std::string& path, Particles particles, Contents contents,
+                    const ElementOptions& options = {});
+// What that loses of the contents.
+std::vector<std::string> losses_as_elements(const Contents& contents);
 
 // Whether several threads may use files at once, which depends on how HDF5 was built.
 bool are_files_thread_safe();

@@ -8,9 +8,11 @@
 """
 from . import _core
 from ._core import CollapseError, instruction_set
+from ._elements import Elements, from_elements
 from ._external import CustomField, CustomForce, ExternalField, Force
-from ._files import FORMATS, MODELS, generate, read, write
+from ._files import FORMATS, MODELS, generate, read, write, write_elements
 from ._forces import Forces, Solver, accelerations, potentials, tidal_tensors
+from ._orbit_plot import plot_orbits
 from ._particles import Particles
 from ._simulation import Drift, Event, Simulation, Totals
 from ._units import Units
@@ -18,7 +20,8 @@ from ._units import Units
 __version__: str = _core.version
 
 __all__ = [
-    "FORMATS", "MODELS", "CollapseError", "CustomField", "CustomForce", "Drift", "Event",
-    "ExternalField", "Force", "Forces", "Particles", "Simulation", "Solver", "Totals", "Units",
-    "accelerations", "generate", "instruction_set", "potentials", "read", "tidal_tensors", "write",
+    "FORMATS", "MODELS", "CollapseError", "CustomField", "CustomForce", "Drift", "Elements",
+    "Event", "ExternalField", "Force", "Forces", "Particles", "Simulation", "Solver", "Totals",
+    "Units", "accelerations", "from_elements", "generate", "instruction_set", "plot_orbits",
+    "potentials", "read", "tidal_tensors", "write", "write_elements",
 ]

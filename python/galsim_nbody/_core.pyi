@@ -71,11 +71,28 @@ def require_usable(path: bytes, objections: list[tuple[str, str, str]], moves_pa
 
 
 def read(path: bytes, format: str, columns: str, time: str,
-         units: tuple[float, float, float] | None) -> tuple[_Columns, dict[str, Any]]: ...
+         units: tuple[float, float, float] | None,
+         G: float | None) -> tuple[_Columns, dict[str, Any]]: ...
 
 
 def write(path: bytes, format: str | None, columns: _Columns, description: dict[str, Any],
           layout: str) -> list[str]: ...
+
+
+def from_elements(masses: _Floats, values: _Floats, gives_q: bool, gives_f: bool, G: float,
+                  primaries: NDArray[Any], is_jacobi: bool, /) -> _Columns: ...
+
+
+def gravitational_parameters(masses: _Floats, G: float, primaries: NDArray[Any], is_jacobi: bool,
+                             /) -> _Floats: ...
+
+
+def orbits_of(columns: _Columns, G: float, primaries: NDArray[Any], is_jacobi: bool,
+              /) -> _Floats: ...
+
+
+def write_elements(path: bytes, columns: _Columns, description: dict[str, Any], primary: str,
+                   is_jacobi: bool, /) -> list[str]: ...
 
 
 def generate(model: str, count: int | None, dim: int, seed: int,

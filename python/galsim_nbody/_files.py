@@ -12,6 +12,7 @@ import numpy as np
 
 from . import _core
 from ._arrays import Path, number, path_bytes, whole, word
+from ._elements import require_known_orbits
 from ._locks import FILES
 from ._particles import Particles, described, to_columns, to_description, units_from, with_columns
 from ._units import Units
@@ -35,13 +36,14 @@ def opened(path: Path, read_from: Callable[[bytes], Result]) -> Result:
 
 def read(path: Path, format: str | None = None, *, units: Units | str | None = None,
          columns: str | None = None, time: float | str | None = None,
-         as_is: bool = False) -> Particles:
+         G: float | None = None, as_is: bool = False) -> Particles:
     """The particles of a file, with the time, units and physics that it states.
 
     `format` is one of `FORMATS`, or "gal5" or "gal6"; without it, the file's ending and content
     decide. `units`, such as "kpc,1e10Msun,km/s", says what the numbers are in, and gives G.
     `columns`, such as "m,x,y,z,-,vx,vy,vz", names those of a table, and `time` picks one of its
-    times or dates.
+    times or dates. `G` counts in place of the file's. A table of orbital elements gets its
+    velocities from that G, so give it here and not to a `Simulation`.
 
     What is not read or not modelled gives a warning. If it would make forces or a run wrong, those
     refuse the particles, as `gal` does. `as_is` is `gal`'s --as-is.
@@ -52,9 +54,10 @@ def read(path: Path, format: str | None = None, *, units: Units | str | None = N
     titles = "" if columns is None else word(columns, "columns")
     when = "" if time is None else time if isinstance(time, str) else repr(number(time, "time"))
     sizes = None if units is None else units_from(units)
+    G = None if G is None else number(G, "G")
     try:
         values, description = opened(
-            path, lambda name: _core.read(name, format, titles, when, sizes))
+            path, lambda name: _core.read(name, format, titles, when, sizes, G))
     except ValueError as error:
         raise ValueError(with_keywords(str(error))) from None
     name = os.fsdecode(path)
@@ -89,6 +92,23 @@ def write(path: Path, particles: Particles, format: str | None = None, *,
             description["is_single_precision"] = True  # so a file of floats loses nothing
     with FILES:
         losses = _core.write(path_bytes(path), format, columns, description, word(layout, "layout"))
+    if losses:
+        warnings.warn(f"{os.fsdecode(path)} loses {', '.join(losses)}", stacklevel=2)
+
+
+def write_elements(path: Path, particles: Particles, *, primary: str | int | None = None,
+                   jacobi: bool = False) -> None:
+    """Writes a table of orbital elements in degrees, as `gal convert --elements` does.
+
+    `primary` is the name or the id of the central body, which is the first by default.
+    """
+    if not isinstance(particles, Particles):
+        raise TypeError(f"particles must be Particles, not {type(particles).__name__}")
+    require_known_orbits(particles)
+    columns, description = to_columns(particles), to_description(particles)
+    with FILES:
+        losses = _core.write_elements(path_bytes(path), columns, description,
+                                      "" if primary is None else str(primary), bool(jacobi))
     if losses:
         warnings.warn(f"{os.fsdecode(path)} loses {', '.join(losses)}", stacklevel=2)
 

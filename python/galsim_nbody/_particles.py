@@ -18,6 +18,8 @@ from ._units import (GRAVITY, KM_PER_S, LENGTH, MASS, NUMBER, TIME, VELOCITY, Un
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
+    from ._elements import Elements
+
 _RESERVED = {"x", "y", "z", "vx", "vy", "vz", "mass", "id", "softening"}
 _MOST_TYPES = 256
 _PICTURE_SIDE = 480
@@ -36,6 +38,8 @@ class Particles:
         With `softening`, these are what a file states, and the defaults of a `Simulation`.
     ids, types : (N,) whole numbers
         Types are GADGET's.
+    radius : (N,) or one length
+        The bodies' sizes, which are kept as ``extra["radius"]``.
     extra : dict of (N,) arrays
         More columns of numbers or text, such as "brightness" and "name", which are carried along.
     units : Units, or a string such as "kpc,1e10Msun,km/s" or "au,Msun,yr"
@@ -50,11 +54,11 @@ class Particles:
                  softening: ArrayLike | Mapping[int, Any] | None = None, law: str | None = None,
                  G: Any = None, time: Any = 0.0, ids: ArrayLike | None = None,
                  types: ArrayLike | None = None, extra: Mapping[str, ArrayLike] | None = None,
-                 units: Units | str | None = None) -> None:
+                 radius: ArrayLike | None = None, units: Units | str | None = None) -> None:
         units = None if units is None else units_from(units)
         if units is None and has_units(positions):
             for name, value in ("velocities", velocities), ("masses", masses), ("G", G), \
-                    ("softening", softening), ("time", time):
+                    ("softening", softening), ("time", time), ("radius", radius):
                 for part in value.values() if isinstance(value, Mapping) else [value]:
                     require_units(part, name, "positions")
             units = Units(
@@ -80,6 +84,8 @@ class Particles:
         self.extra: dict[str, NDArray[Any]] = {
             name: self._extra(name, values) for name, values in (extra or {}).items()}
         self._description: dict[str, Any] = {}  # what else their file says
+        if radius is not None:
+            self.radius = radius
         checked_arrays(self)
 
     def _vectors(self, value: Any, name: str) -> NDArray[Any]:
@@ -94,7 +100,8 @@ class Particles:
             if np.shape(values) != (len(self),):
                 raise ValueError(f"{label} must have the shape ({len(self)},)")
             return np.array(values, object)
-        column = per_row(numbers_of(values, NUMBER, None, label), label, len(self))
+        dimension, units = (LENGTH, self.units) if name == "radius" else (NUMBER, None)
+        column = per_row(numbers_of(values, dimension, units, label), label, len(self))
         require_finite(column, label)
         return column
 
@@ -107,6 +114,35 @@ class Particles:
     def names(self) -> NDArray[Any] | None:
         """The bodies' names, of shape (N,), if they have any: ``extra["name"]``."""
         return self.extra.get("name")
+
+    @property
+    def radius(self) -> Any:
+        """The bodies' radii, of shape (N,), if they have any: ``extra["radius"]``."""
+        return self.extra.get("radius")
+
+    @radius.setter
+    def radius(self, value: Any) -> None:
+        if value is None:
+            self.extra.pop("radius", None)
+        else:
+            lengths = per_row(numbers_of(value, LENGTH, self.units, "radius"), "radius", len(self))
+            require_softenings(lengths, "radius")
+            self.extra["radius"] = lengths
+        # Any unit in the title of a file's radii no longer applies.
+        titles = dict(self._description.get("titles", {}))
+        if titles.pop("radius", None):
+            self._description = dict(self._description, titles=titles)
+
+    def elements(self, *, primary: Any = None, jacobi: bool = False) -> Elements:
+        """The osculating orbit of each body but the central one, for the particles' G.
+
+        `primary` is the name or the id of the central body, which is the first by default. A list
+        gives each body's own primary, with None for the first body. With `jacobi`, each orbits the
+        centre of mass of its primary and that one's earlier satellites.
+        """
+        from ._elements import elements_of  # which itself imports this module
+
+        return elements_of(self, primary, jacobi)
 
     def __len__(self) -> int:
         return len(self.positions)
@@ -245,6 +281,7 @@ def to_columns(particles: Particles) -> dict[str, Any]:
 
 def to_description(particles: Particles) -> dict[str, Any]:
     """What a file says beside its rows."""
+    require_G_of_elements(particles, G_of(particles))
     description: dict[str, Any] = dict(particles._description)
     description["objections"] = objections_to(particles)
     description["time"] = number(particles.time, "time", TIME, particles.units)
@@ -263,6 +300,14 @@ def G_of(particles: Particles) -> float:
     if particles.G is None:
         return particles.units.G if particles.units else 1.0
     return number(particles.G, "G", GRAVITY, particles.units)
+
+
+def require_G_of_elements(particles: Particles, G: float) -> None:
+    """Under another G, velocities that were made from elements would give other orbits."""
+    used = particles._description.get("G_of_elements", G)
+    if abs(G - used) > 1e-12 * abs(used):
+        raise ValueError(f"the velocities were made from orbital elements with G = {used:.13g}, "
+                         f"not {G:.13g}; give G= or units= to from_elements() or read() instead")
 
 
 def described(description: dict[str, Any]) -> Particles:

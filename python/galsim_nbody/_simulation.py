@@ -17,8 +17,8 @@ from ._files import opened, with_keywords
 from ._forces import method_options
 from ._locks import FILES, Lock
 from ._objections import require_usable
-from ._particles import (G_of, Particles, ReadOnlyParticles, described, softening_for, to_columns,
-                         to_description, whole_numbers, with_columns)
+from ._particles import (G_of, Particles, ReadOnlyParticles, described, require_G_of_elements,
+                         softening_for, to_columns, to_description, whole_numbers, with_columns)
 from ._units import GRAVITY, LENGTH, TIME
 from ._watcher import Watcher, warn
 
@@ -278,6 +278,7 @@ class Simulation:
                              "Particles(..., units=simulation.particles.units)")
         require_usable(more, moves=True, as_is=like._description.get("as_is", False), gives_G=True,
                        gives_softening=self._softening is not None, gives_field=bool(self._fields))
+        require_G_of_elements(more, G_of(like))
         more.units = like.units
         takes_given = self._softening is not None and np.ndim(self._softening) == 0
         own = softening_for(more, self._softening if takes_given else more.softening)

@@ -144,6 +144,21 @@ def numbers_of(value: Any, dimension: Dimension, units: Units | None, name: str)
     return numbers if factor == 1 else np.multiply(numbers, np.float64(factor), dtype=np.float64)
 
 
+def radians_of(value: Any, name: str) -> Any:
+    """An angle's numbers in radians, which plain numbers are taken to be."""
+    if not has_units(value):
+        return value
+    if isinstance(value, (list, tuple)):
+        for part in value:
+            require_units(part, f"all of {name}", "some of it")
+        return [radians_of(part, name) for part in value]
+    require_unmasked(value, name)
+    try:
+        return value.to_value("rad")
+    except Exception as error:  # each library has its own
+        raise ValueError(f"{name} must be an angle, but is in '{_unit_of(value)}'") from error
+
+
 def require_unmasked(value: Any, name: str) -> None:
     mask = getattr(value, "mask", None)
     if isinstance(mask, (np.ndarray, np.bool_)) and mask.any():

@@ -98,6 +98,8 @@ nb::dict to_description(const Contents& contents) {
     objections.append(nb::make_tuple(name_of(kind), encoded(text), encoded(likely_units)));
   }
   description["objections"] = objections;
+  if (contents.is_of_elements)
+    description["G_of_elements"] = contents.physics.value_or(Physics{}).G;
   if (contents.format) description["format"] = name_of(*contents.format);
   if (contents.header) description["header"] = of_header(*contents.header);
   if (const std::optional<UnitSystem>& units = contents.units) {
@@ -133,6 +135,7 @@ Contents contents_from(const nb::dict& description, const Particles& particles) 
   contents.has_unsigned_ids = nb::cast<bool>(description["has_unsigned_ids"]);
   contents.is_single_precision = has("is_single_precision");
   contents.objections = objections_from(description["objections"]);
+  contents.is_of_elements = has("G_of_elements");
   if (has("titles")) contents.titles = map_from(description["titles"], decoded);
   if (has("format")) contents.format = parse_format(decoded(description["format"]));
   if (has("units")) contents.units = units_from(description["units"]);

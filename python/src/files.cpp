@@ -8,7 +8,7 @@ namespace galsim::python {
 namespace {
 
 nb::tuple read_file(const nb::bytes& name, const std::string& format, const std::string& columns,
-                    const std::string& time, nb::handle sizes) {
+                    const std::string& time, nb::handle sizes, std::optional<double> G) {
   const std::string path = path_from(name);
   const auto units = sizes.is_none() ? std::nullopt : std::optional(units_from(sizes));
   std::unique_ptr<ParticleReader> reader;
@@ -16,6 +16,7 @@ nb::tuple read_file(const nb::bytes& name, const std::string& format, const std:
   without_gil([&] {
     reader = open_as(path, {format, columns, time});
     if (units) reader->set_units(*units, "units=");
+    if (G) reader->set_G(*G, "G=");
     check_units(*reader);
     particles = read_all(*reader);
   });
@@ -75,7 +76,7 @@ void draw(const nb::bytes& name, const nb::dict& columns, std::size_t side) {
 
 void bind_files(nb::module_& module) {
   module.def("read", read_file, nb::arg("path"), nb::arg("format"), nb::arg("columns"),
-             nb::arg("time"), nb::arg("units").none());
+             nb::arg("time"), nb::arg("units").none(), nb::arg("G").none());
   module.def("require_usable", refuse);
   module.def("parse_units", [](const std::string& text) {
     const UnitSystem units = parse_units(text);

@@ -60,6 +60,7 @@ NB_MODULE(_core, module) {
   module.attr("version") = galsim::version;
   module.def("instruction_set", galsim::instruction_set);
   bind_forces(module);
+  bind_elements(module);
   bind_files(module);
   bind_simulation(module);
 }

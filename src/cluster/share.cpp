@@ -35,7 +35,8 @@ void deal_from_first(Ranks& ranks, ParticleReader& input, Particles& own) {
 Schema Share::schema() const {
   Schema now{as_read.dim, {}, as_read.has_velocity};
   for (const KnownColumn& known : known_columns) {
-    if (as_read.has(known.name)) now.optional.emplace_back(known.name);
+    const bool has_member = known.reals != nullptr || known.integers != nullptr;
+    if (has_member && as_read.has(known.name)) now.optional.emplace_back(known.name);
   }
   for (const auto& [name, values] : particles.extra) now.optional.push_back(name);
   return now;

@@ -30,6 +30,8 @@ constexpr BaseUnit base_units[] = {
     {Quantity::length, 1, "cm"},
     {Quantity::length, 2.99792458e10 * year, "ly lyr lightyear lightyears"},
     {Quantity::length, 6.957e10, "Rsun rsol solrad"},
+    {Quantity::length, 7.1492e9, "Rjup rjupiter jupiterrad jupiterradii rj"},
+    {Quantity::length, 6.3781e8, "Rearth earthrad earthradii"},
     {Quantity::mass, solar_mass,
      "Msun msol msolar solmass solarmass solarmasses solar sun sol suns modot mo"},
     {Quantity::mass, kilogram, "kg kilogram kilograms"},
@@ -44,6 +46,8 @@ constexpr BaseUnit base_units[] = {
     {Quantity::time, 1e3 * year, "kyr"},
     {Quantity::time, 3600, "h hr hour hours"},
     {Quantity::time, 60, "min minute minutes"},
+    {Quantity::angle, degree, "deg degree degrees \u00b0"},
+    {Quantity::angle, 1, "rad radian radians"},
 };
 
 std::string usual_name(const BaseUnit& unit) {

@@ -9,11 +9,12 @@
 
 namespace galsim {
 
-enum class Quantity { length, mass, velocity, time, gm };
+enum class Quantity { length, mass, velocity, time, gm, angle };
 
 // In cm, g and s.
 constexpr double kilometre = 1e5, kilogram = 1e3, day = 86400;
 constexpr double astronomical_unit = 1.495978707e13, parsec = 3.0856775814913673e18;
+constexpr double degree = 3.14159265358979323846 / 180;  // in radians
 // From the nominal GM of IAU 2015 Resolution B3, so that orbits have their true periods.
 constexpr double solar_mass = 1.3271244e26 / newtons_constant;
 

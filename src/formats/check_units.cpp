@@ -121,6 +121,8 @@ bool states_G(const Contents& contents) {
 
 void check_units(ParticleReader& input, bool has_external_field) {
   const Contents& contents = input.contents();
+  // Velocities that were made from elements suit any G, so their reader judges the units itself.
+  if (contents.is_of_elements) return;
   if (states_G(contents) || find_objection(contents, Objection::units) != nullptr) return;
   const bool is_gadgets = contents.header && contents.header->is_of_gadgets_family;
   std::string sign = contents.sign_of_units;

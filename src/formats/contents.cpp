@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <cctype>
+#include <cmath>
 #include <numeric>
 
 #include "formats/tables/titles.h"
+#include "text/words.h"
 
 namespace galsim {
 namespace {
@@ -113,6 +115,25 @@ const std::vector<std::string>* names_among(
 std::string name_of_particle(const Contents& contents, std::size_t particle) {
   const std::vector<std::string>* const names = names_among(contents.text_columns);
   return names != nullptr && particle < names->size() ? (*names)[particle] : "";
+}
+
+void require_G_of_elements(const Contents& contents, double G) {
+  const double used = contents.physics.value_or(Physics{}).G;
+  if (!contents.is_of_elements || std::abs(G / used - 1) <= 1e-12) return;
+  throw Error("the velocities were made from orbital elements with G = " + rounded(used, 13) +
+              ", not " + rounded(G, 13) + "; give that to the reader's set_G() first");
+}
+
+void require_radii_in_unit_of_length(const Contents& contents) {
+  const auto found = contents.titles.find("radius");
+  if (found == contents.titles.end()) return;
+  const Title title = understand({found->second})[0];
+  const double length = contents.units.value_or(contents.some_units).length;
+  if (title.unit_text.empty() || (title.unit && std::abs(length / *title.unit - 1) < 1e-12)) return;
+  throw Error(
+      "the column '" + title.text +
+      "' may not be in the unit of the positions; it is converted if a table states a known "
+      "unit for both");
 }
 
 bool fits(const Particles& chunk, const Contents& contents) {

@@ -38,7 +38,7 @@ Physics physics_read_back(const Contents& contents, Format to) {
 // The courses' formats only imply their physics, which is then no part of the file.
 void add_lost_physics(const Contents& contents, Format to, std::vector<std::string>& lost) {
   const bool is_snapshot = contents.format && row_of(*contents.format).recognises != nullptr;
-  if (!contents.physics || !(is_snapshot || contents.units)) return;
+  if (!contents.physics || !(is_snapshot || contents.units || contents.is_of_elements)) return;
   const Physics given = *contents.physics, found = physics_read_back(contents, to);
   const bool keeps_G = std::abs(found.G - given.G) <= 1e-14 * std::abs(given.G);
   if (keeps_G && given.law == found.law && given.softening == found.softening) return;
@@ -95,6 +95,13 @@ std::vector<std::string> losses(const Contents& contents, Format to) {
     }
   }
   return lost;
+}
+
+std::vector<std::string> losses_as_elements(const Contents& contents) {
+  // Such a table states G, so only the rest of the physics can be lost.
+  Contents rest = contents;
+  if (rest.physics) rest.physics->G = rest.units ? rest.units->G() : 1;
+  return losses(rest, Format::csv);
 }
 
 }  // namespace galsim

@@ -234,6 +234,18 @@ void ParticleReader::set_units(const UnitSystem& units, const std::string& sourc
   settle_objection(contents_, Objection::units);
 }
 
+void ParticleReader::set_G(double G, const std::string& source) {
+  if (!std::isfinite(G)) throw Error("G must be finite, not " + rounded(G));
+  if (contents_.is_of_elements && G <= 0) {
+    throw Error("'" + path_ + "' gives orbital elements, which need a G above 0");
+  }
+  contents_.physics = contents_.physics.value_or(Physics{});
+  contents_.physics->G = G;
+  contents_.source_of_G = source;
+  contents_.sign_of_units.clear();
+  settle_objection(contents_, Objection::units);
+}
+
 std::unique_ptr<ParticleWriter> create_particles(const std::string& path, Format format,
                                                  const Contents& contents) try {
   require_valid_size(contents.dim, contents.count);

@@ -53,6 +53,8 @@ Option layout_flag() {
           "2 [as the input, or single]"};
 }
 
+Option G_flag() { return {"--G", "G", "The gravitational constant [the file's, or 1]"}; }
+
 Option to_flag() { return {"--to", "FORMAT", "The output's format: " + format_choices()}; }
 
 namespace {
@@ -105,7 +107,13 @@ std::unique_ptr<ParticleReader> open_file(const Arguments& arguments, const std:
     units = as_usage([&] { return parse_units(arguments.text("--units")); });
   std::unique_ptr<ParticleReader> input = open_as_told(arguments, path);
   if (units) input->set_units(*units, "--units");
+  if (input->contents().is_of_elements) take_G(arguments, *input);
   return input;
+}
+
+void take_G(const Arguments& arguments, ParticleReader& input) {
+  if (const std::optional<double> G = arguments.real("--G"))
+    as_usage([&] { input.set_G(*G, "--G"); });
 }
 
 void note_warnings(const ParticleReader& input) {

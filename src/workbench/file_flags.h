@@ -15,14 +15,18 @@ Option from_flag();
 Option columns_flag();
 Option time_flag();
 Option as_is_flag();
+Option G_flag();
 Option to_flag();
 Option layout_flag();
 
 // The format that --from names, if it is given.
 std::optional<Format> input_format(const Arguments& arguments);
 
-// Opens a file as --from, --columns, --time and --units say, on this rank.
+// Opens a file as --from, --columns, --time and --units say, on this rank. Orbital elements
+// become velocities with the G of any --G.
 std::unique_ptr<ParticleReader> open_file(const Arguments& arguments, const std::string& path);
+// For the commands that have no solver to take --G.
+void take_G(const Arguments& arguments, ParticleReader& input);
 void note_warnings(const ParticleReader& input);
 
 // Opens the file that an operand names, on every rank.

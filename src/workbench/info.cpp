@@ -68,6 +68,7 @@ void add_run(Facts& facts, const Checkpoint& checkpoint) {
 
 int info(const Arguments& arguments, Domain& domain) {
   const std::unique_ptr<ParticleReader> input = open_input(arguments, domain);
+  take_G(arguments, *input);
   check_units(*input);
   note_warnings(*input);
   const Contents& contents = input->contents();
@@ -95,10 +96,10 @@ int info(const Arguments& arguments, Domain& domain) {
 }  // namespace
 
 Command info_command() {
-  return {
-      "info", "Say what a file holds", "gal info galaxy.gal --json",
-      with_input_flags({{"FILE", "", "The particles"}, {"--json", "", "Print one JSON object"}}),
-      info};
+  return {"info", "Say what a file holds", "gal info galaxy.gal --json",
+          with_input_flags(
+              {{"FILE", "", "The particles"}, G_flag(), {"--json", "", "Print one JSON object"}}),
+          info};
 }
 
 }  // namespace galsim::workbench

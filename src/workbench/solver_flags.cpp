@@ -59,7 +59,7 @@ std::vector<Option> with_physics_flags(std::vector<Option> options) {
        {"--softening", "E|TYPE=E,...",
         "The law's softening length, for all particles or by type; a "
         "pair takes the larger [the file's, or 0]"},
-       {"--G", "G", "The gravitational constant [the file's, or 1]"},
+       G_flag(),
        as_is_flag(),
        {"--threads", "T", "The number of threads; any number gives the same bits [all cores]"}});
   return options;

@@ -33,6 +33,7 @@ const std::map<std::string, std::string> folder_of_header{{"solver.h", "forces"}
                                                           {"run_settings.h", "runs"},
                                                           {"force_term.h", "forces"},
                                                           {"columns.h", "data"},
+                                                          {"elements.h", "orbits"},
                                                           {"snapshot_header.h", "formats"},
                                                           {"tuning.h", "runs"},
                                                           {"simulation.h", "runs"},

@@ -171,8 +171,6 @@ TEST_F(Tables, AUnitTellsTwoLikeColumnsApartAndOtherwiseTheyClash) {
   write("a.csv", "x,y,m [kg],mass [Msun]\n1,2,3,4\n");
   expect_refusal(run("gal info a.csv"), 1,
                  "two columns for mass, 'm [kg]' and 'mass [Msun]'; rename");
-  write("a.csv", "mass,a,e,inc,Omega,omega,M\n1,0,0,0,0,0,0\n");
-  expect_refusal(run("gal info a.csv"), 1, "names orbital elements");
 }
 
 TEST_F(Tables, OneOfSeveralTimesIsPicked) {

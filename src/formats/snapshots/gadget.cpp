@@ -361,8 +361,10 @@ class Hdf5Piece : public Piece {
       tables.optional[column] = std::move(table);
       return true;
     };
-    for (const KnownColumn& known : known_columns)
-      add(known.name, take_column(type, {known.dataset}));
+    for (const KnownColumn& known : known_columns) {
+      if (!starts_with(known.dataset, extra_prefix))
+        add(known.name, take_column(type, {known.dataset}));
+    }
     add("id", take_column(type, {"ParticleID", "IDs", "ID"}));
     // SWIFT's are Plummer-equivalent, as ours are. AREPO's and GIZMO's are where the kernel ends.
     const bool is_arepo = !is_own && header.find({"SofteningComovingType0"});
@@ -383,9 +385,12 @@ class Hdf5Piece : public Piece {
       if (!hidden_prefix_.empty() && starts_with(name, hidden_prefix_) && !table->is_text())
         continue;
       const std::string title = file_.all_attributes(path)["title"].text;
-      if (!title.empty()) contents.titles[name] = title;
+      // An earlier release may have carried text under a name that is now a known column's.
+      const bool is_misnamed = table->is_text() && find_known_column(name) != nullptr;
+      const std::string column = is_misnamed ? "extra_" + name : name;
+      if (!title.empty()) contents.titles[column] = title;
       if (table->is_text()) {
-        part.texts[name] = table->read_texts();
+        part.texts[column] = table->read_texts();
       } else {
         add(name, std::move(table));
       }

@@ -11,7 +11,11 @@
 #include "formats/contents.h"
 #include "formats/recognition.h"
 #include "formats/tables/csv_table.h"
+#include "formats/tables/element_table.h"
+#include "formats/tables/element_titles.h"
+#include "formats/tables/element_units.h"
 #include "formats/tables/horizons.h"
+#include "formats/tables/mercury.h"
 #include "formats/tables/table_times.h"
 #include "formats/tables/table_units.h"
 #include "text/exact_text.h"
@@ -36,12 +40,18 @@ class TableReader : public ParticleReader {
  public:
   TableReader(TextBlocks text, const std::string& columns, const std::string& time,
               bool may_be_film)
-      : ParticleReader(text.name()), table_(from_horizons(std::move(text), contents_)) {
+      : ParticleReader(text.name()),
+        table_(from_mercury(from_horizons(std::move(text), contents_), contents_)) {
     contents_.format = Format::csv;
-    titles_ = understand(columns.empty() ? header() : named_columns(columns));
+    const std::vector<std::string> texts = columns.empty() ? header() : named_columns(columns);
+    titles_ = contents_.is_of_elements ? understand_elements(texts) : understand(texts);
+    may_be_film = may_be_film && !contents_.is_of_elements;
     add_units_from(table_.preamble(), titles_);
+    choose_radii();
     choose_columns();
-    factors_ = take_units(titles_, table_.preamble(), path(), contents_);
+    factors_ = (contents_.is_of_elements ? take_element_units : take_units)(
+        titles_, table_.preamble(), path(), contents_);
+    convert_radii(contents_.units.value_or(contents_.some_units).length);
     times_ = std::make_unique<TableTimes>(table_, titles_);
     if (!time.empty()) times_->choose(time, path());
     survey(may_be_film);
@@ -54,7 +64,24 @@ class TableReader : public ParticleReader {
     carry_the_rest();
     object_to_totals();
     if (!may_be_film && dates_differ_) check_dates();
+    if (contents_.is_of_elements) read_elements();
     table_.rewind();
+  }
+
+  void set_units(const UnitSystem& units, const std::string& source) override {
+    // Units that were only chosen for a table of elements are not contradicted by the user's.
+    if (has_free_unit_of_time()) {
+      contents_.units.reset();
+      contents_.source_of_G.clear();
+    }
+    ParticleReader::set_units(units, source);
+    if (contents_.titles.count("radius") > 0) convert_radii(units.length);
+  }
+
+  void set_G(double G, const std::string& source) override {
+    ParticleReader::set_G(G, source);
+    std::optional<UnitSystem>& units = contents_.units;
+    if (units && has_free_unit_of_time()) units->velocity *= std::sqrt(units->G() / G);
   }
 
   // The rows of each time, in the order in which the times first appear.
@@ -84,11 +111,10 @@ class TableReader : public ParticleReader {
     std::vector<std::string> texts = table_.find_header(is_header);
     if (!texts.empty()) return texts;
     refuse_foreign_text(table_.preamble(), path());
-    if (!table_.find_header(names_orbital_elements).empty()) {
-      table_.fail(
-          "the header names orbital elements, which cannot be read; turn them into the "
-          "positions and velocities x, y, z, vx, vy and vz");
-    }
+    table_.allow_rows_of_one_number();
+    texts = table_.find_header(names_orbital_elements);
+    contents_.is_of_elements = !texts.empty();
+    if (!texts.empty()) return texts;
     table_.fail(
         "no header names the columns x, y and mass; name them in their order, as in "
         "--columns m,x,y,z,vx,vy,vz");
@@ -96,6 +122,9 @@ class TableReader : public ParticleReader {
 
   std::vector<std::string> named_columns(const std::string& columns) {
     const std::vector<std::string_view> names = split(columns, ',');
+    std::vector<std::string> texts(names.begin(), names.end());
+    contents_.is_of_elements = !is_header(texts) && names_orbital_elements(texts);
+    if (contents_.is_of_elements) table_.allow_rows_of_one_number();
     table_.find_rows(names.size());
     std::string_view above = table_.preamble();
     for (std::size_t line = 1; !above.empty(); ++line) {
@@ -105,7 +134,7 @@ class TableReader : public ParticleReader {
            ", and is skipped");
     }
     is_named_by_user_ = true;
-    return {names.begin(), names.end()};
+    return texts;
   }
 
   void warn(const std::string& warning) {
@@ -114,8 +143,65 @@ class TableReader : public ParticleReader {
 
   bool has(const std::string& column) const { return place_.count(column) > 0; }
 
+  bool has_free_unit_of_time() const {
+    return contents_.is_of_elements && contents_.some_units.velocity == 0;
+  }
+
+  // The first column called radius that holds only numbers and gaps has the radii. Any other is
+  // carried along.
+  void choose_radii() {
+    header_place_ = table_.place();
+    bool has_radii = false;
+    for (std::size_t k = 0; k < titles_.size(); ++k) {
+      if (titles_[k].column != "radius") continue;
+      bool is_fit = !has_radii;
+      while (is_fit && table_.next_row())
+        is_fit = table_.cell(k).empty() || clear_number(table_.cell(k));
+      table_.rewind();
+      if (!is_fit) titles_[k] = {titles_[k].text};
+      has_radii = has_radii || is_fit;
+    }
+  }
+
+  // Radii that cannot be brought into the unit of length keep their numbers and their title.
+  void convert_radii(double length) {
+    if (!has("radius") || titles_[place_["radius"]].unit_text.empty()) return;
+    const Title& title = titles_[place_["radius"]];
+    const std::string warning = "in '" + printable(path()) + "', the column " + quoted(title.text) +
+                                " is not converted, since its unit or that of length is unknown";
+    std::vector<std::string>& warnings = contents_.warnings;
+    warnings.erase(std::remove(warnings.begin(), warnings.end(), warning), warnings.end());
+    if (title.unit && length > 0 && !is_ambiguous_unit(title.unit_text)) {
+      factors_[place_["radius"]] = *title.unit / length;
+      contents_.titles.erase("radius");
+    } else {
+      contents_.titles["radius"] = "radius (" + title.unit_text.substr(0, 100) + ")";
+      warnings.push_back(warning);
+    }
+  }
+
+  void read_elements() {
+    std::string unknown;
+    for (const Carried& column : carried_) {
+      const Title& title = titles_[column.place];
+      const bool has_number = [&] {
+        for (table_.rewind(); next_row();) {
+          if (clear_number(table_.cell(column.place))) return true;
+        }
+        return false;
+      }();
+      if (has_number && (title.kind == Title::other || title.kind == Title::like_velocity) &&
+          unknown.empty() && title.text != "Unnamed: 0") {
+        unknown = title.text;
+      }
+    }
+    ElementTable& elements = elements_.emplace(path(), titles_, unknown);
+    for (table_.rewind(); next_row();) elements.add_row(table_);
+    elements.finish(table_.preamble(), contents_);
+  }
+
   void choose_columns() {
-    const std::string place = table_.place(),
+    const std::string &place = header_place_,
                       header = is_named_by_user_ ? "--columns" : "the header";
     const bool has_row = table_.next_row();
     for (std::size_t k = 0; k < titles_.size(); ++k) {
@@ -138,12 +224,12 @@ class TableReader : public ParticleReader {
     }
     if (has("time")) time_ = place_["time"];
     if (has("timeidx")) frame_ = place_["timeidx"];
-    contents_.dim = has("z") ? 3 : 2;
+    contents_.dim = has("z") || contents_.is_of_elements ? 3 : 2;
     is_moving_ = has("vx") || has("vy") || has("vz");
     for (const std::string needed :
          {"x", "y", "mass", is_moving_ ? "vx" : "x", is_moving_ ? "vy" : "y", has("vz") ? "z" : "x",
           is_moving_ && has("z") ? "vz" : "x"}) {
-      if (!has(needed))
+      if (!has(needed) && (needed == "mass" || !contents_.is_of_elements))
         throw Error(std::string(place).append(header).append(" has no column ").append(needed));
     }
     for (const KnownColumn& known : known_columns) {
@@ -232,7 +318,8 @@ class TableReader : public ParticleReader {
 
   FilmError film(const std::string& sign) {
     return FilmError(sign + ", so this is a film and not one state; --time picks one of " +
-                     times_->list() + ", and gal render shows them all");
+                     times_->list() +
+                     (contents_.is_of_elements ? "" : ", and gal render shows them all"));
   }
 
   void note_comments() {
@@ -321,7 +408,7 @@ class TableReader : public ParticleReader {
                               : "the column " + unused[0] + " is") +
            " carried along, but not used");
     }
-    if (!is_moving_) object_to_rest();
+    if (!is_moving_ && !contents_.is_of_elements) object_to_rest();
     std::sort(contents_.extra_columns.begin(), contents_.extra_columns.end());
     for (table_.rewind(); !texts.empty() && next_row();) {
       for (const auto& [place, values] : texts) values->push_back(table_.text(place));
@@ -377,13 +464,14 @@ class TableReader : public ParticleReader {
       std::string name;
       std::size_t place;
       double* values;
-      bool is_carried;
+      bool is_carried, may_be_empty;
     };
     std::vector<Slot> slots;
     const auto add_slot = [&](const std::string& name, auto& values) {
       if constexpr (std::is_same_v<decltype(values), std::vector<double>&>) {
         if (!has(name)) return std::fill(values.begin(), values.end(), 0);  // at rest
-        slots.push_back({name, place_[name], values.data(), titles_[place_[name]].column.empty()});
+        slots.push_back({name, place_[name], values.data(), titles_[place_[name]].column.empty(),
+                         name == "radius"});
       }
     };
     for_each_column(schema_of(contents_), add_slot, chunk);
@@ -391,13 +479,15 @@ class TableReader : public ParticleReader {
     for (std::size_t row = 0; row < chunk.size(); ++row) {
       require(next_row());
       for (const Slot& slot : slots) {
-        slot.values[row] = slot.is_carried
-                               ? clear_number(table_.cell(slot.place)).value_or(NAN)
+        slot.values[row] = slot.is_carried ? clear_number(table_.cell(slot.place)).value_or(NAN)
+                           : slot.may_be_empty && table_.cell(slot.place).empty()
+                               ? 0
                                : table_.real(slot.place, slot.name) * factors_[slot.place];
       }
       if (contents_.has_ids) chunk.id[row] = table_.id(id_place).bits;
     }
     next_row_ = first + chunk.size();
+    if (elements_) elements_->fill(contents_, first, chunk);
   }
 
   CsvTable table_;
@@ -407,6 +497,8 @@ class TableReader : public ParticleReader {
   std::map<std::string, std::size_t> place_;  // of each column
   std::optional<std::size_t> time_, frame_;   // the places of "time" and "timeidx"
   std::vector<Carried> carried_;
+  std::optional<ElementTable> elements_;
+  std::string header_place_;  // for messages
   bool is_named_by_user_ = false, is_moving_ = false, dates_differ_ = false;
   std::size_t next_row_ = 0;
 };
@@ -427,7 +519,9 @@ std::vector<Particles> read_csv_states(const std::string& path, const std::strin
 }
 
 bool has_table_header(TextBlocks text) {
-  return !CsvTable(std::move(text)).find_header(is_header).empty();
+  CsvTable table(std::move(text));
+  return !table.find_header(is_header).empty() ||
+         !table.find_header(names_orbital_elements).empty();
 }
 
 }  // namespace galsim

@@ -1,8 +1,9 @@
 // Particles as a table with named columns: x, y and mass, and if wanted z, vx, vy, vz, time, those
 // of data/columns.h, and any others, which are carried along. Georgia Tech's output is such a
-// table, with one block of rows for each time.
+// table, with one block of rows for each time. Orbital elements may replace the coordinates.
 #pragma once
 
+#include <array>
 #include <string>
 #include <vector>
 
@@ -28,6 +29,17 @@ std::vector<Particles> read_csv_states(const std::string& path, const std::strin
 bool has_table_header(TextBlocks text);
 
 std::unique_ptr<ParticleWriter> create_csv(const std::string& path, const Contents& contents);
+
+// What a table of orbital elements has in place of the titles of the positions and velocities.
+struct ElementHeading {
+  std::array<std::string, 6> titles;
+  std::string comments{};    // whole lines, for above the header
+  std::string time_title{};  // if this is given, even a time of 0 is written
+};
+// It takes particles whose six coordinates hold the elements.
+std::unique_ptr<ParticleWriter> create_element_csv(const std::string& path,
+                                                   const Contents& contents,
+                                                   const ElementHeading& heading);
 
 // A spreadsheet would take a cell that starts so for a formula, unless an apostrophe comes first.
 bool looks_like_formula(std::string_view text);

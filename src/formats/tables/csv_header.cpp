@@ -52,10 +52,11 @@ std::string_view without_brackets(std::string_view unit) {
 }
 
 bool is_row_of_units(const CsvTable::Titles& cells) {
-  const auto is_length = [](const std::string& cell) {
-    return parse_unit(without_brackets(cell), Quantity::length).has_value();
+  const auto is_unit = [](const std::string& cell) {
+    return parse_unit(without_brackets(cell), Quantity::length) ||
+           parse_unit(without_brackets(cell), Quantity::angle);
   };
-  return numbers_among(cells) == 0 && std::count_if(cells.begin(), cells.end(), is_length) >= 2;
+  return numbers_among(cells) == 0 && std::count_if(cells.begin(), cells.end(), is_unit) >= 2;
 }
 
 // Between spaces, a unit in brackets still belongs to the name before it.
@@ -109,7 +110,7 @@ bool CsvTable::find_separator(std::string_view rows, std::size_t width, char lik
   const auto fits = [&](char separator) {
     separator_ = separator;
     rest_ = rows;
-    return split_row() && fit_row() && numbers_among(cells_) >= 2;
+    return split_row() && fit_row() && numbers_among(cells_) >= least_numbers_;
   };
   return fits(likeliest) || std::any_of(std::begin(separators), std::end(separators), fits);
 }

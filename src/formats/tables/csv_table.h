@@ -29,6 +29,8 @@ class CsvTable {
   Titles find_header(const std::function<bool(const Titles&)>& is_header);
   // For rows of this width, whatever is above them.
   void find_rows(std::size_t width);
+  // The central body of a table of elements may have no number but its mass.
+  void allow_rows_of_one_number() { least_numbers_ = 1; }
   // All that is above the first row.
   const std::string& preamble() const { return preamble_; }
 
@@ -52,6 +54,7 @@ class CsvTable {
   // Throws an Error that names the file and the latest row's line.
   [[noreturn]] void fail(const std::string& cause) const;
   std::string place() const;
+  std::size_t line() const { return line_; }
   // Throws if the numbers read so far leave it open what their commas mean.
   void require_clear_commas();
 
@@ -80,7 +83,8 @@ class CsvTable {
   char separator_ = ',';
   Cells cells_;
   std::vector<EcsvColumn> described_;
-  std::size_t width_ = 0;  // of the header, up to its last name
+  std::size_t width_ = 0;          // of the header, up to its last name
+  std::size_t least_numbers_ = 2;  // in the first row
   std::size_t line_ = 1, next_line_ = 1;
   std::size_t first_point_ = 0, first_comma_ = 0;  // the lines where each was first seen, or 0
   bool comma_is_decimal_ = false, has_comments_ = true;

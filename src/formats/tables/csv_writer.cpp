@@ -6,7 +6,7 @@
 #include "formats/contents.h"
 #include "formats/objections.h"
 #include "formats/tables/csv.h"
-#include "formats/tables/titles.h"
+#include "formats/tables/element_titles.h"
 #include "formats/text.h"
 #include "text/words.h"
 
@@ -27,7 +27,8 @@ std::string title_of(const std::string& name, const Contents& contents) {
   const auto with = [&](double size, Quantity quantity) {
     return size > 0 ? name + " (" + unit_text(size, quantity) + ")" : name;
   };
-  if (is_among(name, {"x", "y", "z", "softening"})) return with(units.length, Quantity::length);
+  if (is_among(name, {"x", "y", "z", "softening", "radius"}))
+    return with(units.length, Quantity::length);
   if (is_among(name, {"vx", "vy", "vz"})) return with(units.velocity, Quantity::velocity);
   return name == "mass" ? with(units.mass, Quantity::mass) : name;
 }
@@ -41,11 +42,12 @@ bool reads_back(const std::string& title) {
 
 class CsvWriter : public ParticleWriter {
  public:
-  CsvWriter(const std::string& path, const Contents& contents)
+  CsvWriter(const std::string& path, const Contents& contents, const ElementHeading* heading)
       : text_(path),
         schema_(schema_of(contents)),
         texts_(contents.text_columns),
         time_(contents.time),
+        has_time_(time_ != 0 || (heading != nullptr && !heading->time_title.empty())),
         has_unsigned_ids_(contents.has_unsigned_ids),
         lacks_velocities_(find_objection(contents, Objection::velocities) != nullptr) {
     names_ = contents.dim == 3 ? Names{"x", "y", "z", "vx", "vy", "vz", "mass"}
@@ -55,8 +57,15 @@ class CsvWriter : public ParticleWriter {
     Names titles;
     for (const std::string& name : names_) titles.push_back(title_of(name, contents));
     for (const auto& column : texts_) titles.push_back(title_of(column.first, contents));
-    if (time_ != 0) titles.emplace_back("time");
-    keep_carried_apart(titles);
+    if (has_time_) titles.emplace_back("time");
+    keep_carried_apart(titles, understand);
+    if (heading != nullptr) {
+      std::copy(heading->titles.begin(), heading->titles.end(), titles.begin());
+      if (!heading->time_title.empty()) titles.back() = heading->time_title;
+      keep_carried_apart(titles, understand_elements);
+      keep_carried_apart(titles, understand);
+      text_.write(heading->comments);
+    }
     for (const std::string& title : titles)
       text_.write((&title == titles.data() ? "" : ",") + as_cell(title));
     text_.write("\n");
@@ -81,7 +90,7 @@ class CsvWriter : public ParticleWriter {
                    column);
       }
       for (const auto& column : texts_) text_.write("," + as_cell(column.second[written_]));
-      if (time_ != 0) {
+      if (has_time_) {
         text_.write(",");
         text_.write(time_);
       }
@@ -95,13 +104,13 @@ class CsvWriter : public ParticleWriter {
   using Names = std::vector<std::string>;
 
   // A carried column called "t" or "eps" must not read back as the time or the softening.
-  void keep_carried_apart(Names& titles) const {
+  void keep_carried_apart(Names& titles, std::vector<Title> (*read)(const Names&)) const {
     const auto is_carried = [&](std::size_t k) {
       if (k >= names_.size()) return k < names_.size() + texts_.size();
       return k >= main_count_ && find_known_column(names_[k]) == nullptr;
     };
     for (bool is_changed = true; std::exchange(is_changed, false);) {
-      const std::vector<Title> meanings = understand(titles);
+      const std::vector<Title> meanings = read(titles);
       for (std::size_t k = 0; k < titles.size(); ++k) {
         const Title& title = meanings[k];
         const bool breaks_header = !reads_back(titles[k]);
@@ -121,7 +130,7 @@ class CsvWriter : public ParticleWriter {
   Names names_;  // of the columns of numbers
   std::size_t main_count_ = 0, written_ = 0;
   double time_;
-  bool has_unsigned_ids_;
+  bool has_time_, has_unsigned_ids_;
   bool lacks_velocities_;  // their cells then stay empty, since zeros would pass for true values
 };
 
@@ -133,7 +142,13 @@ bool looks_like_formula(std::string_view text) {
 }
 
 std::unique_ptr<ParticleWriter> create_csv(const std::string& path, const Contents& contents) {
-  return std::make_unique<CsvWriter>(path, contents);
+  return std::make_unique<CsvWriter>(path, contents, nullptr);
+}
+
+std::unique_ptr<ParticleWriter> create_element_csv(const std::string& path,
+                                                   const Contents& contents,
+                                                   const ElementHeading& heading) {
+  return std::make_unique<CsvWriter>(path, contents, &heading);
 }
 
 }  // namespace galsim

@@ -34,7 +34,7 @@ std::vector<double> take_units(const std::vector<Title>& titles, std::string_vie
     is_gm = is_gm || title.is_gm;
     is_moving = is_moving || title.column == "vx";
     if (title.unit_text.empty() ||
-        is_among(title.column, {"", "id", "brightness", "time", "timeidx"}))
+        is_among(title.column, {"", "id", "brightness", "radius", "time", "timeidx"}))
       continue;
     if (is_clear) contents.sign_of_units = "has the column '" + printable(title.text) + "'";
     is_clear = is_clear && title.unit && !is_ambiguous_unit(title.unit_text);

@@ -36,40 +36,16 @@ constexpr Names names_of_columns[] = {
 };
 
 // "Vel_X" is the same as "velx".
-std::string simplified(std::string_view title) {
-  std::string name = lower_case(title);
-  const auto is_mark = [](char c) { return contains(" _-./$\\{}", std::string_view(&c, 1)); };
-  name.erase(std::remove_if(name.begin(), name.end(), is_mark), name.end());
-  return name;
-}
-
-// "pos[0] (kpc)" has the name "pos0" and the unit "kpc". HDF5 viewers and astropy number columns
-// so.
-std::pair<std::string, std::string> name_and_unit(std::string_view title) {
-  // A spreadsheet that saves a header from behind # makes that part of the first title.
-  if (starts_with(title, "#")) title.remove_prefix(1);
-  std::string name;
-  for (;;) {
-    const std::size_t open = title.find_first_of("([");
-    name += title.substr(0, open);
-    if (open == title.npos) return {name, ""};
-    title.remove_prefix(open + 1);
-    const bool is_axis =
-        title.size() > 1 && contains("0123xyz", title.substr(0, 1)) &&
-        contains(")]", title.substr(1, 1)) &&
-        !is_among(simplified(name), {"x", "y", "z", "vx", "vy", "vz", "m", "mass"});
-    if (!is_axis) return {name, std::string(trimmed(title.substr(0, title.find_last_of(")]"))))};
-    name += title[0];
-    title.remove_prefix(2);
-  }
-}
+std::string simplified(std::string_view title) { return lower_case(without_marks(title)); }
 
 std::optional<Quantity> quantity_of(const Title& title) {
   const std::string& column = title.column;
-  if (is_among(column, {"x", "y", "z", "softening"})) return Quantity::length;
+  if (is_among(column, {"x", "y", "z", "softening", "radius", "a", "q"})) return Quantity::length;
+  if (is_among(column, {"inc", "Omega", "omega", "varpi", "M", "f", "lambda"}))
+    return Quantity::angle;
   if (is_among(column, {"vx", "vy", "vz"})) return Quantity::velocity;
   if (column == "mass") return title.is_gm ? Quantity::gm : Quantity::mass;
-  return column == "time" ? std::optional(Quantity::time) : std::nullopt;
+  return is_among(column, {"time", "P"}) ? std::optional(Quantity::time) : std::nullopt;
 }
 
 void set_unit(Title& title, std::string_view text) {
@@ -269,6 +245,32 @@ std::string unit_among(std::string_view list, Quantity quantity) {
 
 }  // namespace
 
+std::string without_marks(std::string_view title) {
+  std::string name(title);
+  const auto is_mark = [](char c) { return contains(" _-./$\\{}", std::string_view(&c, 1)); };
+  name.erase(std::remove_if(name.begin(), name.end(), is_mark), name.end());
+  return name;
+}
+
+std::pair<std::string, std::string> name_and_unit(std::string_view title) {
+  // A spreadsheet that saves a header from behind # makes that part of the first title.
+  if (starts_with(title, "#")) title.remove_prefix(1);
+  std::string name;
+  for (;;) {
+    const std::size_t open = title.find_first_of("([");
+    name += title.substr(0, open);
+    if (open == title.npos) return {name, ""};
+    title.remove_prefix(open + 1);
+    const bool is_axis =
+        title.size() > 1 && contains("0123xyz", title.substr(0, 1)) &&
+        contains(")]", title.substr(1, 1)) &&
+        !is_among(simplified(name), {"x", "y", "z", "vx", "vy", "vz", "m", "mass"});
+    if (!is_axis) return {name, std::string(trimmed(title.substr(0, title.find_last_of(")]"))))};
+    name += title[0];
+    title.remove_prefix(2);
+  }
+}
+
 std::vector<Title> understand(const std::vector<std::string>& texts) {
   std::vector<Title> titles = claimed(texts);
   settle_clashes(titles);
@@ -311,15 +313,6 @@ void add_units_from(std::string_view comments, std::vector<Title>& titles) {
       if (!found.empty()) set_unit(title, found);
     }
   }
-}
-
-bool names_orbital_elements(const std::vector<std::string>& texts) {
-  const auto has = [&](std::initializer_list<std::string_view> names) {
-    return std::any_of(texts.begin(), texts.end(), [&](const std::string& text) {
-      return is_among(simplified(name_and_unit(text).first), names);
-    });
-  };
-  return has({"a", "sma", "semimajoraxis"}) && has({"e", "ecc", "eccentricity"});
 }
 
 std::string unit_mentioned_in(std::string_view text) {

@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "data/units.h"
@@ -29,7 +30,11 @@ std::vector<Title> understand(const std::vector<std::string>& texts);
 // A title may well mention x and y, but a header is mostly names of columns, or has a mass too.
 bool is_header(const std::vector<std::string>& texts);
 
-bool names_orbital_elements(const std::vector<std::string>& texts);
+// "pos[0] (kpc)" has the name "pos0" and the unit "kpc". HDF5 viewers and astropy number columns
+// so.
+std::pair<std::string, std::string> name_and_unit(std::string_view title);
+// Without spaces, underscores and the marks of TeX.
+std::string without_marks(std::string_view title);
 
 // Gives the titles without a unit those that the comments state: astropy's ECSV, or a line such as
 // "units: kpc, Msun, km/s".
