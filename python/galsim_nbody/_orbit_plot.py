@@ -27,16 +27,17 @@ def _on_orbits(orbits: Elements, f: Floats) -> Floats:
                      across * np.sin(inc)], axis=-1)
 
 
-def _anomalies(orbits: Elements, reach: float) -> Floats:
-    """Whole ellipses, and the parts of other orbits that lie within `reach` of the focus."""
+def _anomalies(orbits: Elements, farthest: float) -> Floats:
+    """Whole ellipses, but only the near part of an orbit that goes far beyond the farthest body."""
     steps = np.linspace(-1, 1, _POINTS)
-    e, is_bound = orbits.e[:, None], orbits.e < 1
+    e, is_whole = orbits.e[:, None], (orbits.e < 1) & (orbits.apocentre < 100 * farthest)
+    reach = 1.5 * orbits.apocentre[is_whole].max(initial=farthest)
     f = np.empty((len(orbits), _POINTS))
     # Even steps in the eccentric anomaly keep both ends of a long ellipse smooth.
-    f[is_bound] = 2 * np.arctan2(np.sqrt(1 + e[is_bound]) * np.sin(np.pi * steps / 2),
-                                 np.sqrt(1 - e[is_bound]) * np.cos(np.pi * steps / 2))
-    p = orbits.pericentre[~is_bound, None] * (1 + e[~is_bound])
-    f[~is_bound] = steps * np.arccos(np.clip((p / reach - 1) / e[~is_bound], -1, 1))
+    f[is_whole] = 2 * np.arctan2(np.sqrt(1 + e[is_whole]) * np.sin(np.pi * steps / 2),
+                                 np.sqrt(1 - e[is_whole]) * np.cos(np.pi * steps / 2))
+    p = orbits.pericentre[~is_whole, None] * (1 + e[~is_whole])
+    f[~is_whole] = steps * np.arccos(np.clip((p / reach - 1) / e[~is_whole], -1, 1))
     return f
 
 
@@ -60,9 +61,8 @@ def plot_orbits(particles: Particles, *, primary: Any = None, jacobi: bool = Fal
     shown = ["xyz".index(axis) for axis in plane]
     positions = np.pad(checked_arrays(particles)[0], ((0, 0), (0, 3 - particles.dim)))
     bodies, now = positions[orbits.rows], _on_orbits(orbits, orbits.f[:, None])
-    reach = 1.5 * max(np.linalg.norm(now, axis=-1).max(initial=0),
-                      orbits.apocentre[np.isfinite(orbits.apocentre)].max(initial=0))
-    curves = bodies[:, None] - now + _on_orbits(orbits, _anomalies(orbits, reach))
+    farthest = np.linalg.norm(now, axis=-1).max(initial=0)
+    curves = bodies[:, None] - now + _on_orbits(orbits, _anomalies(orbits, farthest))
 
     ax = pyplot.subplots()[1] if ax is None else ax
     is_few = len(orbits) <= _MOST_NAMES

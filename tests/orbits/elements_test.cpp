@@ -109,6 +109,8 @@ TEST_F(ElementsInFiles, EverySpellingGivesTheSameOrbit) {
   // The node is on the y axis, and the body is at apocentre, right below its star.
   for (const char* text : {
            "mass,a,e,inc,Omega,omega,M\n2,0,0,0,0,0,0\n1,1,0.5,90,90,90,180\n",
+           "mass,a,e,inc,Omega,omega,M\n,,,deg,deg,deg,rad\n2,,,,,,\n1,1,.5,90,90,90,3."
+           "141592653589793\n",
            "M,omega,Omega,i,ecc,a,m\n,,,,,,2\n180,90,90,90,0.5,1,1\n",
            "mass;q;e;incl;node;varpi;f\n2;;;;;;\n1;0,5;0,5;90;90;180;180\n",
            "m P e i_deg om_deg w_deg lambda_rad\n2 0 0 0 0 0 0\n1 3.6275987284684357 .5 90 90 90 "
@@ -197,7 +199,8 @@ TEST_F(ElementsInFiles, WhatIsWrittenReadsBack) {
 TEST_F(ElementsInFiles, RadiiAreInTheUnitOfLength) {
   write("b.csv", "x [au],y [au],mass,RADIUS [km]\n0,0,1,149597870.7\n1,0,1,\n");
   check("gal convert b.csv b.hdf5");
-  EXPECT_THAT(read_particles(path("b.hdf5")).extra.at("radius"), ElementsAre(1, 0));
+  EXPECT_THAT(read_particles(path("b.hdf5")).extra.at("radius"),
+              ElementsAre(testing::DoubleEq(1), 0));
   const std::unique_ptr<ParticleReader> input = open("x,y,mass,radius_km\n0,0,1,2\n");
   EXPECT_THROW(require_radii_in_unit_of_length(input->contents()), Error);
   input->set_units(parse_units("m,kg,s"), "the test");

@@ -70,18 +70,18 @@ class TableReader : public ParticleReader {
 
   void set_units(const UnitSystem& units, const std::string& source) override {
     // Units that were only chosen for a table of elements are not contradicted by the user's.
-    if (has_free_unit_of_time()) {
+    if (has_free_unit_of_time(contents_)) {
       contents_.units.reset();
       contents_.source_of_G.clear();
     }
     ParticleReader::set_units(units, source);
+    if (contents_.is_of_elements) contents_.some_units.velocity = units.velocity;
     if (contents_.titles.count("radius") > 0) convert_radii(units.length);
   }
 
   void set_G(double G, const std::string& source) override {
     ParticleReader::set_G(G, source);
-    std::optional<UnitSystem>& units = contents_.units;
-    if (units && has_free_unit_of_time()) units->velocity *= std::sqrt(units->G() / G);
+    fit_unit_of_time_to_G(contents_);
   }
 
   // The rows of each time, in the order in which the times first appear.
@@ -142,10 +142,6 @@ class TableReader : public ParticleReader {
   }
 
   bool has(const std::string& column) const { return place_.count(column) > 0; }
-
-  bool has_free_unit_of_time() const {
-    return contents_.is_of_elements && contents_.some_units.velocity == 0;
-  }
 
   // The first column called radius that holds only numbers and gaps has the radii. Any other is
   // carried along.

@@ -54,6 +54,7 @@ std::string_view without_brackets(std::string_view unit) {
 bool is_row_of_units(const CsvTable::Titles& cells) {
   const auto is_unit = [](const std::string& cell) {
     return parse_unit(without_brackets(cell), Quantity::length) ||
+           parse_unit(without_brackets(cell), Quantity::mass) ||
            parse_unit(without_brackets(cell), Quantity::angle);
   };
   return numbers_among(cells) == 0 && std::count_if(cells.begin(), cells.end(), is_unit) >= 2;

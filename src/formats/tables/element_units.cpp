@@ -1,6 +1,7 @@
 #include "formats/tables/element_units.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "formats/objections.h"
 #include "formats/tables/table_units.h"
@@ -20,6 +21,16 @@ std::string stated_in_comments(std::string_view comments, std::string_view label
     return std::string(trimmed(line.substr(0, line.find_last_not_of(",;\" \t") + 1)));
   }
   return "";
+}
+
+bool has_free_unit_of_time(const Contents& contents) {
+  return contents.is_of_elements && contents.units && contents.some_units.velocity == 0;
+}
+
+void fit_unit_of_time_to_G(Contents& contents) {
+  if (!has_free_unit_of_time(contents)) return;
+  UnitSystem& units = contents.units.value();
+  units.velocity *= std::sqrt(units.G() / contents.physics.value().G);
 }
 
 std::vector<double> take_element_units(const std::vector<Title>& titles, std::string_view comments,
@@ -51,7 +62,9 @@ std::vector<double> take_element_units(const std::vector<Title>& titles, std::st
   if (const std::string stated = stated_in_comments(comments, "g"); !stated.empty()) {
     const std::optional<double> G = to_real(stated);
     if (!G) throw Error("in '" + path + "', " + not_a_real(stated, "G"));
+    if (!(*G > 0 && std::isfinite(*G))) throw Error("in '" + path + "', G must be above 0");
     contents.physics.emplace().G = *G;
+    fit_unit_of_time_to_G(contents);
     contents.source_of_G = "the comment above its header";
     contents.sign_of_units.clear();
   } else if (period_unit && contents.source_of_G.empty()) {

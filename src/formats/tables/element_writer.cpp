@@ -48,16 +48,14 @@ bool needs_q_and_f(const Particles& particles, const std::vector<OsculatingOrbit
               " moves along the line to its primary, or nearly so, and elements cannot hold that");
 }
 
-// A column of times can state the unit of time, and a plain table suits more programs than one
-// with comments. Those serve for all else.
+// A column of times states the unit of time, since a plain table suits more programs than one with
+// comments.
 void state_units_and_G(const Contents& contents, double G, ElementHeading& heading) {
-  if (const std::optional<UnitSystem>& units = contents.units) {
-    const std::string time = unit_text(units->time(), Quantity::time);
-    if (parse_unit(time, Quantity::time)) {
-      heading.time_title = "time (" + time + ")";
-    } else {
-      heading.comments += "# units: " + unit_text(units->velocity, Quantity::velocity) + "\n";
-    }
+  if (contents.units) {
+    const double seconds = contents.units->time();
+    const std::string name = unit_text(seconds, Quantity::time);
+    const bool has_name = parse_unit(name, Quantity::time).has_value();
+    heading.time_title = "time (" + (has_name ? name : exact_text(seconds) + " s") + ")";
   }
   const bool is_implied =
       contents.units ? std::abs(G / contents.units->G() - 1) < 1e-14
