@@ -7,7 +7,7 @@
 >>> simulation.run(until=10)
 """
 from . import _core
-from ._core import CollapseError, instruction_set
+from ._core import CollapseError, StoppedByEvent, instruction_set
 from ._elements import Elements, from_elements
 from ._external import CustomField, CustomForce, ExternalField, Force
 from ._files import FORMATS, MODELS, generate, read, write, write_elements
@@ -21,7 +21,8 @@ __version__: str = _core.version
 
 __all__ = [
     "FORMATS", "MODELS", "CollapseError", "CustomField", "CustomForce", "Drift", "Elements",
-    "Event", "ExternalField", "Force", "Forces", "Particles", "Simulation", "Solver", "Totals",
-    "Units", "accelerations", "from_elements", "generate", "instruction_set", "plot_orbits",
-    "potentials", "read", "tidal_tensors", "write", "write_elements",
+    "Event", "ExternalField", "Force", "Forces", "Particles", "Simulation", "Solver",
+    "StoppedByEvent", "Totals", "Units", "accelerations", "from_elements", "generate",
+    "instruction_set", "plot_orbits", "potentials", "read", "tidal_tensors", "write",
+    "write_elements",
 ]

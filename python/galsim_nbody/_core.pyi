@@ -10,7 +10,14 @@ version: str
 
 
 class CollapseError(RuntimeError):
-    ...
+    ids: tuple[int, ...]
+
+
+class StoppedByEvent(RuntimeError):
+    kind: str
+    time: float
+    ids: tuple[int, ...]
+    names: tuple[str, ...]
 
 
 class Options:

@@ -6,7 +6,7 @@ import copy
 import math
 import warnings
 import weakref
-from typing import Any, Iterator, NamedTuple
+from typing import Any, Callable, Iterator, NamedTuple
 
 import numpy as np
 
@@ -46,7 +46,11 @@ class Drift(NamedTuple):
 
 
 class Event(NamedTuple):
-    """A particle that left or arrived, as it was then. `kind` is "escape", "remove" or "add"."""
+    """A particle as it was when something happened to it, and any heavier one that it met.
+
+    It left by "escape", "merge", "infall" or "remove", or arrived by "add". Or it stopped the run
+    by "collision", "encounter" or "stop_at_escape".
+    """
 
     time: float
     kind: str
@@ -55,6 +59,8 @@ class Event(NamedTuple):
     mass: float
     position: list[float]
     velocity: list[float]
+    other_id: int | None
+    other_name: str
 
 
 def _weakly(terms: list[str | Callback]) -> list[Any]:
@@ -87,9 +93,9 @@ class Simulation:
         types to lengths.
     accuracy, method, theta, order, threads
         As for a `Solver`.
-    integrator : "auto", "block", "radau", "leapfrog" or "euler"
-        "auto" is the leapfrog if `dt` is given; otherwise radau where a few bodies hold nearly all
-        the mass and for small clusters of point masses, and block steps for the rest.
+    integrator : "auto", "block", "radau", "wh", "leapfrog" or "euler"
+        "auto" is the leapfrog if `dt` is given. Otherwise it is wh for many bodies around a
+        dominant mass, radau for a few bodies and small clusters, and block steps for the rest.
     dt : a time
         A fixed step, or the longest of "block". Without it the integrator chooses.
     energy_error : from 1e-10 to 1
@@ -103,6 +109,10 @@ class Simulation:
         A string such as "relativity:c=10065" serves too.
     escape : a length
         Removes unbound bodies that are this far from the centre and moving away.
+    collisions : "stop", "merge" or "ignore"
+        What particles with a `radius` do when they touch. By default they stop the run.
+    stop_at_encounter, stop_at_escape : a length
+        Stop the run when two bodies come this close, or when one escapes as above.
     as_is
         Runs particles whose file asks for physics that is left out, such as gas or a cosmology.
 
@@ -219,8 +229,11 @@ class Simulation:
     def _copy_of_particles(self) -> Particles:
         self._warn_if_within_a_step()
         with self._in_use() as engine:
-            particles = with_columns(self._like, engine.columns())
-        particles.time = self.time
+            return self._particles_of(engine)
+
+    def _particles_of(self, engine: _core.Simulation) -> Particles:
+        particles = with_columns(self._like, engine.columns())
+        particles.time = engine.status()[0]
         if particles.ids is None:
             particles.ids = np.arange(1, len(particles) + 1)
             particles._description = dict(particles._description, is_numbered=True)
@@ -228,11 +241,13 @@ class Simulation:
 
     @property
     def events(self) -> list[Event]:
-        """Every particle that has left or arrived."""
+        """Every particle that has left or arrived, or has stopped a run."""
         with self._in_use() as engine:
             events = [Event(*values) for values in engine.events()]
         if self._like.ids is not None and self._like.ids.dtype == np.uint64:
-            return [event._replace(id=event.id % 2**64) for event in events]
+            return [event._replace(id=event.id % 2**64,
+                                   other_id=event.other_id and event.other_id % 2**64)
+                    for event in events]
         return events
 
     @property
@@ -296,7 +311,8 @@ class Simulation:
 
     def run(self, until: Any = None, *, interval: Any = None, snapshots: Path | None = None,
             log: Path | None = None, events: Path | None = None, checkpoint: Path | None = None,
-            overwrite: bool = False, progress: bool | None = None) -> None:
+            overwrite: bool = False, progress: bool | None = None,
+            stop_when: Callable[[Particles], Any] | None = None) -> None:
         """Goes forwards or backwards to exactly the time `until`.
 
         Parameters
@@ -315,13 +331,21 @@ class Simulation:
             Lets the run replace another's snapshots, rows or unfinished checkpoint.
         progress
             Whether to show a bar. By default it shows in a terminal and in a notebook.
+        stop_when
+            It gets the particles after each step, and the run returns as soon as it is true.
 
         After Ctrl-C or an error, the simulation is at the end of a recent step and can go on. A
-        `CollapseError` names the pair whose step has shrunk to nothing.
+        `StoppedByEvent` has the `ids` of the bodies that collided, met or escaped, and a
+        `CollapseError` those of the pair whose step has shrunk to nothing.
         """
         files = {"snapshots": snapshots, "log": log, "events": events, "checkpoint": checkpoint}
         named = {key: path_bytes(path) for key, path in files.items() if path is not None}
-        for _ in self._records(until, interval, named | {"overwrite": bool(overwrite)}, progress):
+        if stop_when is not None and not callable(stop_when):
+            raise TypeError("stop_when must be a function of the particles")
+        should_stop = None if stop_when is None else (
+            lambda: bool(stop_when(self._particles_of(self._engine))))
+        for _ in self._records(until, interval, named | {"overwrite": bool(overwrite)}, progress,
+                               should_stop):
             pass
 
     def snapshots(self, until: Any = None, interval: Any = None, *,
@@ -334,8 +358,8 @@ class Simulation:
         if last != self.time:  # a resumed run has paused between two of its records
             yield self._copy_of_particles()
 
-    def _records(self, until: Any, interval: Any, given: dict[str, Any],
-                 progress: bool | None) -> Iterator[None]:
+    def _records(self, until: Any, interval: Any, given: dict[str, Any], progress: bool | None,
+                 should_stop: Callable[[], bool] | None = None) -> Iterator[None]:
         for name, value in ("until", until), ("interval", interval):
             if value is not None:
                 given[name] = number(value, name, TIME, self._like.units)
@@ -357,7 +381,7 @@ class Simulation:
 
         files = latest | {"overwrite": False} | given
         has_files = resumes or files["snapshots"] or files["checkpoint"]
-        watcher, recorder = Watcher(self.time, end, progress), None
+        watcher, recorder = Watcher(self.time, end, progress, should_stop), None
         try:
             while True:
                 with self._in_use() as engine, FILES if has_files else contextlib.nullcontext():

@@ -3,7 +3,7 @@ from __future__ import annotations
 
 import sys
 import warnings
-from typing import Any
+from typing import Any, Callable
 
 from ._files import with_keywords
 
@@ -28,7 +28,9 @@ class Watcher:
     seconds = 0.1  # between calls of reached(), in which Ctrl-C is noticed too
     warn = staticmethod(warn)
 
-    def __init__(self, start: float, until: float, progress: bool | None) -> None:
+    def __init__(self, start: float, until: float, progress: bool | None,
+                 should_stop: Callable[[], bool] | None = None) -> None:
+        self.should_stop = should_stop
         self.time, self._start, self._span = start, start, until - start
         self._progress = progress
         self._bar: Any = None

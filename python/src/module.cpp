@@ -20,11 +20,36 @@ int errno_in(std::string_view message) {
   return 0;
 }
 
-void translate(const std::exception_ptr& thrown, void* collapse_error) {
+// The package's own classes of exception. They live as long as the process.
+struct ErrorTypes {
+  nb::handle collapse, stop;
+};
+
+void raise_with(nb::handle type, const Error& error, const nb::dict& attributes) {
+  const nb::object exception = type(to_text(error.what()));
+  for (const auto [name, value] : attributes) nb::setattr(exception, name, value);
+  PyErr_SetObject(type.ptr(), exception.ptr());
+}
+
+void translate(const std::exception_ptr& thrown, void* payload) {
+  const ErrorTypes& types = *static_cast<ErrorTypes*>(payload);
   try {
     std::rethrow_exception(thrown);
   } catch (const StepUnderflow& error) {
-    PyErr_SetObject(static_cast<PyObject*>(collapse_error), to_text(error.what()).ptr());
+    nb::dict attributes;
+    attributes["ids"] = nb::tuple(nb::cast(error.ids));
+    raise_with(types.collapse, error, attributes);
+  } catch (const StoppedByEvent& error) {
+    const EventRecord& event = error.event;
+    nb::dict attributes;
+    attributes["kind"] = event.kind;
+    attributes["time"] = event.time;
+    attributes["ids"] =
+        event.other_id ? nb::make_tuple(*event.other_id, event.id) : nb::make_tuple(event.id);
+    attributes["names"] = event.other_id
+                              ? nb::make_tuple(encoded(event.other_name), encoded(event.name))
+                              : nb::make_tuple(encoded(event.name));
+    raise_with(types.stop, error, attributes);
   } catch (const Error& error) {
     const std::string message = error.what();
     if (const int code = errno_in(message)) {
@@ -51,11 +76,18 @@ nb::str to_text(const std::string& text) {
 NB_MODULE(_core, module) {
   using namespace galsim::python;
   nb::set_leak_warnings(false);  // a daemon thread may hold objects to the end
-  const nb::handle collapse_error = PyErr_NewExceptionWithDoc(
-      "galsim_nbody.CollapseError", "A simulation's step shrank towards zero, as in a collision.",
+  static ErrorTypes types;
+  module.attr("CollapseError") = types.collapse =
+      PyErr_NewExceptionWithDoc("galsim_nbody.CollapseError",
+                                "A simulation's step shrank towards zero, as in a collision. `ids` "
+                                "holds the bodies at fault.",
+                                PyExc_RuntimeError, nullptr);
+  module.attr("StoppedByEvent") = types.stop = PyErr_NewExceptionWithDoc(
+      "galsim_nbody.StoppedByEvent",
+      "A collision, an encounter or an escape stopped a run. It has the event's `kind` and `time`, "
+      "and the bodies' `ids` and `names`, the heavier first.",
       PyExc_RuntimeError, nullptr);
-  module.attr("CollapseError") = collapse_error;
-  nb::register_exception_translator(translate, collapse_error.ptr());
+  nb::register_exception_translator(translate, &types);
 
   module.attr("version") = galsim::version;
   module.def("instruction_set", galsim::instruction_set);

@@ -74,8 +74,10 @@ void resume_simulation(Simulation* place, const nb::bytes& name, std::size_t thr
 
 nb::list events_of(const Simulation& simulation) {
   nb::list events;
-  for (const auto& [time, kind, id, name, mass, position, velocity] : simulation.events()) {
-    events.append(nb::make_tuple(time, kind, id, encoded(name), mass, position, velocity));
+  for (const EventRecord& event : simulation.events()) {
+    events.append(nb::make_tuple(event.time, event.kind, event.id, encoded(event.name), event.mass,
+                                 event.position, event.velocity, event.other_id,
+                                 encoded(event.other_name)));
   }
   return events;
 }
@@ -108,7 +110,8 @@ void from_pickle(Simulation* place, const nb::tuple& values, const nb::list& fie
     state.events.push_back({nb::cast<double>(event[0]), nb::cast<std::string>(event[1]),
                             nb::cast<std::int64_t>(event[2]), decoded(event[3]),
                             nb::cast<double>(event[4]), nb::cast<Vector>(event[5]),
-                            nb::cast<Vector>(event[6])});
+                            nb::cast<Vector>(event[6]),
+                            nb::cast<std::optional<std::int64_t>>(event[7]), decoded(event[8])});
   }
   const Stepping callbacks = state.checkpoint.settings;
   construct(place, std::move(state));
@@ -132,7 +135,7 @@ nb::dict recording_of(const Simulation& simulation) {
 }
 
 // `watcher` has the methods warn(message) and reached(time), and the `seconds` between calls of
-// that.
+// that. Its `should_stop` is None or a function.
 void make_recorder(Recorder* place, Simulation& simulation, const nb::dict& files, bool resumes,
                    nb::handle watcher) {
   const auto until = nb::cast<std::optional<double>>(files["until"]);
@@ -152,6 +155,15 @@ void make_recorder(Recorder* place, Simulation& simulation, const nb::dict& file
                       const Particles& /*mine*/, std::uint64_t /*step*/, double time) mutable {
     if (period.has_passed()) with_gil([&] { call(watcher.attr("reached"), nb::make_tuple(time)); });
   };
+  hooks.sees_every_step = !watcher.attr("should_stop").is_none();
+  if (hooks.sees_every_step) {
+    hooks.should_stop = [watcher, &simulation, first = simulation.step()] {
+      bool stops = false;
+      if (simulation.step() == first || !simulation.is_synchronised()) return stops;
+      with_gil([&] { stops = nb::cast<bool>(call(watcher.attr("should_stop"), nb::tuple())); });
+      return stops;
+    };
+  }
   const auto resuming = resumes ? std::optional(Resuming{until}) : std::nullopt;
   without_gil([&] { new (place) Recorder(simulation, recording, hooks, resuming); });
 }

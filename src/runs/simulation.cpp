@@ -24,7 +24,10 @@ std::unique_ptr<Simulation::State> new_state(ParticleReader& input, const RunSet
   // right.
   const Purpose purpose{/*moves_particles=*/true, settings.as_is, /*gives_G=*/true,
                         /*gives_softening=*/true, !settings.external.empty()};
-  ranks.on_first([&] { require_usable(input.path(), contents.objections, purpose); });
+  ranks.on_first([&] {
+    require_usable(input.path(), contents.objections, purpose);
+    require_G_of_elements(contents, settings.solver.physics.G);
+  });
 
   Checkpoint& status = state->status;
   static_cast<Stepping&>(status.settings) = settings;

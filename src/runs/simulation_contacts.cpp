@@ -72,10 +72,10 @@ bool Simulation::State::watch_sizes() {
     }
     settings.events.push_back(parse_event(can_watch ? "collisions:stop" : "collisions:ignore"));
   }
-  if (contact_rule_of(settings.events).has_sizes &&
-      !std::all_of(radii, end, [](double r) { return r >= 0 && std::isfinite(r); })) {
-    throw Error(
-        "a radius must be 0 or more; if the column is not a size, give --collisions ignore");
+  if (has_sizes && contact_rule_of(settings.events).has_sizes) {
+    if (!std::all_of(radii, end, [](double r) { return r >= 0 && std::isfinite(r); }))
+      throw Error("a radius must be 0 or more; if the column is no size, give --collisions ignore");
+    require_radii_in_unit_of_length(file_contents);
   }
   return has_sizes && !is_named;
 }

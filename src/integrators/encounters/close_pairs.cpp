@@ -12,54 +12,68 @@ double closest_approach(const Vector3& start, const Vector3& end) {
   return distance(plus(start, t, move), {});
 }
 
-ClosePairs::Boxes ClosePairs::boxes_of(const Sweep* first, const Sweep* end) {
-  Boxes boxes{{first->start, first->end}, {first->start, first->end}, 0, false};
-  for (const Sweep* sweep = first; sweep != end; ++sweep) {
+void ClosePairs::Boxes::include(const Boxes& other) {
+  for (std::size_t when = 0; when < 2; ++when) {
     for (std::size_t axis = 0; axis < 3; ++axis) {
-      for (std::size_t when = 0; when < 2; ++when) {
-        const double x = (when == 0 ? sweep->start : sweep->end)[axis];
-        boxes.low[when][axis] = std::min(boxes.low[when][axis], x);
-        boxes.high[when][axis] = std::max(boxes.high[when][axis], x);
-      }
+      low[when][axis] = std::min(low[when][axis], other.low[when][axis]);
+      high[when][axis] = std::max(high[when][axis], other.high[when][axis]);
     }
-    boxes.radius = std::max(boxes.radius, sweep->radius);
-    boxes.has_mass = boxes.has_mass || sweep->has_mass;
   }
-  return boxes;
+  radius = std::max(radius, other.radius);
+  has_mass = has_mass || other.has_mass;
 }
 
-void ClosePairs::build(std::vector<Sweep> sweeps, double bend) {
-  sweeps_ = std::move(sweeps);
+void ClosePairs::build(const std::vector<Sweep>& sweeps, double bend) {
   bend_ = bend;
-  nodes_.clear();
-  leaves_.clear();
-  if (!sweeps_.empty()) add_node(0, static_cast<std::uint32_t>(sweeps_.size()));
+  nodes_.clear(), leaves_.clear(), sweeps_.clear(), places_.clear();
+  for (const Sweep& sweep : sweeps) places_.push_back({sweep.start, &sweep});
+  if (!sweeps.empty()) add_node(0, static_cast<std::uint32_t>(sweeps.size()));
+}
+
+// At the middle of the longest side. The loop has no branch, since none could be predicted.
+std::uint32_t ClosePairs::split(std::uint32_t first, std::uint32_t end) {
+  Vector3 low = places_[first].at, high = low;
+  for (std::uint32_t k = first; k < end; ++k) {
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      low[axis] = std::min(low[axis], places_[k].at[axis]);
+      high[axis] = std::max(high[axis], places_[k].at[axis]);
+    }
+  }
+  const Vector3 sides = difference(high, low);
+  const auto axis =
+      static_cast<std::size_t>(std::max_element(sides.begin(), sides.end()) - sides.begin());
+  const double cut = low[axis] + sides[axis] / 2;
+  std::uint32_t middle = first;
+  for (std::uint32_t k = first; k < end; ++k) {
+    const bool is_below = places_[k].at[axis] < cut;
+    std::swap(places_[k], places_[middle]);
+    middle += is_below ? 1 : 0;
+  }
+  return middle > first && middle < end ? middle : first + (end - first) / 2;
 }
 
 void ClosePairs::add_node(std::uint32_t first, std::uint32_t end) {
-  constexpr std::uint32_t leaf_size = 8;
+  constexpr std::uint32_t leaf_size = 12;
   const auto index = static_cast<std::uint32_t>(nodes_.size());
-  Sweep* const sweeps = sweeps_.data();
-  const Boxes boxes = boxes_of(sweeps + first, sweeps + end);
-  nodes_.push_back({boxes, first, end, 0});
+  nodes_.push_back({{}, first, end, 0});
   if (end - first <= leaf_size) {
+    for (std::uint32_t k = first; k < end; ++k) sweeps_.push_back(*places_[k].sweep);
+    nodes_[index].boxes = Boxes(sweeps_[first]);
+    for (std::uint32_t k = first + 1; k < end; ++k) nodes_[index].boxes.include(Boxes(sweeps_[k]));
     leaves_.push_back(index);
   } else {
-    const Vector3 sides = difference(boxes.high[0], boxes.low[0]);
-    const auto axis =
-        static_cast<std::size_t>(std::max_element(sides.begin(), sides.end()) - sides.begin());
-    const std::uint32_t middle = first + (end - first) / 2;
-    std::nth_element(
-        sweeps + first, sweeps + middle, sweeps + end,
-        [axis](const Sweep& a, const Sweep& b) { return a.start[axis] < b.start[axis]; });
+    const std::uint32_t middle = split(first, end);
     add_node(first, middle);
     add_node(middle, end);
+    const Node& lower = nodes_[index + 1];
+    nodes_[index].boxes = lower.boxes;
+    nodes_[index].boxes.include(nodes_[lower.next].boxes);
   }
   nodes_[index].next = static_cast<std::uint32_t>(nodes_.size());
 }
 
 // Boxes that are apart along an axis at both ends of the step are so in between.
-bool ClosePairs::may_meet(const Boxes& a, const Boxes& b) const {
+inline bool ClosePairs::may_meet(const Boxes& a, const Boxes& b) const {
   double gap = -HUGE_VAL, widest = 0;
   for (std::size_t axis = 0; axis < 3; ++axis) {
     const double above =
@@ -72,7 +86,7 @@ bool ClosePairs::may_meet(const Boxes& a, const Boxes& b) const {
   return gap <= a.radius + b.radius + bend_ * widest && (a.has_mass || b.has_mass);
 }
 
-bool ClosePairs::may_meet(const Sweep& a, const Sweep& b) const {
+inline bool ClosePairs::may_meet(const Sweep& a, const Sweep& b) const {
   const Vector3 start = difference(a.start, b.start), end = difference(a.end, b.end);
   const double start2 = dot(start, start), end2 = dot(end, end), radii = a.radius + b.radius;
   const double far2 = std::max(start2, end2);
@@ -104,6 +118,7 @@ std::vector<RowPair> ClosePairs::find_all(ThreadPool& pool) const {
       const Node& leaf = nodes_[leaves_[k]];
       for_leaves_near(leaf.boxes, leaf.first, [&](const Node& other) {
         for (std::uint32_t i = leaf.first; i < leaf.end; ++i) {
+          if (&other != &leaf && !may_meet(Boxes(sweeps_[i]), other.boxes)) continue;
           for (std::uint32_t j = std::max(i + 1, other.first); j < other.end; ++j) {
             if (may_meet(sweeps_[i], sweeps_[j]))
               pairs.emplace_back(std::minmax(sweeps_[i].row, sweeps_[j].row));
@@ -119,7 +134,7 @@ std::vector<RowPair> ClosePairs::find_all(ThreadPool& pool) const {
 }
 
 void ClosePairs::find_around(const Sweep& sweep, std::vector<RowPair>& pairs) const {
-  for_leaves_near(boxes_of(&sweep, &sweep + 1), 0, [&](const Node& leaf) {
+  for_leaves_near(Boxes(sweep), 0, [&](const Node& leaf) {
     for (std::uint32_t j = leaf.first; j < leaf.end; ++j) {
       if (sweeps_[j].row != sweep.row && may_meet(sweep, sweeps_[j]))
         pairs.emplace_back(std::minmax(sweep.row, sweeps_[j].row));

@@ -28,7 +28,7 @@ double closest_approach(const Vector3& start, const Vector3& end);
 class ClosePairs {
  public:
   // A tide bends the relative path of two bodies, by at most `bend` times their separation.
-  void build(std::vector<Sweep> sweeps, double bend);
+  void build(const std::vector<Sweep>& sweeps, double bend);
 
   // Those whose spheres may overlap, in an order that does not depend on the threads.
   std::vector<RowPair> find_all(ThreadPool& pool) const;
@@ -37,6 +37,14 @@ class ClosePairs {
 
  private:
   struct Boxes {
+    Boxes() = default;
+    explicit Boxes(const Sweep& sweep)
+        : low{sweep.start, sweep.end},
+          high{sweep.start, sweep.end},
+          radius(sweep.radius),
+          has_mass(sweep.has_mass) {}
+    void include(const Boxes& other);
+
     Vector3 low[2], high[2];  // at the start and at the end
     double radius;
     bool has_mass;
@@ -47,14 +55,20 @@ class ClosePairs {
     std::uint32_t next;        // the node after its descendants
   };
 
-  static Boxes boxes_of(const Sweep* first, const Sweep* end);
+  struct Place {
+    Vector3 at;
+    const Sweep* sweep;
+  };
+
+  std::uint32_t split(std::uint32_t first, std::uint32_t end);
   void add_node(std::uint32_t first, std::uint32_t end);
   bool may_meet(const Boxes& a, const Boxes& b) const;
   bool may_meet(const Sweep& a, const Sweep& b) const;
   template <class Use>
   void for_leaves_near(const Boxes& boxes, std::uint32_t first_sweep, const Use& use) const;
 
-  std::vector<Sweep> sweeps_;
+  std::vector<Place> places_;  // while it is built
+  std::vector<Sweep> sweeps_;  // in the order of the leaves
   std::vector<Node> nodes_;
   std::vector<std::uint32_t> leaves_;
   double bend_ = 0;

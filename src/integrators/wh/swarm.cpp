@@ -27,11 +27,11 @@ class Swarm final : public Scheme {
  public:
   Swarm(StepOptions options, const Particles& particles)
       : options_(std::move(options)),
-        hierarchy_(particles),
-        gravity_(options_, hierarchy_, plan_),
-        drift_(options_, hierarchy_, plan_, particles),
+        split_(particles),
+        gravity_(options_, split_, plan_),
+        drift_(options_, split_, plan_, particles),
         count_(particles.size()) {
-    if (hierarchy_.small_mass <= particles.mass[hierarchy_.majors[0]] / 2) return;
+    if (split_.small_mass <= particles.mass[split_.majors[0]] / 2) return;
     throw Error(
         "the integrator wh needs a body that outweighs the small ones together; leave out "
         "--integrator");
@@ -92,7 +92,7 @@ class Swarm final : public Scheme {
 
   // Each change of the plan leaves a small error, so it changes only when it is well out of date.
   void replan(const Particles& particles) {
-    const SwarmPlan fresh = plan_swarm(particles, hierarchy_, options_);
+    const SwarmPlan fresh = plan_swarm(particles, split_, options_);
     const auto is_near = [](double a, double b) { return a <= 1.5 * b && b <= 1.5 * a; };
     age_ = 0;
     if (is_near(fresh.dt, plan_.dt) && is_near(fresh.interval, plan_.interval) &&
@@ -107,7 +107,7 @@ class Swarm final : public Scheme {
     const Particles& particles = system.particles();
     Forces forces(particles.dim, particles.size());
     system.other_forces().add_to(forces.field(), moving_bodies(particles), system.time);
-    return step_for_forces(particles, hierarchy_, options_.physics.G, forces.acceleration, dt);
+    return step_for_forces(particles, split_, options_.physics.G, forces.acceleration, dt);
   }
 
   static void kick_by_position_forces(System& system, double dt) {
@@ -122,7 +122,7 @@ class Swarm final : public Scheme {
   FirstContact try_step(System& system, double dt, bool halts_at_contacts,
                         std::vector<Contact>& fallen) {
     Particles& particles = system.particles();
-    const bool has_forces = !system.other_forces().is_empty(), has_mass = hierarchy_.small_mass > 0;
+    const bool has_forces = !system.other_forces().is_empty(), has_mass = split_.small_mass > 0;
     const bool opens = has_mass && since_kick_ == 0, is_light = plan_.is_light();
     const bool has_kicks = has_forces || opens;
     if (has_kicks) old_velocity_ = particles.velocity;
@@ -217,7 +217,7 @@ class Swarm final : public Scheme {
   }
 
   StepOptions options_;
-  Hierarchy hierarchy_;
+  MassSplit split_;
   SwarmPlan plan_;
   SwarmGravity gravity_;
   SwarmDrift drift_;

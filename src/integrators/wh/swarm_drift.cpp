@@ -6,16 +6,16 @@
 
 namespace galsim::wh {
 
-SwarmDrift::SwarmDrift(const StepOptions& options, const Hierarchy& hierarchy,
-                       const SwarmPlan& plan, const Particles& particles)
+SwarmDrift::SwarmDrift(const StepOptions& options, const MassSplit& split, const SwarmPlan& plan,
+                       const Particles& particles)
     : options_(options),
-      hierarchy_(hierarchy),
+      split_(split),
       plan_(plan),
       position_(particles.position),
       velocity_(particles.velocity) {
   const double* const radii = radii_of(particles, options.contacts);
   for (std::uint32_t i = 0; i < particles.size(); ++i) {
-    if (particles.mass[i] > hierarchy.heaviest_small) continue;
+    if (particles.mass[i] > split.heaviest_small) continue;
     if (radii != nullptr) largest_radius_ = std::max(largest_radius_, radii[i]);
     largest_softening_ = std::max(largest_softening_, softening_of(particles, i, options.physics));
   }
@@ -62,10 +62,10 @@ void SwarmDrift::run(Following& following) {
 
 // If the core halts, its track ends there, and so does everything that is followed in its field.
 void SwarmDrift::follow_core(const Particles& particles, const CloseGroup& small) {
-  const auto majors = static_cast<std::uint32_t>(hierarchy_.majors.size());
+  const auto majors = static_cast<std::uint32_t>(split_.majors.size());
   core_.members.clear();
   core_.links.clear();
-  for (const std::uint32_t row : hierarchy_.majors) core_.members.push_back(member(particles, row));
+  for (const std::uint32_t row : split_.majors) core_.members.push_back(member(particles, row));
   track_.bodies = core_.members;
   for (const std::uint32_t row : small.rows) core_.members.push_back(member(particles, row));
   for (std::uint32_t j = 0; j < majors; ++j) {
@@ -111,7 +111,7 @@ SmallBodyStep SwarmDrift::describe_step(const Particles& particles) const {
                      law == Law::plummer ? particles.bodies().softening : nullptr,
                      {},
                      {},
-                     &hierarchy_.major_rows};
+                     &split_.major_rows};
   for (std::size_t j = 1; j < count; ++j) {
     const Member& planet = track_.bodies[j];
     const Vector3 middle = in_middle(x, j);
@@ -138,7 +138,7 @@ void SwarmDrift::move_singly(System& system, double dt, bool halts_at_contacts) 
   const Particles& particles = system.particles();
   dt_ = dt, halts_ = halts_at_contacts;
   radii_ = radii_of(particles, options_.contacts);
-  origin_ = vector_at(particles.position, hierarchy_.majors[0]);
+  origin_ = vector_at(particles.position, split_.majors[0]);
   followings_.resize(system.pool().size());
   near_.clear();
   follow_core(particles, {});
@@ -164,7 +164,7 @@ void SwarmDrift::move_singly(System& system, double dt, bool halts_at_contacts) 
       // A tracer that has met nothing is done, unless small masses may yet deflect the planets.
       const bool has_met =
           following.halt.contact || following.has_underflow || !following.fallen.empty();
-      body.is_near = has_met || (body.is_near && hierarchy_.small_mass > 0);
+      body.is_near = has_met || (body.is_near && split_.small_mass > 0);
     }
   });
   for (const std::vector<Unresolved>& found : unresolved_) {
@@ -172,7 +172,7 @@ void SwarmDrift::move_singly(System& system, double dt, bool halts_at_contacts) 
       if (body.is_near) near_.push_back(body.row);
     }
   }
-  for (std::size_t j = 0; j < hierarchy_.majors.size(); ++j) {
+  for (std::size_t j = 0; j < split_.majors.size(); ++j) {
     const Member& body = core_.members[j];
     set_vector(position_, body.row, plus(origin_, 1, body.position));
     set_vector(velocity_, body.row, body.velocity);
@@ -200,14 +200,14 @@ std::vector<RowPair> SwarmDrift::find_pairs(System& system, double distance) {
   std::vector<Sweep> sweeps;
   sweeps.reserve(particles.size());
   for (std::uint32_t i = 0; i < particles.size(); ++i) {
-    if (hierarchy_.is_major(i)) continue;
+    if (split_.is_major(i)) continue;
     Sweep& sweep = sweeps.emplace_back(sweep_of(particles, i, distance));
     const double r =
         closest_approach(difference(sweep.start, origin_), difference(sweep.end, origin_));
     if (swerve[i] == 0 && fall > most_turn2 * r * r * r) swerve[i] = fall / (4 * r * r);
     sweep.radius += swerve[i];
   }
-  search_.build(std::move(sweeps), bend);
+  search_.build(sweeps, bend);
   std::vector<RowPair> pairs = search_.find_all(system.pool());
 
   // A body that a neighbour deflects may reach others that its straight path would not.

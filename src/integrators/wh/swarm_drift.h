@@ -15,7 +15,7 @@ namespace galsim::wh {
 class SwarmDrift {
  public:
   // The three must outlive it.
-  SwarmDrift(const StepOptions& options, const Hierarchy& hierarchy, const SwarmPlan& plan,
+  SwarmDrift(const StepOptions& options, const MassSplit& split, const SwarmPlan& plan,
              const Particles& particles);
 
   // These three come in this order. Only commit() changes the particles.
@@ -47,7 +47,7 @@ class SwarmDrift {
   Sweep sweep_of(const Particles& particles, std::uint32_t row, double distance) const;
 
   const StepOptions& options_;
-  const Hierarchy& hierarchy_;
+  const MassSplit& split_;
   const SwarmPlan& plan_;
   double largest_radius_ = 0, largest_softening_ = 0;  // of the small bodies
   const double* radii_ = nullptr;

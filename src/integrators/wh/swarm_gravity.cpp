@@ -7,7 +7,7 @@ namespace galsim::wh {
 
 void SwarmGravity::make_method_for(const Particles& particles) {
   small_masses_ = particles.mass;
-  for (const std::uint32_t j : hierarchy_.majors) small_masses_[j] = 0;
+  for (const std::uint32_t j : split_.majors) small_masses_[j] = 0;
   // Leaving out a softening of a fortieth of the radius changes a far force by under 1e-3.
   const std::vector<double>& own = particles.softening;
   const double softening =
@@ -16,7 +16,7 @@ void SwarmGravity::make_method_for(const Particles& particles) {
 
   SolverOptions solver = options_.solver;
   Census census = census_of(particles.bodies());
-  census.massive = hierarchy_.small_with_mass;
+  census.massive = split_.small_with_mass;
   if (!keeps_own_law_) {
     solver.physics = {Law::spline, plan_.changeover / Spline<double>::support, solver.physics.G};
     census.least_softening.reset();
@@ -36,9 +36,9 @@ void SwarmGravity::compute_field(System& system) {
   method_->evaluate(small, field_);
 
   const Physics& physics = options_.physics;
-  system.pool().for_each(hierarchy_.majors.size(), [&](std::size_t k, std::size_t /*worker*/) {
-    const std::uint32_t j = hierarchy_.majors[k];
-    const Vector3 pull = far_pull_on(particles, j, hierarchy_, plan_, physics);
+  system.pool().for_each(split_.majors.size(), [&](std::size_t k, std::size_t /*worker*/) {
+    const std::uint32_t j = split_.majors[k];
+    const Vector3 pull = far_pull_on(particles, j, split_, plan_, physics);
     for (std::size_t axis = 0; axis < static_cast<std::size_t>(particles.dim); ++axis)
       field_.acceleration[axis][j] = pull[axis];
   });

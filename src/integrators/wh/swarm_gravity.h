@@ -16,8 +16,8 @@ namespace galsim::wh {
 class SwarmGravity {
  public:
   // The three must outlive it.
-  SwarmGravity(const StepOptions& options, const Hierarchy& hierarchy, const SwarmPlan& plan)
-      : options_(options), hierarchy_(hierarchy), plan_(plan) {}
+  SwarmGravity(const StepOptions& options, const MassSplit& split, const SwarmPlan& plan)
+      : options_(options), split_(split), plan_(plan) {}
 
   void plan_changed() { method_.reset(), has_field_ = false; }
   void particles_moved() { has_field_ = false; }
@@ -31,7 +31,7 @@ class SwarmGravity {
   void compute_field(System& system);
 
   const StepOptions& options_;
-  const Hierarchy& hierarchy_;
+  const MassSplit& split_;
   const SwarmPlan& plan_;
   std::vector<double> small_masses_;  // 0 for the star and the planets
   bool keeps_own_law_ = false;        // since the particles' own softening is large

@@ -22,15 +22,15 @@ double quantile_of(std::vector<double> values, double share) {
 // A swarm as its star sees it.
 class Survey {
  public:
-  Survey(const Particles& particles, const Hierarchy& hierarchy, double G)
+  Survey(const Particles& particles, const MassSplit& split, double G)
       : particles_(particles),
-        hierarchy_(hierarchy),
-        star_(hierarchy.majors[0]),
+        split_(split),
+        star_(split.majors[0]),
         mu_(G * particles.mass[star_]) {
     constexpr std::size_t sample_size = 1024;
     const auto stride = static_cast<std::uint32_t>(divide_up(particles.size(), sample_size));
     for (std::uint32_t i = 0; i < particles.size(); i += stride) {
-      if (!hierarchy.is_major(i) && length(x(i)) > 0) sample_.push_back(i);
+      if (!split.is_major(i) && length(x(i)) > 0) sample_.push_back(i);
     }
   }
 
@@ -55,7 +55,7 @@ class Survey {
   double step(double accuracy, double tolerance) const {
     double dt = accuracy * quantile(0.05, [&](std::uint32_t i) { return timescale(i); });
     const double inner = radius(0.05);
-    for (const std::uint32_t j : hierarchy_.majors) {
+    for (const std::uint32_t j : split_.majors) {
       if (j == star_) continue;
       const double ratio = length(x(j)) / inner;
       const double pull = particles_.mass[j] / particles_.mass[star_] * std::min(ratio, 1 / ratio);
@@ -99,20 +99,20 @@ class Survey {
 
  private:
   const Particles& particles_;
-  const Hierarchy& hierarchy_;
+  const MassSplit& split_;
   std::uint32_t star_;
   double mu_;
   Rows sample_;
 };
 
 void plan_gravity(SwarmPlan& plan, const Survey& survey, const Particles& particles,
-                  const Hierarchy& hierarchy, const StepOptions& options) {
-  const double G = options.physics.G, gm = G * hierarchy.heaviest_small;
+                  const MassSplit& split, const StepOptions& options) {
+  const double G = options.physics.G, gm = G * split.heaviest_small;
   const double inner = survey.radius(0.25), speed = survey.speed_at(inner);
   const double spacing = survey.spacing(), dispersion = survey.dispersion();
   const double hill =
-      inner * std::cbrt(hierarchy.heaviest_small / (3 * particles.mass[hierarchy.majors[0]]));
-  const double pull = gm / (spacing * spacing) + G * hierarchy.small_mass / (4 * inner * inner);
+      inner * std::cbrt(split.heaviest_small / (3 * particles.mass[split.majors[0]]));
+  const double pull = gm / (spacing * spacing) + G * split.small_mass / (4 * inner * inner);
   const double light_interval = std::min(light_kick * speed / pull, 1024 * plan.dt);
 
   // A pair should take some steps to cross the changeover radius, but groups must stay small.
@@ -128,13 +128,11 @@ void plan_gravity(SwarmPlan& plan, const Survey& survey, const Particles& partic
   const double shortest = plan.dt / 4, h = plan.changeover;
   double dt = std::max(h / (2.5 * dispersion), swarm_tolerance * speed * h * h / gm);
   // The kicks on a planet are a trapezoid rule, which errs by dt^2 / 12 times their rate of change.
-  const Vector3 on_star =
-      far_pull_on(particles, hierarchy.majors[0], hierarchy, plan, options.physics);
-  for (std::size_t k = 1; k < hierarchy.majors.size(); ++k) {
-    const std::uint32_t j = hierarchy.majors[k];
-    const double rate =
-        distance(far_pull_on(particles, j, hierarchy, plan, options.physics), on_star) /
-        survey.timescale(j);
+  const Vector3 on_star = far_pull_on(particles, split.majors[0], split, plan, options.physics);
+  for (std::size_t k = 1; k < split.majors.size(); ++k) {
+    const std::uint32_t j = split.majors[k];
+    const double rate = distance(far_pull_on(particles, j, split, plan, options.physics), on_star) /
+                        survey.timescale(j);
     dt = std::min(dt,
                   std::sqrt(12 * planet_tolerance * survey.speed_at(length(survey.x(j))) / rate));
   }
@@ -144,7 +142,7 @@ void plan_gravity(SwarmPlan& plan, const Survey& survey, const Particles& partic
 
 }  // namespace
 
-Hierarchy::Hierarchy(const Particles& particles) {
+MassSplit::MassSplit(const Particles& particles) {
   const std::vector<double>& mass = particles.mass;
   majors = heaviest_rows(particles.bodies(), most_heavy_bodies + 1);
   const double least = majors.size() > most_heavy_bodies ? 10 * mass[majors.back()] : 0;
@@ -164,15 +162,15 @@ double SwarmPlan::changeover_for(double gm, bool is_star) const {
   return std::min(negligible, std::max(changeover, std::cbrt(gm * time * time)));
 }
 
-Vector3 far_pull_on(const Particles& particles, std::uint32_t major, const Hierarchy& hierarchy,
+Vector3 far_pull_on(const Particles& particles, std::uint32_t major, const MassSplit& split,
                     const SwarmPlan& plan, const Physics& physics) {
   const double changeover =
-      plan.changeover_for(physics.G * particles.mass[major], major == hierarchy.majors[0]);
+      plan.changeover_for(physics.G * particles.mass[major], major == split.majors[0]);
   const Vector3 here = vector_at(particles.position, major);
   Vector3 sum{};
   for (std::uint32_t i = 0; i < particles.size(); ++i) {
     const double mass = particles.mass[i];
-    if (mass == 0 || mass > hierarchy.heaviest_small || i == major) continue;
+    if (mass == 0 || mass > split.heaviest_small || i == major) continue;
     const Vector3 d = difference(vector_at(particles.position, i), here);
     const double r2 = dot(d, d);
     const double share = r2 < changeover * changeover ? far_share(std::sqrt(r2) / changeover) : 1;
@@ -185,9 +183,9 @@ double small_body_tolerance(const StepOptions& options) {
   return 2e-9 * std::pow(options.accuracy.value_or(default_wh_accuracy) / default_wh_accuracy, 5);
 }
 
-SwarmPlan plan_swarm(const Particles& particles, const Hierarchy& hierarchy,
+SwarmPlan plan_swarm(const Particles& particles, const MassSplit& split,
                      const StepOptions& options) {
-  const Survey survey(particles, hierarchy, options.physics.G);
+  const Survey survey(particles, split, options.physics.G);
   if (survey.is_empty()) throw StepUnderflow();
   SwarmPlan plan;
   plan.length = survey.radius(0.5);
@@ -196,27 +194,27 @@ SwarmPlan plan_swarm(const Particles& particles, const Hierarchy& hierarchy,
                                      small_body_tolerance(options));
   if (!(plan.dt > 0)) throw StepUnderflow();
   plan.interval = plan.dt;
-  if (hierarchy.small_mass > 0) plan_gravity(plan, survey, particles, hierarchy, options);
+  if (split.small_mass > 0) plan_gravity(plan, survey, particles, split, options);
   return plan;
 }
 
 // These kicks too are a trapezoid rule. A force changes as quickly as its body turns around the
 // star or a planet.
-double step_for_forces(const Particles& particles, const Hierarchy& hierarchy, double G,
+double step_for_forces(const Particles& particles, const MassSplit& split, double G,
                        const Axes& accelerations, double dt) {
   constexpr double least_turn = 0.02, most_turn = 0.3;
-  const Survey survey(particles, hierarchy, G);
-  const Vector3 of_star = vector_at(accelerations, hierarchy.majors[0]);
+  const Survey survey(particles, split, G);
+  const Vector3 of_star = vector_at(accelerations, split.majors[0]);
   double longest = dt;
   for (std::uint32_t i = 0; i < particles.size(); ++i) {
-    if (i == hierarchy.majors[0]) continue;
+    if (i == split.majors[0]) continue;
     const double r = distance(survey.x(i), {});
     const double speed = std::max(distance(survey.v(i), {}), survey.speed_at(r));
-    const double tolerance = hierarchy.is_major(i) ? planet_tolerance : swarm_tolerance;
+    const double tolerance = split.is_major(i) ? planet_tolerance : swarm_tolerance;
     const double change = distance(vector_at(accelerations, i), of_star) / speed;
     if (change * dt < tolerance / 10) continue;
     double rate2 = speed * speed / (r * r);
-    for (const std::uint32_t j : hierarchy.majors) {
+    for (const std::uint32_t j : split.majors) {
       const double d = distance(survey.x(i), survey.x(j));
       if (d > 0) rate2 = std::max(rate2, G * particles.mass[j] / (d * d * d));
     }

@@ -6,9 +6,9 @@
 
 namespace galsim::wh {
 
-struct Hierarchy {
+struct MassSplit {
   // The planets are the bodies, at most 32, that outweigh all but those 32 tenfold.
-  explicit Hierarchy(const Particles& particles);
+  explicit MassSplit(const Particles& particles);
 
   bool is_major(std::uint32_t row) const {
     return std::binary_search(major_rows.begin(), major_rows.end(), row);
@@ -34,17 +34,17 @@ struct SwarmPlan {
 };
 
 // The acceleration of the star or a planet by the far part of the small bodies' gravity.
-Vector3 far_pull_on(const Particles& particles, std::uint32_t major, const Hierarchy& hierarchy,
+Vector3 far_pull_on(const Particles& particles, std::uint32_t major, const MassSplit& split,
                     const SwarmPlan& plan, const Physics& physics);
 
 // The error that a small body's step may have, as a share of its circular speed.
 double small_body_tolerance(const StepOptions& options);
 
-SwarmPlan plan_swarm(const Particles& particles, const Hierarchy& hierarchy,
+SwarmPlan plan_swarm(const Particles& particles, const MassSplit& split,
                      const StepOptions& options);
 
 // The step, which is `dt` halved as often as these accelerations by other forces need.
-double step_for_forces(const Particles& particles, const Hierarchy& hierarchy, double G,
+double step_for_forces(const Particles& particles, const MassSplit& split, double G,
                        const Axes& accelerations, double dt);
 
 }  // namespace galsim::wh
