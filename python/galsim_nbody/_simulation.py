@@ -80,6 +80,9 @@ def _naming_keywords() -> Iterator[None]:
         if " --" not in str(error):
             raise
         raise ValueError(with_keywords(str(error))) from None
+    except _core.StoppedByEvent as stop:
+        stop.args = (with_keywords(str(stop)),)
+        raise
 
 
 class Simulation:

@@ -91,7 +91,11 @@ bool is_swarm(const MassCensus& census, const Stepping& stepping, const SolverOp
   const double star = heaviest[0].mass;
   const double next = heaviest.size() > most_heavy_bodies ? heaviest[most_heavy_bodies].mass : 0;
   double small = census.total();
-  for (const Body& body : heaviest) small -= body.mass > 10 * next ? body.mass : 0;
+  for (const Body& body : heaviest) {
+    const bool is_planet = body.mass > 10 * next;
+    if (!is_planet && body.mass > 1e-6 * star) return false;
+    small -= is_planet ? body.mass : 0;
+  }
   return star >= nearly_all * census.total() && small <= 1e-3 * star && solver.physics.G > 0 &&
          stepping.has_self_gravity && stepping.external.empty() &&
          stepping.energy_error.value_or(default_energy_error) >= 1e-6 &&

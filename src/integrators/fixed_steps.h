@@ -58,16 +58,29 @@ class FixedSteps final : public Stepper {
     Particles& particles = system.particles();
     const Axes position = particles.position, velocity = particles.velocity;
     const double start = system.time, whole = take_step(system, left);
-    const auto [fraction, contact] =
-        first_straight_contact(system.pool(), position, particles, rule_);
-    if (!contact) return whole;
-    particles.position = position, particles.velocity = velocity;
-    system.forget_field();
-    system.time = start;
-    whole_steps_ = 0, origin_ = start + fraction * whole;
-    scheme_(system, fraction * whole, origin_);
-    report({*contact});
-    return fraction * whole;
+    const auto [halt, fallen] = find_straight_contacts(system.pool(), position, particles, rule_);
+    const Axes end = fallen.empty() ? Axes() : particles.position;
+    if (halt.contact) {
+      particles.position = position, particles.velocity = velocity;
+      system.forget_field();
+      system.time = start;
+      whole_steps_ = 0, origin_ = start + halt.fraction * whole;
+      scheme_(system, halt.fraction * whole, origin_);
+    }
+    std::vector<Contact> contacts;
+    // The latest come first, so that a tracer is left where it first touched a mass.
+    for (auto fall = fallen.rbegin(); fall != fallen.rend(); ++fall) {
+      if (!fall->contact || fall->fraction > halt.fraction) continue;
+      Contact& contact = contacts.emplace_back(*fall->contact);
+      contact.time_since = (halt.fraction - fall->fraction) * whole;
+      const std::size_t i = particles.mass[contact.first] == 0 ? contact.first : contact.second;
+      const Vector3 from = vector_at(position, i);
+      set_vector(particles.position, i,
+                 plus(from, fall->fraction, difference(vector_at(end, i), from)));
+    }
+    if (halt.contact) contacts.push_back(*halt.contact);
+    report(std::move(contacts));
+    return halt.fraction * whole;
   }
 
   double take_step(System& system, double left) {

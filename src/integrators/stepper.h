@@ -98,6 +98,8 @@ class Stepper {
   double aim() const { return aim_; }
   // Returns dt with the sign of `left`, or all that is left if that is hardly more.
   static double fixed_step(std::optional<double> dt, double left);
+  // The time after a step that is not the last.
+  virtual double time_after(double taken);
   // For an advance() that takes several steps in one call.
   void count_more_steps(std::uint64_t steps) { steps_ += steps; }
   void report(std::vector<Contact> contacts) { contacts_ = std::move(contacts); }
@@ -106,8 +108,6 @@ class Stepper {
   // Takes a step in the direction of `left`, and no longer than that. Returns by how much time()
   // moves on, which is `left` itself for the last step. System::time is time() before the call.
   virtual double advance(System& system, double left) = 0;
-  // The time after a step that is not the last.
-  virtual double time_after(double taken);
 
   double time_, aim_;
   std::uint64_t steps_;

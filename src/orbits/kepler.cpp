@@ -75,10 +75,8 @@ OrbitTimescales timescales_of(const Vector3& position, const Vector3& velocity, 
   const double beta = 2 * mu / r - v2, h2 = std::max(0.0, r * r * v2 - eta * eta);
   const double e = std::sqrt(std::max(0.0, 1 - (h2 / mu) * (beta / mu)));
   const double q = h2 / (mu * (1 + e));
-  // A nearly parabolic orbit has a period that says nothing of the present.
-  const double period = beta > 0 ? mu / (beta * std::sqrt(beta)) : HUGE_VAL;
-  const double local = r / std::sqrt(std::max(v2, mu / r));
-  return {period < 8 * local ? period : local, q * std::sqrt(q / (mu * (1 + e)))};
+  return {beta > 0 ? mu / (beta * std::sqrt(beta)) : r / std::sqrt(v2),
+          q * std::sqrt(q / (mu * (1 + e)))};
 }
 
 }  // namespace galsim

@@ -111,8 +111,9 @@ struct KeplerTry {
     const Lanes doubt = newton2 * (maximum(beta, -beta) + 2 * mu * per_r);
     solved = lanes_greater(broadcast<Lanes>(4e-9), doubt) & lanes_greater(1 - Lanes{}, z * z);
 
-    const Lanes new_g3 = (g3 + d * g2) + d2 * (0.5 * g1 + d * (g0 * (1.0 / 6)));
-    const Lanes new_g2 = (g2 + d * g1) + d2 * (0.5 * g0 - d * (beta * g1 * (1.0 / 6)));
+    // The term in d^2 always has the same sign, and would be rounded away if it were added last.
+    const Lanes new_g3 = g3 + (d * g2 + d2 * (0.5 * g1 + d * (g0 * (1.0 / 6))));
+    const Lanes new_g2 = g2 + (d * g1 + d2 * (0.5 * g0 - d * (beta * g1 * (1.0 / 6))));
     const Lanes new_g1 = s - beta * new_g3;
     const Lanes f = -depth * new_g2, g = dt - mu * new_g3;
     const Lanes per_new_r = 1 / (radius.r + eta * new_g1 + zeta * new_g2);

@@ -140,7 +140,10 @@ void Simulation::State::load(ParticleReader& input) {
   if (!settings.external.empty()) settle_objection(file_contents, Objection::external_field);
 
   const auto is_users_own = [](const auto& force) { return force->description().empty(); };
-  if (!settings.events.empty() ||
+  const auto needs_ids = [](const auto& event) {
+    return event->description() != "collisions:stop" && event->description() != "collisions:ignore";
+  };
+  if (std::any_of(settings.events.begin(), settings.events.end(), needs_ids) ||
       std::any_of(settings.forces.begin(), settings.forces.end(), is_users_own)) {
     domain.number_particles();
     file_contents.has_ids = true;

@@ -101,8 +101,9 @@ void plan_new_run(Checkpoint& run) {
   if (!settings.until && !settings.dt && settings.steps > 0) {
     throw Error("a number of steps needs a dt; without one, give the time to run until");
   }
-  // A step that ends at a contact is shorter than the others, so steps would not count the time.
-  const bool has_contacts = !contact_rule_of(settings.events).is_empty();
+  // A run that goes on after a step was cut short at a contact cannot count its time in steps.
+  const ContactRule rule = contact_rule_of(settings.events);
+  const bool has_contacts = rule.merges || rule.encounter_distance > 0;
   if (!settings.until && (settings.interval || is_adaptive(settings) || has_contacts))
     settings.until = end_time(run);
   if (settings.until) return plan_by_time(run, *settings.until);

@@ -14,7 +14,7 @@ const std::map<std::string, int> layer_of{
     {"text", 1},     {"parallel", 1}, {"simd", 1},        {"data", 2},       {"tree", 2},
     {"forces", 3},   {"formats", 4},  {"integrators", 4}, {"models", 4},     {"view", 5},
     {"domain", 5},   {"analysis", 6}, {"events", 7},      {"runs", 8},       {"console", 9},
-    {"cluster", 10}, {"uppsala", 11}, {"courses", 11},    {"workbench", 11}, {"orbits", 2}};
+    {"cluster", 10}, {"uppsala", 11}, {"courses", 11},    {"workbench", 11}, {"orbits", 3}};
 
 // A public header counts as part of the folder that implements it. The others are plain data.
 const std::map<std::string, std::string> folder_of_header{{"solver.h", "forces"},

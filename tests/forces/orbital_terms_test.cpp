@@ -8,7 +8,7 @@
 namespace galsim::test {
 namespace {
 
-constexpr Integrator planetary_integrators[] = {Integrator::radau};
+constexpr Integrator planetary_integrators[] = {Integrator::radau, Integrator::wh};
 
 const double one_orbit = 2 * std::acos(-1.0), many_orbits = 40 * one_orbit;
 // The closed forms are means over an orbit. They leave out terms of about 1 / many_orbits.

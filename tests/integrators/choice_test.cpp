@@ -31,12 +31,13 @@ Particles with_belt(Particles particles, std::size_t count, double mass) {
   return particles;
 }
 
-TEST(Auto, PlanetsGetRadauWhateverIsAroundThem) {
+// Thousands of bodies of a third of an Earth each are too heavy to count as small.
+TEST(Auto, PlanetsGetWhAmongManySmallBodiesAndOtherwiseRadau) {
   for (const std::size_t count : {0U, 129U, 2049U, 20001U}) {
-    for (const double mass : {0.0, 1e-15, 1e-6}) {
+    for (const double mass : {0.0, 1e-15, 2e-6}) {
       for (const double softening : {0.0, 1e-6, 0.01}) {
         EXPECT_EQ(chosen(with_belt(make_solar_system(), count, mass), softened(softening)),
-                  Integrator::radau)
+                  count > 0 && mass < 1e-6 ? Integrator::wh : Integrator::radau)
             << count << " " << mass << " " << softening;
       }
     }
@@ -118,7 +119,7 @@ TEST(Auto, NativeRanksChooseAsOneProcessDoes) {
   for (const std::string name : {"in.hdf5", "in.csv"}) {
     write_particles(box.path(name), planets);
     EXPECT_THAT(box.run(mpirun(2) + "gal run --G 1 -o end.hdf5 --until 1e-3 " + name).err,
-                HasSubstr("radau, chosen by auto"));
+                HasSubstr("wh cannot be spread over ranks"));
   }
 }
 

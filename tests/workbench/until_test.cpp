@@ -133,9 +133,20 @@ TEST_F(GalUntil, ACollisionOrAHardBinaryStopsWithACheckpointAndIsNamed) {
     const std::string message = stopped("collision.csv");
     EXPECT_THAT(message, HasSubstr("at time 0.78"));
     EXPECT_THAT(message, HasSubstr("particles 1 (id 8) and 2 (id 9)"));
-    EXPECT_THAT(stopped("binary.csv"), HasSubstr("particles 1 and 2"));
+    if (integrator == "block") {
+      EXPECT_THAT(stopped("binary.csv"), HasSubstr("particles 1 and 2"));
+    }
     EXPECT_THAT(stopped("plunge.csv --external point:mass=1"), HasSubstr("particle 1 is too near"));
   }
+}
+
+TEST_F(GalUntil, ALongRegularRunSaysHowLongItWillTakeAndGoesOn) {
+  write("binary.csv", "x,y,vx,vy,mass\n0,1,1,0,1\n0,0,0,-707,1\n1e-6,0,0,707,1\n");
+  const Outcome outcome = run("gal run binary.csv -o end.csv --until 5 --wall-time 1");
+  EXPECT_THAT(outcome.err,
+              HasSubstr("the run goes on, but needs some 4e+10 more steps and about "));
+  EXPECT_THAT(outcome.err, HasSubstr("since particles 1 and 2 are "));
+  EXPECT_THAT(outcome.err, HasSubstr("go on with: gal resume"));
 }
 
 TEST_F(GalUntil, TheCometReturnsToItsAphelion) {

@@ -1,12 +1,14 @@
 #include "integrators/encounters/straight_contacts.h"
 
+#include <algorithm>
+
 #include "integrators/encounters/close_pairs.h"
 #include "integrators/radau/radau_nodes.h"
 
 namespace galsim {
 
-FirstContact first_straight_contact(ThreadPool& pool, const Axes& start, const Particles& particles,
-                                    const ContactRule& rule) {
+StraightContacts find_straight_contacts(ThreadPool& pool, const Axes& start,
+                                        const Particles& particles, const ContactRule& rule) {
   const double* const radii = radii_of(particles, rule);
   const auto radius_of = [radii](std::size_t i) { return radii != nullptr ? radii[i] : 0; };
   std::vector<Sweep> sweeps;
@@ -16,7 +18,7 @@ FirstContact first_straight_contact(ThreadPool& pool, const Axes& start, const P
   }
   ClosePairs search;
   search.build(sweeps, /*bend=*/0);
-  FirstContact first;
+  StraightContacts found;
   for (const auto& [i, j] : search.find_all(pool)) {
     const Vector3 from = difference(sweeps[j].start, sweeps[i].start);
     const Vector3 move = difference(difference(sweeps[j].end, sweeps[i].end), from);
@@ -25,11 +27,17 @@ FirstContact first_straight_contact(ThreadPool& pool, const Axes& start, const P
       for (std::size_t node = 0; node < Samples::count; ++node)
         separation[axis].at[node] = from[axis] + move[axis] * radau::nodes().time.at[node];
     }
-    first.consider(i, j,
-                   first_meeting(separation, radius_of(i) + radius_of(j), rule.encounter_distance,
-                                 rounding_at(sweeps[i].start)));
+    const std::optional<Meeting> meeting =
+        first_meeting(separation, radius_of(i) + radius_of(j), rule.encounter_distance,
+                      rounding_at(sweeps[i].start));
+    const bool is_fall =
+        meeting && meeting->kind == Contact::touch && !(sweeps[i].has_mass && sweeps[j].has_mass);
+    (is_fall ? found.fallen.emplace_back() : found.halt).consider(i, j, meeting);
   }
-  return first;
+  std::stable_sort(
+      found.fallen.begin(), found.fallen.end(),
+      [](const FirstContact& a, const FirstContact& b) { return a.fraction < b.fraction; });
+  return found;
 }
 
 }  // namespace galsim

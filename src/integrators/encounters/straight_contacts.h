@@ -6,8 +6,13 @@
 
 namespace galsim {
 
-// The first among particles that have moved from `start` to where they are.
-FirstContact first_straight_contact(ThreadPool& pool, const Axes& start, const Particles& particles,
-                                    const ContactRule& rule);
+struct StraightContacts {
+  FirstContact halt;                 // the first that should end the step
+  std::vector<FirstContact> fallen;  // the tracers that touch a mass, in the order of time
+};
+
+// Among particles that have moved from `start` to where they are.
+StraightContacts find_straight_contacts(ThreadPool& pool, const Axes& start,
+                                        const Particles& particles, const ContactRule& rule);
 
 }  // namespace galsim

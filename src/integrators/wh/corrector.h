@@ -1,4 +1,4 @@
-// The symplectic corrector of order 11 (Wisdom, Holman and Touma 1996, Fields Inst. Commun. 10,
+// Symplectic correctors (Wisdom, Holman and Touma 1996, Fields Inst. Commun. 10,
 // 217; Wisdom 2006, AJ 131, 2294). The map follows a system whose coordinates differ a little from
 // the true ones, and most of its apparent error is that difference. The corrector removes it by a
 // few drifts and kicks, only when the particles are wanted.
@@ -15,9 +15,10 @@ struct CorrectorStage {
 };
 
 // With x for the step times the derivative along the Kepler orbits, a stage is 2 b sinh(a x) to
-// first order in the kick. The stages must add up to ((x / 2) / sinh(x / 2) - 1) / x.
-constexpr std::array<CorrectorStage, 5> corrector_stages() {
-  constexpr std::size_t count = 5;
+// first order in the kick. The stages must add up to ((x / 2) / sinh(x / 2) - 1) / x. The
+// order of the corrector is 2 count + 1.
+template <std::size_t count>
+constexpr std::array<CorrectorStage, count> corrector_stages() {
   constexpr double spacing = 0.42;  // any value serves; this one keeps both a and b small
   // The series of (x / 2) / sinh(x / 2) in x^2, as the inverse of that of sinh(x / 2) / (x / 2).
   double sinh_terms[count + 1] = {1}, terms[count + 1] = {1};

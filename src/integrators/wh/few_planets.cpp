@@ -12,6 +12,9 @@ namespace {
 
 constexpr double grid_tolerance = 1e-7;  // of a step: what is less than this is no step of its own
 
+constexpr auto high_order = corrector_stages<5>();
+constexpr auto low_order = corrector_stages<1>();
+
 class FewPlanets final : public Scheme {
  public:
   explicit FewPlanets(const StepOptions& options)
@@ -25,27 +28,29 @@ class FewPlanets final : public Scheme {
     exact_ = make_radau(0, 0, exact);
   }
 
-  Stride advance(System& system, double left, double longest) override {
-    if (left * dt_ < 0) is_mapped_ = false, exact_left_ = 0, dt_ = -dt_;
+  Stride advance(System& system, double aim, double left, double longest) override {
+    if (left * dt_ < 0) start_grid(system.time, -dt_);
     attach(system);
-    if (!is_mapped_ && exact_left_ == 0) start_map(system, left);
-    if (is_mapped_) {
-      if (const std::optional<Stride> stride = map(system, left, longest)) return *stride;
+    if (!is_mapped_ && offset_ == 0) start_map(system, left);
+    if (dt_ == 0) {
+      const double taken = exact_->step_for_another(system, left);
+      return {taken, 1, exact_->take_contacts()};
     }
-    const bool is_nearly_left = std::abs(left - exact_left_) <= grid_tolerance * std::abs(dt_);
-    if (is_nearly_left) exact_left_ = left;
-    const double wanted = std::abs(left) < std::abs(exact_left_) ? left : exact_left_;
-    const double taken = exact_->step_for_another(system, wanted);
-    exact_left_ -= taken;
-    return {taken, 1, exact_->take_contacts()};
+    const std::optional<Stride> mapped = is_mapped_ ? map(system, aim, longest) : std::nullopt;
+    Stride stride = mapped ? *mapped : step_exactly(system, aim);
+    if (stride.time == 0) return stride;
+    if (stride.end && (aim - *stride.end) * dt_ <= 0) stride.end.reset();
+    stride.time = stride.end ? *stride.end - system.time : left;
+    return stride;
   }
 
   void save(StepperMemory& memory) const override {
     exact_->save(memory);
     memory.numbers.insert({{"map_step", dt_},
                            {"map_turn", turn_},
-                           {"map_lag", lag_},
-                           {"exact_left", exact_left_},
+                           {"map_origin", origin_},
+                           {"map_steps", whole_steps_},
+                           {"map_offset", offset_},
                            {"map_unit", is_mapped_ ? chain_.unit() : 0}});
     if (!is_mapped_) return;
     const std::vector<std::uint32_t>& order = chain_.order();
@@ -59,7 +64,8 @@ class FewPlanets final : public Scheme {
     exact_->restore(memory, system);
     if (fixed_ && std::abs(memory.number("map_step")) != *fixed_) return;
     dt_ = memory.number("map_step"), turn_ = memory.number("map_turn");
-    lag_ = memory.number("map_lag"), exact_left_ = memory.number("exact_left");
+    origin_ = memory.number("map_origin"), whole_steps_ = memory.number("map_steps");
+    offset_ = memory.number("map_offset");
     set_limits();
     const double unit = memory.number("map_unit");
     is_mapped_ = unit > 0;
@@ -100,12 +106,19 @@ class FewPlanets final : public Scheme {
     };
   }
 
+  double grid_time() const { return origin_ + whole_steps_ * dt_; }
+  void start_grid(double time, double dt) {
+    origin_ = time, dt_ = dt;
+    whole_steps_ = offset_ = 0;
+    is_mapped_ = false;
+  }
+
   // An encounter is what turns faster than the orbits for which the step was meant.
   void choose_step(const JacobiState& state, double direction) {
     const JacobiChain::Pace pace = chain_.pace_of(state, accuracy_);
     const double wanted = fixed_.value_or(pace.step), old = std::abs(dt_);
-    if (wanted > old / 2 && wanted < 2 * old) return;
-    dt_ = std::copysign(wanted, direction);
+    if ((wanted > old / 2 && wanted < 2 * old) || !(wanted > 0 && std::isfinite(wanted))) return;
+    start_grid(state.time, std::copysign(wanted, direction));
     turn_ = std::clamp(1.25 * wanted / pace.fastest_orbit, 0.25, 0.8);
     set_limits();
   }
@@ -114,25 +127,27 @@ class FewPlanets final : public Scheme {
     JacobiSystem& system = chain_.system();
     system.turn = turn_;
     system.star_turn = std::clamp(2 * turn_, 0.7, 1.2);
-    system.strongest_kick = 2e-3;
+    system.star_dive = turn_ / 2;
+    system.strongest_kick = fixed_ ? 1e-3 : accuracy_ / 600;
   }
 
   void start_map(System& system, double left) {
     const Particles& particles = system.particles();
     const auto& mass = particles.mass;
-    exact_left_ = left;
     if (mass.size() < 2 || !(G_ * *std::max_element(mass.begin(), mass.end()) > 0)) return;
-    chain_.arrange(particles);
-    state_ = chain_.state_of(particles, system.time);
-
-    // Within an encounter the orbits say little of the step, and the corrector would not converge.
-    if (dt_ == 0) choose_step(state_, left);
-    if (!(std::abs(dt_) > 0 && std::isfinite(dt_))) return void(dt_ = 0);
-    if (is_safe(state_)) choose_step(state_, left);
-    exact_left_ = dt_;
-    if (!is_safe(state_)) return;
-    to_map(state_, dt_);
-    is_mapped_ = true, lag_ = 0, exact_left_ = 0;
+    // Semi-major axes hardly change under the map, so a run that turns back finds the same order.
+    // Distances suit a body that is far from where its orbit usually has it.
+    using Nearness = JacobiChain::Nearness;
+    for (const Nearness nearness : {Nearness::semi_major_axis, Nearness::distance}) {
+      chain_.arrange(particles, nearness);
+      state_ = chain_.state_of(particles, system.time);
+      // Within an encounter the orbits say little of the step, and a corrector would not converge.
+      if (dt_ == 0) choose_step(state_, left);
+      if (dt_ == 0 || !is_safe(state_)) continue;
+      choose_step(state_, left);
+      is_mapped_ = is_safe(state_);
+      if (is_mapped_) return to_map(state_, dt_);
+    }
   }
 
   bool is_safe(JacobiState state) {
@@ -140,33 +155,52 @@ class FewPlanets final : public Scheme {
     return steps(state, dt_, 1) == 1;
   }
 
+  // These two give a stride an `end` unless it arrives at the aim.
+  Stride step_exactly(System& system, double aim) {
+    const double to_aim = aim - grid_time();
+    const bool is_aim_near = to_aim / dt_ <= 1 + grid_tolerance;
+    const double goal = is_aim_near ? to_aim : dt_, wanted = goal - offset_;
+    if (wanted == 0) return {dt_};
+    const double taken = exact_->step_for_another(system, wanted);
+    offset_ = taken == wanted ? goal : offset_ + taken;
+    if (offset_ == dt_) offset_ = 0, ++whole_steps_;
+    if (taken == wanted && offset_ / dt_ >= 1 - grid_tolerance) start_grid(aim, dt_);
+    Stride stride{taken, 1, exact_->take_contacts()};
+    if (taken != wanted || !is_aim_near)
+      stride.end = taken == 0 ? system.time : grid_time() + offset_;
+    return stride;
+  }
+
   // Returns nothing if the next step is radau's.
-  std::optional<Stride> map(System& system, double left, double longest) {
+  std::optional<Stride> map(System& system, double aim, double longest) {
     // A batch is long enough to outweigh the corrector, and short enough for Ctrl-C.
     const double batch = system.other_forces().is_empty() ? 4096 : 256;
-    const double whole = std::floor((lag_ + left) / dt_ + grid_tolerance);
+    const double whole = std::max(0.0, std::floor((aim - grid_time()) / dt_ + grid_tolerance));
     const double wanted =
         std::min({whole, batch, std::max(1.0, std::floor(longest / std::abs(dt_)))});
-    state_.time = system.time - lag_ + dt_ / 2;
-    const std::size_t taken = steps(state_, dt_, static_cast<std::size_t>(wanted));
-    const double covered = static_cast<double>(taken) * dt_ - lag_, rest = left - covered;
-    is_mapped_ = static_cast<double>(taken) == wanted;
+    state_.time = grid_time() + dt_ / 2;
+    const auto taken = static_cast<double>(steps(state_, dt_, static_cast<std::size_t>(wanted)));
+    whole_steps_ += taken;
+    is_mapped_ = taken == wanted;
 
     JacobiState now = state_;
     from_map(now, dt_);
+    const double rest = aim - grid_time();
     const bool is_there = std::abs(rest) <= grid_tolerance * std::abs(dt_);
     const bool goes_on = is_mapped_ && wanted == whole && (taken == 0 || longest == HUGE_VAL);
     if (is_there) drift(now, rest);
     if (goes_on && !is_there) is_mapped_ = take_short_step(now, rest);
     const bool has_arrived = is_there || (goes_on && is_mapped_);
-    if (!is_mapped_) exact_left_ = taken > 0 ? dt_ : dt_ - lag_;
     if (!has_arrived && taken == 0) return std::nullopt;
 
-    lag_ = has_arrived ? rest : 0;
+    offset_ = has_arrived ? rest : 0;
     chain_.place(now, system.particles());
     system.forget_field();
     exact_->particles_changed();
-    return Stride{has_arrived ? left : covered, std::max<std::size_t>(taken, 1)};
+    return Stride{dt_,
+                  static_cast<std::uint64_t>(std::max(taken, 1.0)),
+                  {},
+                  has_arrived ? std::nullopt : std::optional(grid_time())};
   }
 
   bool take_short_step(JacobiState& state, double dt) {
@@ -179,26 +213,35 @@ class FewPlanets final : public Scheme {
   }
 
   // The map's state is that in the middle of its next step, before the kick.
-  void to_map(JacobiState& state, double dt) {
-    double pending = 0;
-    for (auto stage = stages_.rbegin(); stage != stages_.rend(); ++stage)
-      apply_stage(state, stage->a * dt, stage->b * dt, pending);
-    drift(state, pending + dt / 2);
+  void to_map(JacobiState& state, double dt) { correct(state, dt, /*is_to_map=*/true); }
+  void from_map(JacobiState& state, double dt) { correct(state, dt, /*is_to_map=*/false); }
+
+  // The corrector of order 11 looks two steps ahead and behind. If that takes it deep into an
+  // encounter, the one of order 3 serves, which stays within the step.
+  void correct(JacobiState& state, double dt, bool is_to_map) {
+    const JacobiState before = state;
+    if (apply_stages(high_order, state, dt, is_to_map)) return;
+    state = before;
+    apply_stages(low_order, state, dt, is_to_map);
   }
 
-  void from_map(JacobiState& state, double dt) {
-    double pending = -dt / 2;
-    for (const auto& [a, b] : stages_) apply_stage(state, -a * dt, b * dt, pending);
-    drift(state, pending);
-  }
-
-  // The last drift of one stage is joined with the first of the next.
-  void apply_stage(JacobiState& state, double a, double b, double& pending) {
-    drift(state, pending + a);
-    kick(state, b);
-    drift(state, -2 * a);
-    kick(state, -b);
-    pending = a;
+  // The stages ignore the sign of dt, so a run that turns back undoes them exactly. The last drift
+  // of one is joined with the first of the next.
+  template <class Stages>
+  bool apply_stages(Stages stages, JacobiState& state, double dt, bool is_to_map) {
+    if (is_to_map) std::reverse(stages.begin(), stages.end());
+    double pending = is_to_map ? 0 : -dt / 2;
+    bool is_safe = true;
+    for (const CorrectorStage& stage : stages) {
+      const double a = (is_to_map ? 1 : -1) * stage.a * std::abs(dt), b = stage.b * std::abs(dt);
+      drift(state, pending + a);
+      is_safe = kick(state, b, dt / 3) && is_safe;
+      drift(state, -2 * a);
+      is_safe = kick(state, -b, dt / 3) && is_safe;
+      pending = a;
+    }
+    drift(state, pending + (is_to_map ? dt / 2 : 0));
+    return is_safe;
   }
 
   // The midpoint rule for forces that depend on velocity. A force that changes much within its own
@@ -244,11 +287,11 @@ class FewPlanets final : public Scheme {
   void drift(JacobiState& state, double dt) {
     with_isa(isa_, [&](auto isa) { map_drift<isa>(chain_.system(), state, dt); });
   }
-  void kick(JacobiState& state, double dt) {
-    with_isa(isa_, [&](auto isa) { map_kick<isa>(chain_.system(), state, dt); });
+  bool kick(JacobiState& state, double dt, double judged_dt) {
+    return with_isa(isa_,
+                    [&](auto isa) { return map_kick<isa>(chain_.system(), state, dt, judged_dt); });
   }
 
-  static constexpr auto stages_ = corrector_stages();
   Isa isa_;
   double G_;
   std::optional<double> fixed_;
@@ -259,8 +302,8 @@ class FewPlanets final : public Scheme {
   double dt_ = 0, turn_ = 0;  // dt has the sign of the run, and is 0 before it is chosen
   bool is_mapped_ = false;    // whether state_ is in use
   JacobiState state_{};
-  double lag_ = 0;         // of the latest time of the grid behind the particles' time
-  double exact_left_ = 0;  // of the step that radau is taking
+  double origin_ = 0, whole_steps_ = 0;  // the grid's latest time is so many steps after its origin
+  double offset_ = 0;                    // of the particles' time from that
   Particles trial_;
   Axes first_rates_, rates_;
 };

@@ -5,7 +5,7 @@
 
 namespace galsim::wh {
 
-void JacobiChain::arrange(const Particles& particles) {
+void JacobiChain::arrange(const Particles& particles, Nearness nearness) {
   const std::vector<double>& mass = particles.mass;
   std::vector<std::uint32_t> order(particles.size());
   std::iota(order.begin(), order.end(), 0U);
@@ -13,18 +13,25 @@ void JacobiChain::arrange(const Particles& particles) {
       order[0],
       order[static_cast<std::size_t>(std::max_element(mass.begin(), mass.end()) - mass.begin())]);
   Vector3 centre = vector_at(particles.position, order[0]);
+  Vector3 velocity = vector_at(particles.velocity, order[0]);
   double within = mass[order[0]], nearest = 0;
   for (auto next = order.begin() + 1; next != order.end(); ++next) {
     const auto distance_of = [&](std::uint32_t i) {
       return distance(vector_at(particles.position, i), centre);
     };
+    const auto inverse_size = [&](std::uint32_t i) {
+      const Vector3 v = difference(vector_at(particles.velocity, i), velocity);
+      const double heat = dot(v, v) / (physics_.G * (within + mass[i]));
+      return 2 / distance_of(i) - (nearness == Nearness::semi_major_axis ? heat : 0);
+    };
     std::iter_swap(next, std::min_element(next, order.end(), [&](auto i, auto j) {
-                     return distance_of(i) < distance_of(j);
+                     return inverse_size(i) > inverse_size(j);
                    }));
     if (nearest == 0) nearest = distance_of(*next);
     within += mass[*next];
-    centre = plus(centre, mass[*next] / within,
-                  difference(vector_at(particles.position, *next), centre));
+    const double share = mass[*next] / within;
+    centre = plus(centre, share, difference(vector_at(particles.position, *next), centre));
+    velocity = plus(velocity, share, difference(vector_at(particles.velocity, *next), velocity));
   }
   arrange(particles, std::move(order), nearest > 0 ? std::ldexp(1.0, std::ilogb(nearest)) : 1);
 }
@@ -64,6 +71,9 @@ void JacobiChain::arrange(const Particles& particles, std::vector<std::uint32_t>
     const double inner = i > 0 ? system_.mu[i - 1] : system_.star_gm;
     for (std::size_t j = 0; j < count; ++j) {
       set_pair(j + 1, i + 1, 1.3, system_.softening2[j][i], system_.reach2[j][i]);
+      // Within a few Hill radii two bodies rule each other's motion, however light they are.
+      const double hill = std::cbrt((system_.gm[i] + system_.gm[j]) / (3 * system_.star_gm));
+      system_.hill2[j][i] = i != j ? std::pow(std::min(4 * hill, 0.4), 2) : 0;
       system_.to_heliocentric[j][i] = j < i && i < count ? system_.gm[j] / system_.mu[j] : 0;
       // The inner bodies' centre of mass recoils from the outer ones.
       system_.to_jacobi[j][i] = j >= i ? system_.gm[j] / inner : 0;

@@ -12,8 +12,9 @@ class JacobiChain {
   explicit JacobiChain(const StepOptions& options)
       : physics_(options.physics), contacts_(options.contacts) {}
 
+  enum class Nearness { semi_major_axis, distance };
   // The heaviest body comes first, and then each time the one nearest to the centre of mass so far.
-  void arrange(const Particles& particles);
+  void arrange(const Particles& particles, Nearness nearness);
   // The same with the order and the unit of length of an earlier call.
   void arrange(const Particles& particles, std::vector<std::uint32_t> order, double unit);
   const std::vector<std::uint32_t>& order() const { return order_; }

@@ -43,13 +43,14 @@ class Map {
     store_state();
   }
 
-  void kick_anyway(double dt) {
+  bool kick_anyway(double dt, double judged_dt) {
     Radius radius[max_rows];
     Lanes3 a[max_rows];
     for_rows([&](std::size_t k) { radius[k] = Radius(x_[k]); });
-    accelerate(radius, dt, a);
-    kick(a, dt);
+    const bool is_safe = accelerate(radius, judged_dt, a);
+    const bool is_gentle = kick(a, dt);
     store_state();
+    return is_safe && is_gentle;
   }
 
  private:
@@ -121,12 +122,15 @@ class Map {
       const Lanes r2 = dot(x[k], x[k]), s2 = r2 + row(system_.star_softening2, k);
       const Lanes to_star = -system_.star_gm / (s2 * root(s2));
       Lanes room = r2 - row(system_.star_reach2, k) - dot(v_[k], v_[k]) * (star_path * star_path);
+      const Lanes dive = dot(x_[k], v_[k]) * radius[k].inverse * (dt / system_.star_dive);
+      room = minimum(room, r2 - dive * dive);
       Lanes3 sum{};
       for (std::size_t j = 0; j < system_.count; ++j) {
         const Lanes3 d = places[j] - x[k], u = velocities[j] - v_[k];
         const Lanes d2 = (row(system_.softening2[j], k) + d[0] * d[0]) + d[1] * d[1] + d[2] * d[2];
         sum = plus(sum, Math<Precision::fine>::over_root_cubed(system_.gm[j], d2), d);
-        room = minimum(room, d2 - row(system_.reach2[j], k) - dot(u, u) * (path * path));
+        room = minimum(room, d2 - (row(system_.reach2[j], k) + row(system_.hill2[j], k) * r2) -
+                                 dot(u, u) * (path * path));
       }
       safe &= lanes_greater(room, Lanes{});
       inertial[k] = plus(sum, to_star, x[k]);
@@ -187,12 +191,12 @@ void map_drift(const JacobiSystem& system, JacobiState& state, double dt) {
 }
 
 template <Isa isa>
-void map_kick(const JacobiSystem& system, JacobiState& state, double dt) {
-  Map<0>(system, state).kick_anyway(dt);
+bool map_kick(const JacobiSystem& system, JacobiState& state, double dt, double judged_dt) {
+  return Map<0>(system, state).kick_anyway(dt, judged_dt);
 }
 
 template std::size_t map_steps<this_isa>(const JacobiSystem&, JacobiState&, double, std::size_t);
 template void map_drift<this_isa>(const JacobiSystem&, JacobiState&, double);
-template void map_kick<this_isa>(const JacobiSystem&, JacobiState&, double);
+template bool map_kick<this_isa>(const JacobiSystem&, JacobiState&, double, double);
 
 }  // namespace galsim::wh

@@ -39,6 +39,8 @@ struct JacobiSystem {
   // largest angle by which a step may turn the line between them.
   double turn = 1, star_turn = 1;
   PlanetValues star_reach2{}, reach2[max_planets]{};
+  PlanetValues hill2[max_planets]{};  // a pair is also close if d^2 < hill2 r^2, at r from the star
+  double star_dive = 1;  // the most that a step may change the distance from the star, as a share
   double strongest_kick = 1;  // as a share of a planet's speed
 
   // Adds the kick of the forces beside gravity, and returns whether it is gentle. It may be empty.
@@ -52,7 +54,8 @@ std::size_t map_steps(const JacobiSystem& system, JacobiState& state, double dt,
 
 template <Isa isa>
 void map_drift(const JacobiSystem& system, JacobiState& state, double dt);
+// Returns whether a step of `judged_dt` would have been safe here.
 template <Isa isa>
-void map_kick(const JacobiSystem& system, JacobiState& state, double dt);
+bool map_kick(const JacobiSystem& system, JacobiState& state, double dt, double judged_dt);
 
 }  // namespace galsim::wh

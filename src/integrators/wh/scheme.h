@@ -13,6 +13,7 @@ struct Stride {
   double time;
   std::uint64_t steps = 1;
   std::vector<Contact> contacts{};
+  std::optional<double> end{};  // the time after it, if the scheme keeps a clock of its own
 };
 
 // It lasts for as long as the particles stay the same ones.
@@ -21,7 +22,7 @@ class Scheme {
   virtual ~Scheme() = default;
 
   // Like Stepper::advance(). It may take several steps, if they are within `longest`.
-  virtual Stride advance(System& system, double left, double longest) = 0;
+  virtual Stride advance(System& system, double aim, double left, double longest) = 0;
   virtual void save(StepperMemory& memory) const = 0;
   virtual void restore(const StepperMemory& memory, System& system) = 0;
 };

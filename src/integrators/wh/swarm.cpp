@@ -8,18 +8,25 @@
 namespace galsim::wh {
 namespace {
 
-// The centre of mass and its velocity.
-struct Barycentre {
-  explicit Barycentre(const Particles& particles) {
-    double total = 0;
-    for (std::size_t i = 0; i < particles.size(); ++i) {
-      total += particles.mass[i];
-      position = plus(position, particles.mass[i], vector_at(particles.position, i));
-      velocity = plus(velocity, particles.mass[i], vector_at(particles.velocity, i));
-    }
-    position = plus({}, 1 / total, position), velocity = plus({}, 1 / total, velocity);
-  }
+Vector3 mean_of(const Axes& values, const std::vector<double>& mass) {
+  Vector3 sum{};
+  double total = 0;
+  for (std::size_t i = 0; i < mass.size(); ++i)
+    sum = plus(sum, mass[i], vector_at(values, i)), total += mass[i];
+  return plus({}, 1 / total, sum);
+}
 
+void shift_mean_to(const Vector3& wanted, Axes& values, const std::vector<double>& mass) {
+  const Vector3 shift = difference(wanted, mean_of(values, mass));
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    for (double& value : values[axis]) value += shift[axis];
+  }
+}
+
+struct Barycentre {
+  Barycentre() = default;
+  explicit Barycentre(const Particles& of)
+      : position(mean_of(of.position, of.mass)), velocity(mean_of(of.velocity, of.mass)) {}
   Vector3 position{}, velocity{};
 };
 
@@ -37,7 +44,7 @@ class Swarm final : public Scheme {
         "--integrator");
   }
 
-  Stride advance(System& system, double left, double /*longest*/) override {
+  Stride advance(System& system, double /*aim*/, double left, double /*longest*/) override {
     if (plan_.dt == 0 || (age_ >= steps_between_plans && since_kick_ == 0))
       replan(system.particles());
     double dt = plan_.dt;
@@ -88,6 +95,7 @@ class Swarm final : public Scheme {
     use("changeover", self.plan_.changeover), use("negligible_distance", self.plan_.negligible);
     use("swarm_length", self.plan_.length), use("plan_age", self.age_);
     use("time_since_kick", self.since_kick_), use("opening_kick", self.opening_kick_);
+    use("force_step", self.force_step_), use("least_force_step", self.least_force_step_);
   }
 
   // Each change of the plan leaves a small error, so it changes only when it is well out of date.
@@ -95,6 +103,7 @@ class Swarm final : public Scheme {
     const SwarmPlan fresh = plan_swarm(particles, split_, options_);
     const auto is_near = [](double a, double b) { return a <= 1.5 * b && b <= 1.5 * a; };
     age_ = 0;
+    force_step_ = std::exchange(least_force_step_, 0);
     if (is_near(fresh.dt, plan_.dt) && is_near(fresh.interval, plan_.interval) &&
         is_near(fresh.changeover, plan_.changeover)) {
       return;
@@ -103,11 +112,17 @@ class Swarm final : public Scheme {
     gravity_.plan_changed();
   }
 
-  double resolve_forces(System& system, double dt) const {
+  // A step that changed with each orbit would make the energy drift. So it shrinks at once, but
+  // grows only when a whole plan's time has shown that it may.
+  double resolve_forces(System& system, double dt) {
     const Particles& particles = system.particles();
     Forces forces(particles.dim, particles.size());
     system.other_forces().add_to(forces.field(), moving_bodies(particles), system.time);
-    return step_for_forces(particles, split_, options_.physics.G, forces.acceleration, dt);
+    const double needed =
+        step_for_forces(particles, split_, options_.physics.G, forces.acceleration, dt);
+    for (double* step : {&force_step_, &least_force_step_})
+      *step = *step > 0 ? std::min(*step, needed) : needed;
+    return force_step_;
   }
 
   static void kick_by_position_forces(System& system, double dt) {
@@ -127,8 +142,8 @@ class Swarm final : public Scheme {
     const bool has_kicks = has_forces || opens;
     if (has_kicks) old_velocity_ = particles.velocity;
     if (has_forces) system.kick_by_velocity_forces(dt / 2), kick_by_position_forces(system, dt / 2);
-    const std::optional<Barycentre> before =
-        has_mass && !is_light ? std::optional(Barycentre(particles)) : std::nullopt;
+    const bool recentres = has_mass && !is_light;
+    const Barycentre before = recentres ? Barycentre(particles) : Barycentre();
     if (opens) {
       opening_kick_ = (is_light ? std::copysign(plan_.interval, dt) : dt) / 2;
       gravity_.kick(system, opening_kick_);
@@ -150,6 +165,10 @@ class Swarm final : public Scheme {
     fallen = drift_.commit(system);
     gravity_.particles_moved();
 
+    // The small bodies feel the star all the time, but it feels them only in the kicks. That moves
+    // the centre of mass a little, and a common shift puts it back.
+    if (recentres)
+      shift_mean_to(plus(before.position, dt, before.velocity), particles.position, particles.mass);
     since_kick_ += has_mass ? dt : 0;
     if (has_mass && (!is_light || std::abs(since_kick_) >= plan_.interval)) {
       gravity_.kick(system, since_kick_ - opening_kick_);
@@ -157,7 +176,7 @@ class Swarm final : public Scheme {
                              since_kick_ - opening_kick_);
       since_kick_ = 0;
     }
-    if (before) restore_barycentre(particles, *before, dt);
+    if (recentres) shift_mean_to(before.velocity, particles.velocity, particles.mass);
     if (has_forces) {
       const double start = std::exchange(system.time, system.time + dt);
       kick_by_position_forces(system, dt / 2), system.kick_by_velocity_forces(dt / 2);
@@ -204,18 +223,6 @@ class Swarm final : public Scheme {
     return all;
   }
 
-  // The small bodies feel the star all the time, but it feels them only in the kicks. That moves
-  // the centre of mass a little, and a common shift puts it back.
-  void restore_barycentre(Particles& particles, const Barycentre& before, double dt) const {
-    const Barycentre now(particles);
-    const Vector3 shift = difference(plus(before.position, dt, before.velocity), now.position);
-    const Vector3 boost = difference(before.velocity, now.velocity);
-    for (std::size_t axis = 0; axis < static_cast<std::size_t>(particles.dim); ++axis) {
-      for (double& x : particles.position[axis]) x += shift[axis];
-      for (double& v : particles.velocity[axis]) v += boost[axis];
-    }
-  }
-
   StepOptions options_;
   MassSplit split_;
   SwarmPlan plan_;
@@ -224,6 +231,8 @@ class Swarm final : public Scheme {
   std::size_t count_;
   double age_ = 0;  // of the plan, in steps
   double since_kick_ = 0, opening_kick_ = 0;
+  double force_step_ = 0,
+         least_force_step_ = 0;  // in use, and needed under this plan; 0 if unknown
   std::vector<RowPair> companions_;
   Axes old_velocity_;
 };

@@ -53,7 +53,8 @@ class Survey {
   // The fastest small bodies are left to the exact integrator. A planet's orbit must be resolved
   // as well as its pull on them needs, which is not at all for a light one far within their orbits.
   double step(double accuracy, double tolerance) const {
-    double dt = accuracy * quantile(0.05, [&](std::uint32_t i) { return timescale(i); });
+    double dt =
+        accuracy * (2.0 / 3) * quantile(0.05, [&](std::uint32_t i) { return timescale(i); });
     const double inner = radius(0.05);
     for (const std::uint32_t j : split_.majors) {
       if (j == star_) continue;

@@ -31,11 +31,15 @@ class WisdomHolman final : public Stepper {
  private:
   double advance(System& system, double left) override {
     if (left == 0) return left;
-    wh::Stride stride = scheme_for(system).advance(system, left, std::exchange(longest_, HUGE_VAL));
+    wh::Stride stride =
+        scheme_for(system).advance(system, aim(), left, std::exchange(longest_, HUGE_VAL));
     count_more_steps(stride.steps - 1);
     report(std::move(stride.contacts));
+    end_ = stride.end;
     return stride.time;
   }
+
+  double time_after(double taken) override { return end_ ? *end_ : Stepper::time_after(taken); }
 
   wh::Scheme& scheme_for(System& system) {
     if (scheme_) return *scheme_;
@@ -53,6 +57,7 @@ class WisdomHolman final : public Stepper {
   StepOptions options_;
   std::unique_ptr<wh::Scheme> scheme_;
   double longest_ = HUGE_VAL;
+  std::optional<double> end_;
 };
 
 }  // namespace
