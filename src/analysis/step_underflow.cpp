@@ -83,6 +83,11 @@ std::string label(Domain& domain, std::size_t i) {
          (ids.empty() ? "" : " (id " + std::to_string(ids[i]) + ")");
 }
 
+std::int64_t id_of(Domain& domain, std::size_t i) {
+  const std::vector<std::int64_t>& ids = domain.system().particles().id;
+  return ids.empty() ? static_cast<std::int64_t>(domain.index_of(i)) + 1 : ids[i];
+}
+
 double greatest_on_ranks(Domain& domain, double own) {
   return domain.ranks().reduce(own,
                                [](double& whole, double part) { whole = std::max(whole, part); });
@@ -114,6 +119,15 @@ StepUnderflow UnderflowCause::error_at(double time) const {
                        ids);
 }
 
+UnderflowCause blame_pair(Domain& domain, std::size_t first, std::size_t second) {
+  const auto [i, j] = std::minmax(first, second);
+  const Axes& positions = domain.system().particles().position;
+  return {"particles " + label(domain, i) + " and " + label(domain, j) + " are " +
+              rounded(distance(vector_at(positions, i), vector_at(positions, j))) + " apart",
+          {id_of(domain, i), id_of(domain, j)},
+          {{static_cast<std::uint32_t>(i), static_cast<std::uint32_t>(j)}}};
+}
+
 // Under ranks a pair that needs the shortest steps is on one of them, as a rule.
 UnderflowCause explain_underflow(Domain& domain, const Physics& physics) {
   System& system = domain.system();
@@ -121,18 +135,12 @@ UnderflowCause explain_underflow(Domain& domain, const Physics& physics) {
   Pair pair = densest_pair(particles, physics.softening);
   if (pair.density < greatest_on_ranks(domain, pair.density)) pair = {};
   UnderflowCause cause;
-  const auto id_of = [&](std::size_t i) {
-    return particles.id.empty() ? static_cast<std::int64_t>(domain.index_of(i)) + 1
-                                : particles.id[i];
-  };
   double strongest = -1;
   if (pair.density > 0) {
     strongest = std::abs(physics.G) * pair.density * pair.distance;
     if (std::isnan(strongest)) strongest = HUGE_VAL;  // at one place
-    cause = {"particles " + label(domain, pair.first) + " and " + label(domain, pair.second) +
-                 " are " + rounded(pair.distance) + " apart",
-             {id_of(pair.first), id_of(pair.second)},
-             {{static_cast<std::uint32_t>(pair.first), static_cast<std::uint32_t>(pair.second)}}};
+    cause = blame_pair(domain, pair.first, pair.second);
+    cause.free_fall_time = 1 / std::sqrt(std::abs(physics.G) * pair.density);
   }
 
   Forces external(particles.dim, particles.size());
@@ -142,7 +150,7 @@ UnderflowCause explain_underflow(Domain& domain, const Physics& physics) {
     if (pull <= strongest) continue;
     strongest = std::isnan(pull) ? HUGE_VAL : pull;
     cause = {"particle " + label(domain, i) + " is too near the centre of an external field",
-             {id_of(i)},
+             {id_of(domain, i)},
              {}};
   }
   if (strongest < greatest_on_ranks(domain, strongest)) cause = {};

@@ -38,7 +38,10 @@ struct UnderflowCause {
   std::string situation;  // such as "particles 1 and 2 are 0.1 apart"
   std::vector<std::int64_t> ids;
   std::optional<std::pair<std::uint32_t, std::uint32_t>> pair;  // rows, on their own rank
+  double free_fall_time = HUGE_VAL;                             // of that pair
 };
+
+UnderflowCause blame_pair(Domain& domain, std::size_t first, std::size_t second);
 
 // Finds the pair with the shortest free-fall time, or a particle in the grip of an external field.
 // The particles must be in input order.

@@ -72,6 +72,10 @@ bool Simulation::State::watch_sizes() {
     }
     settings.events.push_back(parse_event(can_watch ? "collisions:stop" : "collisions:ignore"));
   }
+  if (!has_sizes && status.step == 0 && events.empty() &&
+      contact_rule_of(settings.events).has_sizes)
+    warnings.emplace_back(
+        "the particles have no column radius, so they touch only if they meet as points");
   if (has_sizes && contact_rule_of(settings.events).has_sizes) {
     if (!std::all_of(radii, end, [](double r) { return r >= 0 && std::isfinite(r); }))
       throw Error("a radius must be 0 or more; if the column is no size, give --collisions ignore");
@@ -101,7 +105,9 @@ void Simulation::State::act_on_contacts(std::vector<Contact> contacts) {
     for (std::uint32_t* row : {&last->first, &last->second}) *row -= place_in(rows, *row);
   }
   if (!last) return;
-  if (last->kind == Contact::touch && rule.merges) return merge(*last);
+  if (last->kind != Contact::encounter && rule.merges) return merge(*last);
+  if (last->kind == Contact::collapse)
+    throw blame_pair(domain, last->first, last->second).error_at(status.time);
   const double r =
       distance(vector_at(now.position, last->first), vector_at(now.position, last->second));
   // A step that was taken again may end just short of the distance. The next one then gets there.
@@ -180,9 +186,11 @@ void Simulation::State::stop_at_rows(const Rows& indices, const std::string& kin
   }
 }
 
-// Point masses that no step can separate have collided.
+// Point masses have collided if their free-fall time is near the rounding of the time itself.
 bool Simulation::State::resolves_underflow(const UnderflowCause& cause) {
   if (!cause.pair || !domain.ranks().is_alone() || !stepper->is_synchronised()) return false;
+  const double elapsed = std::max(std::abs(status.time), std::abs(status.settings.start_time));
+  if (!(cause.free_fall_time <= 1e-12 * elapsed)) return false;
   const auto [i, j] = *cause.pair;
   const std::vector<double>& mass = domain.particles().mass;
   if (mass[i] != 0 && mass[j] != 0 && !contact_rule_of(status.settings.events).merges) return false;

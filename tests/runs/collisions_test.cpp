@@ -130,6 +130,21 @@ TEST_P(Contacts, ATracerThatFallsInIsRemovedAndTheRestGoOn) {
   }
 }
 
+TEST_P(Contacts, PointMassesThatCollideAreNamedOrMerged) {
+  if (GetParam().dt || GetParam().mass > 0) return;  // they would miss each other
+  Simulation stopped = simulation_of({{1e-9, 0, -1, 0, 0, 0, 0, 0}}, {}, false);
+  try {
+    stopped.run_until(2);
+    ADD_FAILURE() << "the run did not stop";
+  } catch (const StepUnderflow& error) {
+    EXPECT_THAT(error.ids, testing::ElementsAre(1, 2));
+  }
+  EXPECT_NEAR(stopped.time(), M_PI / std::sqrt(8), 1e-8);
+  Simulation merging = simulation_of({{1e-9, 0, -1, 0, 0, 0, 0, 0}}, {"collisions:merge"}, false);
+  merging.run_until(2);
+  EXPECT_DOUBLE_EQ(merging.particles().mass[0], 1 + 1e-9);
+}
+
 TEST_P(Contacts, AnEncounterStopsTheRunOnceAsThePairComesIn) {
   Simulation simulation = simulation_of(head_on(0, 0.01), {"stop_at_encounter:0.02"}, false);
   const EventRecord event = stop_of(simulation, 3);

@@ -16,7 +16,8 @@ namespace galsim {
 const double* radii_of(const Particles& particles, const ContactRule& rule);
 
 struct Contact {
-  enum Kind { touch, encounter };
+  // In a collapse, two point masses have come too near each other for any step to follow them.
+  enum Kind { touch, encounter, collapse };
 
   std::uint32_t first, second;  // rows
   Kind kind;

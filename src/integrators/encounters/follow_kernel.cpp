@@ -36,7 +36,6 @@ class Follower {
     for (const Member& member : members_) scratch_.first_velocity.push_back(member.velocity);
     group.fallen.clear();
     group.halt = {};
-    group.has_underflow = false;
     group.velocity_change = 0;
     if (group.recording != nullptr) group.recording->clear();
   }
@@ -47,8 +46,10 @@ class Follower {
       const double left = span_ - time_;
       const double steps = std::ceil(std::abs(left) * std::sqrt(fastest.rate2) / eta);
       if (fastest.is_lost || !(steps * std::abs(span_) < 1e14 * std::abs(left))) {
-        group_.has_underflow = !leave_tracer(fastest.first, fastest.second);
-        if (group_.has_underflow) return;
+        if (leave_tracer(fastest.first, fastest.second)) continue;
+        if (group_.halts_at_contacts) return halt(fastest.first, fastest.second, Contact::collapse);
+        // This is the step again, which ends at about this moment.
+        scratch_.is_gone[fastest.first] = 1;
         continue;
       }
       double dt = left / std::max(steps, 1.0);
@@ -59,8 +60,7 @@ class Follower {
       if (!first.contact) continue;
       const auto [a, b, kind, since] = *first.contact;
       if (kind == Contact::touch && leave_tracer(a, b)) continue;
-      group_.halt = {time_ / span_, Contact{body(a).row, body(b).row, kind}};
-      return;
+      return halt(a, b, kind);
     }
   }
 
@@ -117,6 +117,10 @@ class Follower {
           consider(i, number_of(j), place, {v[0], v[1], v[2]}, 1e-14 * dot(place, place));
         });
     return fastest;
+  }
+
+  void halt(std::uint32_t a, std::uint32_t b, Contact::Kind kind) {
+    group_.halt = {time_ / span_, Contact{body(a).row, body(b).row, kind}};
   }
 
   // False if neither of the two is a tracer.

@@ -35,7 +35,6 @@ struct Following {
   std::vector<Contact> fallen;
   // The contact at which the group halted, and when.
   FirstContact halt;
-  bool has_underflow = false;  // two masses came too near to be followed
   double velocity_change = 0;  // the most of any member, at any time
 
   struct Scratch {

@@ -126,8 +126,8 @@ class FewPlanets final : public Scheme {
   void set_limits() {
     JacobiSystem& system = chain_.system();
     system.turn = turn_;
-    system.star_turn = std::clamp(2 * turn_, 0.7, 1.2);
-    system.star_dive = turn_ / 2;
+    system.star_turn = std::min(2 * turn_, 1.2);
+    system.star_dive = turn_ / 3;
     system.strongest_kick = fixed_ ? 1e-3 : accuracy_ / 600;
   }
 
@@ -150,7 +150,8 @@ class FewPlanets final : public Scheme {
     }
   }
 
-  bool is_safe(JacobiState state) {
+  bool is_safe(const JacobiState& start) {
+    JacobiState state = start;
     drift(state, dt_ / 2);
     return steps(state, dt_, 1) == 1;
   }
@@ -181,17 +182,16 @@ class FewPlanets final : public Scheme {
     state_.time = grid_time() + dt_ / 2;
     const auto taken = static_cast<double>(steps(state_, dt_, static_cast<std::size_t>(wanted)));
     whole_steps_ += taken;
-    is_mapped_ = taken == wanted;
 
     JacobiState now = state_;
     from_map(now, dt_);
     const double rest = aim - grid_time();
     const bool is_there = std::abs(rest) <= grid_tolerance * std::abs(dt_);
-    const bool goes_on = is_mapped_ && wanted == whole && (taken == 0 || longest == HUGE_VAL);
+    const bool goes_on = taken == whole && (taken == 0 || longest == HUGE_VAL);
     if (is_there) drift(now, rest);
-    if (goes_on && !is_there) is_mapped_ = take_short_step(now, rest);
-    const bool has_arrived = is_there || (goes_on && is_mapped_);
-    if (!has_arrived && taken == 0) return std::nullopt;
+    const bool has_arrived = is_there || (goes_on && take_short_step(now, rest));
+    is_mapped_ = has_arrived || taken > 0;
+    if (!is_mapped_) return std::nullopt;
 
     offset_ = has_arrived ? rest : 0;
     chain_.place(now, system.particles());

@@ -133,7 +133,7 @@ class Swarm final : public Scheme {
     system.kick(dt, forces.field());
   }
 
-  // If it returns a contact or throws a StepUnderflow, the particles are as they were.
+  // If it returns a contact, the particles are as they were.
   FirstContact try_step(System& system, double dt, bool halts_at_contacts,
                         std::vector<Contact>& fallen) {
     Particles& particles = system.particles();
@@ -149,17 +149,11 @@ class Swarm final : public Scheme {
       gravity_.kick(system, opening_kick_);
     }
 
-    FirstContact first;
-    std::vector<RowPair> pairs;
-    try {
-      drift_.move_singly(system, dt, halts_at_contacts);
-      if (has_mass) pairs = close_pairs(system, opens, dt);
-      if (opens) gravity_.correct_pairs(particles, is_light ? companions_ : pairs, opening_kick_);
-      first = drift_.move_groups(system, pairs);
-    } catch (const StepUnderflow&) {
-      if (has_kicks) particles.velocity = old_velocity_;
-      throw;
-    }
+    drift_.move_singly(system, dt, halts_at_contacts);
+    const std::vector<RowPair> pairs =
+        has_mass ? close_pairs(system, opens, dt) : std::vector<RowPair>();
+    if (opens) gravity_.correct_pairs(particles, is_light ? companions_ : pairs, opening_kick_);
+    const FirstContact first = drift_.move_groups(system, pairs);
     if (first.contact && has_kicks) particles.velocity = old_velocity_;
     if (first.contact) return first;
     fallen = drift_.commit(system);

@@ -76,7 +76,6 @@ void SwarmDrift::follow_core(const Particles& particles, const CloseGroup& small
   link_pairs(core_, majors, small);
   core_.recording = &track_;
   run(core_);
-  if (core_.has_underflow) throw StepUnderflow();
 }
 
 SmallBodyStep SwarmDrift::describe_step(const Particles& particles) const {
@@ -162,8 +161,7 @@ void SwarmDrift::move_singly(System& system, double dt, bool halts_at_contacts) 
       run(following);
       body.velocity_change = following.velocity_change;
       // A tracer that has met nothing is done, unless small masses may yet deflect the planets.
-      const bool has_met =
-          following.halt.contact || following.has_underflow || !following.fallen.empty();
+      const bool has_met = following.halt.contact || !following.fallen.empty();
       body.is_near = has_met || (body.is_near && split_.small_mass > 0);
     }
   });
@@ -258,16 +256,13 @@ FirstContact SwarmDrift::move_groups(System& system, const std::vector<RowPair>&
     Following& following = following_of(worker, particles, groups[k].rows);
     link_pairs(following, 0, groups[k]);
     run(following);
-    outcomes[k] = {following.fallen, following.halt, following.has_underflow};
+    outcomes[k] = {following.fallen, following.halt};
   });
   FirstContact first;
-  bool has_underflow = false;
-  for (const auto& [fallen, halt, underflow] : outcomes) {
+  for (const auto& [fallen, halt] : outcomes) {
     fallen_.insert(fallen_.end(), fallen.begin(), fallen.end());
     if (halt.contact && (!first.contact || halt.fraction < first.fraction)) first = halt;
-    has_underflow = has_underflow || underflow;
   }
-  if (has_underflow && !first.contact) throw StepUnderflow();
   return first;
 }
 

@@ -22,8 +22,7 @@ class SwarmDrift {
   // Moves every body as if the small ones did not see each other.
   void move_singly(System& system, double dt, bool halts_at_contacts);
   // Moves these pairs of small bodies again, and whatever is near a planet or the star. Returns the
-  // first contact that should end the step, if there is one. Throws a StepUnderflow if two masses
-  // come too near each other to be followed.
+  // first contact that should end the step, if there is one.
   FirstContact move_groups(System& system, const std::vector<RowPair>& pairs);
   // Returns the tracers that fell into a mass.
   std::vector<Contact> commit(System& system);
@@ -35,7 +34,6 @@ class SwarmDrift {
   struct Outcome {
     std::vector<Contact> fallen;
     FirstContact halt;
-    bool has_underflow = false;
   };
 
   Member member(const Particles& particles, std::uint32_t row) const;
