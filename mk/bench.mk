@@ -32,6 +32,13 @@ bench-tracers:
 	@$(MAKE) --silent $(JOBS) gal
 	@$(MEASURE) bench/tracers.py gal $(TRACER_FLAGS)
 
+# PLANET_FLAGS takes the options of bench/planets.py.
+.PHONY: bench-planets
+bench-planets:
+	@tools/install_packages.sh tools/packages/test.txt
+	@$(MAKE) --silent $(JOBS) gal
+	@$(MEASURE) bench/planets.py gal $(PLANET_FLAGS)
+
 # BENCH_FLAGS takes the options of bench/softening.py.
 .PHONY: bench-softening
 bench-softening:
