@@ -132,11 +132,14 @@ struct KeplerTry {
 // Eccentric orbits and long steps need a second try, and the hardest go to the scalar solver.
 [[gnu::noinline]] inline void drift_again(Lanes3& x, Lanes3& v, Lanes mu, double dt, Lanes guess) {
   const KeplerTry second(x, v, Radius(x), mu, dt, guess);
+  if (second.solved == all_lanes) {
+    x = second.new_x, v = second.new_v;
+    return;
+  }
   drift_one_by_one(x, v, mu, dt, ~second.solved);
-  const auto is_solved = long{second.solved} >> convert<long>(lane_numbers<Lanes>()) & 1;
-  for (std::size_t axis = 0; axis < 3; ++axis) {
-    x[axis] = is_solved != 0 ? second.new_x[axis] : x[axis];
-    v[axis] = is_solved != 0 ? second.new_v[axis] : v[axis];
+  for (std::size_t lane = 0; lane < lanes<double>; ++lane) {
+    for (std::size_t axis = 0; axis < 3 && (second.solved >> lane & 1) != 0; ++axis)
+      x[axis][lane] = second.new_x[axis][lane], v[axis][lane] = second.new_v[axis][lane];
   }
 }
 

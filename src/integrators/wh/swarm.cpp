@@ -32,8 +32,8 @@ struct Barycentre {
 
 class Swarm final : public Scheme {
  public:
-  Swarm(StepOptions options, const Particles& particles)
-      : options_(std::move(options)),
+  Swarm(const StepOptions& options, const Particles& particles)
+      : options_(options),
         split_(particles),
         gravity_(options_, split_, plan_),
         drift_(options_, split_, plan_, particles),

@@ -11,8 +11,8 @@ namespace {
 
 class WisdomHolman final : public Stepper {
  public:
-  WisdomHolman(double time, std::uint64_t steps, StepOptions options)
-      : Stepper(time, steps), options_(std::move(options)) {}
+  WisdomHolman(double time, std::uint64_t steps, const StepOptions& options)
+      : Stepper(time, steps), options_(options) {}
 
   void particles_changed() override { scheme_.reset(); }
   void synchronise_within(double span) override { longest_ = span; }
