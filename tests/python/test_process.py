@@ -1,5 +1,6 @@
 """Signals, threads, forks and exits, each in an interpreter of its own."""
 import ast
+import re
 import sys
 
 import pytest
@@ -90,10 +91,41 @@ def test_the_stub_declares_what_the_extension_has():
             assert public(declared(node.body)) == public(vars(getattr(_core, name)))
 
 
+def numbers_in(words):
+    return [float(word) for word in words if re.fullmatch(r"-?[\d.]+(e[-+]\d+)?", word)]
+
+
+# Chaos can magnify the last bit of these runs, so each check must hold for any outcome.
+def gap_is_at_the_resonance(words):
+    lost, _, low, high, resonance = numbers_in(words)
+    # Losses from all over the belt would have a middle half that is 0.16 AU wide.
+    return lost > 40 and high - low < 0.07 and abs((low + high) / 2 - resonance) < 0.02
+
+
+def planet_is_captured(words):
+    ratio, angle_range, eccentricity, expected = numbers_in(words)
+    return abs(ratio - 2) < 0.015 and angle_range < 20 and abs(eccentricity / expected - 1) < 0.03
+
+
+def survivors_pay_for_the_escape(words):
+    _, binding, expected = numbers_in(words)
+    return expected >= 1 and abs(binding - expected) < 3e-4
+
+
+def embryos_grow_and_keep_the_totals(words):
+    mergers, left, mass, largest_over_mean, momentum_drift, energy_drift = numbers_in(words)
+    return (mergers + left == mass == 400 and largest_over_mean > 3.5
+            and momentum_drift < 1e-12 and energy_drift < 2e-7)
+
+
 @pytest.mark.parametrize("example, holds", [
     ("rotation_curve", lambda words: abs(float(words[2]) / float(words[-1]) - 1) < 0.05),
     ("bound_particles", lambda words: 1000 < int(words[0]) < 2900),
     ("planets", lambda words: float(words[-1]) < 1e-13),
+    ("kirkwood_gap", gap_is_at_the_resonance),
+    ("resonance_capture", planet_is_captured),
+    ("planet_scattering", survivors_pay_for_the_escape),
+    ("growing_embryos", embryos_grow_and_keep_the_totals),
 ])
 @pytest.mark.slow
 def test_examples(example, holds, tmp_path):
