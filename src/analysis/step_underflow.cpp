@@ -113,7 +113,8 @@ std::optional<Stall> StallWatch::look(Domain& domain, const Stepper& stepper, do
 }
 
 StepUnderflow UnderflowCause::error_at(double time) const {
-  const char* const advice = ", in a collision or a hard binary; soften them, or make them one";
+  const char* const advice =
+      ", in a collision or a hard binary; soften them, make them one, or give --collisions merge";
   return StepUnderflow("at time " + time_text(time) + " the step shrinks towards zero: " +
                            situation + (ids.size() == 2 ? advice : ""),
                        ids);

@@ -22,7 +22,7 @@ constexpr EventRow events[] = {
     {{"collisions", "WHAT",
       "What bodies with radii do when they touch: stop, merge or ignore [stop]"},
      make<Collisions>},
-    {{"stop_at_encounter", "D", "Stop when two bodies come within D of each other"},
+    {{"stop_at_encounter", "D", "Stop when a body comes within D of a mass, from further away"},
      make<StopAtEncounter>},
     {{"stop_at_escape", "R", "Stop when an unbound body is beyond R and moving away"},
      make<Escape, true>},

@@ -96,6 +96,9 @@ bool is_swarm(const MassCensus& census, const Stepping& stepping, const SolverOp
     if (!is_planet && body.mass > 1e-6 * star) return false;
     small -= is_planet ? body.mass : 0;
   }
+  // Nothing tells a map how quickly a force changes with the time.
+  const auto depends_on_time = [](const auto& force) { return force->traits().depends_on_time; };
+  if (std::any_of(stepping.forces.begin(), stepping.forces.end(), depends_on_time)) return false;
   return star >= nearly_all * census.total() && small <= 1e-3 * star && solver.physics.G > 0 &&
          stepping.has_self_gravity && stepping.external.empty() &&
          stepping.energy_error.value_or(default_energy_error) >= 1e-6 &&

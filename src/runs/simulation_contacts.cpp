@@ -115,11 +115,11 @@ void Simulation::State::act_on_contacts(std::vector<Contact> contacts) {
   const bool is_touch = last->kind == Contact::touch;
   const EventRecord record =
       record_of(domain, *last, is_touch ? "collision" : "encounter", status.time);
-  stop_at(record, "bodies " + label_of(*record.other_id, record.other_name) + " and " +
-                      label_of(record.id, record.name) +
-                      (is_touch ? " touch; --collisions merge joins such bodies, and ignore lets "
-                                  "them pass"
-                                : " have come within " + rounded(rule.encounter_distance)));
+  stop_at(record,
+          "bodies " + label_of(*record.other_id, record.other_name) + " and " +
+              label_of(record.id, record.name) +
+              (is_touch ? " touch; a new run can go on from here with --collisions merge or ignore"
+                        : " have come within " + rounded(rule.encounter_distance)));
 }
 
 Rows Simulation::State::remove_fallen(std::vector<Contact> fallen) {

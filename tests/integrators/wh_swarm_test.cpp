@@ -72,6 +72,24 @@ TEST(Swarm, ForcesActOnPlanetsAndSmallBodies) {
   EXPECT_GT(misses(exact, moved(start, {}, 2 * year))[1], 3e-5);
 }
 
+TEST(Swarm, StrongForcesAndThoseAtAClosePericentreAreRightToo) {
+  const Particles start = Planets().add_giants().add(0, 1, 0.98).add_belt(100, 0).particles();
+  for (const char* force : {"relativity:c=10065", "radiation:beta=0.3,c=10065,first=5"}) {
+    Stepping stepping;
+    stepping.forces = {parse_force(force)};
+    const auto [swarm, exact] = swarm_and_radau(start, 3 * year, 6, {}, stepping);
+    EXPECT_THAT(misses(exact, swarm), Each(Lt(1e-6))) << force;
+  }
+}
+
+// It is hardly heavier than the bodies of the disc, and far quicker.
+TEST(Swarm, SlowALightInnerPlanetDoesNotShakeTheStar) {
+  const Particles start =
+      Planets().add(2e-7, 0.4, 0.2).add_giants().add_belt(100, 3e-8, 33, 45).particles();
+  const auto [swarm, exact] = swarm_and_radau(start, 20 * year, 104);
+  EXPECT_THAT(misses(exact, swarm, 0, 4), Each(Lt(1e-6)));
+}
+
 TEST(Swarm, SlowPlanetesimalsFeelEachOtherAndThePlanetsFeelThem) {
   const Particles start = Planets().add(3e-6, 1).add_giants().add_belt(110, 1e-8).particles();
   const auto [swarm, exact] = swarm_and_radau(start, 20 * year, 114);

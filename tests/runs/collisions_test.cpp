@@ -189,7 +189,10 @@ TEST_F(GalCollisions, EventsListBothBodiesAndARunGoesOnFromThem) {
 TEST_F(GalCollisions, AStopNamesThePairAndTheCure) {
   const Outcome outcome = run("gal run in.csv -o end.csv --until 2 --events events.csv");
   EXPECT_EQ(outcome.status, 1);
-  EXPECT_THAT(outcome.err, HasSubstr("(id 2) and c (id 3) touch; --collisions merge"));
+  EXPECT_THAT(
+      outcome.err,
+      HasSubstr(
+          "(id 2) and c (id 3) touch; a new run can go on from here with --collisions merge"));
   EXPECT_THAT(read("events.csv"), HasSubstr(",collision,3,"));
   EXPECT_FALSE(has("end.csv"));
   check("gal run end.csv.checkpoint.hdf5 -o on.csv --until 2 --collisions merge");

@@ -5,12 +5,17 @@
 
 namespace galsim {
 
-// The far share of the force at u = distance / changeover radius, for a number or a vector. It is 0
-// up to u = 0.1, so that a tight binary gets no kicks from within, and 1 from u = 1 on.
-template <class V>
-V far_share(V u) {
-  const V zero{}, raw = (u - 0.1) * (1 / 0.9), y = raw > 0 ? (raw < 1 ? raw : zero + 1) : zero;
-  return y * y * y * (10 + y * (6 * y - 15));
-}
+// The whole force is near up to the inner radius, and far from the outer one on.
+struct Changeover {
+  // At a distance, which is a number or a vector of them.
+  template <class V>
+  V far_share(V r) const {
+    const V zero{}, raw = (r - inner) * (1 / (outer - inner));
+    const V y = raw > 0 ? (raw < 1 ? raw : zero + 1) : zero;
+    return y * y * y * (10 + y * (6 * y - 15));
+  }
+
+  double inner, outer;
+};
 
 }  // namespace galsim

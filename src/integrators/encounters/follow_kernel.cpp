@@ -2,7 +2,6 @@
 
 #include "forces/direct/few_samples.h"
 #include "forces/laws.h"
-#include "integrators/encounters/changeover.h"
 #include "integrators/radau/radau_nodes.h"
 #include "simd/math.h"
 
@@ -186,10 +185,10 @@ class Follower {
     return load_samples(values);
   }
 
-  static SamplePack near_part(const SamplePack& whole, const SamplePack& r2, double changeover) {
-    if (changeover == HUGE_VAL) return whole;
-    const double inverse = 1 / changeover;
-    return whole * each_row(r2, [&](Row row) { return 1 - far_share(root(row) * inverse); });
+  static SamplePack near_part(const SamplePack& whole, const SamplePack& r2,
+                              const std::optional<Changeover>& changeover) {
+    if (!changeover) return whole;
+    return whole * each_row(r2, [&](Row row) { return 1 - changeover->far_share(root(row)); });
   }
 
   [[gnu::always_inline]] void pull(std::size_t i, const SamplePack& strength, const Separation& d) {
@@ -206,11 +205,8 @@ class Follower {
           const Member &a = members_[link.first], &b = members_[link.second];
           const Separation d = separation_of(link);
           const SamplePack r2 = square_of(d), f = factor(r2, std::max(a.softening, b.softening));
-          const SamplePack on_first = near_part(f, r2, link.changeover_of_first);
-          const bool are_alike = link.changeover_of_first == link.changeover_of_second;
-          pull(link.first, b.gm * on_first, d);
-          pull(link.second,
-               -a.gm * (are_alike ? on_first : near_part(f, r2, link.changeover_of_second)), d);
+          pull(link.first, b.gm * near_part(f, r2, link.of_first), d);
+          pull(link.second, -a.gm * near_part(f, r2, link.of_second), d);
         },
         [&](std::size_t i, std::size_t j) {
           const Member& source = group_.background->bodies[j];

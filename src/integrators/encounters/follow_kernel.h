@@ -8,6 +8,7 @@
 #include <optional>
 #include <vector>
 
+#include "integrators/encounters/changeover.h"
 #include "integrators/encounters/contact.h"
 #include "integrators/encounters/track.h"
 #include "physics.h"
@@ -15,10 +16,10 @@
 namespace galsim {
 
 // Two members that attract each other. Each feels the near part of the other's pull for a
-// changeover radius of its own, or the whole pull if that is infinite.
+// changeover of its own, or the whole pull if it has none.
 struct Link {
   std::uint32_t first, second;  // places among the members
-  double changeover_of_first, changeover_of_second;
+  std::optional<Changeover> of_first, of_second;
 };
 
 // One group after another may use it, and so reuse its memory.

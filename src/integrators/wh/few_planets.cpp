@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "integrators/radau/radau.h"
 #include "integrators/wh/corrector.h"
 #include "integrators/wh/jacobi_chain.h"
 #include "integrators/wh/wh.h"
@@ -22,11 +21,8 @@ class FewPlanets final : public Scheme {
         G_(options.physics.G),
         fixed_(options.dt),
         accuracy_(options.accuracy.value_or(default_wh_accuracy)),
-        chain_(options) {
-    StepOptions exact = options;
-    exact.dt = exact.accuracy = std::nullopt;
-    exact_ = make_radau(0, 0, exact);
-  }
+        chain_(options),
+        exact_(make_exact(options)) {}
 
   Stride advance(System& system, double aim, double left, double longest) override {
     if (left * dt_ < 0) start_grid(system.time, -dt_);

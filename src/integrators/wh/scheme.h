@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "forces/laws.h"
+#include "integrators/radau/radau.h"
 #include "integrators/stepper.h"
 #include "orbits/kepler.h"
 
@@ -26,6 +27,12 @@ class Scheme {
   virtual void save(StepperMemory& memory) const = 0;
   virtual void restore(const StepperMemory& memory, System& system) = 0;
 };
+
+// The integrator to which a scheme hands the steps that it cannot take.
+inline std::unique_ptr<Stepper> make_exact(StepOptions options) {
+  options.dt = options.accuracy = std::nullopt;
+  return make_radau(0, 0, options);
+}
 
 // A step need not resolve a brief pass by the star, since that goes to the exact integrator.
 inline double timescale_to_resolve(const OrbitTimescales& orbit) {

@@ -100,18 +100,23 @@ class Block {
     return step_.star_gm * (1 / (r2 * root(r2)) - 1 / (s2 * root(s2))) * x_[k];
   }
 
+  // Positive if a body stays beyond a share of its distance, given the square of the angle by which
+  // it turns in the step. In half a step it moves by less than 0.6 times that angle.
+  static Lanes room_beyond(Lanes share, Lanes turn2) {
+    const Lanes gap = maximum(1 - share, Lanes{});
+    return minimum(gap * gap - 0.36 * turn2, 1.6 - turn2);
+  }
+
   // Simpson's rule errs by dt^5 / 2880 times the fourth derivative of a force. That derivative is
   // about 60 times the force over the fourth power of the time in which the pair turns by a radian.
   template <std::size_t node>
   void kick(double weight) {
     constexpr double error_factor = 60.0 / 2880;
-    // A body that turns by less than the root of this in a step stays beyond 0.3 of its distance.
-    constexpr double most_turn2 = 1.6;
     const double dt2 = step_.dt * step_.dt, per_length = std::sqrt(step_.per_length2);
     const bool is_softened = step_.softening != nullptr || step_.star_softening2 > 0;
     for (std::size_t k = 0; k < rows_; ++k) {
       Lanes3 a = is_softened ? weakening_of_star(k) : Lanes3{};
-      Lanes error{}, closeness{};
+      Lanes error{}, room = 1 - Lanes{};
       for (const PlanetInStep& planet : step_.planets) {
         const Lanes3 d = spread(planet.position[node]) - x_[k];
         const Lanes d2 = dot(d, d);
@@ -123,9 +128,9 @@ class Block {
         if constexpr (node == 1) {
           const Lanes3 u = spread(planet.velocity) - v_[k];
           const Lanes turn2 = (dot(u, u) * per_s2 + factor) * dt2;
-          const double reach2 = 2 * most_turn2 * planet.reach * planet.reach;
           error += pull * turn2 * turn2;
-          closeness = maximum(closeness, turn2 + (reach2 + most_turn2 * (s2 - d2)) * per_s2);
+          // A softening makes the distance seem larger than it is.
+          room = minimum(room, room_beyond(planet.reach * per_s + (s2 - d2) * per_s2, turn2));
         }
       }
       const Lanes3 kick = broadcast<Lanes>(weight) * a - spread(step_.star_kick[node]);
@@ -137,9 +142,8 @@ class Block {
         const Lanes turn2 = (dot(v_[k], v_[k]) + depth) * per_r2 * dt2;
         const Lanes by_orbit = turn2 * turn2 * (1.5 * 8 / 2880),
                     by_pairs = error * (error_factor * step_.dt);
-        closeness = maximum(
-            closeness, turn2 + (2 * most_turn2 * step_.star_reach * step_.star_reach) * per_r2);
-        far_[k] = lanes_greater(broadcast<Lanes>(most_turn2), closeness) &
+        room = minimum(room, room_beyond(step_.star_reach * per_r, turn2));
+        far_[k] = lanes_greater(room, Lanes{}) &
                   lanes_greater(broadcast<Lanes>(HUGE_VAL), error + dot(kick, kick));
         resolved_[k] =
             far_[k] & lanes_greater(step_.tolerance * step_.tolerance * depth,

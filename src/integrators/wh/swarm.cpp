@@ -37,6 +37,7 @@ class Swarm final : public Scheme {
         split_(particles),
         gravity_(options_, split_, plan_),
         drift_(options_, split_, plan_, particles),
+        exact_(make_exact(options)),
         count_(particles.size()) {
     if (split_.small_mass <= particles.mass[split_.majors[0]] / 2) return;
     throw Error(
@@ -48,7 +49,12 @@ class Swarm final : public Scheme {
     if (plan_.dt == 0 || (age_ >= steps_between_plans && since_kick_ == 0))
       replan(system.particles());
     double dt = plan_.dt;
-    if (!system.other_forces().is_empty() && !options_.dt) dt = resolve_forces(system, dt);
+    if (!system.other_forces().is_empty() && !options_.dt) {
+      const std::optional<double> resolved = resolve_forces(system, dt);
+      if (!resolved) return step_exactly(system, left);
+      dt = *resolved;
+      exact_->particles_changed();
+    }
     dt = std::abs(left) <= dt * (1 + 1e-6) ? left : std::copysign(dt, left);
     if (system.time + dt == system.time && dt != left) throw StepUnderflow();
 
@@ -65,6 +71,7 @@ class Swarm final : public Scheme {
   }
 
   void save(StepperMemory& memory) const override {
+    exact_->save(memory);
     for_each_number(*this, [&](const char* name, double value) { memory.numbers[name] = value; });
     if (companions_.empty()) return;
     std::vector<double>& leaders = memory.columns["companion_group"];
@@ -74,7 +81,8 @@ class Swarm final : public Scheme {
     }
   }
 
-  void restore(const StepperMemory& memory, System& /*system*/) override {
+  void restore(const StepperMemory& memory, System& system) override {
+    exact_->restore(memory, system);
     for_each_number(*this, [&](const char* name, double& value) { value = memory.number(name); });
     if (!(plan_.dt >= 0) || (options_.dt && plan_.dt != *options_.dt)) plan_ = {};
     if (memory.columns.count("companion_group") == 0) return;
@@ -114,15 +122,32 @@ class Swarm final : public Scheme {
 
   // A step that changed with each orbit would make the energy drift. So it shrinks at once, but
   // grows only when a whole plan's time has shown that it may.
-  double resolve_forces(System& system, double dt) {
+  // Returns nothing if a step of radau would cost less than so many kicks.
+  std::optional<double> resolve_forces(System& system, double dt) {
     const Particles& particles = system.particles();
     Forces forces(particles.dim, particles.size());
     system.other_forces().add_to(forces.field(), moving_bodies(particles), system.time);
-    const double needed =
-        step_for_forces(particles, split_, options_.physics.G, forces.acceleration, dt);
+    const double longest = step_for_forces(particles, split_, options_, forces.acceleration, dt);
+    if (!(longest * (16 + static_cast<double>(split_.small_with_mass) / 10) >= dt))
+      return std::nullopt;
+    double needed = dt;
+    while (needed > longest) needed /= 2;
     for (double* step : {&force_step_, &least_force_step_})
       *step = *step > 0 ? std::min(*step, needed) : needed;
     return force_step_;
+  }
+
+  Stride step_exactly(System& system, double left) {
+    struct DirectSum {
+      ~DirectSum() { system.set_self_gravity(usual, usual); }
+      System& system;
+      ForceMethod& usual;
+    } const for_this_step{system, system.self_gravity()};
+    system.set_self_gravity(*options_.direct_sum, for_this_step.usual);
+    gravity_.particles_moved();
+    ++age_;
+    const double taken = exact_->step_for_another(system, left);
+    return {taken, 1, exact_->take_contacts()};
   }
 
   static void kick_by_position_forces(System& system, double dt) {
@@ -222,6 +247,7 @@ class Swarm final : public Scheme {
   SwarmPlan plan_;
   SwarmGravity gravity_;
   SwarmDrift drift_;
+  std::unique_ptr<Stepper> exact_;
   std::size_t count_;
   double age_ = 0;  // of the plan, in steps
   double since_kick_ = 0, opening_kick_ = 0;

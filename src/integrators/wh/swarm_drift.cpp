@@ -44,8 +44,8 @@ void SwarmDrift::link_pairs(Following& following, std::uint32_t first_place,
                             const CloseGroup& group) const {
   for (const auto& [i, j] : group.pairs) {
     following.links.push_back({first_place + place_in(group.rows, i),
-                               first_place + place_in(group.rows, j), plan_.changeover,
-                               plan_.changeover});
+                               first_place + place_in(group.rows, j), plan_.between_small_bodies(),
+                               plan_.between_small_bodies()});
   }
 }
 
@@ -69,9 +69,9 @@ void SwarmDrift::follow_core(const Particles& particles, const CloseGroup& small
   track_.bodies = core_.members;
   for (const std::uint32_t row : small.rows) core_.members.push_back(member(particles, row));
   for (std::uint32_t j = 0; j < majors; ++j) {
-    const double changeover = plan_.changeover_for(core_.members[j].gm, j == 0);
+    const std::optional<Changeover> changeover = plan_.changeover_for(core_.members[j].gm);
     for (std::uint32_t i = j + 1; i < core_.members.size(); ++i)
-      core_.links.push_back({j, i, i < majors ? HUGE_VAL : changeover, HUGE_VAL});
+      core_.links.push_back({j, i, i < majors ? std::nullopt : changeover, std::nullopt});
   }
   link_pairs(core_, majors, small);
   core_.recording = &track_;
@@ -87,10 +87,10 @@ SmallBodyStep SwarmDrift::describe_step(const Particles& particles) const {
                    values[3 * j + 2] - values[2]};
   };
   const Law law = options_.physics.law;
-  const auto reach_of = [&](const Member& body, bool is_star) {
+  const auto reach_of = [&](const Member& body) {
     return std::max({body.radius + largest_radius_, options_.contacts.encounter_distance,
                      KernelSoftening(law, std::max(body.softening, largest_softening_)).support,
-                     plan_.changeover_for(body.gm, is_star)});
+                     plan_.changeover_for(body.gm).outer});
   };
 
   const Member &star = track_.bodies[0], &later = core_.members[0];
@@ -100,7 +100,7 @@ SmallBodyStep SwarmDrift::describe_step(const Particles& particles) const {
                      {},
                      star.gm,
                      KernelSoftening(law, star.softening).plummer2,
-                     reach_of(star, true),
+                     reach_of(star),
                      {},
                      1 / (plan_.length * plan_.length),
                      small_body_tolerance(options_),
@@ -119,7 +119,7 @@ SmallBodyStep SwarmDrift::describe_step(const Particles& particles) const {
          in_middle(v, j),
          planet.gm,
          KernelSoftening(law, planet.softening).plummer2,
-         reach_of(planet, false)});
+         reach_of(planet)});
     const Softening<double> softening(law, std::max(planet.softening, star.softening));
     step.star_kick[1] = plus(
         step.star_kick[1], planet.gm * softening.factor(dot(middle, middle)) * dt_ * 2 / 3, middle);

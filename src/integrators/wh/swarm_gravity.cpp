@@ -1,7 +1,6 @@
 #include "integrators/wh/swarm_gravity.h"
 
 #include "forces/choice.h"
-#include "integrators/encounters/changeover.h"
 
 namespace galsim::wh {
 
@@ -57,11 +56,12 @@ void SwarmGravity::correct_pairs(Particles& particles, const std::vector<RowPair
   for (const auto& [i, j] : pairs) {
     const Vector3 d =
         difference(vector_at(particles.position, j), vector_at(particles.position, i));
-    const double r2 = dot(d, d), u = std::sqrt(r2) / plan_.changeover;
-    if (u >= 1) continue;
+    const double r2 = dot(d, d), r = std::sqrt(r2);
+    if (r >= plan_.changeover) continue;
     const double whole = pair_factor(particles, i, j, physics, r2);
-    const double kick =
-        physics.G * dt * (whole * far_share(u) - (keeps_own_law_ ? whole : spline.factor(r2)));
+    const double kick = physics.G * dt *
+                        (whole * plan_.between_small_bodies().far_share(r) -
+                         (keeps_own_law_ ? whole : spline.factor(r2)));
     Axes& v = particles.velocity;
     set_vector(v, i, plus(vector_at(v, i), kick * particles.mass[j], d));
     set_vector(v, j, plus(vector_at(v, j), -kick * particles.mass[i], d));

@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "forces/heavy_and_light.h"
-#include "integrators/encounters/changeover.h"
 #include "integrators/wh/wh.h"
 
 namespace galsim::wh {
@@ -50,11 +49,31 @@ class Survey {
     return timescale_to_resolve(timescales_of(x(i), v(i), mu_));
   }
 
-  // The fastest small bodies are left to the exact integrator. A planet's orbit must be resolved
-  // as well as its pull on them needs, which is not at all for a light one far within their orbits.
+  double timescale_around_planets(std::uint32_t i) const {
+    double least2 = HUGE_VAL;
+    for (const std::uint32_t j : split_.majors) {
+      if (j == star_ || j == i) continue;
+      const double d = distance(x(i), x(j));
+      least2 = std::min(least2, d * d * d / mu_ * particles_.mass[star_] / particles_.mass[j]);
+    }
+    return std::sqrt(least2);
+  }
+
+  // The fastest small bodies are left to the exact integrator, but a planet's ring keeps the steps
+  // short enough for a run to be stopped. A planet's orbit must be resolved as well as its pull on
+  // them needs, which is not at all for a light one far within their orbits.
   double step(double accuracy, double tolerance) const {
-    double dt =
-        accuracy * (2.0 / 3) * quantile(0.05, [&](std::uint32_t i) { return timescale(i); });
+    double dt = accuracy * (2.0 / 3) * quantile(0.05, [&](std::uint32_t i) {
+                  return std::min(timescale(i), 100 * timescale_around_planets(i));
+                });
+    // A small body that is heavy enough to disturb others must be seen at each part of its orbit.
+    // The planets also feel the error of the star's recoil from it, which is turn^2 / 12 of that.
+    for (std::uint32_t i = 0; i < particles_.size(); ++i) {
+      const double share = particles_.mass[i] / particles_.mass[star_];
+      if (share <= 1e-9 || split_.is_major(i)) continue;
+      const double turn = split_.majors.size() > 1 ? std::sqrt(4 * planet_tolerance / share) : 1;
+      dt = std::min(dt, std::min(accuracy, turn) * timescales_of(x(i), v(i), mu_).mean);
+    }
     const double inner = radius(0.05);
     for (const std::uint32_t j : split_.majors) {
       if (j == star_) continue;
@@ -157,16 +176,17 @@ MassSplit::MassSplit(const Particles& particles) {
   }
 }
 
-// Within this radius a small body would turn around the mass too quickly for the kicks.
-double SwarmPlan::changeover_for(double gm, bool is_star) const {
-  const double time = is_star ? interval : 4 * interval;
-  return std::min(negligible, std::max(changeover, std::cbrt(gm * time * time)));
+// At the outer radius a small body turns around the mass by 0.3 radians between two kicks, and at
+// the inner by 0.75. The kicks would take any faster orbit for a slow one.
+Changeover SwarmPlan::changeover_for(double gm) const {
+  const double time = interval / 0.3;
+  const double outer = std::min(negligible, std::max(changeover, std::cbrt(gm * time * time)));
+  return {0.55 * outer, outer};
 }
 
 Vector3 far_pull_on(const Particles& particles, std::uint32_t major, const MassSplit& split,
                     const SwarmPlan& plan, const Physics& physics) {
-  const double changeover =
-      plan.changeover_for(physics.G * particles.mass[major], major == split.majors[0]);
+  const Changeover changeover = plan.changeover_for(physics.G * particles.mass[major]);
   const Vector3 here = vector_at(particles.position, major);
   Vector3 sum{};
   for (std::uint32_t i = 0; i < particles.size(); ++i) {
@@ -174,7 +194,8 @@ Vector3 far_pull_on(const Particles& particles, std::uint32_t major, const MassS
     if (mass == 0 || mass > split.heaviest_small || i == major) continue;
     const Vector3 d = difference(vector_at(particles.position, i), here);
     const double r2 = dot(d, d);
-    const double share = r2 < changeover * changeover ? far_share(std::sqrt(r2) / changeover) : 1;
+    const double share =
+        r2 < changeover.outer * changeover.outer ? changeover.far_share(std::sqrt(r2)) : 1;
     sum = plus(sum, physics.G * mass * share * pair_factor(particles, i, major, physics, r2), d);
   }
   return sum;
@@ -199,33 +220,30 @@ SwarmPlan plan_swarm(const Particles& particles, const MassSplit& split,
   return plan;
 }
 
-// These kicks too are a trapezoid rule. A force changes as quickly as its body turns around the
-// star or a planet.
-double step_for_forces(const Particles& particles, const MassSplit& split, double G,
-                       const Axes& accelerations, double dt) {
-  constexpr double least_turn = 0.02, most_turn = 0.3;
-  const Survey survey(particles, split, G);
+// These kicks too are a trapezoid rule. A force changes about three times as quickly as its body
+// turns around the star or a planet. Near the pericentre of a long orbit, a small error of the
+// speed is a large one of the period.
+double step_for_forces(const Particles& particles, const MassSplit& split,
+                       const StepOptions& options, const Axes& accelerations, double dt) {
+  constexpr double most_turn = 0.3;
+  const Survey survey(particles, split, options.physics.G);
   const Vector3 of_star = vector_at(accelerations, split.majors[0]);
+  const double small_tolerance = small_body_tolerance(options);
   double longest = dt;
   for (std::uint32_t i = 0; i < particles.size(); ++i) {
-    if (i == split.majors[0]) continue;
-    const double r = distance(survey.x(i), {});
-    const double speed = std::max(distance(survey.v(i), {}), survey.speed_at(r));
-    const double tolerance = split.is_major(i) ? planet_tolerance : swarm_tolerance;
-    const double change = distance(vector_at(accelerations, i), of_star) / speed;
-    if (change * dt < tolerance / 10) continue;
-    double rate2 = speed * speed / (r * r);
-    for (const std::uint32_t j : split.majors) {
-      const double d = distance(survey.x(i), survey.x(j));
-      if (d > 0) rate2 = std::max(rate2, G * particles.mass[j] / (d * d * d));
-    }
-    const double rate = std::sqrt(rate2);
-    const double turn =
-        std::clamp(std::sqrt(12 * tolerance * rate / change), least_turn, most_turn);
-    longest = std::min({longest, turn / rate, least_turn / change});
+    const double pull = distance(vector_at(accelerations, i), of_star);
+    if (pull == 0) continue;
+    const double r = distance(survey.x(i), {}), circular = survey.speed_at(r);
+    const double speed = std::max(distance(survey.v(i), {}), circular);
+    const double binding = std::abs(2 * circular * circular / (speed * speed) - 1);
+    const double tolerance =
+        small_tolerance * (split.is_major(i) ? 0.25 : 1) * std::max(binding, 1e-3);
+    const double change = pull / speed;
+    if (change * dt < tolerance / 100) continue;
+    const double rate = std::max(speed / r, 1 / survey.timescale_around_planets(i));
+    longest = std::min({longest, most_turn / rate, std::sqrt(4 * tolerance / (change * rate))});
   }
-  while (dt > longest) dt /= 2;
-  return dt;
+  return longest;
 }
 
 }  // namespace galsim::wh

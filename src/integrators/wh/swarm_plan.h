@@ -2,6 +2,7 @@
 #pragma once
 
 #include "data/rows.h"
+#include "integrators/encounters/changeover.h"
 #include "integrators/wh/scheme.h"
 
 namespace galsim::wh {
@@ -23,8 +24,10 @@ struct MassSplit {
 struct SwarmPlan {
   // Whether the small bodies are so light that their gravity needs a kick only now and then.
   bool is_light() const { return interval > dt; }
+  // A tight binary gets no kicks from within.
+  Changeover between_small_bodies() const { return {changeover / 10, changeover}; }
   // That for a small body's pull on the star or on a planet.
-  double changeover_for(double gm, bool is_star) const;
+  Changeover changeover_for(double gm) const;
 
   double dt = 0;
   double interval = 0;    // between the kicks by the small bodies' gravity
@@ -43,8 +46,8 @@ double small_body_tolerance(const StepOptions& options);
 SwarmPlan plan_swarm(const Particles& particles, const MassSplit& split,
                      const StepOptions& options);
 
-// The step, which is `dt` halved as often as these accelerations by other forces need.
-double step_for_forces(const Particles& particles, const MassSplit& split, double G,
-                       const Axes& accelerations, double dt);
+// The longest step at which kicks follow these accelerations by other forces, up to `dt`.
+double step_for_forces(const Particles& particles, const MassSplit& split,
+                       const StepOptions& options, const Axes& accelerations, double dt);
 
 }  // namespace galsim::wh
