@@ -62,6 +62,22 @@ TEST(Swarm, MoonsAndBinariesKeepTheirPhases) {
   }
 }
 
+// The step is a small part of this moon's period, yet the planet's pull is no small perturbation.
+TEST(Swarm, AWideMoonKeepsItsPhase) {
+  const Particles start =
+      Planets().add(3e-5, 6).add(0, 0.03, 0.01, 0.1, 1).add_belt(110, 0, 0.5, 1).particles();
+  const auto [swarm, exact] = swarm_and_radau(start, 5 * year, 3);
+  EXPECT_THAT(misses(exact, swarm), Each(Lt(1e-9)));
+}
+
+TEST(Swarm, SlowAnEccentricPlanetCrossesAMassiveDisc) {
+  Simulation simulation(
+      Planets().add(1e-5, 1.9, 0.75).add_belt(110, 1e-7, 0.6, 2.5, 0.05).particles());
+  simulation.run_until(30 * year);
+  EXPECT_EQ(simulation.integrator(), Integrator::wh);
+  EXPECT_LT(std::abs(simulation.drift().energy), 1e-6);
+}
+
 TEST(Swarm, ForcesActOnPlanetsAndSmallBodies) {
   Stepping stepping;
   stepping.forces = {parse_force("relativity:c=1500"),

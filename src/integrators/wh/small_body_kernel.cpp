@@ -109,6 +109,7 @@ class Block {
 
   // Simpson's rule errs by dt^5 / 2880 times the fourth derivative of a force. That derivative is
   // about 60 times the force over the fourth power of the time in which the pair turns by a radian.
+  // The term of second order in the kicks is dt^3 / 36 times the force and its tide.
   template <std::size_t node>
   void kick(double weight) {
     constexpr double error_factor = 60.0 / 2880;
@@ -128,7 +129,7 @@ class Block {
         if constexpr (node == 1) {
           const Lanes3 u = spread(planet.velocity) - v_[k];
           const Lanes turn2 = (dot(u, u) * per_s2 + factor) * dt2;
-          error += pull * turn2 * turn2;
+          error += pull * (turn2 * turn2 + factor * (dt2 * 4 / 3));
           // A softening makes the distance seem larger than it is.
           room = minimum(room, room_beyond(planet.reach * per_s + (s2 - d2) * per_s2, turn2));
         }

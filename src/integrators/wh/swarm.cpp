@@ -72,7 +72,8 @@ class Swarm final : public Scheme {
 
   void save(StepperMemory& memory) const override {
     exact_->save(memory);
-    for_each_number(*this, [&](const char* name, double value) { memory.numbers[name] = value; });
+    for_each_number(*this,
+                    [&](const std::string& name, double value) { memory.numbers[name] = value; });
     if (companions_.empty()) return;
     std::vector<double>& leaders = memory.columns["companion_group"];
     leaders.assign(count_, -1);
@@ -83,7 +84,10 @@ class Swarm final : public Scheme {
 
   void restore(const StepperMemory& memory, System& system) override {
     exact_->restore(memory, system);
-    for_each_number(*this, [&](const char* name, double& value) { value = memory.number(name); });
+    if (memory.number("map_step") == 0) return;
+    plan_.major_changeovers.resize(split_.majors.size());
+    for_each_number(*this,
+                    [&](const std::string& name, double& value) { value = memory.number(name); });
     if (!(plan_.dt >= 0) || (options_.dt && plan_.dt != *options_.dt)) plan_ = {};
     if (memory.columns.count("companion_group") == 0) return;
     const std::vector<double>& leaders = memory.column("companion_group");
@@ -100,7 +104,9 @@ class Swarm final : public Scheme {
   template <class Self, class Use>
   static void for_each_number(Self& self, const Use& use) {
     use("map_step", self.plan_.dt), use("kick_interval", self.plan_.interval);
-    use("changeover", self.plan_.changeover), use("negligible_distance", self.plan_.negligible);
+    use("changeover", self.plan_.changeover);
+    for (std::size_t k = 0; k < self.plan_.major_changeovers.size(); ++k)
+      use("changeover_" + std::to_string(k), self.plan_.major_changeovers[k]);
     use("swarm_length", self.plan_.length), use("plan_age", self.age_);
     use("time_since_kick", self.since_kick_), use("opening_kick", self.opening_kick_);
     use("force_step", self.force_step_), use("least_force_step", self.least_force_step_);
@@ -113,7 +119,11 @@ class Swarm final : public Scheme {
     age_ = 0;
     force_step_ = std::exchange(least_force_step_, 0);
     if (is_near(fresh.dt, plan_.dt) && is_near(fresh.interval, plan_.interval) &&
-        is_near(fresh.changeover, plan_.changeover)) {
+        is_near(fresh.changeover, plan_.changeover) &&
+        std::equal(
+            fresh.major_changeovers.begin(), fresh.major_changeovers.end(),
+            plan_.major_changeovers.begin(), plan_.major_changeovers.end(),
+            [](double wanted, double used) { return wanted <= 2 * used && used <= 4 * wanted; })) {
       return;
     }
     plan_ = fresh;

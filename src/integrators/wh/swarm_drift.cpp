@@ -69,7 +69,7 @@ void SwarmDrift::follow_core(const Particles& particles, const CloseGroup& small
   track_.bodies = core_.members;
   for (const std::uint32_t row : small.rows) core_.members.push_back(member(particles, row));
   for (std::uint32_t j = 0; j < majors; ++j) {
-    const std::optional<Changeover> changeover = plan_.changeover_for(core_.members[j].gm);
+    const std::optional<Changeover> changeover = plan_.on_major(j);
     for (std::uint32_t i = j + 1; i < core_.members.size(); ++i)
       core_.links.push_back({j, i, i < majors ? std::nullopt : changeover, std::nullopt});
   }
@@ -87,10 +87,14 @@ SmallBodyStep SwarmDrift::describe_step(const Particles& particles) const {
                    values[3 * j + 2] - values[2]};
   };
   const Law law = options_.physics.law;
-  const auto reach_of = [&](const Member& body) {
+  // Within its Hill sphere a planet is no mere perturbation.
+  const auto reach_of = [&](std::size_t j) {
+    const Member& body = track_.bodies[j];
+    const double hill =
+        distance(body.position, {}) * std::cbrt(body.gm / (3 * track_.bodies[0].gm));
     return std::max({body.radius + largest_radius_, options_.contacts.encounter_distance,
                      KernelSoftening(law, std::max(body.softening, largest_softening_)).support,
-                     plan_.changeover_for(body.gm).outer});
+                     plan_.on_major(j).outer, hill});
   };
 
   const Member &star = track_.bodies[0], &later = core_.members[0];
@@ -100,7 +104,7 @@ SmallBodyStep SwarmDrift::describe_step(const Particles& particles) const {
                      {},
                      star.gm,
                      KernelSoftening(law, star.softening).plummer2,
-                     reach_of(star),
+                     reach_of(0),
                      {},
                      1 / (plan_.length * plan_.length),
                      small_body_tolerance(options_),
@@ -119,7 +123,7 @@ SmallBodyStep SwarmDrift::describe_step(const Particles& particles) const {
          in_middle(v, j),
          planet.gm,
          KernelSoftening(law, planet.softening).plummer2,
-         reach_of(planet)});
+         reach_of(j)});
     const Softening<double> softening(law, std::max(planet.softening, star.softening));
     step.star_kick[1] = plus(
         step.star_kick[1], planet.gm * softening.factor(dot(middle, middle)) * dt_ * 2 / 3, middle);

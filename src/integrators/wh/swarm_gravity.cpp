@@ -37,7 +37,7 @@ void SwarmGravity::compute_field(System& system) {
   const Physics& physics = options_.physics;
   system.pool().for_each(split_.majors.size(), [&](std::size_t k, std::size_t /*worker*/) {
     const std::uint32_t j = split_.majors[k];
-    const Vector3 pull = far_pull_on(particles, j, split_, plan_, physics);
+    const Vector3 pull = far_pull_on(particles, k, split_, plan_, physics);
     for (std::size_t axis = 0; axis < static_cast<std::size_t>(particles.dim); ++axis)
       field_.acceleration[axis][j] = pull[axis];
   });

@@ -84,15 +84,16 @@ class Survey {
     return dt;
   }
 
-  // The typical speed of a small body against a circular orbit in the swarm's plane.
-  double dispersion() const {
-    Vector3 pole{};
-    for (const std::uint32_t i : sample_) pole = plus(pole, 1 / length(x(i)), cross(x(i), v(i)));
-    return quantile(0.5, [&](std::uint32_t i) {
-      const Vector3 ahead = cross(pole, x(i));
-      if (length(ahead) == 0) return length(v(i));
-      return length(plus(v(i), -speed_at(length(x(i))) / length(ahead), ahead));
-    });
+  // A body's speed against a circular orbit in the swarm's plane.
+  double excess_speed(std::uint32_t i, const Vector3& pole) const {
+    const Vector3 ahead = cross(pole, x(i));
+    if (length(ahead) == 0) return length(v(i));
+    return length(plus(v(i), -speed_at(length(x(i))) / length(ahead), ahead));
+  }
+  Vector3 pole() const {
+    Vector3 sum{};
+    for (const std::uint32_t i : sample_) sum = plus(sum, 1 / length(x(i)), cross(x(i), v(i)));
+    return sum;
   }
 
   // A quarter of the small bodies are nearer than this to one that has mass.
@@ -129,7 +130,10 @@ void plan_gravity(SwarmPlan& plan, const Survey& survey, const Particles& partic
                   const MassSplit& split, const StepOptions& options) {
   const double G = options.physics.G, gm = G * split.heaviest_small;
   const double inner = survey.radius(0.25), speed = survey.speed_at(inner);
-  const double spacing = survey.spacing(), dispersion = survey.dispersion();
+  const Vector3 pole = survey.pole();
+  const double spacing = survey.spacing();
+  const double dispersion =
+      survey.quantile(0.5, [&](std::uint32_t i) { return survey.excess_speed(i, pole); });
   const double hill =
       inner * std::cbrt(split.heaviest_small / (3 * particles.mass[split.majors[0]]));
   const double pull = gm / (spacing * spacing) + G * split.small_mass / (4 * inner * inner);
@@ -138,9 +142,22 @@ void plan_gravity(SwarmPlan& plan, const Survey& survey, const Particles& partic
   // A pair should take some steps to cross the changeover radius, but groups must stay small.
   const auto set_radii = [&] {
     plan.interval = light_interval >= 2 * plan.dt ? light_interval : plan.dt;
-    plan.negligible = std::max(3 * hill, std::sqrt(gm * plan.interval / (light_kick * speed)));
+    const double negligible =
+        std::max(3 * hill, std::sqrt(gm * plan.interval / (light_kick * speed)));
     plan.changeover =
-        std::max(3 * hill, std::min({2.5 * dispersion * plan.interval, plan.negligible, spacing}));
+        std::max(3 * hill, std::min({2.5 * dispersion * plan.interval, negligible, spacing}));
+    // The planets must be held better. At their radius a small body turns around them by 0.3
+    // radians between two kicks, whether it orbits them or flies by. The excess speed of an
+    // eccentric planet may be twice what it is now.
+    for (std::size_t k = 0; k < split.majors.size(); ++k) {
+      const std::uint32_t j = split.majors[k];
+      const double time = plan.interval / 0.3;
+      const double excess =
+          k == 0 ? 0 : survey.excess_speed(j, pole) / survey.speed_at(length(survey.x(j)));
+      const double flyby = std::min((dispersion + 2 * excess * speed) * 1.5 * time, 0.4 * inner);
+      const double orbit = std::cbrt(G * particles.mass[j] * time * time);
+      plan.major_changeovers[k] = std::min(negligible, std::max({plan.changeover, flyby, orbit}));
+    }
   };
   set_radii();
   if (options.dt || plan.is_light()) return;
@@ -148,10 +165,10 @@ void plan_gravity(SwarmPlan& plan, const Survey& survey, const Particles& partic
   const double shortest = plan.dt / 4, h = plan.changeover;
   double dt = std::max(h / (2.5 * dispersion), swarm_tolerance * speed * h * h / gm);
   // The kicks on a planet are a trapezoid rule, which errs by dt^2 / 12 times their rate of change.
-  const Vector3 on_star = far_pull_on(particles, split.majors[0], split, plan, options.physics);
+  const Vector3 on_star = far_pull_on(particles, 0, split, plan, options.physics);
   for (std::size_t k = 1; k < split.majors.size(); ++k) {
     const std::uint32_t j = split.majors[k];
-    const double rate = distance(far_pull_on(particles, j, split, plan, options.physics), on_star) /
+    const double rate = distance(far_pull_on(particles, k, split, plan, options.physics), on_star) /
                         survey.timescale(j);
     dt = std::min(dt,
                   std::sqrt(12 * planet_tolerance * survey.speed_at(length(survey.x(j))) / rate));
@@ -176,17 +193,10 @@ MassSplit::MassSplit(const Particles& particles) {
   }
 }
 
-// At the outer radius a small body turns around the mass by 0.3 radians between two kicks, and at
-// the inner by 0.75. The kicks would take any faster orbit for a slow one.
-Changeover SwarmPlan::changeover_for(double gm) const {
-  const double time = interval / 0.3;
-  const double outer = std::min(negligible, std::max(changeover, std::cbrt(gm * time * time)));
-  return {0.55 * outer, outer};
-}
-
-Vector3 far_pull_on(const Particles& particles, std::uint32_t major, const MassSplit& split,
+Vector3 far_pull_on(const Particles& particles, std::size_t k, const MassSplit& split,
                     const SwarmPlan& plan, const Physics& physics) {
-  const Changeover changeover = plan.changeover_for(physics.G * particles.mass[major]);
+  const Changeover changeover = plan.on_major(k);
+  const std::uint32_t major = split.majors[k];
   const Vector3 here = vector_at(particles.position, major);
   Vector3 sum{};
   for (std::uint32_t i = 0; i < particles.size(); ++i) {
@@ -216,6 +226,7 @@ SwarmPlan plan_swarm(const Particles& particles, const MassSplit& split,
                                      small_body_tolerance(options));
   if (!(plan.dt > 0)) throw StepUnderflow();
   plan.interval = plan.dt;
+  plan.major_changeovers.resize(split.majors.size());
   if (split.small_mass > 0) plan_gravity(plan, survey, particles, split, options);
   return plan;
 }

@@ -26,18 +26,20 @@ struct SwarmPlan {
   bool is_light() const { return interval > dt; }
   // A tight binary gets no kicks from within.
   Changeover between_small_bodies() const { return {changeover / 10, changeover}; }
-  // That for a small body's pull on the star or on a planet.
-  Changeover changeover_for(double gm) const;
+  // That for a small body's pull on the star or a planet, by its place in MassSplit::majors.
+  Changeover on_major(std::size_t k) const {
+    return {0.55 * major_changeovers[k], major_changeovers[k]};
+  }
 
   double dt = 0;
   double interval = 0;    // between the kicks by the small bodies' gravity
   double changeover = 0;  // the radius for two small bodies
-  double negligible = 0;  // beyond this distance, a kick by one of them hardly matters
   double length = 0;      // a typical distance from the star
+  std::vector<double> major_changeovers;
 };
 
-// The acceleration of the star or a planet by the far part of the small bodies' gravity.
-Vector3 far_pull_on(const Particles& particles, std::uint32_t major, const MassSplit& split,
+// The acceleration of the major body k by the far part of the small bodies' gravity.
+Vector3 far_pull_on(const Particles& particles, std::size_t k, const MassSplit& split,
                     const SwarmPlan& plan, const Physics& physics);
 
 // The error that a small body's step may have, as a share of its circular speed.
