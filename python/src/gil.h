@@ -6,6 +6,7 @@
 
 #include <chrono>
 #include <exception>
+#include <utility>
 
 #include "interruption.h"
 
@@ -62,7 +63,10 @@ class Period {
   explicit Period(double seconds) : length_(seconds) {}
 
   bool has_passed() {
+    if (calls_to_skip_ > 0) return --calls_to_skip_, false;
     const Clock::time_point now = Clock::now();
+    // Reading the clock after every step would slow a run of a few bodies.
+    if (now - std::exchange(last_call_, now) < std::chrono::microseconds(30)) calls_to_skip_ = 15;
     if (now - start_ < length_) return false;
     start_ = now;
     return true;
@@ -71,7 +75,8 @@ class Period {
  private:
   using Clock = std::chrono::steady_clock;
   std::chrono::duration<double> length_;
-  Clock::time_point start_ = Clock::now();
+  Clock::time_point start_ = Clock::now(), last_call_;
+  int calls_to_skip_ = 0;
 };
 
 // Runs Python's signal handlers now and then, and throws what they raise.

@@ -47,8 +47,9 @@ void SelfCheck::observe(std::uint64_t step, bool is_last, bool has_snapshot) {
                       (is_fixed_ && step % check_every_ == 0 && !is_last);
   // No step follows the last, so its forces may be ones that nobody needs.
   if (is_last && !is_due && !domain_.system().has_field()) return;
+  if (!is_fixed_ && !is_due) return;
   const std::optional<double> promise = promised_accuracy(solver_, domain_.method());
-  if (!is_fixed_ && (!is_due || promise || domain_.method() == Method::direct)) return;
+  if (!is_fixed_ && (promise || domain_.method() == Method::direct)) return;
 
   const auto warn = [&](const std::optional<std::string>& warning) {
     if (warning) warnings_.push_back("at step " + std::to_string(step) + ", " + *warning);

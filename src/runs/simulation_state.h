@@ -102,6 +102,7 @@ struct Simulation::State {
   std::vector<std::string> warnings;
   std::size_t warnings_told = 0;
   PhaseTimes times;
+  RepeatTimer step_timer;
   double seconds_reading = 0;
   // The latest check of the energy.
   std::uint64_t checked_step = 0;

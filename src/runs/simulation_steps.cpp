@@ -120,7 +120,6 @@ void Simulation::State::take_step(double aim, bool is_single) {
   const IntegratorRow& integrator = row_of(settings.integrator);
   const double direction = aim < stepper->time() ? -1 : 1;
   System& system = domain.system();
-  const Stopwatch watch;
   const double forces_before = system.seconds_in_forces;
   latest_totals.reset();
   const bool has_batches = integrator.has(IntegratorRow::takes_steps_in_batches);
@@ -135,13 +134,14 @@ void Simulation::State::take_step(double aim, bool is_single) {
     stepper->synchronise_within(span);
   }
   stepper->aim_at(aim);
-  stepper->step(system);
+  if (has_batches) step_timer = {};  // a batch may follow a single step
+  const double seconds = step_timer.seconds_of([&] { stepper->step(system); });
   status.step = stepper->steps();
   status.time = stepper->time();
   status.is_synchronised = stepper->is_synchronised();
   status.was_stopped = true;  // nothing has been written beyond this step
 
-  const double seconds = watch.seconds(), in_forces = system.seconds_in_forces - forces_before;
+  const double in_forces = system.seconds_in_forces - forces_before;
   times.forces += in_forces;
   times.moving += seconds - in_forces;
   seconds_stepping_since_check += seconds;

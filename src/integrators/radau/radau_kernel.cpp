@@ -64,7 +64,7 @@ template <Isa isa>
 template <Isa isa>
 [[gnu::flatten]] double displace(const Trial& trial, double* correction, std::size_t begin,
                                  std::size_t end) {
-  const Nodes table = nodes();
+  const Nodes& table = nodes();
   const Trial own = trial;
   const SamplePack time = load_samples(table.time);
   V reach{};
@@ -90,15 +90,16 @@ template <Isa isa>
 template <Isa isa>
 [[gnu::flatten]] void expand(const Trial& trial, Samples* series, Sizes* sizes, double scale,
                              std::size_t begin, std::size_t end) {
-  Nodes table = nodes();
-  table.taylor[0] = {{1}};  // the others multiply differences from a_0, which round less
+  Samples taylor[node_count] = {
+      {{1}}};  // the others multiply differences from a_0, which round less
+  std::copy_n(nodes().taylor + 1, node_count - 1, taylor + 1);
   const Trial own = trial;
   for (std::size_t i = begin; i < end; ++i) {
     SamplePack squares{}, change{};
     for (std::size_t c = i * own.dim; c < (i + 1) * own.dim; ++c) {
       const double* a = own.acceleration[c].at;
       const SamplePack terms =
-          combine(table.taylor, [a](std::size_t j) { return j == 0 ? a[0] : a[j] - a[0]; });
+          combine(taylor, [a](std::size_t j) { return j == 0 ? a[0] : a[j] - a[0]; });
       store_samples(series[c], terms);
       squares = squares + (terms * scale) * (terms * scale);
       change = change + each_row(load_samples(own.acceleration[c]) - a[0], magnitude);
