@@ -66,7 +66,7 @@ class Period {
     if (calls_to_skip_ > 0) return --calls_to_skip_, false;
     const Clock::time_point now = Clock::now();
     // Reading the clock after every step would slow a run of a few bodies.
-    if (now - std::exchange(last_call_, now) < std::chrono::microseconds(30)) calls_to_skip_ = 15;
+    if (now - std::exchange(last_call_, now) < length_ / 3000) calls_to_skip_ = 15;
     if (now - start_ < length_) return false;
     start_ = now;
     return true;

@@ -39,7 +39,7 @@ std::unique_ptr<Simulation::State> new_state(ParticleReader& input, const RunSet
   state->input_path = input.path();
   state->load(input);
   state->choose_integrator();
-  state->watch_sizes();
+  if (state->watch_sizes()) state->refuse_overlaps();
   state->start({});
   ranks.together([&] {
     const MovingBodies bodies = moving_bodies(state->domain.particles());

@@ -4,6 +4,7 @@
 #include "events/ledger.h"
 #include "forces/description.h"
 #include "formats/contents.h"
+#include "integrators/encounters/straight_contacts.h"
 #include "integrators/table.h"
 #include "interruption.h"
 #include "runs/simulation_state.h"
@@ -84,6 +85,21 @@ bool Simulation::State::watch_sizes() {
   return has_sizes && !is_named;
 }
 
+// The column may then be no size at all, and a run would remove every tracer within it.
+void Simulation::State::refuse_overlaps() {
+  const ContactRule sizes{contact_rule_of(status.settings.events).has_sizes};
+  if (sizes.is_empty()) return;
+  ThreadPool pool(1);
+  const Particles& particles = domain.particles();
+  const auto [halt, fallen] = find_straight_contacts(pool, particles.position, particles, sizes);
+  const std::optional<Contact> contact = fallen.empty() ? halt.contact : fallen[0].contact;
+  if (!contact) return;
+  const EventRecord pair = record_of(domain, *contact, "", status.time);
+  throw Error("by their radii, bodies " + label_of(pair.id, pair.name) + " and " +
+              label_of(pair.other_id.value_or(0), pair.other_name) +
+              " overlap at the start; give --collisions merge or ignore");
+}
+
 void Simulation::State::act_on_contacts(std::vector<Contact> contacts) {
   const Particles& now = domain.particles();
   const ContactRule rule = contact_rule_of(status.settings.events);
@@ -137,7 +153,7 @@ Rows Simulation::State::remove_fallen(std::vector<Contact> fallen) {
   const bool is_first = std::none_of(events.begin(), events.end(), [](const EventRecord& event) {
     return event.kind == "infall";
   });
-  if (is_first && status.settings.events.empty()) {
+  if (is_first && !contact_rule_of(status.settings.events).merges) {
     const EventRecord& record = records[0];
     warnings.push_back("at time " + time_text(record.time) + " the tracer " +
                        label_of(record.id, record.name) + " fell into " +

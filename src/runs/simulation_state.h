@@ -73,6 +73,7 @@ struct Simulation::State {
 
   // Returns whether it has added an event.
   bool watch_sizes();
+  void refuse_overlaps();
   void act_on_contacts(std::vector<Contact> contacts);
   Rows remove_fallen(std::vector<Contact> fallen);
   void merge(const Contact& contact);

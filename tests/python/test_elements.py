@@ -35,7 +35,7 @@ def test_quantities_and_a_run_of_a_quarter_year():
     earth = gn.from_elements(star=1 * u.Msun, masses=0 * u.kg, a=1 * u.au, M=90 * u.deg,
                              radius=[1 * u.au, 149597870.7 * u.m], names=["Sun", "Earth"])
     assert_allclose(earth.radius, [1, 1e-3])
-    simulation = gn.Simulation(earth)
+    simulation = gn.Simulation(earth, collisions="ignore")
     simulation.run(until=365.256898 / 4 * u.day)
     orbits = simulation.particles.elements()
     assert_allclose([orbits.mean_longitude[0], orbits.e.max()], [np.pi, 0], atol=1e-8)

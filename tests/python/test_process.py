@@ -87,7 +87,8 @@ def test_the_stub_declares_what_the_extension_has():
     stub = declared(ast.parse((ROOT / "python/galsim_nbody/_core.pyi").read_text()).body)
     assert public(stub) == public(vars(_core))
     for name, node in stub.items():
-        if isinstance(node, ast.ClassDef):
+        # An exception gets its attributes as it is raised.
+        if isinstance(node, ast.ClassDef) and not issubclass(getattr(_core, name), Exception):
             assert public(declared(node.body)) == public(vars(getattr(_core, name)))
 
 

@@ -230,10 +230,11 @@ def test_the_bar_in_a_notebook(capsys, monkeypatch):
     assert "100%" in capsys.readouterr().err
 
 
-def test_many_tracers_around_one_mass_get_radau():
+def test_many_tracers_around_one_mass_get_wh_and_a_few_radau():
     positions = np.random.default_rng(1).normal(size=(30_000, 3))
     masses = np.r_[1.0, np.zeros(len(positions) - 1)]
     bodies = gn.Particles(positions, 0 * positions, masses)
-    assert gn.Simulation(bodies).integrator == "radau"
+    assert gn.Simulation(bodies).integrator == "wh"
+    assert gn.Simulation(bodies[:100]).integrator == "radau"
     with pytest.warns(UserWarning, match="total energy cannot show"):
-        gn.Simulation(bodies, method="fmm")
+        gn.Simulation(bodies[:100], method="fmm")
