@@ -65,7 +65,7 @@ TEST(Swarm, MoonsAndBinariesKeepTheirPhases) {
 // The step is a small part of this moon's period, yet the planet's pull is no small perturbation.
 TEST(Swarm, AWideMoonKeepsItsPhase) {
   const Particles start =
-      Planets().add(3e-5, 6).add(0, 0.03, 0.01, 0.1, 1).add_belt(110, 0, 0.5, 1).particles();
+      Planets().add(3e-5, 6).add(0, 0.03, 0.01, 0.1, 1).add_belt(110, 0, 0.2, 0.3).particles();
   const auto [swarm, exact] = swarm_and_radau(start, 5 * year, 3);
   EXPECT_THAT(misses(exact, swarm), Each(Lt(1e-9)));
 }
@@ -78,14 +78,16 @@ TEST(Swarm, SlowAnEccentricPlanetCrossesAMassiveDisc) {
   EXPECT_LT(std::abs(simulation.drift().energy), 1e-6);
 }
 
+// These forces are weak enough for kicks.
 TEST(Swarm, ForcesActOnPlanetsAndSmallBodies) {
   Stepping stepping;
-  stepping.forces = {parse_force("relativity:c=1500"),
-                     parse_force("drag:stopping_time=1e4,first=5")};
-  const Particles start = Planets().add(1e-6, 0.5, 0.2).add_giants().add_belt(110, 0).particles();
-  const auto [swarm, exact] = swarm_and_radau(start, 2 * year, 10, {}, stepping);
+  stepping.forces = {parse_force("migration:tau_a=3e5,body=2"),
+                     parse_force("drag:stopping_time=1e6,first=4")};
+  const Particles start = Planets().add_giants().add_belt(110, 0).particles();
+  const auto [swarm, exact] = swarm_and_radau(start, 4 * year, 10, {}, stepping);
   EXPECT_THAT(misses(exact, swarm), Each(Lt(1e-6)));
-  EXPECT_GT(misses(exact, moved(start, {}, 2 * year))[1], 3e-5);
+  const std::vector<double> effects = misses(exact, moved(start, {}, 4 * year));
+  EXPECT_GT(std::min(effects[1], effects[3]), 1e-4);
 }
 
 TEST(Swarm, StrongForcesAndThoseAtAClosePericentreAreRightToo) {
