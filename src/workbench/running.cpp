@@ -172,6 +172,7 @@ int supervise(const Arguments& arguments, Domain& domain, const RunSettings& set
   hooks.should_stop = [wall_time] {
     return should_stop() || (wall_time < HUGE_VAL && since_start.seconds() >= wall_time);
   };
+  hooks.sees_every_step = arguments.has("--window");
   hooks.warn = [](const std::string& warning) { print_note("gal: %s\n", warning.c_str()); };
   Checkpoint run;  // as it is planned
   hooks.started = [&](const Simulation& simulation) {

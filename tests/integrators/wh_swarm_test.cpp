@@ -78,6 +78,19 @@ TEST(Swarm, SlowAnEccentricPlanetCrossesAMassiveDisc) {
   EXPECT_LT(std::abs(simulation.drift().energy), 1e-6);
 }
 
+// The two are on one circular orbit in opposite senses, and miss each other by 1e-6.
+TEST(Swarm, AFastFlybyOfTwoLightBodiesDeflectsThem) {
+  Particles start = Planets().add(1e-13, 2).add(1e-13, 2).add_belt(110, 1e-13).particles();
+  const Vector3 x = vector_at(start.position, 0), v = vector_at(start.velocity, 0);
+  set_vector(start.position, 1, plus(x, 1, {2, 0, 0}));
+  set_vector(start.position, 2, plus(x, 1, {-2, 0, 0}));
+  set_vector(start.velocity, 1, plus(v, std::sqrt(0.5), {0, 1, 0}));
+  set_vector(start.velocity, 2, plus(v, std::sqrt(0.5), {0, 1, 5e-7}));
+  // By the impulse approximation, each gains 2 G m / (b u) towards the other.
+  const Particles end = moved(start, {}, M_PI * std::sqrt(2) + 0.01);
+  EXPECT_NEAR(end.velocity[2][1] - end.velocity[2][0], 2e-13 / (1e-6 * std::sqrt(2)), 1e-9);
+}
+
 // These forces are weak enough for kicks.
 TEST(Swarm, ForcesActOnPlanetsAndSmallBodies) {
   Stepping stepping;

@@ -72,7 +72,8 @@ class FewPlanets final : public Scheme {
     for (const double row : stored) {
       if (row >= 0 && row < double(particles.size())) order.push_back(std::uint32_t(row));
     }
-    if (order.size() != particles.size() || order.size() < 2 || dt_ == 0)
+    if (order.size() != particles.size() || order.size() < 2 || order.size() > max_planets + 1 ||
+        dt_ == 0)
       throw Error("the integrator's jacobi_order is damaged");
     chain_.arrange(particles, order, unit);
     state_ = chain_.state_of(particles, 0);
@@ -110,10 +111,11 @@ class FewPlanets final : public Scheme {
   }
 
   // An encounter is what turns faster than the orbits for which the step was meant.
-  void choose_step(const JacobiState& state, double direction) {
+  void choose_step(const JacobiState& state, double direction, bool may_grow) {
     const JacobiChain::Pace pace = chain_.pace_of(state, accuracy_);
     const double wanted = fixed_.value_or(pace.step), old = std::abs(dt_);
-    if ((wanted > old / 2 && wanted < 2 * old) || !(wanted > 0 && std::isfinite(wanted))) return;
+    const bool is_due = old == 0 || wanted < old / 1.5 || (may_grow && wanted > 2 * old);
+    if (!is_due || !(wanted > 0 && std::isfinite(wanted))) return;
     start_grid(state.time, std::copysign(wanted, direction));
     turn_ = std::clamp(1.25 * wanted / pace.fastest_orbit, 0.25, 0.8);
     set_limits();
@@ -137,10 +139,12 @@ class FewPlanets final : public Scheme {
     for (const Nearness nearness : {Nearness::semi_major_axis, Nearness::distance}) {
       chain_.arrange(particles, nearness);
       state_ = chain_.state_of(particles, system.time);
-      // Within an encounter the orbits say little of the step, and a corrector would not converge.
-      if (dt_ == 0) choose_step(state_, left);
+      // Within an encounter a corrector would not converge, and the orbits say little of the step.
+      // It may shrink all the same, or a planet that has moved inwards would keep the map off.
+      if (dt_ == 0 || nearness == Nearness::semi_major_axis)
+        choose_step(state_, left, /*may_grow=*/false);
       if (dt_ == 0 || !is_safe(state_)) continue;
-      choose_step(state_, left);
+      choose_step(state_, left, /*may_grow=*/true);
       is_mapped_ = is_safe(state_);
       if (is_mapped_) return to_map(state_, dt_);
     }

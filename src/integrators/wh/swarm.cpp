@@ -109,6 +109,7 @@ class Swarm final : public Scheme {
       use("changeover_" + std::to_string(k), self.plan_.major_changeovers[k]);
     use("swarm_length", self.plan_.length), use("plan_age", self.age_);
     use("time_since_kick", self.since_kick_), use("opening_kick", self.opening_kick_);
+    use("flyby_distance", self.plan_.flyby);
     use("force_step", self.force_step_), use("least_force_step", self.least_force_step_);
   }
 
@@ -214,8 +215,8 @@ class Swarm final : public Scheme {
     return {};
   }
 
-  // Light bodies deflect each other only if they stay together, as a binary does. Such companions
-  // are looked for at each kick, and are followed until the next.
+  // Light bodies deflect each other only in a very close flyby, or if they stay together as a
+  // binary does. Such companions are looked for at each kick, and are followed until the next.
   std::vector<RowPair> close_pairs(System& system, bool opens, double dt) {
     if (!plan_.is_light()) return drift_.find_pairs(system, plan_.changeover);
     const Particles& particles = system.particles();
@@ -236,8 +237,8 @@ class Swarm final : public Scheme {
       companions_ = all_pairs_within(slow);
     }
     std::vector<RowPair> pairs = companions_;
-    if (options_.contacts.is_empty()) return pairs;
-    for (const RowPair& pair : drift_.find_pairs(system, 0)) pairs.push_back(pair);
+    if (options_.contacts.is_empty() && plan_.flyby == 0) return pairs;
+    for (const RowPair& pair : drift_.find_pairs(system, plan_.flyby)) pairs.push_back(pair);
     sort_without_repeats(pairs);
     return pairs;
   }

@@ -160,6 +160,10 @@ void plan_gravity(SwarmPlan& plan, const Survey& survey, const Particles& partic
     }
   };
   set_radii();
+  // Two rocks of 1e-14 of the star's mass must nearly touch to change their speeds by 1e-6, and
+  // for lighter ones that is not worth a search in every step.
+  if (split.heaviest_small > 1e-14 * particles.mass[split.majors[0]])
+    plan.flyby = std::min(plan.changeover, 2 * gm / (dispersion * swarm_tolerance * speed));
   if (options.dt || plan.is_light()) return;
 
   const double shortest = plan.dt / 4, h = plan.changeover;

@@ -34,6 +34,7 @@ struct SwarmPlan {
   double dt = 0;
   double interval = 0;    // between the kicks by the small bodies' gravity
   double changeover = 0;  // the radius for two small bodies
+  double flyby = 0;       // light bodies that pass within this distance deflect each other
   double length = 0;      // a typical distance from the star
   std::vector<double> major_changeovers;
 };
