@@ -83,8 +83,10 @@ UNWATCHED := $(foreach isa,$(OTHER_ISAS),%.$(isa).o) \
 $(addprefix build/tsan/,$(UNWATCHED)): override CXXFLAGS = $(PLAIN_CXXFLAGS)
 
 # Each copy of these is slow to compile with AddressSanitizer, so it too sees only one.
-$(foreach kernel,p2p classic/classic fmm/expansion fmm/m2l,$(foreach isa,$(OTHER_ISAS), \
-  build/asan/src/forces/$(kernel)_kernel.$(isa).o)): override CXXFLAGS = $(PLAIN_CXXFLAGS)
+SLOW_TO_SANITIZE := $(addprefix forces/,p2p classic/classic fmm/expansion fmm/m2l) \
+  $(addprefix integrators/,wh/jacobi wh/small_body encounters/follow)
+$(foreach kernel,$(SLOW_TO_SANITIZE),$(foreach isa,$(OTHER_ISAS), \
+  build/asan/src/$(kernel)_kernel.$(isa).o)): override CXXFLAGS = $(PLAIN_CXXFLAGS)
 
 # FILES limits it to those files.
 lint:

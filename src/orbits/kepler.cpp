@@ -59,7 +59,7 @@ void kepler_drift(Vector3& position, Vector3& velocity, double mu, double dt) {
   const Stiefel at(beta, sign * universal_anomaly(r, sign * eta, zeta, beta, sign * dt));
 
   // Gauss's f and g, less what is 1 for a short drift, so that rounding has no bias (Rein and
-  // Tamayo 2015, MNRAS 452, 376, section 2.4).
+  // Tamayo 2015, MNRAS 452, 376).
   const double new_r = r + eta * at.g1 + zeta * at.g2;
   const double f = -mu * at.g2 / r, g = dt - mu * at.g3;
   const double f_dot = -mu * at.g1 / (r * new_r), g_dot = -mu * at.g2 / new_r;

@@ -34,7 +34,7 @@ TEST(Tracers, ReturnOnKeplersEllipsesOfEveryShape) {
       start.position[0][i] = 1 + e;
       start.velocity[1][i] = std::sqrt((1 - e) / (1 + e));
     }
-    for (const double time : {20 * pi, -20 * pi}) {
+    for (const double time : {20 * M_PI, -20 * M_PI}) {
       Simulation simulation(start, {}, in_fields({"point:mass=1"}));
       simulation.run_until(time);
       EXPECT_EQ(simulation.integrator(), Integrator::block);
