@@ -17,8 +17,7 @@ void add_particle(Totals& totals, const Particles& particles, std::size_t i) {
     r[axis] = particles.position[axis][i];
     v[axis] = particles.velocity[axis][i];
   }
-  const Vector3 spin{r[1] * v[2] - r[2] * v[1], r[2] * v[0] - r[0] * v[2],
-                     r[0] * v[1] - r[1] * v[0]};
+  const Vector3 spin = cross(r, v);
   const double mass = particles.mass[i];
   for (std::size_t axis = 0; axis < 3; ++axis) {
     totals.kinetic += mass * v[axis] * v[axis] / 2;

@@ -11,6 +11,8 @@
 namespace galsim {
 
 constexpr std::size_t most_heavy_bodies = 33;
+// One of those counts as a planet if it outweighs all the other bodies by more than this factor.
+constexpr double planet_over_small = 10;
 
 // Up to `count` bodies with a positive mass, from the heaviest down.
 std::vector<std::uint32_t> heaviest_rows(const Bodies& bodies, std::size_t count);

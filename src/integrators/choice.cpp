@@ -92,7 +92,7 @@ bool is_swarm(const MassCensus& census, const Stepping& stepping, const SolverOp
   const double next = heaviest.size() > most_heavy_bodies ? heaviest[most_heavy_bodies].mass : 0;
   double small = census.total();
   for (const Body& body : heaviest) {
-    const bool is_planet = body.mass > 10 * next;
+    const bool is_planet = body.mass > planet_over_small * next;
     if (!is_planet && body.mass > 1e-6 * star) return false;
     small -= is_planet ? body.mass : 0;
   }

@@ -5,25 +5,14 @@
 #include <algorithm>
 #include <cmath>
 
+#include "data/vector3.h"
 #include "galsim_error.h"
 #include "text/words.h"
 
 namespace galsim {
 namespace {
 
-using Cartesian = std::array<double, 3>;
-
 constexpr double half_turn = 3.14159265358979323846, whole_turn = 2 * half_turn;
-
-double inner_product(const Cartesian& a, const Cartesian& b) {
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
-
-Cartesian vector_product(const Cartesian& a, const Cartesian& b) {
-  return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
-}
-
-double magnitude(const Cartesian& v) { return std::hypot(v[0], v[1], v[2]); }
 
 // An angle that is 0 but for rounding must not come out as 2 pi.
 double within_one_turn(double angle) {
@@ -85,8 +74,8 @@ RelativeState state_in_plane(const Elements& elements, double mu) {
 void turn_about(std::size_t axis, double angle, RelativeState& state) {
   const std::size_t i = (axis + 1) % 3, j = (axis + 2) % 3;
   const double cosine = std::cos(angle), sine = std::sin(angle);
-  for (Cartesian* vector : {&state.position, &state.velocity}) {
-    const Cartesian old = *vector;
+  for (Vector3* vector : {&state.position, &state.velocity}) {
+    const Vector3 old = *vector;
     (*vector)[i] = cosine * old[i] - sine * old[j];
     (*vector)[j] = sine * old[i] + cosine * old[j];
   }
@@ -99,11 +88,11 @@ void require_attraction(double mu) {
 }
 
 // A body that moves straight towards its primary has no plane, so it gets the least inclined one.
-Cartesian pole_of(const Cartesian& position, const Cartesian& angular_momentum) {
-  Cartesian pole = angular_momentum;
-  if (magnitude(pole) == 0) pole = vector_product(position, {-position[1], position[0], 0});
-  const double size = magnitude(pole);
-  return size > 0 ? Cartesian{pole[0] / size, pole[1] / size, pole[2] / size} : Cartesian{0, -1, 0};
+Vector3 pole_of(const Vector3& position, const Vector3& angular_momentum) {
+  Vector3 pole = angular_momentum;
+  if (length(pole) == 0) pole = cross(position, {-position[1], position[0], 0});
+  const double size = length(pole);
+  return size > 0 ? Vector3{pole[0] / size, pole[1] / size, pole[2] / size} : Vector3{0, -1, 0};
 }
 
 }  // namespace
@@ -134,7 +123,7 @@ RelativeState state_of(const Elements& elements, double mu) {
   turn_about(2, elements.omega, state);
   turn_about(0, elements.inc, state);
   turn_about(2, elements.Omega, state);
-  if (!std::isfinite(magnitude(state.position) + magnitude(state.velocity))) {
+  if (!std::isfinite(length(state.position) + length(state.velocity))) {
     throw Error("the elements give a position or a velocity that is out of range");
   }
   return state;
@@ -145,28 +134,27 @@ OsculatingOrbit orbit_of(const RelativeState& state, double mu) {
   constexpr double rounding = 1e-14;
   require_attraction(mu);
   const auto& [position, velocity] = state;
-  const double r = magnitude(position), r_dot_v = inner_product(position, velocity);
+  const double r = length(position), r_dot_v = dot(position, velocity);
   if (r == 0) throw Error("a body at the very place of its primary has no orbit");
-  const Cartesian angular_momentum = vector_product(position, velocity);
-  const Cartesian pole = pole_of(position, angular_momentum);
+  const Vector3 angular_momentum = cross(position, velocity);
+  const Vector3 pole = pole_of(position, angular_momentum);
 
   OsculatingOrbit orbit;
   const double tilt = std::hypot(pole[0], pole[1]);
   orbit.inc = std::atan2(tilt, pole[2]);
-  const Cartesian node =
-      tilt > rounding ? Cartesian{-pole[1] / tilt, pole[0] / tilt, 0} : Cartesian{1, 0, 0};
+  const Vector3 node =
+      tilt > rounding ? Vector3{-pole[1] / tilt, pole[0] / tilt, 0} : Vector3{1, 0, 0};
   orbit.Omega = within_one_turn(std::atan2(node[1], node[0]));
-  const double from_node = std::atan2(inner_product(position, vector_product(pole, node)),
-                                      inner_product(position, node));
+  const double from_node = std::atan2(dot(position, cross(pole, node)), dot(position, node));
 
-  const double h = magnitude(angular_momentum), p = h / mu * h;
+  const double h = length(angular_momentum), p = h / mu * h;
   const double e_cos_f = p / r - 1, e_sin_f = h / mu * r_dot_v / r;
   const double e = orbit.e = std::hypot(e_cos_f, e_sin_f);
   const double f = e > rounding ? std::atan2(e_sin_f, e_cos_f) : from_node;
   orbit.omega = within_one_turn(from_node - f);
   orbit.pericentre = p / (1 + e);
 
-  const double inverse_a = 2 / r - inner_product(velocity, velocity) / mu;
+  const double inverse_a = 2 / r - dot(velocity, velocity) / mu;
   if (!std::isfinite(inverse_a + e)) throw Error("the orbit's elements are out of range");
   orbit.a = inverse_a != 0 ? 1 / inverse_a : HUGE_VAL;
   const ConicFunctions conic{inverse_a > 0};

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <limits>
 
+#include "data/vector3.h"
 #include "force_term.h"
 #include "forces/description.h"
 
@@ -13,13 +14,7 @@ namespace galsim {
 
 // A body's position and velocity relative to its primary. In two dimensions z is 0.
 struct RelativeOrbit {
-  using Vector = std::array<double, 3>;
-
-  static double dot(const Vector& a, const Vector& b) {
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-  }
-
-  Vector x, v;
+  Vector3 x, v;
   double r;
   double mu;  // G times the primary's mass
 };
@@ -60,10 +55,10 @@ class ChosenOrbits {
       if (const std::int64_t id = id_at(bodies, i); id < first || id > last) continue;
       const auto relative = [&](const std::array<const double*, 3>& axes) {
         const auto along = [&](std::size_t axis) { return axes[axis][i] - axes[axis][*primary]; };
-        return RelativeOrbit::Vector{along(0), along(1), bodies.dim == 3 ? along(2) : 0};
+        return Vector3{along(0), along(1), bodies.dim == 3 ? along(2) : 0};
       };
-      const RelativeOrbit::Vector x = relative(bodies.position);
-      const double r2 = RelativeOrbit::dot(x, x);
+      const Vector3 x = relative(bodies.position);
+      const double r2 = dot(x, x);
       if (r2 > 0) use(*primary, i, RelativeOrbit{x, relative(bodies.velocity), std::sqrt(r2), mu});
     }
   }

@@ -27,9 +27,9 @@ class Migration final : public OrbitalTerm {
   void add_accelerations(const MovingBodies& bodies, double /*time*/, double G,
                          const Field& field) const override {
     accelerate<Recoil::none>(bodies, G, field, [&](const RelativeOrbit& orbit) {
-      const Vector &x = orbit.x, &v = orbit.v;
-      const double radial = -2 * e_rate_ * RelativeOrbit::dot(x, v) / RelativeOrbit::dot(x, x);
-      Vector a = combination(-a_rate_ / 2, v, radial, x);
+      const Vector3 &x = orbit.x, &v = orbit.v;
+      const double radial = -2 * e_rate_ * dot(x, v) / dot(x, x);
+      Vector3 a = combination(-a_rate_ / 2, v, radial, x);
       a[2] -= 2 * inc_rate_ * v[2];
       return a;
     });

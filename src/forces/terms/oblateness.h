@@ -65,21 +65,20 @@ class Oblateness final : public OrbitalTerm {
 
   Harmonics harmonics_at(const RelativeOrbit& orbit) const {
     const double inverse_r = 1 / orbit.r, ratio = radius_ * inverse_r, ratio2 = ratio * ratio;
-    return {inverse_r, RelativeOrbit::dot(axis_, orbit.x) * inverse_r, J2_ * ratio2,
-            J4_ * ratio2 * ratio2};
+    return {inverse_r, dot(axis_, orbit.x) * inverse_r, J2_ * ratio2, J4_ * ratio2 * ratio2};
   }
 
-  static Vector spin_axis(const Described& given) {
+  static Vector3 spin_axis(const Described& given) {
     const auto x = given.find("spin_x"), y = given.find("spin_y"), z = given.find("spin_z");
     if (!x && !y && !z) return {0, 0, 1};
-    const Vector spin{x.value_or(0), y.value_or(0), z.value_or(0)};
+    const Vector3 spin{x.value_or(0), y.value_or(0), z.value_or(0)};
     const double length = std::hypot(spin[0], spin[1], spin[2]);
     if (length > 0) return {spin[0] / length, spin[1] / length, spin[2] / length};
     throw Error("the force oblateness needs one of spin_x, spin_y and spin_z to be other than 0");
   }
 
   double J2_, radius_, J4_;
-  Vector axis_;
+  Vector3 axis_;
 };
 
 }  // namespace galsim

@@ -26,7 +26,6 @@ class OrbitalTerm : public BuiltInTerm {
   }
 
  protected:
-  using Vector = RelativeOrbit::Vector;
   // What takes the opposite force: the primary, or gas or light that the run does not follow.
   enum class Recoil { on_primary, none };
 
@@ -36,14 +35,14 @@ class OrbitalTerm : public BuiltInTerm {
   template <Recoil recoil, class Acceleration>
   void accelerate(const MovingBodies& bodies, double G, const Field& field,
                   const Acceleration& acceleration) const {
-    const auto add = [&](std::size_t row, double factor, const Vector& a) {
+    const auto add = [&](std::size_t row, double factor, const Vector3& a) {
       field.acceleration[0][row] += factor * a[0];
       field.acceleration[1][row] += factor * a[1];
       if (bodies.dim == 3) field.acceleration[2][row] += factor * a[2];
     };
     orbits_.for_each(bodies, G,
                      [&](std::size_t primary, std::size_t i, const RelativeOrbit& orbit) {
-                       const Vector a = acceleration(orbit);
+                       const Vector3 a = acceleration(orbit);
                        add(i, 1, a);
                        if (recoil == Recoil::on_primary)
                          add(primary, -bodies.mass[i] / bodies.mass[primary], a);
@@ -63,7 +62,7 @@ class OrbitalTerm : public BuiltInTerm {
   }
 
   // p a + q b
-  static Vector combination(double p, const Vector& a, double q, const Vector& b) {
+  static Vector3 combination(double p, const Vector3& a, double q, const Vector3& b) {
     return {p * a[0] + q * b[0], p * a[1] + q * b[1], p * a[2] + q * b[2]};
   }
 

@@ -18,7 +18,7 @@ class Radiation final : public OrbitalTerm {
     accelerate<Recoil::none>(bodies, G, field, [&](const RelativeOrbit& orbit) {
       const auto& [x, v, r, mu] = orbit;
       const double inverse_r = 1 / r, pressure = beta_ * mu * inverse_r * inverse_r;
-      const double doppler = 1 - RelativeOrbit::dot(x, v) * inverse_r * inverse_c_;
+      const double doppler = 1 - dot(x, v) * inverse_r * inverse_c_;
       return combination(pressure * doppler * inverse_r, x, -pressure * inverse_c_, v);
     });
   }

@@ -31,16 +31,15 @@ class Relativity final : public OrbitalTerm {
     accelerate<Recoil::on_primary>(bodies, G, field, [&](const RelativeOrbit& orbit) {
       const auto& [x, v, r, mu] = orbit;
       const double scale = mu / (c2_ * r * r * r);
-      const Vector a =
-          combination(4 * mu / r - RelativeOrbit::dot(v, v), x, 4 * RelativeOrbit::dot(x, v), v);
-      return Vector{scale * a[0], scale * a[1], scale * a[2]};
+      const Vector3 a = combination(4 * mu / r - dot(v, v), x, 4 * dot(x, v), v);
+      return Vector3{scale * a[0], scale * a[1], scale * a[2]};
     });
   }
 
   // The post-Newtonian part of the conserved energy of a light body around a heavy one.
   double energy(const MovingBodies& bodies, double /*time*/, double G) const override {
     const auto times_c2 = [](const RelativeOrbit& orbit) {
-      const double depth = orbit.mu / orbit.r, v2 = RelativeOrbit::dot(orbit.v, orbit.v);
+      const double depth = orbit.mu / orbit.r, v2 = dot(orbit.v, orbit.v);
       return 3 * v2 * v2 / 8 + 3 * depth * v2 / 2 + depth * depth / 2;
     };
     return total_energy(bodies, G, times_c2) / c2_;

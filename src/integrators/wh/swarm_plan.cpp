@@ -186,7 +186,8 @@ void plan_gravity(SwarmPlan& plan, const Survey& survey, const Particles& partic
 MassSplit::MassSplit(const Particles& particles) {
   const std::vector<double>& mass = particles.mass;
   majors = heaviest_rows(particles.bodies(), most_heavy_bodies + 1);
-  const double least = majors.size() > most_heavy_bodies ? 10 * mass[majors.back()] : 0;
+  const double least =
+      majors.size() > most_heavy_bodies ? planet_over_small * mass[majors.back()] : 0;
   while (majors.size() > 1 && mass[majors.back()] <= least) majors.pop_back();
   major_rows = majors;
   std::sort(major_rows.begin(), major_rows.end());
