@@ -39,7 +39,13 @@ std::unique_ptr<Simulation::State> new_state(ParticleReader& input, const RunSet
   state->input_path = input.path();
   state->load(input);
   state->choose_integrator();
-  if (state->watch_sizes()) state->refuse_overlaps();
+  const Particles& particles = state->domain.particles();
+  if (state->watch_sizes(particles)) state->refuse_overlaps();
+  const ContactRule contacts = contact_rule_of(settings.events);
+  if (contacts.has_sizes && radii_of(particles, contacts) == nullptr) {
+    state->warnings.emplace_back(
+        "the particles have no column radius, so they touch only if they meet as points");
+  }
   state->start({});
   ranks.together([&] {
     const MovingBodies bodies = moving_bodies(state->domain.particles());

@@ -106,6 +106,7 @@ std::vector<std::int64_t> Simulation::State::add(Particles more) {
   require_finite(more, "of those to add, ");
   const Uninterrupted whole;
   prepare_change();
+  if (watch_sizes(more)) make_stepper();
   for (std::int64_t id = status.last_id; more.id.size() < more.size();) more.id.push_back(++id);
   std::vector<std::int64_t> ids = more.id;
   const Totals old_share = share_of_other_forces(domain);
@@ -131,7 +132,6 @@ std::vector<std::int64_t> Simulation::State::add(Particles more) {
   file_contents.extra_columns = columns.extra_columns;
   status.state_prefix = free_state_prefix(columns);
   finish_change(old_share);
-  if (watch_sizes()) make_stepper();
   if (status.start_totals && status.start_totals->energy_scale > 0) {
     double& scale = status.start_totals->energy_scale;
     scale = std::max(scale, measure().energy_scale);

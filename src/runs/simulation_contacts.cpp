@@ -54,41 +54,32 @@ void absorb(Particles& particles, std::size_t survivor, std::size_t other) {
 }  // namespace
 
 // Bodies with sizes must not pass through each other unnoticed, so by default they stop the run.
-bool Simulation::State::watch_sizes() {
+bool Simulation::State::watch_sizes(const Particles& particles) {
   RunSettings& settings = status.settings;
-  const double* const radii = radii_of(domain.particles(), ContactRule{/*has_sizes=*/true});
-  const double* const end = radii != nullptr ? radii + domain.particles().size() : radii;
-  const bool has_sizes =
-      domain.ranks().any(std::any_of(radii, end, [](double r) { return r != 0; }));
+  const double* const radii = radii_of(particles, ContactRule{/*has_sizes=*/true});
+  const double* const end = radii != nullptr ? radii + particles.size() : radii;
+  if (!domain.ranks().any(std::any_of(radii, end, [](double r) { return r != 0; }))) return false;
   const bool is_named =
       std::any_of(settings.events.begin(), settings.events.end(),
                   [](const auto& event) { return kind_in(event->description()) == "collisions"; });
-  const bool can_watch =
-      row_of(settings.integrator).has(IntegratorRow::finds_contacts) && domain.ranks().is_alone();
-  if (has_sizes && !is_named) {
-    if (!can_watch) {
-      warnings.emplace_back(
-          "this run does not look for collisions, although the particles have "
-          "radii; give --collisions stop, merge or ignore");
-    }
-    settings.events.push_back(parse_event(can_watch ? "collisions:stop" : "collisions:ignore"));
+  if (is_named && !contact_rule_of(settings.events).has_sizes) return false;
+  if (!row_of(settings.integrator).has(IntegratorRow::finds_contacts) ||
+      !domain.ranks().is_alone()) {
+    throw Error(
+        "the particles have radii, but block steps and runs on several ranks cannot see them "
+        "touch; "
+        "give --collisions stop, merge or ignore");
   }
-  if (!has_sizes && status.step == 0 && events.empty() &&
-      contact_rule_of(settings.events).has_sizes)
-    warnings.emplace_back(
-        "the particles have no column radius, so they touch only if they meet as points");
-  if (has_sizes && contact_rule_of(settings.events).has_sizes) {
-    if (!std::all_of(radii, end, [](double r) { return r >= 0 && std::isfinite(r); }))
-      throw Error("a radius must be 0 or more; if the column is no size, give --collisions ignore");
-    require_radii_in_unit_of_length(file_contents);
-  }
-  return has_sizes && !is_named;
+  if (!std::all_of(radii, end, [](double r) { return r >= 0 && std::isfinite(r); }))
+    throw Error("a radius must be 0 or more; if the column is no size, give --collisions ignore");
+  require_radii_in_unit_of_length(file_contents);
+  if (!is_named) settings.events.push_back(parse_event("collisions:stop"));
+  return !is_named;
 }
 
 // The column may then be no size at all, and a run would remove every tracer within it.
 void Simulation::State::refuse_overlaps() {
-  const ContactRule sizes{contact_rule_of(status.settings.events).has_sizes};
-  if (sizes.is_empty()) return;
+  const ContactRule sizes{/*has_sizes=*/true};
   ThreadPool pool(1);
   const Particles& particles = domain.particles();
   const auto [halt, fallen] = find_straight_contacts(pool, particles.position, particles, sizes);

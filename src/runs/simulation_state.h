@@ -71,8 +71,8 @@ struct Simulation::State {
   std::vector<std::int64_t> add(Particles more);
   void finish_change(const Totals& old_share);
 
-  // Returns whether it has added an event.
-  bool watch_sizes();
+  // For particles at the start, or newcomers. Returns whether it has added an event.
+  bool watch_sizes(const Particles& particles);
   void refuse_overlaps();
   void act_on_contacts(std::vector<Contact> contacts);
   Rows remove_fallen(std::vector<Contact> fallen);

@@ -204,6 +204,7 @@ TEST_F(GalCollisions, WhatCannotBeDoneIsRefused) {
   expect_refusal(run(start + "in.csv --collisions merge --integrator block"), 2,
                  "cannot find collisions");
   expect_refusal(run(start + "in.csv --collisions bounce"), 2, "stop, merge, ignore");
+  expect_refusal(run(start + "in.csv --integrator block"), 1, "cannot see them touch");
   write("within.csv", "mass,radius,x,y,vx,vy\n1,2,0,0,0,0\n0,0,1,0,0,1\n");
   expect_refusal(run(start + "within.csv"), 1, "overlap at the start");
   write("negative.csv", "mass,radius,x,y,vx,vy\n1,-1,0,0,0,0\n");
