@@ -2,6 +2,7 @@
 #pragma once
 
 #include "accelerations.h"
+#include "binaries.h"
 #include "elements.h"
 #include "events.h"
 #include "external_field.h"
