@@ -43,6 +43,8 @@ struct Binary {
 // it. The time grows as N log N, and any number of threads gives the same bits; 0 takes all cores.
 std::vector<Binary> find_binaries(const Particles& particles, double G, std::size_t threads = 0);
 
+std::size_t count_hard(const std::vector<Binary>& binaries);
+
 // The means over the bodies, weighted by the density around each, of Casertano and Hut (1985).
 struct Core {
   std::array<double, 3> centre{};  // the density centre

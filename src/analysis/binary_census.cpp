@@ -169,4 +169,9 @@ std::vector<Binary> find_binaries(const Particles& particles, double G, std::siz
   return take_binary_census(pool, particles, G).binaries;
 }
 
+std::size_t count_hard(const std::vector<Binary>& binaries) {
+  return static_cast<std::size_t>(std::count_if(
+      binaries.begin(), binaries.end(), [](const Binary& binary) { return binary.is_hard(); }));
+}
+
 }  // namespace galsim

@@ -26,6 +26,7 @@ struct IntegratorRow {
     finds_contacts = 128,
     takes_steps_in_batches = 256,  // unless it is asked to synchronise sooner
     needs_newtons_law = 512,       // with or without a softening
+    follows_binaries = 1024,  // its log then has the core radius and the number of hard binaries
   };
 
   bool has(Ability ability) const { return (abilities & ability) != 0; }

@@ -272,7 +272,10 @@ class Survey {
   }
 
   void look_at_log() {
-    const auto rows = rows_in(settings_.log, log_header, "log", parse_log_row);
+    work_.has_cluster_log = read_rows(settings_.log, cluster_log_header).has_value();
+    const auto rows =
+        rows_in(settings_.log, work_.has_cluster_log ? cluster_log_header : log_header, "log",
+                parse_log_row);
     std::vector<Record> records;
     records.reserve(rows.size());
     for (const auto& [row, end] : rows) records.push_back({row.step, row.time});

@@ -28,6 +28,7 @@ struct EarlierWork {
   std::uint64_t log_bytes = 0, events_bytes = 0;  // that stay
   std::size_t events_listed = 0;                  // of this simulation's own
   std::vector<std::string> files_to_remove{};     // only with `overwrite`
+  bool has_cluster_log = false;  // whether the rows of the log that stay have a cluster's columns
 };
 
 // Adds to a sample the positions and velocities that it takes from these consecutive particles,

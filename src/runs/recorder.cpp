@@ -5,6 +5,7 @@
 #include "analysis/measure_totals.h"
 #include "domain/shared_output.h"
 #include "formats/snapshots/snapshot_folder.h"
+#include "integrators/table.h"
 #include "run.h"
 #include "runs/earlier_work.h"
 #include "runs/growing_table.h"
@@ -160,12 +161,23 @@ class Recorder::Run {
       for (const std::string& path : earlier.files_to_remove) {
         if (std::remove(path.c_str()) != 0) throw system_error("remove", path);
       }
-      if (!settings_.log.empty()) log_.emplace(settings_.log, log_header, earlier.log_bytes);
+      if (!settings_.log.empty()) open_log(earlier);
       if (settings_.events_file.empty()) return;
       events_.emplace(settings_.events_file, events_header, earlier.events_bytes);
       events_listed_ = earlier.events_listed;
     });
     list_events();
+  }
+
+  bool follows_binaries() const {
+    return row_of(settings_.integrator).has(IntegratorRow::follows_binaries);
+  }
+
+  // A log that goes on keeps its columns, whichever integrator began it.
+  void open_log(const EarlierWork& earlier) {
+    has_cluster_log_ = earlier.log_bytes > 0 ? earlier.has_cluster_log : follows_binaries();
+    log_.emplace(settings_.log, has_cluster_log_ ? cluster_log_header : log_header,
+                 earlier.log_bytes);
   }
 
   void describe_particles(StartingRun& starting) {
@@ -288,7 +300,15 @@ class Recorder::Run {
     const Drift drift(plan.log_start.value_or(report_.start),
                       Totals(report_.end).add(state_.status.ledger).add(plan.log_ledger));
     ranks_.on_first([&] {
-      if (log_) log_->add(text_of({plan.log.first + steps(), time(), report_.end, drift}) + "\n");
+      if (!log_) return;
+      std::string row = text_of({plan.log.first + steps(), time(), report_.end, drift});
+      if (has_cluster_log_ && follows_binaries()) {
+        row +=
+            cluster_cells(domain_.system().pool(), state_.particles(), settings_.solver.physics.G);
+      } else if (has_cluster_log_) {
+        row += empty_cluster_cells;
+      }
+      log_->add(row + "\n");
     });
   }
 
@@ -330,6 +350,7 @@ class Recorder::Run {
   bool has_begun_ = false, has_ended_ = false;
   std::list<WriteLock> locks_;
   std::optional<GrowingTable> log_, events_;  // on the first rank
+  bool has_cluster_log_ = false;
   std::size_t events_listed_ = 0;
   CheckpointClock clock_;
   RunReport report_;

@@ -3,6 +3,8 @@
 #include <charconv>
 #include <cmath>
 
+#include "analysis/binary_census.h"
+#include "analysis/core.h"
 #include "formats/text.h"
 #include "text/exact_text.h"
 #include "text/words.h"
@@ -70,6 +72,14 @@ std::string text_of(LogRow row) {
   std::string text = std::to_string(row.step);
   for (const double* cell : cells_of(row, energy)) text.append(",").append(exact_text(*cell));
   return text;
+}
+
+std::string cluster_cells(ThreadPool& pool, const Particles& particles, double G) {
+  if (!(G > 0)) return std::string(empty_cluster_cells);
+  const BinaryCensus census = take_binary_census(pool, particles, G);
+  const std::optional<Core> core = core_of(pool, census.centres);
+  return "," + (core ? exact_text(core->radius) : "") + "," +
+         std::to_string(count_hard(census.binaries));
 }
 
 std::optional<LogRow> parse_log_row(std::string_view text) {
