@@ -43,9 +43,34 @@ Particles make_solar_system(int dim = 3);
 
 enum class Model { ellipse, plummer, disc, collision, uniform, hernquist, king, solar_system };
 
+// Kroupa's (2001) broken power law, and Salpeter's single one.
+enum class MassFunction { kroupa, salpeter };
+
+// Throws an Error that lists the choices.
+MassFunction parse_mass_function(const std::string& name);
+std::string mass_function_choices();
+
+struct Interval {
+  double low, high;
+};
+constexpr Interval default_mass_range{0.08, 100};
+constexpr Interval default_hardness_range{3, 300};
+
 // What only some models take.
 struct ModelOptions {
+  bool is_star_cluster() const { return mass_function || binaries; }
+
   std::optional<double> w0;  // of `king`
+
+  // The rest make a star cluster of `plummer`, `hernquist` or `king`. The single stars and the
+  // binaries' centres of mass follow the model, and have its mass and its energies.
+  std::optional<MassFunction> mass_function{};  // otherwise the stars are equal
+  std::optional<Interval> mass_range{};         // in solar masses, before they are scaled
+  // So many pairs of the stars, which come first. Their eccentricities are thermal, and their
+  // orientations and phases are random.
+  std::optional<std::size_t> binaries{};
+  // Their binding energies are uniform in the logarithm, in the kT of Binary::hardness.
+  std::optional<Interval> hardness_range{};
 };
 
 // Throws an Error that lists the choices.
@@ -58,6 +83,12 @@ std::optional<std::size_t> fixed_count(Model model);
 
 // The physics that a model is best run with.
 Physics physics_for(Model model, std::size_t count);
+// A star cluster has no softening.
+Physics physics_for(Model model, std::size_t count, const ModelOptions& options);
+
+// Throws an Error that says why, if the count, the physics or the options do not suit the model.
+void require_valid(Model model, std::size_t count, const Physics& physics,
+                   const ModelOptions& options);
 
 // The model with its masses scaled so that it moves under `physics.G` as it does under its own.
 // For the Uppsala law the galaxies also shrink into the unit square, where that law's softening

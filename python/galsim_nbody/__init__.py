@@ -7,6 +7,7 @@
 >>> simulation.run(until=10)
 """
 from . import _core
+from ._binaries import Binaries, binaries, core_radius, density_centre
 from ._core import CollapseError, StoppedByEvent, instruction_set
 from ._elements import Elements, from_elements
 from ._external import CustomField, CustomForce, ExternalField, Force
@@ -20,9 +21,9 @@ from ._units import Units
 __version__: str = _core.version
 
 __all__ = [
-    "FORMATS", "MODELS", "CollapseError", "CustomField", "CustomForce", "Drift", "Elements",
-    "Event", "ExternalField", "Force", "Forces", "Particles", "Simulation", "Solver",
-    "StoppedByEvent", "Totals", "Units", "accelerations", "from_elements", "generate",
-    "instruction_set", "plot_orbits", "potentials", "read", "tidal_tensors", "write",
-    "write_elements",
+    "FORMATS", "MODELS", "Binaries", "CollapseError", "CustomField", "CustomForce", "Drift",
+    "Elements", "Event", "ExternalField", "Force", "Forces", "Particles", "Simulation", "Solver",
+    "StoppedByEvent", "Totals", "Units", "accelerations", "binaries", "core_radius",
+    "density_centre", "from_elements", "generate", "instruction_set", "plot_orbits", "potentials",
+    "read", "tidal_tensors", "write", "write_elements",
 ]

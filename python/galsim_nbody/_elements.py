@@ -88,7 +88,7 @@ def _primary_rows(primary: Any, count: int, names: Any, ids: Any) -> NDArray[Any
     return rows
 
 
-def _ids_of(particles: Particles) -> NDArray[Any]:
+def ids_of(particles: Particles) -> NDArray[Any]:
     if particles.ids is None:
         return np.arange(1, len(particles) + 1)
     return whole_numbers(particles.ids, "ids", len(particles))
@@ -106,7 +106,7 @@ def require_known_orbits(particles: Particles) -> None:
 def elements_of(particles: Particles, primary: Any, jacobi: bool) -> Elements:
     require_known_orbits(particles)
     positions, velocities, masses = checked_arrays(particles)
-    primaries = _primary_rows(primary, len(masses), particles.names, _ids_of(particles))
+    primaries = _primary_rows(primary, len(masses), particles.names, ids_of(particles))
     columns: dict[str, Any] = {"mass": masses, ".text": {}}
     columns.update(zip(("x", "y", "z"), to_axes(positions)))
     columns.update(zip(("vx", "vy", "vz"), to_axes(velocities)))
@@ -155,7 +155,7 @@ def _joined(old: Particles, new: Particles) -> Particles:
     both.velocities = np.vstack([old.velocities, new.velocities])
     both.masses = np.append(old.masses, new.masses)
     if old.ids is not None:
-        ids = _ids_of(old)
+        ids = ids_of(old)
         both.ids = np.append(ids, ids.max() + np.arange(1, len(new) + 1, dtype=ids.dtype))
     if old.types is not None:
         both.types = np.append(old.types, np.full(len(new), np.max(old.types)))
@@ -268,7 +268,7 @@ def _centre_among(particles: Particles, primary: Any, jacobi: bool) -> tuple[flo
     positions, velocities, masses = checked_arrays(particles)
     if not jacobi:
         row = 0 if primary is None else _rows_called([primary], particles.names,
-                                                     _ids_of(particles))[0]
+                                                     ids_of(particles))[0]
         return float(masses[row]), positions[row], velocities[row]
     if primary is not None:
         raise TypeError("with jacobi, new bodies orbit all of around=, so they take no primary")

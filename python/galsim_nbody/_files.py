@@ -113,16 +113,36 @@ def write_elements(path: Path, particles: Particles, *, primary: str | int | Non
         warnings.warn(f"{os.fsdecode(path)} loses {', '.join(losses)}", stacklevel=2)
 
 
+def _ends_of(interval: Any, name: str) -> list[float]:
+    if interval is None:
+        return []
+    if np.shape(interval) != (2,):
+        raise ValueError(f"{name} must be two numbers, as in (1, 10), not {interval!r}")
+    return [number(end, name) for end in interval]
+
+
 def generate(model: str, count: int | None = None, *, dim: int = 3, seed: int = 1,
-             w0: float | None = None) -> Particles:
+             w0: float | None = None, mass_function: str | None = None,
+             mass_range: tuple[float, float] | None = None, binaries: int | None = None,
+             hardness_range: tuple[float, float] | None = None) -> Particles:
     """`count` particles of one of `MODELS`, with the law, softening and G that suit it.
 
     The same seed gives the same particles as `gal generate`. "solar-system" has its own count, and
     is in AU, solar masses and years over 2 pi. `w0` is the central depth of "king".
+
+    A `mass_function`, "kroupa" or "salpeter", or a number of `binaries` makes an unsoftened star
+    cluster of "plummer", "king" or "hernquist". The masses are drawn from `mass_range`, by default
+    0.08 to 100 solar masses, and are then scaled to the model's total. `count` includes both stars
+    of each binary. Their binding energies are uniform in the logarithm over `hardness_range`, by
+    default 3 to 300 kT.
     """
     count = None if count is None else whole(count, "count", 0, 2_000_000_000)
     arguments = (word(model, "model"), count, whole(dim, "dim", 2, 3),
-                 whole(seed, "seed", 0, 2**64 - 1), None if w0 is None else number(w0, "w0"))
+                 whole(seed, "seed", 0, 2**64 - 1), None if w0 is None else number(w0, "w0"),
+                 None if mass_function is None else word(mass_function, "mass_function"),
+                 _ends_of(mass_range, "mass_range"),
+                 None if binaries is None else whole(binaries, "binaries", 0, 1_000_000_000),
+                 _ends_of(hardness_range, "hardness_range"))
     columns, description = _in_background(lambda: _core.generate(*arguments))
     return with_columns(described(description), columns)
 

@@ -253,12 +253,18 @@ def checked_arrays(particles: Particles) -> tuple[NDArray[Any], NDArray[Any], Fl
     return positions, velocities, masses
 
 
-def to_columns(particles: Particles) -> dict[str, Any]:
+def motion_columns(particles: Particles) -> dict[str, Any]:
+    """Only the masses, positions and velocities."""
     positions, velocities, masses = checked_arrays(particles)
-    count = len(masses)
     columns: dict[str, Any] = {"mass": masses, ".text": {}}
     columns.update(zip(("x", "y", "z"), to_axes(positions)))
     columns.update(zip(("vx", "vy", "vz"), to_axes(velocities)))
+    return columns
+
+
+def to_columns(particles: Particles) -> dict[str, Any]:
+    columns = motion_columns(particles)
+    count = len(columns["mass"])
     if particles.ids is not None:
         ids = whole_numbers(particles.ids, "ids", count).astype(np.int64)
         # The numbers that a simulation shows for particles without ids need no column.

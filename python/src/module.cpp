@@ -93,6 +93,7 @@ NB_MODULE(_core, module) {
   module.def("instruction_set", galsim::instruction_set);
   bind_forces(module);
   bind_elements(module);
+  bind_binaries(module);
   bind_files(module);
   bind_simulation(module);
 }

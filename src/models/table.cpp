@@ -1,8 +1,11 @@
 // The models by name, and fitted to other physics than their own.
 #include <cmath>
+#include <utility>
 
 #include "models.h"
+#include "models/star_cluster.h"
 #include "text/names.h"
+#include "text/words.h"
 
 namespace galsim {
 namespace {
@@ -53,6 +56,41 @@ void fit_unit_square(Particles& particles, double length, double mass) {
 
 bool is_galactic(Model model) { return model == Model::disc || model == Model::collision; }
 
+bool is_sphere(Model model) {
+  return model == Model::plummer || model == Model::hernquist || model == Model::king;
+}
+
+// Beyond these bounds a range is a mistake, and its powers might overflow.
+void require_valid_range(const std::optional<Interval>& range, const std::string& what) {
+  if (!range || (range->low >= 1e-9 && range->low <= range->high && range->high <= 1e9)) return;
+  throw Error("the " + what + " range must be two numbers from 1e-9 to 1e9, the lower first, not " +
+              rounded(range->low) + " and " + rounded(range->high));
+}
+
+void require_valid_cluster(std::size_t count, const Physics& physics, const ModelOptions& options) {
+  if (options.mass_range && !options.mass_function) {
+    throw Error("a mass range needs a mass function; choose " + mass_function_choices());
+  }
+  if (options.hardness_range && !options.binaries) {
+    throw Error("a hardness range needs binaries; say how many");
+  }
+  require_valid_range(options.mass_range, "mass");
+  require_valid_range(options.hardness_range, "hardness");
+  const std::size_t binaries = options.binaries.value_or(0);
+  if (binaries == 0) return;
+  if (binaries > count / 2) {
+    throw Error("the count includes both stars of each binary, so " + std::to_string(count) +
+                " stars make at most " + std::to_string(count / 2) +
+                " binaries; ask for fewer binaries or more stars");
+  }
+  if (count == 2) throw Error("a lone binary has no kT to set its size; ask for 3 stars or more");
+  if (physics.softening > 0 || (physics.law != Law::plummer && physics.law != Law::spline)) {
+    throw Error(
+        "binaries need Newton's law without a softening; choose such physics, or a format that "
+        "allows it, such as .hdf5 or .csv");
+  }
+}
+
 }  // namespace
 
 Model parse_model(const std::string& name) { return row_called(rows, name, "model").value; }
@@ -66,13 +104,14 @@ Physics physics_for(Model model, std::size_t count) {
   return {Law::plummer, row_for(rows, model).softening, 1};
 }
 
-Particles make_model(Model model, int dim, std::size_t count, std::uint64_t seed,
-                     const Physics& physics) {
-  return make_model(model, dim, count, seed, physics, {});
+Physics physics_for(Model model, std::size_t count, const ModelOptions& options) {
+  Physics physics = physics_for(model, count);
+  if (options.is_star_cluster()) physics.softening = 0;
+  return physics;
 }
 
-Particles make_model(Model model, int dim, std::size_t count, std::uint64_t seed,
-                     const Physics& physics, const ModelOptions& options) try {
+void require_valid(Model model, std::size_t count, const Physics& physics,
+                   const ModelOptions& options) {
   const ModelRow& row = row_for(rows, model);
   const std::string subject = std::string("the model ") + row.name;
   if (!(physics.G > 0)) throw Error("a model needs a positive G");
@@ -81,7 +120,26 @@ Particles make_model(Model model, int dim, std::size_t count, std::uint64_t seed
     throw Error(subject + " has " + std::to_string(*row.count) + " particles, not " +
                 std::to_string(count));
   }
-  Particles particles = row.make(dim, count, seed, options);
+  if (options.is_star_cluster() && !is_sphere(model)) {
+    throw Error(subject +
+                " takes no mass function and no binaries; choose plummer, king or hernquist");
+  }
+  require_valid_cluster(count, physics, options);
+}
+
+Particles make_model(Model model, int dim, std::size_t count, std::uint64_t seed,
+                     const Physics& physics) {
+  return make_model(model, dim, count, seed, physics, {});
+}
+
+Particles make_model(Model model, int dim, std::size_t count, std::uint64_t seed,
+                     const Physics& physics, const ModelOptions& options) try {
+  require_valid(model, count, physics, options);
+  Particles particles =
+      row_for(rows, model).make(dim, count - options.binaries.value_or(0), seed, options);
+  if (options.is_star_cluster()) {
+    particles = models::star_cluster_from(std::move(particles), seed, options);
+  }
   if (physics.law == Law::uppsala) {
     if (is_galactic(model)) fit_unit_square(particles, model == Model::disc ? 0.1 : 0.05, 100);
     particles.brightness.resize(count, 1);

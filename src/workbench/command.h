@@ -72,6 +72,7 @@ Command resume_command();
 Command tune_command();
 Command convert_command();
 Command info_command();
+Command binaries_command();
 Command compare_command();
 Command render_command();
 

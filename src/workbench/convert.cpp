@@ -1,23 +1,9 @@
 // gal convert: from one format to another.
-#include "formats/objections.h"
 #include "workbench/file_flags.h"
 #include "workbench/printing.h"
 
 namespace galsim::workbench {
 namespace {
-
-// Elements and velocities can be turned into each other only if G and the velocities are known.
-void require_known_motion(ParticleReader& input) {
-  check_units(input);
-  for (const Objection& objection : input.contents().objections) {
-    if (objection.kind == Objection::units || objection.kind == Objection::layout) {
-      require_usable(input.path(), {objection}, {});
-    }
-    if (objection.kind == Objection::velocities) {
-      throw Error("'" + input.path() + "' has no velocities that are known, and so no orbits");
-    }
-  }
-}
 
 int convert_file(const Arguments& arguments, Domain& domain) {
   const bool to_elements = arguments.has("--elements");

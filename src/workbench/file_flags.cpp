@@ -7,6 +7,7 @@
 #include "domain/domain.h"
 #include "domain/shared_input.h"
 #include "formats/binary.h"
+#include "formats/objections.h"
 #include "formats/recognition.h"
 #include "formats/table.h"
 #include "formats/tables/csv.h"
@@ -114,6 +115,18 @@ std::unique_ptr<ParticleReader> open_file(const Arguments& arguments, const std:
 void take_G(const Arguments& arguments, ParticleReader& input) {
   if (const std::optional<double> G = arguments.real("--G"))
     as_usage([&] { input.set_G(*G, "--G"); });
+}
+
+void require_known_motion(ParticleReader& input) {
+  check_units(input);
+  for (const Objection& objection : input.contents().objections) {
+    if (objection.kind == Objection::units || objection.kind == Objection::layout) {
+      require_usable(input.path(), {objection}, {});
+    }
+    if (objection.kind == Objection::velocities) {
+      throw Error("'" + input.path() + "' has no velocities that are known, and so no orbits");
+    }
+  }
 }
 
 void note_warnings(const ParticleReader& input) {

@@ -27,6 +27,8 @@ std::optional<Format> input_format(const Arguments& arguments);
 std::unique_ptr<ParticleReader> open_file(const Arguments& arguments, const std::string& path);
 // For the commands that have no solver to take --G.
 void take_G(const Arguments& arguments, ParticleReader& input);
+// Throws an Error unless G and the velocities are known, as orbital elements need them to be.
+void require_known_motion(ParticleReader& input);
 void note_warnings(const ParticleReader& input);
 
 // Opens the file that an operand names, on every rank.

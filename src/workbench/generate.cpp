@@ -2,12 +2,38 @@
 #include <cmath>
 
 #include "data/units.h"
+#include "formats/layout.h"
 #include "models.h"
 #include "text/exact_text.h"
 #include "workbench/file_flags.h"
 
 namespace galsim::workbench {
 namespace {
+
+std::optional<Interval> interval_flag(const Arguments& arguments, const std::string& name) {
+  if (!arguments.has(name)) return std::nullopt;
+  const std::string text = arguments.text(name);
+  const std::size_t comma = text.find(',');
+  if (comma == text.npos) throw UsageError(name + " must be LOW,HIGH, not '" + text + "'");
+  return Interval{parse_real(name, text.substr(0, comma)),
+                  parse_real(name, text.substr(comma + 1))};
+}
+
+std::string as_default(Interval range) {
+  return " [" + exact_text(range.low) + "," + exact_text(range.high) + "]";
+}
+
+ModelOptions model_options(const Arguments& arguments) {
+  ModelOptions options{arguments.real("--w0")};
+  if (arguments.has("--mass-function")) {
+    options.mass_function =
+        as_usage([&] { return parse_mass_function(arguments.text("--mass-function")); });
+  }
+  options.mass_range = interval_flag(arguments, "--mass-range");
+  options.binaries = arguments.count("--binaries");
+  options.hardness_range = interval_flag(arguments, "--hardness-range");
+  return options;
+}
 
 int generate(const Arguments& arguments, Domain& /*domain*/) {
   const Model model = as_usage([&] { return parse_model(arguments.text("MODEL")); });
@@ -22,19 +48,24 @@ int generate(const Arguments& arguments, Domain& /*domain*/) {
   if (flat && dim == 3) throw UsageError("'" + path + "' can hold only 2D particles");
   as_usage([&] { require_valid_size(static_cast<int>(dim), count); });
 
+  const ModelOptions options = model_options(arguments);
   // Only HDF5 can say what physics it is for. The others get the model that suits theirs.
   const Physics physics = format == Format::hdf5
-                              ? physics_for(model, count)
+                              ? physics_for(model, count, options)
                               : implied_physics(format, count).value_or(Physics{});
-  const ModelOptions options{arguments.real("--w0")};
-  const auto make = [&](std::size_t particles) {
-    return make_model(model, static_cast<int>(dim), particles, seed, physics, options);
+  as_usage([&] { require_valid(model, count, physics, options); });
+  const auto make = [&](std::size_t particles, const ModelOptions& with) {
+    return make_model(model, static_cast<int>(dim), particles, seed, physics, with);
   };
   // A trial with no particles tells a wrong call from a lack of memory.
-  as_usage([&] { return make(fixed_count(model) ? count : 0); });
-  const Particles particles = make(count);
+  as_usage([&] { return make(fixed_count(model) ? count : 0, {options.w0}); });
+  const Particles particles = make(count, options);
   Contents contents(particles);
   contents.physics = physics;
+  // The single precision that is usual in these formats would lose a hard binary's orbit.
+  if (options.binaries > 0U && (format == Format::gadget || format == Format::tipsy)) {
+    contents.layout = parse_layout("double", layout_for(contents, format));
+  }
   if (model == Model::solar_system && format == Format::hdf5) {
     contents.units = {astronomical_unit, solar_mass,
                       std::sqrt(newtons_constant * solar_mass / astronomical_unit / physics.G)};
@@ -57,6 +88,15 @@ Command generate_command() {
            {"--w0", "W0",
             "The depth of king's central potential, from 0.1 to 20 [" +
                 exact_text(default_king_w0) + "]"},
+           {"--mass-function", "NAME",
+            "Unequal stars for plummer, king or hernquist: " + mass_function_choices()},
+           {"--mass-range", "LOW,HIGH",
+            "Its range in solar masses, before scaling to the model's mass" +
+                as_default(default_mass_range)},
+           {"--binaries", "K", "Pairs 2K of the N stars of plummer, king or hernquist"},
+           {"--hardness-range", "LOW,HIGH",
+            "Their binding energies in kT, uniform in the logarithm" +
+                as_default(default_hardness_range)},
            to_flag()},
           generate};
 }

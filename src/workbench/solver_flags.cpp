@@ -44,6 +44,10 @@ std::optional<double> least_softening(const Arguments& arguments) {
 
 }  // namespace
 
+Option threads_flag() {
+  return {"--threads", "T", "The number of threads; any number gives the same bits [all cores]"};
+}
+
 std::vector<Option> with_step_flags(std::vector<Option> options) {
   options.insert(options.begin() + 1,
                  {{"--steps", "S", "The number of steps", required},
@@ -53,15 +57,13 @@ std::vector<Option> with_step_flags(std::vector<Option> options) {
 }
 
 std::vector<Option> with_physics_flags(std::vector<Option> options) {
-  options.insert(
-      options.end(),
-      {{"--law", "NAME", law_choices() + " [the file's, or plummer]"},
-       {"--softening", "E|TYPE=E,...",
-        "The law's softening length, for all particles or by type; a "
-        "pair takes the larger [the file's, or 0]"},
-       G_flag(),
-       as_is_flag(),
-       {"--threads", "T", "The number of threads; any number gives the same bits [all cores]"}});
+  options.insert(options.end(), {{"--law", "NAME", law_choices() + " [the file's, or plummer]"},
+                                 {"--softening", "E|TYPE=E,...",
+                                  "The law's softening length, for all particles or by type; a "
+                                  "pair takes the larger [the file's, or 0]"},
+                                 G_flag(),
+                                 as_is_flag(),
+                                 threads_flag()});
   return options;
 }
 

@@ -11,6 +11,8 @@
 
 namespace galsim::workbench {
 
+Option threads_flag();
+
 // `options`, with --steps, --dt and --integrator after the first.
 std::vector<Option> with_step_flags(std::vector<Option> options);
 // `options`, followed by --law, --softening, --G, --as-is and --threads; or by those and the

@@ -123,8 +123,8 @@ TEST_F(GalForces, TakesNoParticles) {
 }
 
 TEST_F(GalForces, EveryCommandHasHelpWithAnExample) {
-  for (const std::string command :
-       {"generate", "forces", "run", "resume", "tune", "convert", "info", "compare", "render"}) {
+  for (const std::string command : {"generate", "forces", "run", "resume", "tune", "convert",
+                                    "info", "binaries", "compare", "render"}) {
     EXPECT_THAT(check("gal " + command + " --help"), HasSubstr("Example:\n  gal " + command));
   }
 }

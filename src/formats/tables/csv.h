@@ -41,6 +41,9 @@ std::unique_ptr<ParticleWriter> create_element_csv(const std::string& path,
                                                    const Contents& contents,
                                                    const ElementHeading& heading);
 
+// The text with any quotes and apostrophe that it needs to read back as it is.
+std::string as_cell(std::string text);
+
 // A spreadsheet would take a cell that starts so for a formula, unless an apostrophe comes first.
 bool looks_like_formula(std::string_view text);
 

@@ -13,14 +13,6 @@
 namespace galsim {
 namespace {
 
-std::string as_cell(std::string text) {
-  if (looks_like_formula(text)) text.insert(0, "'");
-  if (text.find_first_of(",;\"\n\r\t#") == text.npos) return text;
-  std::string cell = "\"";
-  for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
-  return cell + '"';
-}
-
 std::string title_of(const std::string& name, const Contents& contents) {
   if (contents.titles.count(name) > 0) return contents.titles.at(name);
   const UnitSystem units = contents.units.value_or(contents.some_units);
@@ -135,6 +127,14 @@ class CsvWriter : public ParticleWriter {
 };
 
 }  // namespace
+
+std::string as_cell(std::string text) {
+  if (looks_like_formula(text)) text.insert(0, "'");
+  if (text.find_first_of(",;\"\n\r\t#") == text.npos) return text;
+  std::string cell = "\"";
+  for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
+  return cell + '"';
+}
 
 bool looks_like_formula(std::string_view text) {
   const std::string_view bare = text.substr(std::min(text.find_first_not_of('\''), text.size()));
