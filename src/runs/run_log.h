@@ -8,6 +8,7 @@
 
 #include "events.h"
 #include "parallel/thread_pool.h"
+#include "particles.h"
 #include "totals.h"
 
 namespace galsim {

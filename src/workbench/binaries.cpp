@@ -2,7 +2,6 @@
 #include "binaries.h"
 
 #include "data/units.h"
-#include "formats/files.h"
 #include "formats/tables/csv.h"
 #include "formats/text.h"
 #include "workbench/file_flags.h"
@@ -76,7 +75,7 @@ int list_binaries(const Arguments& arguments, Domain& domain) {
   if (format_by_ending(path).value_or(Format::csv) != Format::csv) {
     throw UsageError("the binaries are written as a csv table, so end '" + path + "' in .csv");
   }
-  if (is_same_file(path, arguments.text("FILE"))) {
+  if (arguments.has("-o") && is_same_file(path, arguments.text("FILE"))) {
     throw UsageError("the list would replace the particles in '" + path +
                      "'; give -o another name");
   }

@@ -1,6 +1,7 @@
 #include "workbench/file_flags.h"
 
 #include <sys/stat.h>
+#include <filesystem>
 
 #include <algorithm>
 
@@ -115,6 +116,14 @@ std::unique_ptr<ParticleReader> open_file(const Arguments& arguments, const std:
 void take_G(const Arguments& arguments, ParticleReader& input) {
   if (const std::optional<double> G = arguments.real("--G"))
     as_usage([&] { input.set_G(*G, "--G"); });
+}
+
+bool is_same_file(const std::string& a, const std::string& b) {
+  std::error_code failed;
+  const auto resolved = [&](const std::string& path) {
+    return std::filesystem::weakly_canonical(std::filesystem::absolute(path, failed), failed);
+  };
+  return a == b || (!b.empty() && resolved(a) == resolved(b) && !resolved(a).empty());
 }
 
 void require_known_motion(ParticleReader& input) {

@@ -37,6 +37,9 @@ std::unique_ptr<ParticleReader> open_input(const Arguments& arguments, Domain& d
 // Says what the file holds that is not read, since that may be a misspelt column.
 void note_unread(const ParticleReader& input);
 
+// Whether two paths lead to one place, which need not exist yet.
+bool is_same_file(const std::string& a, const std::string& b);
+
 // The layout that --layout asks for in a file of this format, if it is given.
 std::optional<BinaryLayout> output_layout(const Arguments& arguments, const Contents& contents,
                                           Format format);

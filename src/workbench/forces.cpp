@@ -1,6 +1,4 @@
 // gal forces: one force evaluation, timed and checked.
-#include <filesystem>
-
 #include "domain/domain.h"
 #include "force_report.h"
 #include "forces/choice.h"
@@ -11,14 +9,6 @@
 
 namespace galsim::workbench {
 namespace {
-
-bool is_same_file(const std::string& a, const std::string& b) {
-  std::error_code failed;
-  const auto resolved = [&](const std::string& path) {
-    return std::filesystem::weakly_canonical(std::filesystem::absolute(path, failed), failed);
-  };
-  return a == b || (!b.empty() && resolved(a) == resolved(b) && !resolved(a).empty());
-}
 
 // The .npy file that a flag names, which must not be one that an earlier argument does.
 std::string result_file(const Arguments& arguments, const std::string& flag) {
