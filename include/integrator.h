@@ -18,7 +18,8 @@ enum class Integrator {
   block,      // steps in powers of two for each particle: for many particles, and for tracers
   radau,      // Gauss-Radau of order 15, on the direct sum: for planets and few bodies
   wh,         // Wisdom and Holman's map, exact in encounters: for bodies around a dominant mass
-  automatic,  // whichever of those three suits the particles; the leapfrog if a step is given
+  cluster,    // regularised groups, neighbours' own steps and one for the rest: for star clusters
+  automatic,  // whichever of those four suits the particles; the leapfrog if a step is given
 };
 
 constexpr double default_energy_error = 1e-3;

@@ -3,11 +3,16 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/binary_census.h"
 #include "analysis/random_motion.h"
 #include "data/vector3.h"
 
 namespace galsim {
 namespace {
+
+// In a system that is far too hot to be bound, the potential energy means nothing. This share of
+// the kinetic energy then is the scale.
+constexpr double share_of_heat = 0.01;
 
 double relative(double change, double scale) { return scale == 0 ? 0 : change / scale; }
 
@@ -103,8 +108,6 @@ Totals measure_totals(Domain& domain) {
   totals.free_mass = is_isolated ? mass : 0;
   totals.internal_kinetic = internal_kinetic_energy(totals, mass);
   totals.energy_scale = internal_energy_scale(totals.internal_kinetic, totals.potential);
-  // In a system that is far too hot to be bound, the potential energy means nothing.
-  constexpr double share_of_heat = 0.01;
   if (share_of_heat * std::abs(totals.internal_kinetic) > totals.energy_scale) {
     const double heat = std::min(std::abs(totals.internal_kinetic), random_kinetic_energy(domain));
     totals.energy_scale = std::max(totals.energy_scale, share_of_heat * heat);
@@ -113,6 +116,21 @@ Totals measure_totals(Domain& domain) {
   totals.potential += in_fields;
   if (!is_isolated && !system.work_of_fields) totals.energy_scale = whole_energy_scale(totals);
   return totals;
+}
+
+// A few bodies are no cluster, and have no energy apart from that of their binaries.
+double energy_scale_without_binaries(Domain& domain, const Totals& totals, double G) {
+  constexpr std::size_t least_centres = 8;
+  System& system = domain.system();
+  const BinaryCensus census = take_binary_census(system.pool(), system.particles(), G);
+  if (census.binaries.empty() || census.centres.size() < least_centres) return totals.energy_scale;
+  double kinetic = totals.internal_kinetic;
+  double potential = totals.potential -
+                     system.other_forces().energy(moving_bodies(system.particles()), system.time);
+  for (const Binary& binary : census.binaries)
+    kinetic -= binary.kinetic, potential -= binary.potential;
+  return std::max(internal_energy_scale(kinetic, potential),
+                  std::min(share_of_heat * kinetic, totals.energy_scale));
 }
 
 std::array<std::pair<const char*, double*>, 14> named_values(Totals& totals) {

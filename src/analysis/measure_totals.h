@@ -8,6 +8,8 @@ namespace galsim {
 
 // Over all ranks. It costs a force evaluation.
 Totals measure_totals(Domain& domain);
+// The scale for those totals with each binary or multiple taken as one body, on a single rank.
+double energy_scale_without_binaries(Domain& domain, const Totals& totals, double G);
 
 // In the frame of the centre of mass, or as it is if the mass is given as 0.
 double internal_kinetic_energy(const Totals& totals, double mass);

@@ -33,6 +33,9 @@ inline Vector3 difference(const Vector3& a, const Vector3& b) {
 inline Vector3 plus(const Vector3& a, double factor, const Vector3& b) {
   return {a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]};
 }
+inline Vector3 scaled(double factor, const Vector3& v) {
+  return {factor * v[0], factor * v[1], factor * v[2]};
+}
 inline Vector3 cross(const Vector3& a, const Vector3& b) {
   return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
 }

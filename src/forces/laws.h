@@ -18,6 +18,13 @@ struct Spline {
   static V core_factor(V u) {
     return Real(32.0 / 3) + u * u * (32 * u - Real(38.4));
   }
+  // The potential times -h, for u up to 1.
+  static Real depth(Real u) {
+    if (u < Real(0.5))
+      return Real(2.8) - u * u * (Real(16.0 / 3) - u * u * (Real(9.6) - Real(6.4) * u));
+    const Real v = 1 - u;
+    return (1 - v * v * v * v * v * (Real(3.2) - Real(32.0 / 15) * v)) / u;
+  }
   // f r^3, the mass within r, for u from 1/2 on. It takes v = max(0, 1 - u), which loses no digits.
   template <class V>
   static V mass_within(V v) {

@@ -105,7 +105,22 @@ bool is_swarm(const MassCensus& census, const Stepping& stepping, const SolverOp
          can_take(default_for(Role::dominant_mass), solver.physics.law);
 }
 
+// Among a hundred stars of a realistic mass function, a few dozen may hold most of the mass.
+bool is_star_cluster(const MassCensus& census, double effective, const Stepping& stepping,
+                     const SolverOptions& solver) {
+  constexpr double least_effective = 16.5;
+  return census.heaviest().size() >= 100 && effective > least_effective &&
+         are_newtons_point_masses(census, stepping, solver.physics) &&
+         can_take(default_for(Role::star_cluster), stepping.forces);
+}
+
 }  // namespace
+
+bool are_newtons_point_masses(const MassCensus& census, const Stepping& stepping,
+                              const Physics& physics) {
+  return census.are_point_masses() && stepping.has_self_gravity && physics.G > 0 &&
+         suits_every_method(physics.law);
+}
 
 void MassCensus::add(const Bodies& chunk, std::size_t first, double common_softening) {
   dim_ = chunk.dim;
@@ -115,8 +130,10 @@ void MassCensus::add(const Bodies& chunk, std::size_t first, double common_softe
     const double mass = std::abs(chunk.mass[i]);
     total_ += mass;
     has_negative_mass_ = has_negative_mass_ || chunk.mass[i] < 0;
+    const double softening = chunk.softening ? chunk.softening[i] : common_softening;
+    has_softening_ = has_softening_ || softening > 0;
     if (mass <= lightest) continue;
-    Body body{mass, first + i, {}, chunk.softening ? chunk.softening[i] : common_softening};
+    Body body{mass, first + i, {}, softening};
     for (std::size_t axis = 0; axis < static_cast<std::size_t>(dim_); ++axis) {
       body.position[axis] = chunk.position[axis][i];
     }
@@ -132,6 +149,7 @@ void MassCensus::merge_ranks(Ranks& ranks) {
   ranks.sum(&total_, 1);
   count_ = ranks.sum(count_);
   has_negative_mass_ = ranks.any(has_negative_mass_);
+  has_softening_ = ranks.any(has_softening_);
   dim_ = ranks.reduce(dim_, [](int& whole, int part) { whole = std::min(whole, part); });
   heaviest_ = ranks.join(heaviest_);
   keep_heaviest();
@@ -152,11 +170,15 @@ IntegratorChoice choose_integrator(const MassCensus& census, const Stepping& ste
   const Integrator for_few = default_for(Role::few_bodies),
                    for_many = default_for(Role::many_bodies);
   if (is_swarm(census, stepping, solver)) return {default_for(Role::dominant_mass)};
-  if (!contact_rule_of(stepping.events).is_empty()) return {for_few};
   const double count = stepping.has_self_gravity ? effective_count(census) : 0;
   std::vector<Body> bodies = census.heaviest();
   const double that_matter = std::min(std::ceil(nearly_all * count), double(bodies.size()));
   bodies.resize(static_cast<std::size_t>(that_matter));
+  if (is_star_cluster(census, count, stepping, solver) &&
+      !is_ruled_by_fields(census, bodies, stepping, solver.physics.G)) {
+    return {default_for(Role::star_cluster)};
+  }
+  if (!contact_rule_of(stepping.events).is_empty()) return {for_few};
   const bool has_fields = !stepping.external.empty() || !stepping.forces.empty();
   const bool are_tracers =
       (count == 0 && has_fields) ||

@@ -31,6 +31,8 @@ class MassCensus {
   int dim() const { return dim_; }
   std::uint64_t count() const { return count_; }
   bool has_negative_mass() const { return has_negative_mass_; }
+  // Whether there are masses, and no particle has a softening or a negative mass.
+  bool are_point_masses() const { return total_ > 0 && !has_negative_mass_ && !has_softening_; }
   double total() const { return total_; }
   // From the heaviest down.
   const std::vector<Body>& heaviest() const { return heaviest_; }
@@ -40,7 +42,7 @@ class MassCensus {
 
   int dim_ = 3;
   std::uint64_t count_ = 0;
-  bool has_negative_mass_ = false;
+  bool has_negative_mass_ = false, has_softening_ = false;
   double total_ = 0;
   std::vector<Body> heaviest_;
 };
@@ -49,6 +51,10 @@ struct IntegratorChoice {
   Integrator integrator;  // never `automatic`
   std::string warning{};  // if the solver's options rule out the one that the dynamics call for
 };
+
+// Whether an integrator that follows binaries can take these particles under this law.
+bool are_newtons_point_masses(const MassCensus& census, const Stepping& stepping,
+                              const Physics& physics);
 
 // For a run that names neither an integrator nor a step.
 IntegratorChoice choose_integrator(const MassCensus& census, const Stepping& stepping,

@@ -5,6 +5,7 @@
 
 #include "forces/description.h"
 #include "integrators/block/block.h"
+#include "integrators/cluster/cluster.h"
 #include "integrators/fixed_steps.h"
 #include "integrators/radau/radau.h"
 #include "integrators/wh/wh.h"
@@ -38,6 +39,10 @@ constexpr Row integrators[] = {
      Row::chooses_steps | takes_any_force | Row::finds_contacts | Row::takes_steps_in_batches |
          Row::needs_newtons_law,
      Role::dominant_mass, default_wh_accuracy},
+    {Integrator::cluster, "cluster", make_cluster,
+     Row::chooses_steps | Row::has_individual_steps | Row::is_controlled_by_energy |
+         Row::finds_contacts | Row::follows_binaries,
+     Role::star_cluster, default_cluster_accuracy, default_cluster_energy_error},
     {Integrator::leapfrog, "leapfrog", make_fixed<leapfrog_step>,
      Row::runs_on_ranks | takes_any_force | Row::finds_contacts, Role::fixed_step},
     {Integrator::euler, "euler", make_fixed<euler_step>,
@@ -112,6 +117,10 @@ bool can_take(Integrator integrator, Law law) {
          law == Law::spline;
 }
 
+double energy_error_of(const Stepping& stepping) {
+  return stepping.energy_error.value_or(row_of(stepping.integrator).energy_error);
+}
+
 bool allows_direct_sum(const SolverOptions& solver) {
   return solver.method == Method::direct ||
          (solver.method == Method::automatic && solver.theta.value_or(0) == 0 && !solver.order);
@@ -146,7 +155,7 @@ void require_valid(const Stepping& stepping, const SolverOptions& solver) {
   if (!(accuracy >= 1e-3 && accuracy <= 1)) {
     throw Error("the step accuracy must be from 0.001 to 1, not " + exact_text(accuracy));
   }
-  const double energy_error = stepping.energy_error.value_or(default_energy_error);
+  const double energy_error = energy_error_of(stepping);
   if (stepping.energy_error && stepping.dt && !row.has(Row::has_individual_steps)) {
     throw Error("a fixed dt cannot promise an energy error; leave out one of the two");
   }

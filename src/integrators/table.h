@@ -11,7 +11,15 @@
 namespace galsim {
 
 // The jobs for which an integrator is taken by default.
-enum class Role { none, fixed_step, uppsala_course, few_bodies, many_bodies, dominant_mass };
+enum class Role {
+  none,
+  fixed_step,
+  uppsala_course,
+  few_bodies,
+  many_bodies,
+  dominant_mass,
+  star_cluster
+};
 
 struct IntegratorRow {
   enum Ability : unsigned {
@@ -26,7 +34,9 @@ struct IntegratorRow {
     finds_contacts = 128,
     takes_steps_in_batches = 256,  // unless it is asked to synchronise sooner
     needs_newtons_law = 512,       // with or without a softening
-    follows_binaries = 1024,  // its log then has the core radius and the number of hard binaries
+    // It takes unsoftened stars only. Its energy is judged by the cluster's own, for each crossing
+    // time, and its log has the core radius and the number of hard binaries.
+    follows_binaries = 1024,
   };
 
   bool has(Ability ability) const { return (abilities & ability) != 0; }
@@ -36,7 +46,8 @@ struct IntegratorRow {
   std::unique_ptr<Stepper> (*make)(double time, std::uint64_t steps, const StepOptions& options);
   unsigned abilities;
   Role role = Role::none;
-  double default_accuracy = 0;  // if it chooses its steps
+  double default_accuracy = 0;                 // if it chooses its steps
+  double energy_error = default_energy_error;  // its default
 };
 
 const IntegratorRow& row_of(Integrator integrator);
@@ -56,6 +67,9 @@ bool can_take(Integrator integrator, const ForceTerms& forces);
 
 // Whether it can take this law.
 bool can_take(Integrator integrator, Law law);
+
+// The bound that was given, or else the integrator's own.
+double energy_error_of(const Stepping& stepping);
 
 // Whether the options leave the method open, or name the direct sum.
 bool allows_direct_sum(const SolverOptions& solver);

@@ -70,6 +70,29 @@ void kepler_drift(Vector3& position, Vector3& velocity, double mu, double dt) {
   }
 }
 
+double time_to_come_within(double distance, const Vector3& position, const Vector3& velocity,
+                           double mu) {
+  const double r = std::sqrt(dot(position, position));
+  if (r <= distance) return 0;
+  const Vector3 spin = cross(position, velocity);
+  const double beta = 2 * mu / r - dot(velocity, velocity), h2 = dot(spin, spin);
+  const double mu_e = std::sqrt(std::max(0.0, mu * mu - h2 * beta)), q = h2 / (mu + mu_e);
+  const bool is_leaving = dot(position, velocity) > 0;
+  if (q >= distance || (is_leaving && beta <= 0)) return HUGE_VAL;
+
+  // Counted from the pericentre, a distance is q + mu e G_2, and a time is q s + mu e G_3.
+  const auto time_from_pericentre = [&](double at) {
+    const double parabolic = std::sqrt(2 * (at - q) / mu_e);
+    const double sine = parabolic * std::sqrt(std::abs(beta)) / 2;
+    const double angle = beta > 0 ? std::asin(std::min(1.0, sine)) : std::asinh(sine);
+    const double s = sine > 0 ? parabolic * angle / sine : parabolic;
+    return q * s + mu_e * Stiefel(beta, s).g3;
+  };
+  const double now = time_from_pericentre(r);
+  const double to_pericentre = is_leaving ? 2 * M_PI * mu / (beta * std::sqrt(beta)) - now : now;
+  return std::max(0.0, to_pericentre - time_from_pericentre(distance));
+}
+
 OrbitTimescales timescales_of(const Vector3& position, const Vector3& velocity, double mu) {
   const double r = length(position), v2 = dot(velocity, velocity), eta = dot(position, velocity);
   const double beta = 2 * mu / r - v2, h2 = std::max(0.0, r * r * v2 - eta * eta);

@@ -27,15 +27,19 @@ const std::string prefix = "energy_";
 
 }  // namespace
 
-EnergyControl::EnergyControl(double bound, std::size_t count)
-    : bound_(bound), count_(static_cast<double>(count)), ceiling_(first_ceiling) {}
+EnergyControl::EnergyControl(double bound, double usual_bound, std::size_t count)
+    : bound_(bound),
+      usual_bound_(usual_bound),
+      count_(static_cast<double>(count)),
+      ceiling_(first_ceiling) {}
 
 // Order 2 is the quicker only for bounds near the default.
 StepPrecision EnergyControl::step_precision() const {
-  const double strictness = std::min(1.0, bound_ / default_energy_error);
+  const double strictness = std::min(1.0, bound_ / usual_bound_);
   const double for_count = std::pow(std::clamp(count_ / many, 0.01, 1.0), 1.0 / 6);
   const bool is_strict = strictness < 0.05;
-  return {is_strict || is_violent_ != 0,
+  const bool has_failed = is_for_each_crossing() && shortenings_ > 0;
+  return {is_strict || is_violent_ != 0 || has_failed,
           for_count * std::pow(strictness, is_strict ? 0.25 : 0.4) *
               std::pow(shorter_steps, shortenings_ + shortenings_while_violent_)};
 }
@@ -57,6 +61,7 @@ void EnergyControl::begin(const EnergyReading& reading) {
   earlier_drift_ = std::abs(reading.drift) < first_ceiling * bound_ ? 0 : reading.drift;
   error_ = (reading.drift - earlier_drift_) / bound_;
   depth_ = reading.depth;
+  time_ = reading.time, crossing_time_ = reading.crossing_time;
   is_violent_ = reading.is_cold();
   // A clump's errors leave a net force on it, whose work grows with its speed among the others.
   for_speed_ = std::pow(finer_forces, std::max(0.0, std::floor(std::log10(reading.kinetic / 30))));
@@ -74,7 +79,9 @@ EnergyControl::Verdict EnergyControl::judge(const EnergyReading& reading, bool i
   if (!is_sudden && std::abs(error) <= ceiling_) {
     error_ = error, depth_ = reading.depth;
     repeats_ = 0;
+    if (is_for_each_crossing()) forgive(reading.time);
     if (!is_whole) return Verdict::accept;
+    if (is_for_each_crossing()) recover();
     start_stretch();
     is_violent ? mark() : follow_trend();
     if (!is_violent) is_violent_ = shortenings_while_violent_ = 0;
@@ -111,6 +118,23 @@ void EnergyControl::follow_trend() {
   }
 }
 
+// After the first crossing time, each further one takes half of the bound off the error.
+void EnergyControl::forgive(double time) {
+  const double before = std::max(1.0, crossings_);
+  crossings_ += std::abs(time - std::exchange(time_, time)) / crossing_time_;
+  const double most = std::max(0.0, crossings_ - before) / 2;
+  const double forgiven = std::clamp(error_, -most, most);
+  earlier_drift_ += forgiven * bound_;
+  for (double* error : {&error_, &stretch_error_, &marked_error_}) *error -= forgiven;
+}
+
+void EnergyControl::recover() {
+  if (std::abs(error_ - stretch_error_) > noise || std::abs(error_) > first_ceiling / 2) return;
+  ceiling_ = first_ceiling;
+  shortenings_ = std::max(0.0, shortenings_ - 1);
+  tightenings_ = std::min(tightenings_, std::floor(shortenings_ / 2));
+}
+
 // Each tightening may use a third of what is left of the bound. Its errors must fall faster than
 // that room does, or one that wanders at random would reach each new ceiling as soon as the last.
 EnergyControl::Verdict EnergyControl::tighten() {
@@ -141,6 +165,9 @@ void EnergyControl::for_each_number(Self& self, const Use& use) {
   use("shortenings", self.shortenings_);
   use("tightenings", self.tightenings_);
   use("repeats", self.repeats_);
+  use("crossing_time", self.crossing_time_);
+  use("crossings", self.crossings_);
+  use("time", self.time_);
 }
 
 void EnergyControl::save(StepperMemory& memory) const {

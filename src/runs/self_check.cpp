@@ -32,7 +32,7 @@ SelfCheck::SelfCheck(Domain& domain, const Stepping& stepping, const SolverOptio
       solver_(solver),
       warnings_(warnings),
       is_fixed_(!is_adaptive(stepping)),
-      worrying_drift_(is_fixed_ ? 0.01 : stepping.energy_error.value_or(default_energy_error)),
+      worrying_drift_(is_fixed_ ? 0.01 : energy_error_of(stepping)),
       steps_(stepping.dt.value_or(0), solver.physics.softening) {}
 
 void SelfCheck::plan_for(const Checkpoint& run) {

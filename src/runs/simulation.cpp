@@ -156,20 +156,23 @@ void Simulation::State::load(ParticleReader& input) {
   }
 }
 
+MassCensus Simulation::State::take_census() {
+  MassCensus census;
+  const Bodies own = domain.particles().bodies();
+  census.add(own, own.count > 0 ? domain.index_of(0) : 0, status.settings.solver.physics.softening);
+  census.merge_ranks(domain.ranks());
+  return census;
+}
+
 void Simulation::State::choose_integrator() {
   RunSettings& settings = status.settings;
   if (!settings.has_self_gravity) {
     warnings.emplace_back("the particles feel only the external fields, and not each other");
   }
-  if (settings.integrator != Integrator::automatic) return;
-  if (settings.dt) {
+  if (settings.integrator == Integrator::automatic && settings.dt)
     settings.integrator = default_for(Role::fixed_step);
-    return;
-  }
-  MassCensus census;
-  const Bodies own = domain.particles().bodies();
-  census.add(own, own.count > 0 ? domain.index_of(0) : 0, settings.solver.physics.softening);
-  census.merge_ranks(domain.ranks());
+  if (settings.integrator != Integrator::automatic) return;
+  const MassCensus census = take_census();
   const IntegratorChoice choice = galsim::choose_integrator(census, settings, settings.solver);
   settings.integrator = choice.integrator;
   if (!choice.warning.empty()) warnings.push_back(choice.warning);
@@ -181,13 +184,15 @@ void Simulation::State::start(StateColumns integrator_columns) {
   const IntegratorRow& integrator = row_of(settings.integrator);
   if (integrator.make == nullptr) throw Error("a simulation that goes on must name its integrator");
   if (!domain.ranks().is_alone() && !can_run_on_ranks(settings)) {
-    throw Error(std::string(integrator.name) +
-                " with these forces and events runs on one rank only");
+    throw Error(
+        std::string(integrator.name) +
+        (integrator.has(IntegratorRow::runs_on_ranks) ? " with these forces and events" : "") +
+        " runs on one rank only");
   }
   StepperMemory memory{status.integrator_state, std::move(integrator_columns)};
   if (integrator.has(IntegratorRow::is_controlled_by_energy)) {
     const std::size_t massive = domain.ranks().sum(census_of(domain.particles().bodies()).massive);
-    control.emplace(settings.energy_error.value_or(default_energy_error), massive).restore(memory);
+    control.emplace(energy_error_of(settings), integrator.energy_error, massive).restore(memory);
   }
   const SolverOptions solver = gravity();
   require_potential(solver.physics, census_of(domain.particles().bodies()));  // for the energy

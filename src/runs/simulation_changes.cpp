@@ -134,7 +134,7 @@ std::vector<std::int64_t> Simulation::State::add(Particles more) {
   finish_change(old_share);
   if (status.start_totals && status.start_totals->energy_scale > 0) {
     double& scale = status.start_totals->energy_scale;
-    scale = std::max(scale, measure().energy_scale);
+    scale = std::max(scale, energy_scale_of(measure()));
   }
   return ids;
 }

@@ -1,9 +1,11 @@
 // Keeping the promise of the energy: when it is checked, and going back when a check fails.
 // energy_control.h judges the checks.
 #include <cmath>
+#include <numeric>
 
 #include "analysis/measure_totals.h"
 #include "forces/choice.h"
+#include "integrators/cluster/softened_gravity.h"
 #include "integrators/table.h"
 #include "runs/simulation_state.h"
 #include "text/exact_text.h"
@@ -15,13 +17,18 @@ namespace {
 using Verdict = EnergyControl::Verdict;
 
 // A stretch has this many force evaluations for each particle, and its check costs about one more.
-constexpr double stretch_length = 32;
+// With binaries it costs several.
+constexpr double stretch_length = 32, stretch_length_with_binaries = 96;
 
 bool goes_by_theta(const SolverOptions& options) {
   return options.theta || options.method == Method::tree || options.method == Method::classic;
 }
 
 }  // namespace
+
+bool Simulation::State::follows_binaries() const {
+  return row_of(status.settings.integrator).has(IntegratorRow::follows_binaries);
+}
 
 SolverOptions Simulation::State::gravity() const {
   SolverOptions options = status.settings.solver;
@@ -42,6 +49,12 @@ SolverOptions Simulation::State::gravity() const {
 // The energy must be measured well within its bound, whatever the user has chosen for the forces.
 void Simulation::State::start_solver() {
   const SolverOptions solver = gravity();
+  if (follows_binaries() && domain.count() > 0 &&
+      !are_newtons_point_masses(take_census(), status.settings, solver.physics)) {
+    throw Error(std::string("the integrator ") + name_of(status.settings.integrator) +
+                " needs masses that attract each other by Newton's law, without any softening; "
+                "give --softening 0, or leave the integrator out");
+  }
   std::optional<SolverOptions> for_energy;
   if (control && solver.physics.G != 0 && solver.method != Method::direct) {
     const double needed = control->suitable_force_accuracy() * control->force_factor();
@@ -52,6 +65,11 @@ void Simulation::State::start_solver() {
   domain.start_solver(solver, for_energy,
                       row_of(status.settings.integrator).role == Role::dominant_mass);
   has_own_energy_method = for_energy.has_value();
+  if (follows_binaries()) {
+    with_exact_pairs =
+        cluster::make_gravity_with_exact_pairs(domain.processor(), for_energy.value_or(solver));
+    domain.system().set_self_gravity(domain.system().self_gravity(), *with_exact_pairs);
+  }
   // The energy of a lone mass says nothing of the errors of self-gravity.
   is_checked = control && count_attracting(domain.system(), solver.physics, domain.ranks()) > 1;
   std::optional<double>& work = domain.system().work_of_fields;
@@ -76,7 +94,13 @@ EnergyReading Simulation::State::read_energy() {
   const double own =
       now.conserved_energy + domain.system().work_of_fields.value_or(0) - now.kinetic;
   const double scale = energy_scale_between(*status.start_totals, now);
-  return {drift(now).energy, own / scale, now.internal_kinetic / scale};
+  if (!follows_binaries()) return {drift(now).energy, own / scale, now.internal_kinetic / scale};
+  // The binaries' phases would swamp the other two. The crossing time is Heggie and Hut's (2003).
+  const std::vector<double>& masses = domain.particles().mass;
+  const double mass = std::accumulate(masses.begin(), masses.end(), 0.0);
+  const double speed = std::sqrt(2 * scale / mass);
+  const double crossing_time = status.settings.solver.physics.G * mass / (speed * speed * speed);
+  return {drift(now).energy, 0, 0, stepper->time(), crossing_time};
 }
 
 void Simulation::State::prepare_stretch() {
@@ -95,7 +119,9 @@ void Simulation::State::prepare_stretch() {
 bool Simulation::State::passes_check(bool is_needed) {
   if (!is_checked || !restart_point || restart_point->time() == stepper->time()) return true;
   double& kicked = domain.system().particles_kicked;
-  const bool is_whole = kicked >= stretch_length * static_cast<double>(domain.count());
+  const bool is_whole =
+      kicked >= (follows_binaries() ? stretch_length_with_binaries : stretch_length) *
+                    static_cast<double>(domain.count());
   if (!is_whole && !is_needed) return true;
   const std::optional<std::string> miss = check_forces();
   const EnergyReading reading = read_energy();

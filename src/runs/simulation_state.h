@@ -5,6 +5,7 @@
 
 #include "analysis/step_underflow.h"
 #include "domain/domain.h"
+#include "integrators/choice.h"
 #include "parallel/stopwatch.h"
 #include "runs/checkpoint_file.h"
 #include "runs/energy_control.h"
@@ -22,7 +23,9 @@ struct Simulation::State {
   explicit State(Domain* on_ranks) : domain(on_ranks != nullptr ? *on_ranks : own_domain) {}
 
   void load(ParticleReader& input);
+  MassCensus take_census();
   void choose_integrator();
+  bool follows_binaries() const;
   // Makes the solver and the integrator for the loaded particles, and restores any saved state.
   void start(StateColumns integrator_columns);
   void start_solver();
@@ -46,6 +49,7 @@ struct Simulation::State {
   void take_step(double aim, bool is_single);
   void watch_for_stall(double until);
   Totals measure();
+  double energy_scale_of(const Totals& totals);
   Drift drift(Totals now) const;
   // Warns if the energy has drifted. Without totals it measures them, if the particles have moved.
   void check_energy(std::optional<Totals> now = {});
@@ -90,7 +94,7 @@ struct Simulation::State {
   Contents file_contents;  // without the types and texts, which stay with the particles
   std::vector<EventRecord> events;
 
-  std::unique_ptr<ForceMethod> direct_sum, shared_direct_sum;
+  std::unique_ptr<ForceMethod> direct_sum, shared_direct_sum, with_exact_pairs;
   std::unique_ptr<Stepper> stepper;
   std::optional<StallWatch> stall_watch;
   bool has_told_of_stall = false;

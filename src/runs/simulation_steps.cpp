@@ -153,8 +153,14 @@ Totals Simulation::State::measure() {
   if (latest_totals) return *latest_totals;
   const Stopwatch watch;
   latest_totals = measure_totals(domain);
+  if (!status.start_totals) latest_totals->energy_scale = energy_scale_of(*latest_totals);
   times.measuring += seconds_of_measurement = watch.seconds();
   return *latest_totals;
+}
+
+double Simulation::State::energy_scale_of(const Totals& totals) {
+  if (!follows_binaries()) return totals.energy_scale;
+  return energy_scale_without_binaries(domain, totals, status.settings.solver.physics.G);
 }
 
 Drift Simulation::State::drift(Totals now) const {
@@ -162,6 +168,7 @@ Drift Simulation::State::drift(Totals now) const {
 }
 
 void Simulation::State::check_energy(std::optional<Totals> now) {
+  if (control && control->is_for_each_crossing()) return;  // its drift may pass the bound in time
   if (!now && (status.step == checked_step || !status.is_synchronised ||
                !domain.system().other_forces().conserve_energy())) {
     return;

@@ -37,7 +37,9 @@ std::vector<Option> with_time_flags(std::vector<Option> options) {
             name_of(default_for(Role::uppsala_course)) + " for Uppsala's files]"},
        {"--energy-error", "E",
         "The bound on the drift of the internal energy, where steps are chosen [" +
-            exact_text(default_energy_error) + "]"},
+            exact_text(default_energy_error) + "; in a star cluster " +
+            exact_text(row_of(default_for(Role::star_cluster)).energy_error) +
+            " for each crossing time]"},
        {"--step-accuracy", "ETA",
         "Time-step parameter eta: the step is eta times the shortest timescale [" +
             default_step_accuracies() + "]"},

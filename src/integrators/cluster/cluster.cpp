@@ -1,0 +1,183 @@
+#include "integrators/cluster/cluster.h"
+
+#include "integrators/cluster/scales.h"
+#include "integrators/cluster/shared_step.h"
+
+namespace galsim::cluster {
+namespace {
+
+// Chooses the shared steps, and ends one at each contact.
+class ClusterStepper final : public Stepper {
+ public:
+  ClusterStepper(double time, std::uint64_t steps, const StepOptions& options)
+      : Stepper(time, steps), options_(options) {}
+
+  void particles_changed() override { shared_.reset(); }
+  void set_precision(const StepPrecision& precision) override { precision_ = precision; }
+
+  void save(StepperMemory& memory) const override {
+    memory.numbers["next_step"] = next_, memory.numbers["support"] = support_;
+    Stepper::save(memory);
+  }
+
+  void restore(const StepperMemory& memory, System& system) override {
+    Stepper::restore(memory, system);
+    next_ = memory.number_or("next_step", 0), support_ = memory.number_or("support", 0);
+    if (!(next_ >= 0 && support_ >= 0)) throw Error("the integrator's step is out of range");
+  }
+
+ private:
+  double advance(System& system, double left) override;
+  double take_step(System& system, double left);
+  double approach(System& system, double left, double dt, FirstContact contact);
+  SharedStep::Outcome try_step(System& system, double dt);
+  double longest_step(const Particles& particles) const;
+  Tolerances tolerances_for(double step, bool are_few) const;
+  // The factor on all the steps, which is 1 for the default accuracy.
+  double factor() const {
+    return precision_.step_factor * options_.accuracy.value_or(default_cluster_accuracy) /
+           default_cluster_accuracy;
+  }
+
+  StepOptions options_;
+  StepPrecision precision_;
+  double next_ = 0, support_ = 0;  // 0 until there has been a step
+  bool has_contact_ = false;
+  Scales scales_{};
+  std::optional<SharedStep> shared_;
+};
+
+// A few bodies are all in one group, which is exact at any step. Theirs goes by the outermost
+// orbit.
+double ClusterStepper::longest_step(const Particles& particles) const {
+  if (particles.size() > most_stars) return std::min(1.0, factor()) * scales_.crossing_time() / 64;
+  if (particles.size() < 2) return HUGE_VAL;
+  const Stars stars{particles, options_.physics.G, nullptr, 0};
+  Hierarchy::Star members[most_stars];
+  for (std::uint32_t row = 0; row < particles.size(); ++row) members[row] = stars[row];
+  Hierarchy tree;
+  tree.assign(members, particles.size());
+  const double r = length(tree[tree.root()].separation.x);
+  const double v = length(tree[tree.root()].separation.v);
+  return r / std::sqrt(v * v + scales_.gm / r);
+}
+
+Tolerances ClusterStepper::tolerances_for(double step, bool are_few) const {
+  const double f = std::min(factor(), 0.5 / default_cluster_accuracy), f2 = f * f, f4 = f2 * f2;
+  // The energy does not depend on the last three, so only the user's own eta changes them.
+  const double chosen2 =
+      std::pow(options_.accuracy.value_or(default_cluster_accuracy) / default_cluster_accuracy, 2);
+  Tolerances tolerances{};
+  tolerances.step = step;
+  tolerances.crossing_time = scales_.crossing_time();
+  tolerances.eta = f * default_cluster_accuracy;
+  tolerances.energy = 3e-6 * f4 * scales_.energy();
+  tolerances.impulse = 3e-4 * f2 * scales_.gm * scales_.speed();
+  tolerances.eccentricity = 2e-3 * chosen2;
+  tolerances.slow_down = 3e-4 * chosen2;
+  tolerances.regularised = std::max(1e-12, 2e-8 * f4);
+  tolerances.bend = 2e-3 * f2;
+  tolerances.velocity = 1e-7 * f4 * scales_.speed();
+  tolerances.budget = 8e4 / chosen2;
+  if (!are_few) return tolerances;
+  // No cluster hides the errors of a few bodies, nor takes more work than they do.
+  tolerances.crossing_time = 1e6 * step;
+  tolerances.energy *= 1e-8, tolerances.eccentricity *= 1e-4, tolerances.slow_down *= 1e-4;
+  tolerances.regularised = 1e-12, tolerances.budget = HUGE_VAL;
+  tolerances.bend /= 10, tolerances.velocity = 0;
+  return tolerances;
+}
+
+SharedStep::Outcome ClusterStepper::try_step(System& system, double dt) {
+  const bool has_gradient = precision_.is_fourth_order || !system.other_forces().is_empty();
+  const Tolerances tolerances =
+      tolerances_for(std::abs(dt), system.particles().size() <= most_stars);
+  // A new support costs one more evaluation of the far field.
+  const double support = 2 * scales_.speed() * next_;
+  if (!(support_ > support / 1.5 && support_ < support * 1.3)) support_ = support;
+  return shared_->try_to_take(system, {dt, tolerances, support_, scales_.mean_gm, has_gradient});
+}
+
+// With a dt, one step of the run is that long, and has as many shared steps as it needs.
+double ClusterStepper::advance(System& system, double left) {
+  if (left == 0 || system.particles().size() == 0) return left;
+  if (!shared_) shared_.emplace(options_);
+  has_contact_ = false;
+  if (!options_.dt) return take_step(system, left);
+  const double whole = fixed_step(options_.dt, left);
+  double rest = whole;
+  while (rest != 0 && !has_contact_) rest -= take_step(system, rest);
+  return whole - rest;
+}
+
+double ClusterStepper::take_step(System& system, double left) {
+  const Particles& particles = system.particles();
+  scales_ = scales_of(particles.bodies(), options_.physics.G);
+  const double longest = longest_step(particles);
+  next_ = next_ > 0 ? std::min(next_, longest) : longest;
+  if (next_ == HUGE_VAL) next_ = std::abs(left);
+
+  for (;;) {
+    if (!(next_ > 1e-15 * std::abs(time()))) throw StepUnderflow();
+    const double dt = fixed_step(next_, left), step = std::abs(dt);
+    const SharedStep::Outcome outcome = try_step(system, dt);
+    if (outcome.contact.contact) return approach(system, left, dt, outcome.contact);
+    const double suitable = step * std::min(outcome.for_neighbours, outcome.for_external);
+    if (!outcome.is_taken) {
+      next_ = std::max(suitable, step / 4);
+      continue;
+    }
+    // Without the force gradient, the energy is off by dt^2 / 72 times the sum of m a^2.
+    const double for_energy =
+        factor() * std::sqrt(72 * 5e-5 * scales_.energy() / outcome.sum_of_squares);
+    // A step that a record has cut short says little of how long the next may be.
+    if (step > next_ / 2)
+      next_ = std::min(next_ * (particles.size() > most_stars ? 1.1 : 2), suitable);
+    if (outcome.sum_of_squares > 0) next_ = std::min(next_, for_energy);
+    return dt;
+  }
+}
+
+// A step of length dt has shown a contact. Shorter ones are taken that end just before it, each a
+// thousand times nearer, until the stars are within their distance.
+double ClusterStepper::approach(System& system, double left, double dt, FirstContact contact) {
+  const Particles& particles = system.particles();
+  const double* const radii = radii_of(particles, options_.contacts);
+  const auto has_happened = [&](const Contact& pair) {
+    const double limit = pair.kind == Contact::touch ? radii[pair.first] + radii[pair.second]
+                                                     : options_.contacts.encounter_distance;
+    return distance(vector_at(particles.position, pair.first),
+                    vector_at(particles.position, pair.second)) <= limit;
+  };
+  double taken = 0;
+  for (int failures = 0; !has_happened(*contact.contact);) {
+    const double until = contact.fraction * dt;
+    dt = until * (failures < 2 ? 0.999 : 0.5);
+    if (!(std::abs(dt) > 1e-15 * next_)) break;
+    const SharedStep::Outcome outcome = try_step(system, dt);
+    if (outcome.is_taken) {
+      taken += dt, failures = 0;
+      if (has_happened(*contact.contact)) break;
+      dt = 4 * (until - dt);
+      if (std::abs(taken + dt) >= std::abs(left)) return taken;
+      const SharedStep::Outcome further = try_step(system, dt);
+      if (!further.contact.contact) return further.is_taken ? taken + dt : taken;
+      contact = further.contact;
+    } else if (outcome.contact.contact) {
+      contact = outcome.contact, ++failures;
+    } else {
+      contact.fraction = 0.5;
+    }
+  }
+  report({*contact.contact});
+  has_contact_ = true;
+  return taken;
+}
+
+}  // namespace
+}  // namespace galsim::cluster
+
+std::unique_ptr<galsim::Stepper> galsim::make_cluster(double time, std::uint64_t steps,
+                                                      const StepOptions& options) {
+  return std::make_unique<cluster::ClusterStepper>(time, steps, options);
+}

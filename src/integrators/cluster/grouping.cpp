@@ -1,0 +1,324 @@
+#include "integrators/cluster/grouping.h"
+
+#include <numeric>
+
+#include "integrator.h"
+#include "integrators/encounters/close_groups.h"
+
+namespace galsim::cluster {
+namespace {
+
+// With this many pairs of neighbours for each star, the near field takes about a fifth of the time.
+constexpr double suitable_pairs = 1;
+// A star with this many others within a few free-fall distances of one step lies in a core whose
+// own oscillations the step hardly resolves.
+constexpr double greatest_crowd = 24;
+
+// The nodes of a group that the shared step takes for points, or a single star.
+template <class Use>
+void for_each_part(const Object& object, const Tolerances& tolerances, const Use& use) {
+  const Group* const group = object.group;
+  if (group == nullptr) return use(object.phase, object.gm, Susceptibility());
+  if (group->is_point) return use(object.phase, object.gm, group->as_point);
+  const Hierarchy& tree = group->tree;
+  tree.for_each_point(
+      tree.root(), object.phase, tree.faster_than(tolerances.unresolved_time()),
+      [&](std::size_t node, const Phase& phase) {
+        use(phase, tree[node].gm,
+            tree.is_star(node) ? Susceptibility() : Susceptibility(tree[node], tolerances));
+      });
+}
+
+// A lower bound, for two bodies that attract each other.
+double least_distance_within(const Phase& apart, double gm, double dt) {
+  const double line = closest_approach(apart.x, plus(apart.x, dt, apart.v));
+  const bool is_bent = line * line * line < 2 * gm * dt * dt;
+  return is_bent ? Orbit(apart, gm).pericentre : 0.75 * line;
+}
+
+// Two bodies that deflect each other within a step should feel each neighbour at the same moments.
+// Otherwise one is kicked before the turn and the other after, which does false work.
+bool is_sharp_turn(const Phase& apart, double gm_a, double gm_b, double dt,
+                   const Tolerances& tolerances) {
+  const double v2 = dot(apart.v, apart.v);
+  const double line = closest_approach(apart.x, plus(apart.x, dt, apart.v));
+  const double least = std::max(line, (gm_a + gm_b) / v2);  // a nearer pass turns them no further
+  return line * line < v2 * dt * dt && gm_a * gm_b > tolerances.impulse * least * std::sqrt(v2);
+}
+
+// A hard binary that another body comes near may give that a good part of its orbital speed.
+double ejection_speed_of(const Hierarchy& tree, const Tolerances& tolerances) {
+  double speed = 0;
+  for (std::size_t node = tree.star_count(); node <= tree.root(); ++node) {
+    for (const std::size_t part : {tree[node].first, tree[node].second}) {
+      const Node& pair = tree[part];
+      if (tree.is_star(part) || !pair.is_faster_than(tolerances.unresolved_time())) continue;
+      const Orbit inner = pair.orbit();
+      if (tree[node].orbit().pericentre > 3 * inner.apocentre) continue;
+      speed = std::max(speed, std::sqrt(pair.reduced_gm() / inner.a));
+    }
+  }
+  return speed;
+}
+
+// The far kicks cannot tell when in the step a star was thrown out. They then misjudge the work of
+// the cluster's tide on it, by about the tide times the square of the star's path.
+double factor_for_ejection(double gm, double speed, const Tolerances& tolerances) {
+  const double path = speed * tolerances.step,
+               tide = std::pow(2 * M_PI / tolerances.crossing_time, 2);
+  return std::sqrt(50 * tolerances.energy / (gm * tide * path * path));
+}
+
+Sphere sphere_of(const Object& object, const Objects& objects, double mean_gm,
+                 double least_radius) {
+  const Tolerances& tolerances = objects.tolerances;
+  // The error of a step goes as the masses times the fourth power of its length.
+  const double lead = tolerances.step / tolerances.eta *
+                      std::sqrt(std::sqrt(std::clamp(object.gm / mean_gm, 1.0, 16.0)));
+  const double size = object.group != nullptr ? object.group->greatest_radius : object.radius;
+  double radius = std::max(least_radius + 1.1 * size, std::cbrt(object.gm * lead * lead));
+  if (object.group != nullptr) {
+    const double of_centre = radius;
+    for_each_part(object, tolerances, [&](const Phase& phase, double, const Susceptibility& pair) {
+      const Phase offset = phase.plus(-1, object.phase);
+      radius = std::max(radius, length(offset.x) + lead * length(offset.v) +
+                                    std::max(of_centre + pair.size, pair.reach(mean_gm)));
+    });
+  }
+  return {{plus(object.phase.x, objects.dt / 2, object.phase.v), object.phase.v}, radius, lead};
+}
+
+}  // namespace
+
+double Grouping::prepare(const Stars& stars, double least_distance, Objects& objects) {
+  search_.sort(stars.particles.bodies());
+  const std::size_t count = search_.size();
+  objects.at.resize(count), next_star_.resize(count);
+  pool_.for_ranges(count, streaming_range, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t place = begin; place < end; ++place) {
+      const Hierarchy::Star star = stars[search_.row_at(place)];
+      objects.at[place] = {star.phase, star.gm, 0, {}, star.radius, nullptr, star.row, 1, 0};
+      next_star_[place] = static_cast<std::uint32_t>(place);
+    }
+  });
+  sets_ = DisjointSets(count);
+  groups_used_ = 0, joined_.clear(), restless_.clear();
+
+  double factor = join_tight_pairs(stars, objects);
+  if (factor < least_usable_factor) return factor;
+  search_.find(
+      [&](std::size_t place) -> std::optional<Sphere> {
+        if (!objects.at[place].is_there()) return std::nullopt;
+        return sphere_of(objects.at[place], objects, stars.mean_gm, 0.6 * least_distance);
+      },
+      objects.pairs);
+  factor = std::min(factor, join_neighbours(stars, objects));
+
+  for (const std::uint32_t place : restless_) {
+    const Object& object = objects.at[place];
+    if (!object.is_there()) continue;
+    const double lead = objects.tolerances.step / objects.tolerances.eta;
+    const double speed = object.group->ejection_speed;
+    search_.find_further(place, lead * speed, objects.pairs);
+    if (count > most_stars)
+      factor = std::min(factor,
+                        factor_for_ejection(object.gm / object.stars, speed, objects.tolerances));
+  }
+  name_pairs_by_objects(restless_, objects);
+  cut_pairs(objects);
+  return factor;
+}
+
+// The stars of a hard binary are so fast that they would have the whole cluster for neighbours. So
+// such pairs are found first, by their distance alone.
+double Grouping::join_tight_pairs(const Stars& stars, Objects& objects) {
+  const double step = objects.tolerances.step;
+  search_.find(
+      [&](std::size_t place) -> std::optional<Sphere> {
+        const Object& star = objects.at[place];
+        return Sphere{{star.phase.x, {}}, 2 * std::cbrt(star.gm * step * step), 0};
+      },
+      spare_pairs_);
+  const bool are_few = search_.size() <= most_stars;
+  std::uint32_t crowd = 1;
+  std::vector<RowPair> tight;
+  for (const auto& [i, j] : spare_pairs_) {
+    Object &a = objects.at[i], &b = objects.at[j];
+    if (a.phase.x == b.phase.x) throw StepUnderflow();
+    crowd = std::max({crowd, ++a.mark, ++b.mark});
+    const Node pair{b.phase.plus(-1, a.phase), a.gm + b.gm};
+    if (pair.is_faster_than(step)) tight.emplace_back(i, j);
+  }
+  for (const auto& [i, j] : spare_pairs_) objects.at[i].mark = objects.at[j].mark = 0;
+  const double factor = are_few ? HUGE_VAL : std::sqrt(greatest_crowd / crowd);
+  if (factor < least_usable_factor) return factor;
+
+  for (const auto& [i, j] : tight) join(i, j, Bond::encounter, objects);
+  for (std::uint32_t place = 1; are_few && place < search_.size(); ++place)
+    join(0, place, Bond::orbit, objects);
+  build_groups(stars, objects);
+  return factor;
+}
+
+// A new group may be bound to a further object, so this goes on until nothing is joined.
+double Grouping::join_neighbours(const Stars& stars, Objects& objects) {
+  const Tolerances& tolerances = objects.tolerances;
+  const double lead = tolerances.step / tolerances.eta;
+  std::vector<Bond> bonds;
+  for (double factor = 0;;) {
+    bonds.resize(objects.pairs.size());
+    // Pairs that are neighbours for their sizes would stay so at any step, and do not count.
+    const auto judge = [&](std::size_t begin, std::size_t end) {
+      double swift = 0;
+      for (std::size_t k = begin; k < end; ++k) {
+        const Object &a = objects.at[objects.pairs[k].first],
+                     &b = objects.at[objects.pairs[k].second];
+        const Phase apart = b.phase.plus(-1, a.phase);
+        swift +=
+            a.gm + b.gm > 0 && dot(apart.x, apart.x) < lead * lead * dot(apart.v, apart.v) ? 1 : 0;
+        bonds[k] = bond_between(a, b, tolerances, objects.dt);
+      }
+      return swift;
+    };
+    const auto swift =
+        pool_.reduce<double>(bonds.size(), judge, [](double& sum, double part) { sum += part; });
+    if (factor == 0)
+      factor = std::cbrt(suitable_pairs * static_cast<double>(search_.size()) / swift);
+
+    for (const Bond bond : {Bond::orbit, Bond::encounter, Bond::tide, Bond::kicks}) {
+      for (std::size_t k = 0; k < bonds.size(); ++k) {
+        if (bonds[k] != bond ||
+            join(objects.pairs[k].first, objects.pairs[k].second, bond, objects))
+          continue;
+        if (bond == Bond::orbit) return least_usable_factor * 0.9;
+      }
+    }
+    if (joined_.empty()) return factor;
+    name_pairs_by_objects(joined_, objects);
+    build_groups(stars, objects);
+  }
+}
+
+Grouping::Bond Grouping::bond_between(const Object& a, const Object& b,
+                                      const Tolerances& tolerances, double dt) const {
+  const Node whole{b.phase.plus(-1, a.phase), a.gm + b.gm};
+  if (whole.gm == 0) return Bond::none;
+  // A slower pair gains too, since the same kicks then reach both its stars.
+  Bond bond = whole.is_faster_than(3 * tolerances.step) ? Bond::kicks : Bond::none;
+  if (bond == Bond::kicks && whole.is_faster_than(tolerances.unresolved_time())) return Bond::orbit;
+  if (is_sharp_turn(whole.separation, a.gm, b.gm, dt, tolerances)) bond = Bond::kicks;
+  if (a.group == nullptr && b.group == nullptr) return bond;
+
+  for_each_part(a, tolerances, [&](const Phase& here, double gm_a, const Susceptibility& of_a) {
+    for_each_part(b, tolerances, [&](const Phase& there, double gm_b, const Susceptibility& of_b) {
+      const Phase apart = there.plus(-1, here);
+      const double gm = gm_a + gm_b, least = least_distance_within(apart, gm, dt);
+      const double duration = duration_of_passage(apart, gm, least, tolerances);
+      // Neighbours' kicks would have to follow each orbit of the pair, and a group can slow it
+      // down.
+      const auto bond_of = [&](const Susceptibility& pair, double other_gm) {
+        if (least < 2.5 * pair.size) return Bond::encounter;
+        const bool is_costly = pair.frequency * tolerances.step > 150 * tolerances.eta;
+        return is_costly && pair.minds(other_gm, least, duration) ? Bond::tide : Bond::none;
+      };
+      bond = std::max({bond, bond_of(of_a, gm_b), bond_of(of_b, gm_a)});
+    });
+  });
+  return bond;
+}
+
+// False if the group would be too large.
+bool Grouping::join(std::uint32_t i, std::uint32_t j, Bond bond, Objects& objects) {
+  const std::uint32_t a = sets_.root_of(i), b = sets_.root_of(j);
+  if (a == b) return true;
+  const std::uint32_t stars = objects.at[a].stars + objects.at[b].stars;
+  constexpr std::size_t largest[] = {0, 4, 7, 10, most_stars};
+  if (stars > largest[static_cast<std::size_t>(bond)]) return false;
+  const std::uint32_t root = sets_.join(a, b);
+  objects.at[a].stars = objects.at[b].stars = 0;
+  objects.at[root].stars = stars;
+  std::swap(next_star_[a], next_star_[b]);
+  joined_.push_back(root);
+  return true;
+}
+
+void Grouping::build_groups(const Stars& stars, Objects& objects) {
+  std::vector<std::uint32_t> places;
+  for (const std::uint32_t place : joined_) {
+    Object& object = objects.at[place];
+    if (!object.is_there() || std::exchange(object.mark, 1) == 1) continue;
+    if (groups_used_ == groups_.size()) groups_.emplace_back();
+    object.group = &groups_[groups_used_++];
+    places.push_back(place);
+  }
+  joined_.clear();
+  const Tolerances& tolerances = objects.tolerances;
+  pool_.for_ranges(places.size(), 64, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t k = begin; k < end; ++k) {
+      Object& object = objects.at[places[k]];
+      Group& group = *object.group;
+      Hierarchy::Star members[most_stars];
+      group.time = group.greatest_radius = 0;
+      for (std::uint32_t star = 0, place = places[k]; star < object.stars;
+           place = next_star_[place]) {
+        members[star] = stars[search_.row_at(place)];
+        group.greatest_radius = std::max(group.greatest_radius, members[star++].radius);
+      }
+      object.phase = group.tree.assign(members, object.stars);
+      const Node& root = group.tree[group.tree.root()];
+      object.gm = root.gm, object.mark = 0;
+      const bool is_stable = group.tree.is_stable(group.tree.root());
+      group.is_point = is_stable && root.is_faster_than(tolerances.unresolved_time());
+      if (group.is_point) group.as_point = {root, tolerances};
+      group.ejection_speed = is_stable ? 0 : ejection_speed_of(group.tree, tolerances);
+    }
+  });
+  for (const std::uint32_t place : places) {
+    if (objects.at[place].group->ejection_speed > 0) restless_.push_back(place);
+  }
+}
+
+// Only the pairs of the objects that have changed can have become twins, or lie within one object.
+void Grouping::name_pairs_by_objects(const std::vector<std::uint32_t>& changed, Objects& objects) {
+  if (changed.empty()) return;
+  std::vector<char> has_changed(search_.size());
+  for (const std::uint32_t place : changed) has_changed[sets_.root_of(place)] = 1;
+  std::vector<RowPair>& pairs = objects.pairs;
+  spare_pairs_.clear();
+  std::size_t kept = 0;
+  for (const RowPair& pair : pairs) {
+    const std::uint32_t a = sets_.root_of(pair.first), b = sets_.root_of(pair.second);
+    if (has_changed[a] == 0 && has_changed[b] == 0) {
+      pairs[kept++] = pair;
+    } else if (a != b) {
+      spare_pairs_.emplace_back(std::min(a, b), std::max(a, b));
+    }
+  }
+  sort_without_repeats(spare_pairs_);
+  pairs.resize(kept);
+  pairs.insert(pairs.end(), spare_pairs_.begin(), spare_pairs_.end());
+}
+
+// A counting sort by the connected sets of neighbours.
+void Grouping::cut_pairs(Objects& objects) {
+  constexpr std::size_t least_piece = 128;
+  std::vector<RowPair>& pairs = objects.pairs;
+  const auto are_tracers = [&](const RowPair& pair) {
+    return objects.at[pair.first].gm + objects.at[pair.second].gm == 0;
+  };
+  pairs.erase(std::remove_if(pairs.begin(), pairs.end(), are_tracers), pairs.end());
+  for (const auto& [i, j] : pairs) sets_.join(i, j);
+  std::vector<std::size_t> starts(search_.size() + 1);
+  for (const RowPair& pair : pairs) ++starts[sets_.root_of(pair.first) + 1];
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  objects.cuts.assign(1, 0);
+  for (const std::size_t start : starts) {
+    if (start >= objects.cuts.back() + least_piece) objects.cuts.push_back(start);
+  }
+  if (objects.cuts.back() < pairs.size()) objects.cuts.push_back(pairs.size());
+  spare_pairs_.resize(pairs.size());
+  for (const RowPair& pair : pairs) spare_pairs_[starts[sets_.root_of(pair.first)]++] = pair;
+  pairs.swap(spare_pairs_);
+}
+
+}  // namespace galsim::cluster

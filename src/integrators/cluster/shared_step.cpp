@@ -1,0 +1,141 @@
+#include "integrators/cluster/shared_step.h"
+
+namespace galsim::cluster {
+namespace {
+
+constexpr std::size_t objects_in_piece = 256;
+
+// The factor on the step at which no star's external acceleration would bend by more than the
+// share `bend` of its size. The three samples lie along the star's path, so they show both a tide
+// and a change with time.
+double factor_for_external(const std::vector<Vector3> (&samples)[3], double bend,
+                           double negligible) {
+  double worst = 0;
+  for (std::size_t row = 0; row < samples[0].size(); ++row) {
+    const Vector3 &first = samples[0][row], &middle = samples[1][row], &last = samples[2][row];
+    const Vector3 curve = plus(plus(first, -2, middle), 1, last);
+    const double size2 = std::max({dot(first, first), dot(last, last), negligible * negligible});
+    worst = std::max(worst, dot(curve, curve) / size2);
+  }
+  return std::sqrt(bend / std::sqrt(worst));
+}
+
+// Rounding the positions of a small binary far from the origin changes its potential energy. Its
+// speed makes up for that, or its size would wander.
+void keep_bindings(Hierarchy& tree, const Axes& positions) {
+  for (std::size_t node = tree.star_count(); node <= tree.root(); ++node) {
+    Node& pair = tree[node];
+    if (!tree.is_star(pair.first) || !tree.is_star(pair.second)) continue;
+    const double rounded = distance(vector_at(positions, tree[pair.first].row),
+                                    vector_at(positions, tree[pair.second].row));
+    pair.add_energy(pair.gm * (1 / rounded - 1 / distance(pair.separation.x, {})));
+  }
+}
+
+}  // namespace
+
+SharedStep::Outcome SharedStep::try_to_take(System& system, const Plan& plan) {
+  Particles& particles = system.particles();
+  const ContactRule& rule = options_.contacts;
+  objects_.dt = plan.dt, objects_.tolerances = plan.tolerances, objects_.isa = options_.isa;
+  Outcome outcome;
+  const Stars stars{particles, options_.physics.G, radii_of(particles, rule), plan.mean_gm};
+  outcome.for_neighbours =
+      grouping_.prepare(stars, std::max(plan.support, rule.encounter_distance), objects_);
+  if (outcome.for_neighbours < Grouping::least_usable_factor) return outcome;
+
+  workers_.resize(system.pool().size());
+  const double rounding =
+      rounding_at(vector_at(particles.position, objects_.at[objects_.at.size() / 2].row));
+  for (Worker& worker : workers_) worker.contacts = {rule, 100 * rounding};
+  far_.set_support(plan.support);
+  first_positions_ = particles.position;
+  const double start = system.time;
+  const auto go_back = [&] {
+    particles.position = first_positions_, system.time = start;
+    far_.particles_moved();
+  };
+  try {
+    follow(system, plan, outcome);
+  } catch (...) {
+    go_back();
+    throw;
+  }
+  if (!outcome.is_taken) go_back();
+  system.forget_field();
+  return outcome;
+}
+
+// The particles' velocities stay as they were until the step is known to be good.
+void SharedStep::follow(System& system, const Plan& plan, Outcome& outcome) {
+  const double dt = plan.dt, start = system.time;
+  std::vector<Vector3> external[3];
+  double work = 0;
+  for (std::size_t stage = 0; stage < 3; ++stage) {
+    const double share = static_cast<double>(stage) / 2;
+    if (stage > 0) drift(system, share - 0.5);
+    system.time = start + share * dt;
+    far_.evaluate(system, objects_);
+    external[stage] = far_.external();
+    if (stage == 0) far_.keep_first_tides();
+    if (stage == 1 && plan.has_gradient)
+      far_.evaluate_further_on(system, objects_, gradient_shift * dt * dt);
+    work += far_.kick(system, objects_, (stage == 1 ? middle_kick : outer_kick) * dt);
+  }
+
+  const Tolerances& tolerances = plan.tolerances;
+  outcome.sum_of_squares = far_.sum_of_squares();
+  outcome.for_external =
+      factor_for_external(external, tolerances.bend, tolerances.velocity / tolerances.step);
+  for (const Worker& worker : workers_) workers_[0].contacts.take_from(worker.contacts);
+  outcome.contact = workers_[0].contacts.first;
+  outcome.is_taken =
+      !outcome.contact.contact && outcome.for_external >= Grouping::least_usable_factor;
+  if (!outcome.is_taken) return;
+  write_velocities(system.particles(), system.pool());
+  system.particles_kicked += (plan.has_gradient ? 3 : 2) * static_cast<double>(objects_.at.size());
+  if (system.work_of_fields) *system.work_of_fields += work;
+}
+
+// Through half of the step. The particles' positions then are those of the objects' stars.
+void SharedStep::drift(System& system, double start) {
+  ThreadPool& pool = system.pool();
+  pool.for_each(objects_.cuts.size() - 1, [&](std::size_t piece, std::size_t k) {
+    workers_[k].near.evolve(objects_, piece, start, 0.5, workers_[k].contacts);
+  });
+  Axes& position = system.particles().position;
+  const std::size_t count = objects_.at.size();
+  pool.for_each(divide_up(count, objects_in_piece), [&](std::size_t piece, std::size_t k) {
+    for (std::size_t place = piece * objects_in_piece;
+         place < std::min(count, (piece + 1) * objects_in_piece); ++place) {
+      Object& object = objects_.at[place];
+      if (!object.is_there()) continue;
+      objects_.move_centre(object, start + 0.5);
+      if (object.group != nullptr)
+        objects_.move_stars(*object.group, start + 0.5, workers_[k].contacts);
+      Objects::for_each_star(object, [&](std::uint32_t row, const Phase& phase) {
+        if (!std::isfinite(dot(phase.x, phase.x))) throw StepUnderflow();
+        set_vector(position, row, phase.x);
+      });
+    }
+  });
+  far_.particles_moved();
+}
+
+void SharedStep::write_velocities(Particles& particles, ThreadPool& pool) {
+  pool.for_ranges(objects_.at.size(), streaming_range, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t place = begin; place < end; ++place) {
+      const Object& object = objects_.at[place];
+      if (!object.is_there()) continue;
+      if (object.group != nullptr) {
+        far_.exchange_tidal_energy(*object.group, objects_.tolerances);
+        keep_bindings(object.group->tree, particles.position);
+      }
+      Objects::for_each_star(object, [&](std::uint32_t row, const Phase& phase) {
+        set_vector(particles.velocity, row, phase.v);
+      });
+    }
+  });
+}
+
+}  // namespace galsim::cluster
