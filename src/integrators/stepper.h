@@ -39,6 +39,7 @@ struct StepOptions {
 struct StepPrecision {
   bool is_fourth_order = false;  // or else second
   double step_factor = 1;        // on eta
+  double energy_scale = 0;       // of which the bound is a share, if that is known
 };
 
 // What an integrator needs beside the particles to go on with the same bits.

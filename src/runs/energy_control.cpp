@@ -36,7 +36,8 @@ EnergyControl::EnergyControl(double bound, double usual_bound, std::size_t count
 // Order 2 is the quicker only for bounds near the default.
 StepPrecision EnergyControl::step_precision() const {
   const double strictness = std::min(1.0, bound_ / usual_bound_);
-  const double for_count = std::pow(std::clamp(count_ / many, 0.01, 1.0), 1.0 / 6);
+  const double for_count =
+      is_for_each_crossing() ? 1 : std::pow(std::clamp(count_ / many, 0.01, 1.0), 1.0 / 6);
   const bool is_strict = strictness < 0.05;
   const bool has_failed = is_for_each_crossing() && shortenings_ > 0;
   return {is_strict || is_violent_ != 0 || has_failed,

@@ -113,7 +113,9 @@ void Simulation::State::prepare_stretch() {
     if (control->force_factor() != force_factor) act_on(Verdict::accept, "");
     domain.system().particles_kicked = 0;
   }
-  stepper->set_precision(control->step_precision());
+  StepPrecision precision = control->step_precision();
+  if (status.start_totals) precision.energy_scale = status.start_totals->energy_scale;
+  stepper->set_precision(precision);
 }
 
 bool Simulation::State::passes_check(bool is_needed) {

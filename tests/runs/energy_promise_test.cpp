@@ -143,7 +143,7 @@ TEST(EnergyPromise, StopsAndThreadsChangeNoBitWhileItGoesBack) {
 }
 
 TEST(EnergyPromise, MissesOfTheForcesTightenThemUntilThatCannotHelp) {
-  EnergyControl control(1e-3, 100000);
+  EnergyControl control(1e-3, 1e-3, 100000);
   control.begin({0, -2, 1});
   EXPECT_EQ(control.forces_missed(), EnergyControl::Verdict::tighten);
   EXPECT_LT(control.force_factor(), 0.5);

@@ -17,12 +17,14 @@ class ClusterStepper final : public Stepper {
 
   void save(StepperMemory& memory) const override {
     memory.numbers["next_step"] = next_, memory.numbers["support"] = support_;
+    memory.numbers["needs_gradient"] = needs_gradient_ ? 1 : 0;
     Stepper::save(memory);
   }
 
   void restore(const StepperMemory& memory, System& system) override {
     Stepper::restore(memory, system);
     next_ = memory.number_or("next_step", 0), support_ = memory.number_or("support", 0);
+    needs_gradient_ = memory.number_or("needs_gradient", 0) != 0;
     if (!(next_ >= 0 && support_ >= 0)) throw Error("the integrator's step is out of range");
   }
 
@@ -33,16 +35,25 @@ class ClusterStepper final : public Stepper {
   SharedStep::Outcome try_step(System& system, double dt);
   double longest_step(const Particles& particles) const;
   Tolerances tolerances_for(double step, bool are_few) const;
-  // The factor on all the steps, which is 1 for the default accuracy.
-  double factor() const {
-    return precision_.step_factor * options_.accuracy.value_or(default_cluster_accuracy) /
-           default_cluster_accuracy;
+  // The user's factor on all the steps, and that with the one which keeps the energy.
+  double chosen_factor() const {
+    return options_.accuracy.value_or(default_cluster_accuracy) / default_cluster_accuracy;
+  }
+  double factor() const { return std::min(1.4, precision_.step_factor * chosen_factor()); }
+  // Among fewer stars, the errors of single encounters average out less.
+  double factor_for_count() const {
+    return std::pow(std::clamp(scales_.gm / scales_.mean_gm / 1e4, 0.01, 1.0), 1.0 / 6);
+  }
+  // G times the cluster's own.
+  double energy() const {
+    return precision_.energy_scale > 0 ? options_.physics.G * precision_.energy_scale
+                                       : scales_.energy();
   }
 
   StepOptions options_;
   StepPrecision precision_;
   double next_ = 0, support_ = 0;  // 0 until there has been a step
-  bool has_contact_ = false;
+  bool needs_gradient_ = false, has_contact_ = false;
   Scales scales_{};
   std::optional<SharedStep> shared_;
 };
@@ -50,7 +61,8 @@ class ClusterStepper final : public Stepper {
 // A few bodies are all in one group, which is exact at any step. Theirs goes by the outermost
 // orbit.
 double ClusterStepper::longest_step(const Particles& particles) const {
-  if (particles.size() > most_stars) return std::min(1.0, factor()) * scales_.crossing_time() / 64;
+  if (particles.size() > most_stars)
+    return factor() * factor_for_count() * scales_.crossing_time() / 64;
   if (particles.size() < 2) return HUGE_VAL;
   const Stars stars{particles, options_.physics.G, nullptr, 0};
   Hierarchy::Star members[most_stars];
@@ -63,21 +75,20 @@ double ClusterStepper::longest_step(const Particles& particles) const {
 }
 
 Tolerances ClusterStepper::tolerances_for(double step, bool are_few) const {
-  const double f = std::min(factor(), 0.5 / default_cluster_accuracy), f2 = f * f, f4 = f2 * f2;
-  // The energy does not depend on the last three, so only the user's own eta changes them.
-  const double chosen2 =
-      std::pow(options_.accuracy.value_or(default_cluster_accuracy) / default_cluster_accuracy, 2);
+  const double f2 = factor() * factor(), f4 = f2 * f2, for_count = factor_for_count();
   Tolerances tolerances{};
-  tolerances.step = step;
+  tolerances.step = step, tolerances.gm = scales_.gm, tolerances.radius = scales_.radius;
   tolerances.crossing_time = scales_.crossing_time();
-  tolerances.eta = f * default_cluster_accuracy;
-  tolerances.energy = 3e-6 * f4 * scales_.energy();
-  tolerances.impulse = 3e-4 * f2 * scales_.gm * scales_.speed();
+  tolerances.eta = factor() * for_count * default_cluster_accuracy;
+  tolerances.energy = 1e-6 * f4 * energy();
+  tolerances.impulse = 4e-4 * f2 * energy() / scales_.speed();
+  tolerances.regularised = 2e-8 * f4;
+  tolerances.bend = 1e-3 * f2;
+  tolerances.velocity = 1e-7 * f4 * scales_.speed();
+  // The energy does not depend on these three, so a bound on it does not change them.
+  const double chosen2 = chosen_factor() * chosen_factor();
   tolerances.eccentricity = 2e-3 * chosen2;
   tolerances.slow_down = 3e-4 * chosen2;
-  tolerances.regularised = std::max(1e-12, 2e-8 * f4);
-  tolerances.bend = 2e-3 * f2;
-  tolerances.velocity = 1e-7 * f4 * scales_.speed();
   tolerances.budget = 8e4 / chosen2;
   if (!are_few) return tolerances;
   // No cluster hides the errors of a few bodies, nor takes more work than they do.
@@ -89,13 +100,15 @@ Tolerances ClusterStepper::tolerances_for(double step, bool are_few) const {
 }
 
 SharedStep::Outcome ClusterStepper::try_step(System& system, double dt) {
-  const bool has_gradient = precision_.is_fourth_order || !system.other_forces().is_empty();
+  const bool has_gradient =
+      needs_gradient_ || precision_.is_fourth_order || !system.other_forces().is_empty();
   const Tolerances tolerances =
       tolerances_for(std::abs(dt), system.particles().size() <= most_stars);
   // A new support costs one more evaluation of the far field.
   const double support = 2 * scales_.speed() * next_;
   if (!(support_ > support / 1.5 && support_ < support * 1.3)) support_ = support;
-  return shared_->try_to_take(system, {dt, tolerances, support_, scales_.mean_gm, has_gradient});
+  return shared_->try_to_take(
+      system, {dt, tolerances, support_, scales_.mean_gm, scales_.speed(), has_gradient});
 }
 
 // With a dt, one step of the run is that long, and has as many shared steps as it needs.
@@ -127,13 +140,14 @@ double ClusterStepper::take_step(System& system, double left) {
       next_ = std::max(suitable, step / 4);
       continue;
     }
-    // Without the force gradient, the energy is off by dt^2 / 72 times the sum of m a^2.
-    const double for_energy =
-        factor() * std::sqrt(72 * 5e-5 * scales_.energy() / outcome.sum_of_squares);
     // A step that a record has cut short says little of how long the next may be.
     if (step > next_ / 2)
       next_ = std::min(next_ * (particles.size() > most_stars ? 1.1 : 2), suitable);
-    if (outcome.sum_of_squares > 0) next_ = std::min(next_, for_energy);
+    // Without the force gradient, the energy is off by dt^2 / 72 times the sum of m a^2. With it,
+    // the step costs half as much again, and may be three times as long.
+    const double of_order_2 = factor() * std::sqrt(72 * 2.5e-5 * energy() / outcome.sum_of_squares);
+    needs_gradient_ = (needs_gradient_ ? 1.2 : 1.5) * of_order_2 < std::min(longest, suitable);
+    if (outcome.sum_of_squares > 0) next_ = std::min(next_, (needs_gradient_ ? 3 : 1) * of_order_2);
     return dt;
   }
 }

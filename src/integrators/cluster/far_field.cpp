@@ -5,31 +5,14 @@
 namespace galsim::cluster {
 namespace {
 
-// Calls use(node) for the outermost orbits of a group that the shared step does not resolve.
-template <class Use>
-void for_each_unresolved(const Hierarchy& tree, const Tolerances& tolerances, const Use& use) {
-  const NodeSet points = tree.faster_than(tolerances.unresolved_time());
-  tree.for_each_point(tree.root(), {}, points, [&](std::size_t node, const Phase& /*phase*/) {
-    if (!tree.is_star(node)) use(node);
-  });
-}
-
-// Gives all the stars of each such orbit their mean.
+// Gives all the stars of each orbit that the shared step does not resolve their mean.
 void share_out(const Group& group, const Tolerances& tolerances, std::vector<Vector3>& by_row) {
   const Hierarchy& tree = group.tree;
-  for_each_unresolved(tree, tolerances, [&](std::size_t node) {
+  const NodeSet points = group.unresolved_by(tolerances.step);
+  tree.for_each_point(tree.root(), {}, points, [&](std::size_t node, const Phase& /*phase*/) {
     const Vector3 mean = tree.mean(node, [&](const Node& star) { return by_row[star.row]; });
     tree.for_each_star(node, [&](const Node& star) { by_row[star.row] = mean; });
   });
-}
-
-// The least row of an orbit's stars, and the sum of their rows. A node's number may change.
-std::pair<std::uint32_t, std::uint64_t> name_of_orbit(const Hierarchy& tree, std::size_t node) {
-  std::pair<std::uint32_t, std::uint64_t> name{~0U, 0};
-  tree.for_each_star(node, [&](const Node& star) {
-    name = {std::min(name.first, star.row), name.second + star.row};
-  });
-  return name;
 }
 
 Vector3 acceleration_in(const Field& field, std::size_t row) {
@@ -48,13 +31,11 @@ void FarField::evaluate(System& system, const Objects& objects) {
   own_.resize(particles.size());
   find_external(system);
   if (particles.size() <= most_stars) {  // they are all in one group
-    tides_.clear();
     std::fill(own_.begin(), own_.end(), Vector3{});
     if (!external_.empty() && objects.at[0].group != nullptr)
       share_out(*objects.at[0].group, objects.tolerances, external_);
     return;
   }
-  tides_.resize(particles.size());
   if (!has_gravity_) {
     if (!method_)
       method_ =
@@ -112,7 +93,6 @@ void FarField::take_out_neighbours(System& system, const Objects& objects) {
         for (std::size_t i = 1; i < object.stars; ++i) {
           for (std::size_t j = 0; j < i; ++j) take_out(group->tree[i].row, group->tree[j].row);
         }
-        note_tides(group->tree, objects.tolerances);
         share_out(*group, objects.tolerances, own_);
         if (!external_.empty()) share_out(*group, objects.tolerances, external_);
       }
@@ -131,30 +111,6 @@ void FarField::take_out_neighbours(System& system, const Objects& objects) {
       });
   net_ = sums.gm > 0 ? scaled(1 / sums.gm, sums.force) : Vector3{};
   sum_of_squares_ = sums.squares;
-}
-
-void FarField::note_tides(const Hierarchy& tree, const Tolerances& tolerances) {
-  for (std::size_t star = 0; star < tree.star_count(); ++star) tides_[tree[star].row] = {};
-  for_each_unresolved(tree, tolerances, [&](std::size_t node) {
-    const Node& pair = tree[node];
-    const auto of_star = [&](const Node& star) { return own_[star.row]; };
-    const Vector3 tide =
-        difference(tree.mean(pair.second, of_star), tree.mean(pair.first, of_star));
-    const auto [row, rows] = name_of_orbit(tree, node);
-    tides_[row] = {rows, -dot(tide, pair.separation.x) / 2};
-  });
-}
-
-// An orbit that is fast against its tide keeps the sum of its Kepler energy and its energy in the
-// tide. An orbit that was made within the step has no such sum to keep.
-void FarField::exchange_tidal_energy(Group& group, const Tolerances& tolerances) const {
-  Hierarchy& tree = group.tree;
-  if (tides_.empty()) return;
-  for_each_unresolved(tree, tolerances, [&](std::size_t node) {
-    const auto [row, rows] = name_of_orbit(tree, node);
-    const Tide &first = first_tides_[row], &last = tides_[row];
-    if (first.rows == rows && last.rows == rows) tree[node].add_energy(first.energy - last.energy);
-  });
 }
 
 void FarField::evaluate_further_on(System& system, const Objects& objects, double shift) {

@@ -26,22 +26,12 @@ class FarField {
   // Returns the work of the external forces.
   double kick(System& system, Objects& objects, double dt) const;
 
-  // Such a binary still trades energy with the tide as it turns, and gets that after the step.
-  void keep_first_tides() { first_tides_ = tides_; }
-  void exchange_tidal_energy(Group& group, const Tolerances& tolerances) const;
-
   // The sum of G m a^2 for the latest self-gravity.
   double sum_of_squares() const { return sum_of_squares_; }
   // Empty if there are no external forces.
   const std::vector<Vector3>& external() const { return external_; }
 
  private:
-  struct Tide {
-    std::uint64_t rows = 0;  // the sum of those of the orbit's stars
-    double energy = 0;       // for each unit of the reduced mass
-  };
-
-  void note_tides(const Hierarchy& tree, const Tolerances& tolerances);
   void take_out_neighbours(System& system, const Objects& objects);
   void find_external(System& system);
 
@@ -51,9 +41,8 @@ class FarField {
   FieldBuffer buffer_;
   Field gravity_;  // of all the stars, softened; the next step begins with it
   bool has_gravity_ = false;
-  std::vector<Vector3> own_, external_;    // by row
-  std::vector<Tide> tides_, first_tides_;  // by the least row of an orbit
-  Vector3 net_{};                          // the error that the sum of `own_` shows
+  std::vector<Vector3> own_, external_;  // by row
+  Vector3 net_{};                        // the error that the sum of `own_` shows
 };
 
 }  // namespace galsim::cluster

@@ -22,7 +22,7 @@ class GroupDrift {
       : tree_(tree),
         top_(top),
         context_(context),
-        regularised_(context.isa, tolerances_.regularised) {}
+        regularised_(context.isa, tolerances_.regularised, 2e-3 * tolerances_.energy) {}
 
   void run(double dt, Window window);
 
@@ -40,6 +40,7 @@ class GroupDrift {
   void plan_parts(std::size_t node, std::size_t depth, double& span);
   Perturbation perturbation_of(const Susceptibility& pair, std::size_t depth) const;
   double follow_segment(double span, double left);
+  void trade_tidal_energy(double sign);
   void look_for_contacts(const Hierarchy& before, double dt, double from, double to);
 
   Hierarchy& tree_;
@@ -174,6 +175,7 @@ double GroupDrift::follow_segment(double span, double left) {
   const double first_share = share_done(left);
   const auto is_point = [&](std::size_t k) { return tree_.is_star(k) || unperturbed_[k]; };
 
+  trade_tidal_energy(1);
   double rest = span;
   if (Node& top = tree_[top_]; is_point(top.first) && is_point(top.second)) {
     kepler_drift(top.separation.x, top.separation.v, top.gm, span);
@@ -201,7 +203,21 @@ double GroupDrift::follow_segment(double span, double left) {
     Node& pair = tree_[node];
     pair.set_binding(bindings[node] + (pair.binding() - bindings[node]) / slow_downs_[node]);
   }
+  trade_tidal_energy(-1);
   return taken;
+}
+
+void GroupDrift::trade_tidal_energy(double sign) {
+  if (unperturbed_.none()) return;
+  tree_.for_each_point(top_, {}, unperturbed_, [&](std::size_t pair, const Phase& here) {
+    if (tree_.is_star(pair) || !(tree_[pair].binding() > 0)) return;
+    const Susceptibility orbit(tree_[pair], tolerances_);
+    tree_.for_each_point(top_, {}, unperturbed_, [&](std::size_t body, const Phase& there) {
+      const Vector3 d = difference(there.x, here.x);
+      if (body != pair && dot(d, d) < orbit.reach * orbit.reach)
+        tree_.trade_tidal_energy(pair, d, tree_[body].gm, sign);
+    });
+  });
 }
 
 // Each two stars are taken to follow their own Kepler orbit. That is close to the truth for a pair

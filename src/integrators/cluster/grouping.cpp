@@ -14,21 +14,6 @@ constexpr double suitable_pairs = 1;
 // own oscillations the step hardly resolves.
 constexpr double greatest_crowd = 24;
 
-// The nodes of a group that the shared step takes for points, or a single star.
-template <class Use>
-void for_each_part(const Object& object, const Tolerances& tolerances, const Use& use) {
-  const Group* const group = object.group;
-  if (group == nullptr) return use(object.phase, object.gm, Susceptibility());
-  if (group->is_point) return use(object.phase, object.gm, group->as_point);
-  const Hierarchy& tree = group->tree;
-  tree.for_each_point(
-      tree.root(), object.phase, tree.faster_than(tolerances.unresolved_time()),
-      [&](std::size_t node, const Phase& phase) {
-        use(phase, tree[node].gm,
-            tree.is_star(node) ? Susceptibility() : Susceptibility(tree[node], tolerances));
-      });
-}
-
 // A lower bound, for two bodies that attract each other.
 double least_distance_within(const Phase& apart, double gm, double dt) {
   const double line = closest_approach(apart.x, plus(apart.x, dt, apart.v));
@@ -54,7 +39,9 @@ double ejection_speed_of(const Hierarchy& tree, const Tolerances& tolerances) {
       const Node& pair = tree[part];
       if (tree.is_star(part) || !pair.is_faster_than(tolerances.unresolved_time())) continue;
       const Orbit inner = pair.orbit();
-      if (tree[node].orbit().pericentre > 3 * inner.apocentre) continue;
+      const std::size_t other = tree[node].first + tree[node].second - part;
+      const double other_size = tree.is_star(other) ? 0 : length(tree[other].separation.x);
+      if (tree[node].orbit().pericentre > 3 * (inner.apocentre + other_size)) continue;
       speed = std::max(speed, std::sqrt(pair.reduced_gm() / inner.a));
     }
   }
@@ -79,10 +66,15 @@ Sphere sphere_of(const Object& object, const Objects& objects, double mean_gm,
   double radius = std::max(least_radius + 1.1 * size, std::cbrt(object.gm * lead * lead));
   if (object.group != nullptr) {
     const double of_centre = radius;
-    for_each_part(object, tolerances, [&](const Phase& phase, double, const Susceptibility& pair) {
-      const Phase offset = phase.plus(-1, object.phase);
+    if (!Objects::is_one_part(object, objects.dt)) {
+      const double roughness =
+          object.group->roughness(objects.dt, object.group->unresolved_by(objects.dt));
+      radius = std::max(radius, tolerances.reach_of(roughness));
+    }
+    objects.for_each_part(object, tolerances.step, [&](const Part& part) {
+      const Phase offset = part.phase.plus(-1, object.phase);
       radius = std::max(radius, length(offset.x) + lead * length(offset.v) +
-                                    std::max(of_centre + pair.size, pair.reach(mean_gm)));
+                                    std::max(of_centre + part.orbit.size, part.orbit.reach));
     });
   }
   return {{plus(object.phase.x, objects.dt / 2, object.phase.v), object.phase.v}, radius, lead};
@@ -90,14 +82,15 @@ Sphere sphere_of(const Object& object, const Objects& objects, double mean_gm,
 
 }  // namespace
 
-double Grouping::prepare(const Stars& stars, double least_distance, Objects& objects) {
+double Grouping::prepare(const Stars& stars, double least_distance,
+                         const std::vector<Ejection>& known, Objects& objects) {
   search_.sort(stars.particles.bodies());
   const std::size_t count = search_.size();
   objects.at.resize(count), next_star_.resize(count);
   pool_.for_ranges(count, streaming_range, [&](std::size_t begin, std::size_t end) {
     for (std::size_t place = begin; place < end; ++place) {
       const Hierarchy::Star star = stars[search_.row_at(place)];
-      objects.at[place] = {star.phase, star.gm, 0, {}, star.radius, nullptr, star.row, 1, 0};
+      objects.at[place] = {star.phase, star.gm, 0, {}, star.radius, 0, nullptr, star.row, 1, 0};
       next_star_[place] = static_cast<std::uint32_t>(place);
     }
   });
@@ -114,11 +107,16 @@ double Grouping::prepare(const Stars& stars, double least_distance, Objects& obj
       objects.pairs);
   factor = std::min(factor, join_neighbours(stars, objects));
 
+  for (const auto& [star, speed] : known) {
+    restless_.push_back(sets_.root_of(star));
+    double& expected = objects.at[restless_.back()].ejection_speed;
+    expected = std::max(expected, speed);
+  }
   for (const std::uint32_t place : restless_) {
     const Object& object = objects.at[place];
     if (!object.is_there()) continue;
     const double lead = objects.tolerances.step / objects.tolerances.eta;
-    const double speed = object.group->ejection_speed;
+    const double speed = object.ejection_speed;
     search_.find_further(place, lead * speed, objects.pairs);
     if (count > most_stars)
       factor = std::min(factor,
@@ -176,7 +174,7 @@ double Grouping::join_neighbours(const Stars& stars, Objects& objects) {
         const Phase apart = b.phase.plus(-1, a.phase);
         swift +=
             a.gm + b.gm > 0 && dot(apart.x, apart.x) < lead * lead * dot(apart.v, apart.v) ? 1 : 0;
-        bonds[k] = bond_between(a, b, tolerances, objects.dt);
+        bonds[k] = bond_between(a, b, objects);
       }
       return swift;
     };
@@ -185,7 +183,7 @@ double Grouping::join_neighbours(const Stars& stars, Objects& objects) {
     if (factor == 0)
       factor = std::cbrt(suitable_pairs * static_cast<double>(search_.size()) / swift);
 
-    for (const Bond bond : {Bond::orbit, Bond::encounter, Bond::tide, Bond::kicks}) {
+    for (const Bond bond : {Bond::orbit, Bond::encounter, Bond::tide, Bond::turn, Bond::kicks}) {
       for (std::size_t k = 0; k < bonds.size(); ++k) {
         if (bonds[k] != bond ||
             join(objects.pairs[k].first, objects.pairs[k].second, bond, objects))
@@ -199,20 +197,22 @@ double Grouping::join_neighbours(const Stars& stars, Objects& objects) {
   }
 }
 
-Grouping::Bond Grouping::bond_between(const Object& a, const Object& b,
-                                      const Tolerances& tolerances, double dt) const {
+Grouping::Bond Grouping::bond_between(const Object& a, const Object& b, const Objects& objects) {
+  const Tolerances& tolerances = objects.tolerances;
+  const double dt = objects.dt;
   const Node whole{b.phase.plus(-1, a.phase), a.gm + b.gm};
   if (whole.gm == 0) return Bond::none;
   // A slower pair gains too, since the same kicks then reach both its stars.
   Bond bond = whole.is_faster_than(3 * tolerances.step) ? Bond::kicks : Bond::none;
   if (bond == Bond::kicks && whole.is_faster_than(tolerances.unresolved_time())) return Bond::orbit;
-  if (is_sharp_turn(whole.separation, a.gm, b.gm, dt, tolerances)) bond = Bond::kicks;
-  if (a.group == nullptr && b.group == nullptr) return bond;
+  if (a.group == nullptr && b.group == nullptr)
+    return is_sharp_turn(whole.separation, a.gm, b.gm, dt, tolerances) ? Bond::turn : bond;
 
-  for_each_part(a, tolerances, [&](const Phase& here, double gm_a, const Susceptibility& of_a) {
-    for_each_part(b, tolerances, [&](const Phase& there, double gm_b, const Susceptibility& of_b) {
-      const Phase apart = there.plus(-1, here);
-      const double gm = gm_a + gm_b, least = least_distance_within(apart, gm, dt);
+  objects.for_each_part(a, tolerances.step, [&](const Part& p) {
+    objects.for_each_part(b, tolerances.step, [&](const Part& q) {
+      const Phase apart = q.phase.plus(-1, p.phase);
+      const double gm = p.gm + q.gm, least = least_distance_within(apart, gm, dt);
+      if (is_sharp_turn(apart, p.gm, q.gm, dt, tolerances)) bond = std::max(bond, Bond::turn);
       const double duration = duration_of_passage(apart, gm, least, tolerances);
       // Neighbours' kicks would have to follow each orbit of the pair, and a group can slow it
       // down.
@@ -221,7 +221,7 @@ Grouping::Bond Grouping::bond_between(const Object& a, const Object& b,
         const bool is_costly = pair.frequency * tolerances.step > 150 * tolerances.eta;
         return is_costly && pair.minds(other_gm, least, duration) ? Bond::tide : Bond::none;
       };
-      bond = std::max({bond, bond_of(of_a, gm_b), bond_of(of_b, gm_a)});
+      bond = std::max({bond, bond_of(p.orbit, q.gm), bond_of(q.orbit, p.gm)});
     });
   });
   return bond;
@@ -232,7 +232,7 @@ bool Grouping::join(std::uint32_t i, std::uint32_t j, Bond bond, Objects& object
   const std::uint32_t a = sets_.root_of(i), b = sets_.root_of(j);
   if (a == b) return true;
   const std::uint32_t stars = objects.at[a].stars + objects.at[b].stars;
-  constexpr std::size_t largest[] = {0, 4, 7, 10, most_stars};
+  constexpr std::size_t largest[] = {0, 4, 9, 9, 10, most_stars};
   if (stars > largest[static_cast<std::size_t>(bond)]) return false;
   const std::uint32_t root = sets_.join(a, b);
   objects.at[a].stars = objects.at[b].stars = 0;
@@ -268,13 +268,15 @@ void Grouping::build_groups(const Stars& stars, Objects& objects) {
       const Node& root = group.tree[group.tree.root()];
       object.gm = root.gm, object.mark = 0;
       const bool is_stable = group.tree.is_stable(group.tree.root());
-      group.is_point = is_stable && root.is_faster_than(tolerances.unresolved_time());
+      group.choose_widest_angle(tolerances.step);
+      group.is_point = is_stable && root.is_faster_than(tolerances.step / group.widest_angle);
       if (group.is_point) group.as_point = {root, tolerances};
-      group.ejection_speed = is_stable ? 0 : ejection_speed_of(group.tree, tolerances);
+      group.first_velocity = object.phase.v, group.first_parting_speed = group.tree.parting_speed();
+      object.ejection_speed = is_stable ? 0 : ejection_speed_of(group.tree, tolerances);
     }
   });
   for (const std::uint32_t place : places) {
-    if (objects.at[place].group->ejection_speed > 0) restless_.push_back(place);
+    if (objects.at[place].ejection_speed > 0) restless_.push_back(place);
   }
 }
 

@@ -23,6 +23,12 @@ struct Stars {
   double mean_gm;
 };
 
+// An earlier try of the step has shown that the object at this place throws out a star.
+struct Ejection {
+  std::uint32_t place;
+  double speed;
+};
+
 class Grouping {
  public:
   // The processor must outlive it.
@@ -31,20 +37,20 @@ class Grouping {
   // Fills in the objects, which have their step and tolerances. Stars that may come within
   // `least_distance` are neighbours in any case. Returns the factor on the step at which the stars
   // would have the number of neighbours that suits. Far below 1, the objects may be unfinished.
-  double prepare(const Stars& stars, double least_distance, Objects& objects);
+  double prepare(const Stars& stars, double least_distance, const std::vector<Ejection>& known,
+                 Objects& objects);
 
   static constexpr double least_usable_factor = 0.6;
 
  private:
   // How much two objects gain by being one group. A stronger bond may make a larger group.
-  enum class Bond { none, kicks, tide, encounter, orbit };
+  enum class Bond { none, kicks, turn, tide, encounter, orbit };
 
   double join_tight_pairs(const Stars& stars, Objects& objects);
   double join_neighbours(const Stars& stars, Objects& objects);
   bool join(std::uint32_t i, std::uint32_t j, Bond bond, Objects& objects);
   void build_groups(const Stars& stars, Objects& objects);
-  Bond bond_between(const Object& a, const Object& b, const Tolerances& tolerances,
-                    double dt) const;
+  static Bond bond_between(const Object& a, const Object& b, const Objects& objects);
   void name_pairs_by_objects(const std::vector<std::uint32_t>& changed, Objects& objects);
   void cut_pairs(Objects& objects);
 

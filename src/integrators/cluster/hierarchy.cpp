@@ -120,6 +120,13 @@ bool Hierarchy::is_stable(std::size_t top) const {
   return outer.is_bound() && leaves_room_for(pair.first) && leaves_room_for(pair.second);
 }
 
+double Hierarchy::parting_speed() const {
+  double square = 0;
+  for (std::size_t node = star_count(); node < nodes_.size(); ++node)
+    square = std::max(square, -nodes_[node].binding());
+  return std::sqrt(square);
+}
+
 NodeSet Hierarchy::faster_than(double time) const {
   NodeSet fast;
   for (std::size_t node = star_count(); node < nodes_.size(); ++node)
@@ -134,6 +141,16 @@ Vector3 Hierarchy::kick(std::size_t top, NodeSet points, const Vector3* changes)
   const Vector3 relative = difference(kick(pair.second, points, changes), first);
   pair.separation.v = plus(pair.separation.v, 1, relative);
   return plus(first, pair.share, relative);
+}
+
+void Hierarchy::trade_tidal_energy(std::size_t pair, const Vector3& body, double gm, double sign) {
+  if (nodes_[pair].reduced_gm() < 1e-6 * nodes_[pair].gm) return;  // rounding would be all there is
+  const double as_point = 1 / distance(body, {});
+  double energy = 0;
+  for_each_point(pair, {}, {}, [&](std::size_t star, const Phase& phase) {
+    energy -= gm * nodes_[star].gm * (1 / distance(body, phase.x) - as_point);
+  });
+  nodes_[pair].add_energy(sign * energy / nodes_[pair].reduced_gm());
 }
 
 }  // namespace galsim::cluster

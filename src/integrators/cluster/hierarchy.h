@@ -91,6 +91,8 @@ class Hierarchy {
   // Whether every orbit under a node is bound, and keeps the distance from the next that Mardling
   // and Aarseth (2001, MNRAS 321, 398) give for stability.
   bool is_stable(std::size_t top) const;
+  // The greatest speed at which any two parts would leave each other for good.
+  double parting_speed() const;
   // The pairs that turn through more than one radian in this time.
   NodeSet faster_than(double time) const;
 
@@ -118,6 +120,10 @@ class Hierarchy {
   // Adds changes[node] to the velocity of each star and each of the `points` under a node. Returns
   // the change of their centre of mass, which is the caller's to keep.
   Vector3 kick(std::size_t top, NodeSet points, const Vector3* changes);
+  // An orbit that is fast against a tide keeps the sum of its Kepler energy and its energy in that
+  // tide. So a pair that is to be taken for a point gets the second with the sign 1, and gives it
+  // back afterwards with the sign -1. The tide is that of a mass at `body` from the pair's centre.
+  void trade_tidal_energy(std::size_t pair, const Vector3& body, double gm, double sign);
 
  private:
   struct Nesting;

@@ -10,14 +10,6 @@ double inverse_cube(const Vector3& d) {
   return 1 / (r2 * std::sqrt(r2));
 }
 
-// What a neighbour sees of an object: a star, or an orbit that the step does not resolve.
-struct Part {
-  Phase phase;
-  double gm;
-  Ball ball;
-  Susceptibility orbit;  // of size 0 for a star
-};
-
 }  // namespace
 
 void NearField::evolve(Objects& objects, std::size_t piece, double start, double length,
@@ -38,11 +30,39 @@ void NearField::evolve(RowPair* begin, RowPair* end, double start, double length
   if (fast != end) end = follow_lone_pairs(begin, fast, end, start, length);
 
   const double dt = length * objects_->dt, half = length / 2;
+  trade_tidal_energy(begin, fast, start, dt, 1);
   kick(begin, fast, start, dt, false);
   evolve(fast, end, start, half);
   kick(begin, fast, start + half, dt, true);
   evolve(fast, end, start + half, half);
   kick(begin, fast, start + length, dt, false);
+  trade_tidal_energy(begin, fast, start + length, dt, -1);
+}
+
+// Brings an object to a time, as far as a step of this length needs it.
+void NearField::move(Object& object, double time, double dt) {
+  objects_->move_centre(object, time);
+  if (!Objects::is_one_part(object, dt)) objects_->move_stars(*object.group, time, *contacts_);
+}
+
+void NearField::trade_tidal_energy(const RowPair* begin, const RowPair* end, double time, double dt,
+                                   double sign) {
+  const auto trade = [&](Object& own, const Object& other) {
+    if (own.group == nullptr) return;
+    objects_->for_each_part(own, dt, [&](const Part& pair) {
+      if (pair.orbit.size == 0) return;
+      objects_->for_each_part(other, dt, [&](const Part& body) {
+        const Vector3 d = difference(body.phase.x, pair.phase.x);
+        if (dot(d, d) > pair.orbit.reach * pair.orbit.reach || body.gm == 0) return;
+        objects_->move_stars(*own.group, time, *contacts_);
+        own.group->tree.trade_tidal_energy(pair.node, d, body.gm, sign);
+      });
+    });
+  };
+  for (const RowPair* pair = begin; pair != end; ++pair) {
+    Object &a = objects_->at[pair->first], &b = objects_->at[pair->second];
+    if (a.group != nullptr || b.group != nullptr) trade(a, b), trade(b, a);
+  }
 }
 
 // The pair is judged as it will be in the middle of the step, so that the same steps would be taken
@@ -65,51 +85,44 @@ bool NearField::is_fast(Object& a, Object& b, double start, double length) {
   if (a.group != nullptr || b.group != nullptr) return is_fast_with_group(a, b, start, length);
   const Phase apart = b.phase.plus(-1, a.phase);
   const double dt = length * objects_->dt;
-  if (is_fast(apart, a.gm, b.gm, dt, 0)) return true;
+  if (is_fast(apart, a.gm, b.gm, dt, std::max(a.ejection_speed, b.ejection_speed))) return true;
   if (contacts_->is_on())
     contacts_->look(a.ball(), b.ball(), apart, a.gm + b.gm, dt, start, length);
   return false;
 }
 
-// An orbit that minds the other object makes the pair fast, until the step resolves that orbit.
+// An orbit that minds the other object makes the pair fast, until the step resolves that orbit
+// with a factor of 2 to spare.
 bool NearField::is_fast_with_group(Object& a, Object& b, double start, double length) {
   const Tolerances& tolerances = objects_->tolerances;
   const double dt = length * objects_->dt;
-  double margin = 0;
-  const auto for_each_part = [&](Object& object, const auto& use) {
-    Group* const group = object.group;
-    if (group == nullptr) return use(Part{object.phase, object.gm, object.ball(), {}});
-    margin = std::max(margin, group->ejection_speed);
-    if (is_one_point(object, dt))
-      return use(Part{object.phase, object.gm, {0, group->greatest_radius}, group->as_point});
-    objects_->move_stars(*group, start, *contacts_);
-    const Hierarchy& tree = group->tree;
-    tree.for_each_point(
-        tree.root(), object.phase, tree.faster_than(objects_->tolerances.unresolved_by(dt)),
-        [&](std::size_t k, const Phase& phase) {
-          const Node& node = tree[k];
-          if (tree.is_star(k)) return use(Part{phase, node.gm, {node.row, node.radius}, {}});
-          use(Part{phase, node.gm, {0, group->greatest_radius}, {node, tolerances}});
-        });
+  const double margin = std::max(a.ejection_speed, b.ejection_speed);
+  const auto roughness_of = [&](Object& object) {
+    move(object, start, dt);
+    if (Objects::is_one_part(object, dt)) return 0.0;
+    return object.group->roughness(dt, object.group->unresolved_by(dt));
   };
+  const double of_a = roughness_of(a), of_b = roughness_of(b);
 
   bool is_too_long = false;
   ContactWatch seen = *contacts_;  // it counts only if the step is taken
-  for_each_part(a, [&](const Part& p) {
-    for_each_part(b, [&](const Part& q) {
+  objects_->for_each_part(a, 2 * dt, [&](const Part& p) {
+    objects_->for_each_part(b, 2 * dt, [&](const Part& q) {
       const Phase apart = q.phase.plus(-1, p.phase);
       const double gm = p.gm + q.gm, size = p.orbit.size + q.orbit.size;
       if (is_too_long || gm == 0) return;
-      is_too_long = is_fast(apart, p.gm, q.gm, dt, margin);
-      if (size == 0 && seen.is_on()) seen.look(p.ball, q.ball, apart, gm, dt, start, length);
-      if (size == 0 || is_too_long) return;
       const Vector3 middle = plus(apart.x, dt / 2, apart.v);
       const double r = std::sqrt(dot(middle, middle));
-      const double duration = duration_of_passage(apart, gm, r, tolerances);
+      const double of_tide =
+          of_a * (q.gm + tolerances.tidal_gm(r)) + of_b * (p.gm + tolerances.tidal_gm(r));
       is_too_long =
-          p.orbit.minds(q.gm, r, duration) || q.orbit.minds(p.gm, r, duration) ||
-          (seen.is_on() &&
-           seen.is_possible(p.ball, q.ball, r, size + galsim::length(apart.v) * std::abs(dt)));
+          is_fast(apart, p.gm, q.gm, dt, margin) || of_tide > tolerances.energy * r * r * r;
+      if (size == 0 && seen.is_on()) seen.look(p.ball, q.ball, apart, gm, dt, start, length);
+      if (size == 0 || is_too_long) return;
+      const double duration = duration_of_passage(apart, gm, r, tolerances);
+      const double sway = size + std::sqrt(dot(apart.v, apart.v)) * std::abs(dt);
+      is_too_long = p.orbit.minds(q.gm, r, duration) || q.orbit.minds(p.gm, r, duration) ||
+                    (seen.is_on() && seen.is_possible(p.ball, q.ball, r, sway));
     });
   });
   if (!is_too_long) contacts_->take_from(seen);
@@ -144,64 +157,54 @@ RowPair* NearField::follow_lone_pairs(RowPair* begin, RowPair* fast, RowPair* en
   return end;
 }
 
-bool NearField::is_one_point(const Object& object, double dt) const {
-  return object.group == nullptr ||
-         (object.group->is_point &&
-          object.group->as_point.frequency * objects_->tolerances.unresolved_by(dt) > 1);
+// The points of a group are made at rest, so their velocities collect the kicks.
+void NearField::open(Object& object, double time, double dt) {
+  if (object.mark < opened_.size() && opened_[object.mark].object == &object) return;
+  move(object, time, dt);
+  const Hierarchy& tree = object.group->tree;
+  Opened opened{&object, object.group->unresolved_by(dt), parts_.size(), 0};
+  tree.for_each_point(tree.root(), object.phase, opened.points,
+                      [&](std::size_t node, const Phase& phase) {
+                        Object& part = parts_.emplace_back();
+                        part.phase.x = phase.x, part.gm = tree[node].gm,
+                        part.row = static_cast<std::uint32_t>(node);
+                      });
+  opened.end = parts_.size();
+  object.mark = static_cast<std::uint32_t>(opened_.size());
+  opened_.push_back(opened);
 }
 
-// The range of an object's points. Those of a group are made at rest, so their velocities collect
-// the kicks.
-std::pair<Object*, Object*> NearField::points_of(Object& object, double time, double dt) {
-  objects_->move_centre(object, time);
-  object.pull = {};
-  if (is_one_point(object, dt)) return {&object, &object + 1};
-  if (object.mark >= opened_.size() || opened_[object.mark].object != &object) {
-    objects_->move_stars(*object.group, time, *contacts_);
-    const Hierarchy& tree = object.group->tree;
-    Opened opened{&object, tree.faster_than(objects_->tolerances.unresolved_by(dt)), parts_.size(),
-                  0};
-    tree.for_each_point(tree.root(), object.phase, opened.points,
-                        [&](std::size_t k, const Phase& phase) {
-                          parts_.push_back({{phase.x, {}},
-                                            tree[k].gm,
-                                            time,
-                                            {},
-                                            0,
-                                            nullptr,
-                                            static_cast<std::uint32_t>(k),
-                                            0,
-                                            0});
-                        });
-    opened.end = parts_.size();
-    object.mark = static_cast<std::uint32_t>(opened_.size());
-    opened_.push_back(opened);
-  }
-  const Opened& opened = opened_[object.mark];
-  return {parts_.data() + opened.begin, parts_.data() + opened.end};
-}
-
-void NearField::kick(const RowPair* begin, const RowPair* end, double time, double dt,
-                     bool is_middle) {
-  if (begin == end) return;
+// Lists the pairs of points that a kick works on.
+void NearField::link(const RowPair* begin, const RowPair* end, double time, double dt) {
   std::vector<Object>& at = objects_->at;
   opened_.clear(), parts_.clear(), links_.clear();
   // All the groups are opened first, since the parts move as they grow in number.
   for (const RowPair* pair = begin; pair != end; ++pair) {
     for (Object* object : {&at[pair->first], &at[pair->second]}) {
-      if (object->group != nullptr) points_of(*object, time, dt);
+      objects_->move_centre(*object, time), object->pull = {};
+      if (!Objects::is_one_part(*object, dt)) open(*object, time, dt);
     }
   }
+  const auto points_of = [&](Object& object) {
+    if (Objects::is_one_part(object, dt)) return std::pair(&object, &object + 1);
+    return std::pair(parts_.data() + opened_[object.mark].begin,
+                     parts_.data() + opened_[object.mark].end);
+  };
   for (const RowPair* pair = begin; pair != end; ++pair) {
-    const auto [a, a_end] = points_of(at[pair->first], time, dt);
-    const auto [b, b_end] = points_of(at[pair->second], time, dt);
+    const auto [a, a_end] = points_of(at[pair->first]);
+    const auto [b, b_end] = points_of(at[pair->second]);
     for (Object* p = a; p != a_end; ++p) {
       for (Object* q = b; q != b_end; ++q) {
         if (p->gm + q->gm > 0) links_.emplace_back(p, q);
       }
     }
   }
+}
 
+void NearField::kick(const RowPair* begin, const RowPair* end, double time, double dt,
+                     bool is_middle) {
+  if (begin == end) return;
+  link(begin, end, time, dt);
   for (const auto& [p, q] : links_) {
     if (!is_middle) break;
     const Vector3 d = difference(q->phase.x, p->phase.x);

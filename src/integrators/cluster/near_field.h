@@ -42,8 +42,11 @@ class NearField {
   bool is_fast_with_group(Object& a, Object& b, double start, double length);
   RowPair* follow_lone_pairs(RowPair* begin, RowPair* fast, RowPair* end, double start,
                              double length);
-  bool is_one_point(const Object& object, double dt) const;
-  std::pair<Object*, Object*> points_of(Object& object, double time, double dt);
+  void move(Object& object, double time, double dt);
+  void trade_tidal_energy(const RowPair* begin, const RowPair* end, double time, double dt,
+                          double sign);
+  void open(Object& object, double time, double dt);
+  void link(const RowPair* begin, const RowPair* end, double time, double dt);
   void kick(const RowPair* begin, const RowPair* end, double time, double dt, bool is_middle);
 
   Objects* objects_ = nullptr;

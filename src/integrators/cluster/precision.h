@@ -8,6 +8,7 @@ namespace galsim::cluster {
 
 struct Tolerances {
   double step;           // the length of the shared step
+  double gm, radius;     // G times the mass of the cluster, and its size
   double crossing_time;  // of the cluster
   double eta;            // a pair's step is at most this share of its timescale
   double energy;         // G times the energy that one approximation may cost
@@ -19,13 +20,15 @@ struct Tolerances {
   double velocity;       // a change of a star's that is too small to matter
   double budget;         // of regularised steps in a crossing time, for a compact stable multiple
 
+  // The stars at a distance r raise about the tide that this mass would raise from there.
+  double tidal_gm(double r = HUGE_VAL) const { return 0.1 * gm * std::min(1.0, r / radius); }
+  // Beyond this distance, that tide gives a quadrupole moment (times G) no energy that counts.
+  double reach_of(double quadrupole) const { return std::cbrt(tidal_gm() * quadrupole / energy); }
   // A pair that turns through more than one radian in this time is one point to the shared step.
-  double unresolved_time() const { return step / (6 * eta); }
-  // Likewise to a step of a pair of neighbours, which must follow its tide through the orbit.
-  double unresolved_by(double dt) const { return std::abs(dt) / (2 * eta); }
+  double unresolved_time() const { return step / 1.5; }
 };
 
-// How much a bound pair minds the tide of another body.
+// How much a bound pair minds the tide of another body. A star, of size 0, minds nothing.
 class Susceptibility {
  public:
   Susceptibility() = default;
@@ -33,23 +36,23 @@ class Susceptibility {
     const Orbit orbit = pair.orbit();
     frequency = orbit.frequency, size = orbit.apocentre;
     least_distance_ = size * (2 + 16 * std::sqrt(pair.share * (1 - pair.share)));
-    of_energy_ = pair.reduced_gm() * size * size / tolerances.energy;
+    reach = std::max(least_distance_, tolerances.reach_of(pair.reduced_gm() * size * size));
     of_eccentricity_ = 2 / (frequency * tolerances.eccentricity);
   }
 
   // Whether the pair and a body cannot take each other for points, while they are this far apart
   // for this long.
-  bool minds(double gm, double distance, double duration) const {
-    return distance < least_distance_ ||
-           gm * std::max(of_energy_, of_eccentricity_ * duration) > distance * distance * distance;
+  bool minds(double gm, double r, double duration) const {
+    return r < least_distance_ || gm * of_eccentricity_ * duration > r * r * r;
   }
-  // Within this distance, such a body matters to the energy.
-  double reach(double gm) const { return std::max(least_distance_, std::cbrt(gm * of_energy_)); }
 
   double frequency = 0, size = 0;
+  // The pair trades tidal energy with the bodies within this distance, which must be its
+  // neighbours.
+  double reach = 0;
 
  private:
-  double least_distance_ = 0, of_energy_ = 0, of_eccentricity_ = 0;
+  double least_distance_ = 0, of_eccentricity_ = 0;
 };
 
 // For how long two bodies stay about this near. A bound companion returns again and again.

@@ -48,7 +48,9 @@ void Regularised::load(const Hierarchy& tree, std::size_t top, NodeSet points,
 double Regularised::try_step(double ds, FewBodyChange& change) const {
   FewBodyChange error;
   with_isa(isa_, [&](auto isa) { extrapolate<isa()>(problem_, ds, change, error); });
-  double sum = std::abs(error.time / change.time);
+  // What is left in a very short step is rounding, which a shorter one would not lessen.
+  const double least = !problem_.is_plain && std::abs(ds) < 0.1 ? 1e-10 : 1e-12;
+  double sum = std::abs(error.time / change.time) / std::max(least, tolerance_);
   for (std::size_t k = 0; k < problem_.pair_count; ++k) {
     const FewBodyProblem::Pair& pair = problem_.pairs[k];
     const auto [x, v] = pair.separation.plus(1, change.of[k]);
@@ -57,11 +59,12 @@ double Regularised::try_step(double ds, FewBodyChange& change) const {
         std::abs(2 * depth - v2) + 0.01 * pair.gm / std::min(r, norm(pair.separation.x));
     const double of_place = norm(error.of[k].x) / r;
     const double of_speed = std::sqrt(dot(error.of[k].v, error.of[k].v) * (v2 + depth));
-    sum += of_place + (scale > 0 ? (of_speed + of_place * depth) / scale : 0);
+    const double energy = pair.gm * pair.share * (1 - pair.share) * scale;
+    const double tolerance =
+        std::max(least, energy * tolerance_ > of_energy_ ? of_energy_ / energy : tolerance_);
+    sum += (of_place + (scale > 0 ? (of_speed + of_place * depth) / scale : 0)) / tolerance;
   }
-  // What is left in a very short step is rounding, which a shorter one would not lessen.
-  const bool is_short = !problem_.is_plain && std::abs(ds) < 0.1;
-  return sum / std::max(tolerance_, is_short ? 1e-10 : 0);
+  return sum;
 }
 
 double Regularised::step(Hierarchy& tree, std::size_t top, NodeSet points,

@@ -20,8 +20,10 @@ using SlowDowns = std::array<double, most_nodes>;
 
 class Regularised {
  public:
-  // `tolerance` bounds the relative error of each pair's energy in one step.
-  Regularised(Isa isa, double tolerance) : isa_(isa), tolerance_(tolerance) {}
+  // The first bounds the relative error of each pair's energy in one step, and the second G times
+  // the error itself.
+  Regularised(Isa isa, double tolerance, double of_energy)
+      : isa_(isa), tolerance_(tolerance), of_energy_(of_energy) {}
 
   // Moves the stars and the `points` under a node by one step towards the time `left`, and returns
   // the time that it took. That is `left` itself for the last step, and may overshoot before.
@@ -33,7 +35,7 @@ class Regularised {
   double try_step(double ds, FewBodyChange& change) const;
 
   Isa isa_;
-  double tolerance_, ds_ = 1.5;
+  double tolerance_, of_energy_, ds_ = 1.5;
   FewBodyProblem problem_;
 };
 

@@ -35,13 +35,22 @@ void keep_bindings(Hierarchy& tree, const Axes& positions) {
 }  // namespace
 
 SharedStep::Outcome SharedStep::try_to_take(System& system, const Plan& plan) {
+  ejections_.clear();
+  for (int tries = 1;; ++tries) {
+    const std::size_t known = ejections_.size();
+    const Outcome outcome = try_once(system, plan, /*minds_ejections=*/tries < 3);
+    if (ejections_.size() == known) return outcome;
+  }
+}
+
+SharedStep::Outcome SharedStep::try_once(System& system, const Plan& plan, bool minds_ejections) {
   Particles& particles = system.particles();
   const ContactRule& rule = options_.contacts;
   objects_.dt = plan.dt, objects_.tolerances = plan.tolerances, objects_.isa = options_.isa;
   Outcome outcome;
   const Stars stars{particles, options_.physics.G, radii_of(particles, rule), plan.mean_gm};
-  outcome.for_neighbours =
-      grouping_.prepare(stars, std::max(plan.support, rule.encounter_distance), objects_);
+  outcome.for_neighbours = grouping_.prepare(stars, std::max(plan.support, rule.encounter_distance),
+                                             ejections_, objects_);
   if (outcome.for_neighbours < Grouping::least_usable_factor) return outcome;
 
   workers_.resize(system.pool().size());
@@ -56,7 +65,7 @@ SharedStep::Outcome SharedStep::try_to_take(System& system, const Plan& plan) {
     far_.particles_moved();
   };
   try {
-    follow(system, plan, outcome);
+    follow(system, plan, minds_ejections, outcome);
   } catch (...) {
     go_back();
     throw;
@@ -67,7 +76,7 @@ SharedStep::Outcome SharedStep::try_to_take(System& system, const Plan& plan) {
 }
 
 // The particles' velocities stay as they were until the step is known to be good.
-void SharedStep::follow(System& system, const Plan& plan, Outcome& outcome) {
+void SharedStep::follow(System& system, const Plan& plan, bool minds_ejections, Outcome& outcome) {
   const double dt = plan.dt, start = system.time;
   std::vector<Vector3> external[3];
   double work = 0;
@@ -77,7 +86,6 @@ void SharedStep::follow(System& system, const Plan& plan, Outcome& outcome) {
     system.time = start + share * dt;
     far_.evaluate(system, objects_);
     external[stage] = far_.external();
-    if (stage == 0) far_.keep_first_tides();
     if (stage == 1 && plan.has_gradient)
       far_.evaluate_further_on(system, objects_, gradient_shift * dt * dt);
     work += far_.kick(system, objects_, (stage == 1 ? middle_kick : outer_kick) * dt);
@@ -91,10 +99,39 @@ void SharedStep::follow(System& system, const Plan& plan, Outcome& outcome) {
   outcome.contact = workers_[0].contacts.first;
   outcome.is_taken =
       !outcome.contact.contact && outcome.for_external >= Grouping::least_usable_factor;
+  if (outcome.is_taken && minds_ejections && finds_ejections(system.particles(), plan, external[1]))
+    outcome.is_taken = false;
   if (!outcome.is_taken) return;
   write_velocities(system.particles(), system.pool());
   system.particles_kicked += (plan.has_gradient ? 3 : 2) * static_cast<double>(objects_.at.size());
   if (system.work_of_fields) *system.work_of_fields += work;
+}
+
+// A star that is thrown out unforeseen may rush past others whose steps with it were chosen for its
+// old speed. The step is then taken again, with that speed foreseen.
+bool SharedStep::finds_ejections(const Particles& particles, const Plan& plan,
+                                 const std::vector<Vector3>& external) {
+  const Tolerances& tolerances = plan.tolerances;
+  if (particles.size() <= most_stars) return false;
+  const double to_neighbour = plan.speed * tolerances.step / tolerances.eta;
+  const std::size_t known = ejections_.size();
+  for (std::uint32_t place = 0; place < objects_.at.size(); ++place) {
+    const Object& object = objects_.at[place];
+    if (!object.is_there()) continue;
+    const Group* const group = object.group;
+    Vector3 expected =
+        group != nullptr ? group->first_velocity : vector_at(particles.velocity, object.row);
+    if (!external.empty()) expected = plus(expected, plan.dt, external[object.row]);
+    double speed = distance(object.phase.v, expected);
+    if (group != nullptr && !group->is_point)
+      speed = std::max(speed, group->tree.parting_speed() - group->first_parting_speed);
+    const double angle = std::clamp(
+        (speed - 1.5 * object.ejection_speed) * tolerances.step / to_neighbour, 0.0, 1.0);
+    const double energy = object.gm / object.stars * plan.mean_gm / to_neighbour;
+    if (angle > tolerances.eta && energy * std::pow(angle, 4) > 10 * tolerances.energy)
+      ejections_.push_back({place, speed});
+  }
+  return ejections_.size() > known;
 }
 
 // Through half of the step. The particles' positions then are those of the objects' stars.
@@ -127,10 +164,7 @@ void SharedStep::write_velocities(Particles& particles, ThreadPool& pool) {
     for (std::size_t place = begin; place < end; ++place) {
       const Object& object = objects_.at[place];
       if (!object.is_there()) continue;
-      if (object.group != nullptr) {
-        far_.exchange_tidal_energy(*object.group, objects_.tolerances);
-        keep_bindings(object.group->tree, particles.position);
-      }
+      if (object.group != nullptr) keep_bindings(object.group->tree, particles.position);
       Objects::for_each_star(object, [&](std::uint32_t row, const Phase& phase) {
         set_vector(particles.velocity, row, phase.v);
       });

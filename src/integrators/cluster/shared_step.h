@@ -13,9 +13,9 @@ class SharedStep {
   struct Plan {
     double dt;
     Tolerances tolerances;
-    double support;  // of the far field's softening
-    double mean_gm;
-    bool has_gradient;  // without it the smooth field is followed to order 2 only
+    double support;         // of the far field's softening
+    double mean_gm, speed;  // of a typical star
+    bool has_gradient;      // without it the smooth field is followed to order 2 only
   };
   struct Outcome {
     bool is_taken = false;  // otherwise the particles are as they were
@@ -37,7 +37,10 @@ class SharedStep {
     ContactWatch contacts;
   };
 
-  void follow(System& system, const Plan& plan, Outcome& outcome);
+  Outcome try_once(System& system, const Plan& plan, bool minds_ejections);
+  void follow(System& system, const Plan& plan, bool minds_ejections, Outcome& outcome);
+  bool finds_ejections(const Particles& particles, const Plan& plan,
+                       const std::vector<Vector3>& external);
   void drift(System& system, double start);
   void write_velocities(Particles& particles, ThreadPool& pool);
 
@@ -47,6 +50,7 @@ class SharedStep {
   FarField far_;
   std::vector<Worker> workers_;
   Axes first_positions_;
+  std::vector<Ejection> ejections_;
 };
 
 }  // namespace galsim::cluster
