@@ -23,12 +23,14 @@ double least_distance_within(const Phase& apart, double gm, double dt) {
 
 // Two bodies that deflect each other within a step should feel each neighbour at the same moments.
 // Otherwise one is kicked before the turn and the other after, which does false work.
-bool is_sharp_turn(const Phase& apart, double gm_a, double gm_b, double dt,
-                   const Tolerances& tolerances) {
+Bond bond_of_turn(const Phase& apart, double gm_a, double gm_b, double dt,
+                  const Tolerances& tolerances) {
   const double v2 = dot(apart.v, apart.v);
   const double line = closest_approach(apart.x, plus(apart.x, dt, apart.v));
+  if (!(line * line < v2 * dt * dt)) return Bond::none;
   const double least = std::max(line, (gm_a + gm_b) / v2);  // a nearer pass turns them no further
-  return line * line < v2 * dt * dt && gm_a * gm_b > tolerances.impulse * least * std::sqrt(v2);
+  const double strength = gm_a * gm_b / (least * std::sqrt(v2) * tolerances.impulse);
+  return strength > 200 ? Bond::needed : strength > 1 ? Bond::turn : Bond::none;
 }
 
 // A hard binary that another body comes near may give that a good part of its orbital speed.
@@ -153,7 +155,7 @@ double Grouping::join_tight_pairs(const Stars& stars, Objects& objects) {
 
   for (const auto& [i, j] : tight) join(i, j, Bond::encounter, objects);
   for (std::uint32_t place = 1; are_few && place < search_.size(); ++place)
-    join(0, place, Bond::orbit, objects);
+    join(0, place, Bond::needed, objects);
   build_groups(stars, objects);
   return factor;
 }
@@ -183,12 +185,13 @@ double Grouping::join_neighbours(const Stars& stars, Objects& objects) {
     if (factor == 0)
       factor = std::cbrt(suitable_pairs * static_cast<double>(search_.size()) / swift);
 
-    for (const Bond bond : {Bond::orbit, Bond::encounter, Bond::tide, Bond::turn, Bond::kicks}) {
+    for (const Bond bond :
+         {Bond::needed, Bond::encounter, Bond::tide, Bond::turn, Bond::slow_orbit}) {
       for (std::size_t k = 0; k < bonds.size(); ++k) {
         if (bonds[k] != bond ||
             join(objects.pairs[k].first, objects.pairs[k].second, bond, objects))
           continue;
-        if (bond == Bond::orbit) return least_usable_factor * 0.9;
+        if (bond == Bond::needed) return least_usable_factor * 0.9;
       }
     }
     if (joined_.empty()) return factor;
@@ -197,22 +200,23 @@ double Grouping::join_neighbours(const Stars& stars, Objects& objects) {
   }
 }
 
-Grouping::Bond Grouping::bond_between(const Object& a, const Object& b, const Objects& objects) {
+Bond Grouping::bond_between(const Object& a, const Object& b, const Objects& objects) {
   const Tolerances& tolerances = objects.tolerances;
   const double dt = objects.dt;
   const Node whole{b.phase.plus(-1, a.phase), a.gm + b.gm};
   if (whole.gm == 0) return Bond::none;
   // A slower pair gains too, since the same kicks then reach both its stars.
-  Bond bond = whole.is_faster_than(3 * tolerances.step) ? Bond::kicks : Bond::none;
-  if (bond == Bond::kicks && whole.is_faster_than(tolerances.unresolved_time())) return Bond::orbit;
+  Bond bond = whole.is_faster_than(3 * tolerances.step) ? Bond::slow_orbit : Bond::none;
+  if (bond == Bond::slow_orbit && whole.is_faster_than(tolerances.unresolved_time()))
+    return Bond::needed;
   if (a.group == nullptr && b.group == nullptr)
-    return is_sharp_turn(whole.separation, a.gm, b.gm, dt, tolerances) ? Bond::turn : bond;
+    return std::max(bond, bond_of_turn(whole.separation, a.gm, b.gm, dt, tolerances));
 
   objects.for_each_part(a, tolerances.step, [&](const Part& p) {
     objects.for_each_part(b, tolerances.step, [&](const Part& q) {
       const Phase apart = q.phase.plus(-1, p.phase);
       const double gm = p.gm + q.gm, least = least_distance_within(apart, gm, dt);
-      if (is_sharp_turn(apart, p.gm, q.gm, dt, tolerances)) bond = std::max(bond, Bond::turn);
+      bond = std::max(bond, bond_of_turn(apart, p.gm, q.gm, dt, tolerances));
       const double duration = duration_of_passage(apart, gm, least, tolerances);
       // Neighbours' kicks would have to follow each orbit of the pair, and a group can slow it
       // down.

@@ -29,6 +29,16 @@ struct Ejection {
   double speed;
 };
 
+// Why two objects should be one group. A stronger reason may make a larger group.
+enum class Bond {
+  none,
+  slow_orbit,  // they are bound, and turn through a good angle in the step
+  turn,        // they deflect each other sharply
+  tide,        // one disturbs a hard binary of the other's
+  encounter,   // one may break such a binary
+  needed,      // the step is too long unless they are joined
+};
+
 class Grouping {
  public:
   // The processor must outlive it.
@@ -43,9 +53,6 @@ class Grouping {
   static constexpr double least_usable_factor = 0.6;
 
  private:
-  // How much two objects gain by being one group. A stronger bond may make a larger group.
-  enum class Bond { none, kicks, turn, tide, encounter, orbit };
-
   double join_tight_pairs(const Stars& stars, Objects& objects);
   double join_neighbours(const Stars& stars, Objects& objects);
   bool join(std::uint32_t i, std::uint32_t j, Bond bond, Objects& objects);

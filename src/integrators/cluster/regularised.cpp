@@ -49,7 +49,7 @@ double Regularised::try_step(double ds, FewBodyChange& change) const {
   FewBodyChange error;
   with_isa(isa_, [&](auto isa) { extrapolate<isa()>(problem_, ds, change, error); });
   // What is left in a very short step is rounding, which a shorter one would not lessen.
-  const double least = !problem_.is_plain && std::abs(ds) < 0.1 ? 1e-10 : 1e-12;
+  const double least = problem_.is_plain ? 1e-12 : std::clamp(1e-13 / std::abs(ds), 1e-12, 1e-9);
   double sum = std::abs(error.time / change.time) / std::max(least, tolerance_);
   for (std::size_t k = 0; k < problem_.pair_count; ++k) {
     const FewBodyProblem::Pair& pair = problem_.pairs[k];
@@ -91,7 +91,7 @@ double Regularised::step(Hierarchy& tree, std::size_t top, NodeSet points,
       const double error = try_step(std::copysign(ds, left), change);
       const double factor =
           error >= 0 ? std::clamp(0.8 * std::pow(error, -1.0 / 15), 0.3, 2.0) : 0.3;
-      if (ds == ds_ || factor < 1) ds_ = std::min(4.0, ds * factor);
+      if (ds == ds_ || !(error <= 1)) ds_ = std::min(4.0, ds * std::max(factor, error < 0.3 ? 1.05 : 0));
       if (error <= 1 && change.time / left < 1.5) break;
       ds *= error <= 1 ? 0.5 : factor;
       if (!(ds > 1e-12)) throw StepUnderflow();
