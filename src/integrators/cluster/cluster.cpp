@@ -79,6 +79,7 @@ Tolerances ClusterStepper::tolerances_for(double step, bool are_few) const {
   Tolerances tolerances{};
   tolerances.step = step, tolerances.gm = scales_.gm, tolerances.radius = scales_.radius;
   tolerances.crossing_time = scales_.crossing_time();
+  tolerances.lifetime = std::min(scales_.crossing_time(), 100 * next_ / factor());
   tolerances.eta = factor() * for_count * default_cluster_accuracy;
   tolerances.energy = 1e-6 * f4 * energy();
   tolerances.impulse = 4e-4 * f2 * energy() / scales_.speed();
@@ -92,7 +93,7 @@ Tolerances ClusterStepper::tolerances_for(double step, bool are_few) const {
   tolerances.budget = 8e4 / chosen2;
   if (!are_few) return tolerances;
   // No cluster hides the errors of a few bodies, nor takes more work than they do.
-  tolerances.crossing_time = 1e6 * step;
+  tolerances.crossing_time = tolerances.lifetime = 1e6 * step;
   tolerances.energy *= 1e-8, tolerances.eccentricity *= 1e-4, tolerances.slow_down *= 1e-4;
   tolerances.regularised = 1e-12, tolerances.budget = HUGE_VAL;
   tolerances.bend /= 10, tolerances.velocity = 0;

@@ -118,7 +118,8 @@ Perturbation GroupDrift::perturbation_of(const Susceptibility& pair, std::size_t
     sum.timescale = std::min(sum.timescale, r / std::sqrt(v2 + above.gm / r));
     if (!is_periodic_) r *= 1 - segment_share;
     sum.tide += tree_[other].gm / (r * r * r);
-    const double duration = duration_of_passage(apart, above.gm, r, tolerances_);
+    const double duration = is_periodic_ ? tolerances_.crossing_time
+                                         : duration_of_passage(apart, above.gm, r, tolerances_);
     sum.is_negligible = sum.is_negligible && !pair.minds(tree_[other].gm, r, duration);
   }
   return sum;

@@ -203,6 +203,8 @@ double Grouping::join_neighbours(const Stars& stars, Objects& objects) {
 Bond Grouping::bond_between(const Object& a, const Object& b, const Objects& objects) {
   const Tolerances& tolerances = objects.tolerances;
   const double dt = objects.dt;
+  // Following an orbit through this angle by kicks takes about as long as the rest of the step.
+  const double costly_angle = 100 + 0.1 * static_cast<double>(objects.at.size());
   const Node whole{b.phase.plus(-1, a.phase), a.gm + b.gm};
   if (whole.gm == 0) return Bond::none;
   // A slower pair gains too, since the same kicks then reach both its stars.
@@ -221,9 +223,10 @@ Bond Grouping::bond_between(const Object& a, const Object& b, const Objects& obj
       // Neighbours' kicks would have to follow each orbit of the pair, and a group can slow it
       // down.
       const auto bond_of = [&](const Susceptibility& pair, double other_gm) {
-        if (least < 2.5 * pair.size) return Bond::encounter;
-        const bool is_costly = pair.frequency * tolerances.step > 150 * tolerances.eta;
-        return is_costly && pair.minds(other_gm, least, duration) ? Bond::tide : Bond::none;
+        const double angle = pair.frequency * tolerances.step;
+        const bool is_minded = angle > 40 && pair.minds(other_gm, least, duration);
+        if (is_minded && angle > costly_angle) return Bond::needed;
+        return least < 2.5 * pair.size ? Bond::encounter : is_minded ? Bond::tide : Bond::none;
       };
       bond = std::max({bond, bond_of(p.orbit, q.gm), bond_of(q.orbit, p.gm)});
     });

@@ -10,6 +10,7 @@ struct Tolerances {
   double step;           // the length of the shared step
   double gm, radius;     // G times the mass of the cluster, and its size
   double crossing_time;  // of the cluster
+  double lifetime;       // of a loosely bound companion among the other stars
   double eta;            // a pair's step is at most this share of its timescale
   double energy;         // G times the energy that one approximation may cost
   double impulse;        // G times the momentum that two bodies may exchange outside a group
@@ -60,8 +61,8 @@ inline double duration_of_passage(const Phase& separation, double gm, double dis
                                   const Tolerances& tolerances) {
   const double v2 = dot(separation.v, separation.v);
   const bool is_bound = v2 * v2 * dot(separation.x, separation.x) < 4 * gm * gm;
-  if (is_bound) return tolerances.crossing_time;
-  return std::min(tolerances.crossing_time, distance / std::sqrt(v2));
+  if (is_bound) return tolerances.lifetime;
+  return std::min(tolerances.lifetime, distance / std::sqrt(v2));
 }
 
 }  // namespace galsim::cluster
