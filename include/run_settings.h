@@ -41,6 +41,9 @@ struct RunSettings : Stepping, Recording {
   SolverOptions solver{};
   // Lets it run a file in spite of the objections that Purpose::as_is overrules.
   bool as_is = false;
+  // Set this if nobody chose the softening of 0. Should `auto` then follow each close encounter,
+  // and need at least so many seconds, a warning says how long, and which softening would suit.
+  std::optional<double> patience_without_softening{};
 };
 
 // Where a run's snapshots, or the steps in its log, go on from those of an earlier run.

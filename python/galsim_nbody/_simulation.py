@@ -155,6 +155,7 @@ class Simulation:
                 None if step_accuracy is None else number(step_accuracy, "step_accuracy"),
             "energy_error":
                 None if energy_error is None else number(energy_error, "energy_error"),
+            "lacks_softening": given.softening is None,
             "external": _weakly(self._fields), "forces": _weakly(self._forces),
             "events": [
                 f"{name}:{value if isinstance(value, str) else number(value, name, LENGTH, units)}"

@@ -34,6 +34,7 @@ void make_simulation(Simulation* place, const nb::dict& columns, const nb::dict&
   settings.dt = nb::cast<std::optional<double>>(given["dt"]);
   settings.step_accuracy = nb::cast<std::optional<double>>(given["step_accuracy"]);
   settings.energy_error = nb::cast<std::optional<double>>(given["energy_error"]);
+  if (nb::cast<bool>(given["lacks_softening"])) settings.patience_without_softening = 10;
   for (const nb::handle field : given["external"]) settings.external.push_back(field_from(field));
   for (const nb::handle force : given["forces"]) settings.forces.push_back(force_from(force));
   for (const nb::handle event : given["events"])

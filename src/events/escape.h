@@ -1,7 +1,9 @@
-// Escapers: bodies that are beyond a radius from the centre, moving outwards, and unbound.
+// Escapers: bodies that are beyond a radius from the centre, moving outwards, and unbound. A
+// binary is one body.
 #pragma once
 
 #include "analysis/centre.h"
+#include "events/outliers.h"
 #include "events/scene.h"
 #include "forces/description.h"
 #include "text/exact_text.h"
@@ -23,20 +25,23 @@ class Escape final : public Event {
   Rows pick_rows(const Scene& scene) const override {
     Domain& domain = scene.domain;
     const Frame frame = frame_of(scene);
-    const Particles& own = domain.particles();
-    bool has_candidate = false;
-    for (std::size_t i = 0; i < own.size() && !has_candidate; ++i) {
-      has_candidate = is_leaving(scene, frame, i) &&
-                      energy_in_fields(scene, frame, i) >= least_depth(scene, frame, i);
-    }
+    std::vector<Outlier> leaving = find_outliers(scene, frame.centre.position, radius_);
+    const auto stays = [&](const Outlier& body) {
+      return !is_leaving(scene, frame, body) ||
+             energy_in_fields(scene, frame, body) < least_depth(scene, frame, body);
+    };
+    leaving.erase(std::remove_if(leaving.begin(), leaving.end(), stays), leaving.end());
     Rows rows;
-    if (!domain.ranks().any(has_candidate)) return rows;
+    if (!domain.ranks().any(!leaving.empty())) return rows;
     const std::vector<double>& potentials = domain.system().potentials();
-    for (std::uint32_t i = 0; i < own.size(); ++i) {
-      if (is_leaving(scene, frame, i) && energy_in_fields(scene, frame, i) + potentials[i] > 0) {
-        rows.push_back(i);
-      }
+    // Under ranks the particles may have moved in that call.
+    if (!domain.ranks().is_alone()) leaving = find_outliers(scene, frame.centre.position, radius_);
+    for (const Outlier& body : leaving) {
+      if (is_leaving(scene, frame, body) &&
+          energy_in_fields(scene, frame, body) + potential_at(scene, body, potentials) > 0)
+        rows.insert(rows.end(), body.rows.begin(), body.rows.end());
     }
+    std::sort(rows.begin(), rows.end());
     return rows;
   }
 
@@ -78,22 +83,20 @@ class Escape final : public Event {
     return frame;
   }
 
-  bool is_leaving(const Scene& scene, const Frame& frame, std::size_t i) const {
-    const Particles& own = scene.domain.particles();
-    const Vector3 x = difference(vector_at(own.position, i), frame.centre.position);
-    const Vector3 v = difference(vector_at(own.velocity, i), frame.centre.velocity);
-    return dot(x, x) > radius_ * radius_ && scene.direction * dot(x, v) > 0;
+  static bool is_leaving(const Scene& scene, const Frame& frame, const Outlier& body) {
+    const Vector3 x = difference(body.position, frame.centre.position);
+    return scene.direction * dot(x, difference(body.velocity, frame.centre.velocity)) > 0;
   }
 
   // Per unit mass, and without self-gravity. A field's potential counts from its value very far
   // away, so nothing escapes from a logarithmic one.
-  static double energy_in_fields(const Scene& scene, const Frame& frame, std::size_t i) {
+  static double energy_in_fields(const Scene& scene, const Frame& frame, const Outlier& body) {
     const Particles& own = scene.domain.particles();
-    const Vector3 v = difference(vector_at(own.velocity, i), frame.centre.velocity);
+    const Vector3 v = difference(body.velocity, frame.centre.velocity);
     if (!frame.is_held_by_fields) return dot(v, v) / 2;
     Particles here_and_far(own.dim, 2);
     for (std::size_t axis = 0; axis < static_cast<std::size_t>(own.dim); ++axis) {
-      const double x = own.position[axis][i];
+      const double x = body.position[axis];
       here_and_far.position[axis] = {x, 1e30 * (x - frame.centre.position[axis])};
     }
     Forces values(own.dim, 2, /*with_potentials=*/true);
@@ -105,13 +108,12 @@ class Escape final : public Event {
 
   // The other bodies' mean distance is at most r plus their mean radius, and 1 / distance is
   // convex, so an unsoftened potential is at least this deep. The margin allows for a softening.
-  static double least_depth(const Scene& scene, const Frame& frame, std::size_t i) {
+  static double least_depth(const Scene& scene, const Frame& frame, const Outlier& body) {
     constexpr double margin = 0.9;
-    const Particles& own = scene.domain.particles();
     const Centre& centre = frame.centre;
-    const double others = centre.total_mass - own.mass[i];
+    const double others = centre.total_mass - body.mass;
     if (!(others > 0) || !scene.stepping.has_self_gravity) return 0;
-    const double r = distance(vector_at(own.position, i), centre.position);
+    const double r = distance(body.position, centre.position);
     return margin * scene.G * others / (r + centre.mean_radius * centre.total_mass / others);
   }
 

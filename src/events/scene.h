@@ -11,6 +11,7 @@ struct Scene {
   const Stepping& stepping;
   double G;          // the gravitational constant, even when self-gravity is off
   double direction;  // of time in this run: 1 or -1
+  double softening;  // of the particles that have none of their own
 };
 
 }  // namespace galsim

@@ -109,7 +109,10 @@ bool is_swarm(const MassCensus& census, const Stepping& stepping, const SolverOp
 bool is_star_cluster(const MassCensus& census, double effective, const Stepping& stepping,
                      const SolverOptions& solver) {
   constexpr double least_effective = 16.5;
-  return census.heaviest().size() >= 100 && effective > least_effective &&
+  constexpr std::size_t least_count = 100;
+  const std::vector<Body>& heaviest = census.heaviest();
+  return heaviest.size() >= least_count && heaviest[least_count - 1].mass > 1e-9 * census.total() &&
+         effective > least_effective &&
          are_newtons_point_masses(census, stepping, solver.physics) &&
          can_take(default_for(Role::star_cluster), stepping.forces);
 }

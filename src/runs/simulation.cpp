@@ -39,6 +39,8 @@ std::unique_ptr<Simulation::State> new_state(ParticleReader& input, const RunSet
   state->input_path = input.path();
   state->load(input);
   state->choose_integrator();
+  if (settings.integrator == Integrator::automatic && state->follows_binaries())
+    state->patience_without_softening = settings.patience_without_softening;
   const Particles& particles = state->domain.particles();
   if (state->watch_sizes(particles)) state->refuse_overlaps();
   const ContactRule contacts = contact_rule_of(settings.events);

@@ -55,12 +55,16 @@ std::vector<std::int64_t> Simulation::add(Particles more) try {
   throw out_of_memory("the simulation");
 }
 
+Scene Simulation::State::scene_towards(double direction) {
+  const Physics& physics = status.settings.solver.physics;
+  return {domain, status.settings, physics.G, direction, physics.softening};
+}
+
 bool Simulation::State::apply_events(double direction) {
   const RunSettings& settings = status.settings;
   for (const auto& event : settings.events) {
     std::vector<std::uint64_t> own;
-    for (const std::uint32_t row :
-         event->pick_rows({domain, settings, settings.solver.physics.G, direction})) {
+    for (const std::uint32_t row : event->pick_rows(scene_towards(direction))) {
       own.push_back(domain.index_of(row));
     }
     if (!domain.ranks().any(!own.empty())) continue;

@@ -48,6 +48,7 @@ struct Simulation::State {
   bool step_and_look(double aim, double until, bool is_single);
   void take_step(double aim, bool is_single);
   void watch_for_stall(double until);
+  void tell_of_missing_softening(double until);
   Totals measure();
   double energy_scale_of(const Totals& totals);
   Drift drift(Totals now) const;
@@ -68,6 +69,7 @@ struct Simulation::State {
   void save_promise(StepperMemory& memory);
   void restore_promise(StepperMemory& memory);
 
+  Scene scene_towards(double direction);
   // False if the check before a removal fails.
   bool apply_events(double direction);
   void prepare_change();
@@ -98,6 +100,7 @@ struct Simulation::State {
   std::unique_ptr<Stepper> stepper;
   std::optional<StallWatch> stall_watch;
   bool has_told_of_stall = false;
+  std::optional<double> patience_without_softening;  // until it has been judged
   std::optional<SelfCheck> self_check;
   std::optional<EnergyControl> control;  // if the energy controls the integrator
   bool is_checked = false, has_own_energy_method = false;

@@ -3,6 +3,7 @@
 
 #include "analysis/measure_totals.h"
 #include "events/scene.h"
+#include "integrators/cluster/scales.h"
 #include "integrators/table.h"
 #include "run.h"
 #include "runs/simulation_state.h"
@@ -89,6 +90,7 @@ bool Simulation::State::step_and_look(double aim, double until, bool is_single) 
     if (resolves_underflow(cause)) return false;
     throw cause.error_at(stepper->time_reached());
   }
+  tell_of_missing_softening(until);
   if (std::vector<Contact> contacts = stepper->take_contacts(); !contacts.empty()) {
     act_on_contacts(std::move(contacts));
     if (status.time == start && start != aim) return false;
@@ -110,9 +112,34 @@ void Simulation::State::watch_for_stall(double until) {
     throw cause.error_at(stepper->time_reached());
   }
   if (std::exchange(has_told_of_stall, true)) return;
-  warnings.push_back("the run goes on, but needs some " + rounded(stall->steps_left, 2) +
-                     " more steps and about " + duration_text(stall->seconds_left) + ", since " +
-                     cause.situation);
+  warnings.push_back(
+      "the run goes on, but needs some " + rounded(stall->steps_left, 2) +
+      " more steps and about " + duration_text(stall->seconds_left) + ", since " + cause.situation +
+      (cause.pair && are_newtons_point_masses(take_census(), status.settings, gravity().physics)
+           ? std::string("; --integrator ") + name_of(default_for(Role::star_cluster)) +
+                 " takes hard binaries in its stride"
+           : ""));
+}
+
+// The softening is the one with the least error in the forces of a Plummer sphere (Dehnen 2001,
+// MNRAS 324, 273).
+void Simulation::State::tell_of_missing_softening(double until) {
+  const double seconds = times.forces + times.moving;
+  const double done = status.time - status.settings.start_time;
+  const bool knows_pace = status.step >= 4 || seconds > 1 || status.time == until;
+  if (!patience_without_softening || !knows_pace || done == 0) return;
+  const double needed = seconds * (1 + std::abs((until - status.time) / done));
+  if (needed < *std::exchange(patience_without_softening, std::nullopt)) return;
+  const cluster::Scales scales = cluster::scales_of(domain.particles().bodies(), 1);
+  const double softening =
+      0.013 * scales.radius * std::pow(scales.gm / scales.mean_gm / 1e5, -0.23);
+  warnings.push_back(
+      "the particles have no softening, so every close encounter and binary is followed, which "
+      "takes " +
+      (needed < 2 ? "a second or two" : "about " + duration_text(needed)) +
+      " at the present pace; if they stand for a smooth system such as a galaxy, --softening " +
+      rounded(softening, 2) +
+      " would suit them and be quicker; if they are stars, --softening 0 says so");
 }
 
 void Simulation::State::take_step(double aim, bool is_single) {
@@ -127,10 +154,9 @@ void Simulation::State::take_step(double aim, bool is_single) {
     stepper->synchronise_within(0);
   } else if (!settings.events.empty() && stepper->is_synchronised() &&
              (has_batches || integrator.has(IntegratorRow::has_individual_steps))) {
-    const Scene scene{domain, settings, settings.solver.physics.G, direction};
     double span = HUGE_VAL;
     for (const auto& event : settings.events)
-      span = std::min(span, event->time_to_next_look(scene));
+      span = std::min(span, event->time_to_next_look(scene_towards(direction)));
     stepper->synchronise_within(span);
   }
   stepper->aim_at(aim);

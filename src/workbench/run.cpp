@@ -26,6 +26,8 @@ int run_from_file(const Arguments& arguments, Domain& domain) {
   if (const auto layout = output_layout(arguments, contents, settings.format))
     input->set_layout(*layout);
   settings.solver = solver_options(arguments, contents);
+  if (!arguments.has("--softening") && contents.source_of_softening.empty())
+    settings.patience_without_softening = 0;
   read_time_flags(arguments, contents, settings);
   const std::string physics = physics_notes(arguments, contents, settings.solver.physics);
   return supervise(arguments, domain, settings, physics,

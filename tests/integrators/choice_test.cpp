@@ -44,13 +44,15 @@ TEST(Auto, PlanetsGetWhAmongManySmallBodiesAndOtherwiseRadau) {
   }
 }
 
-TEST(Auto, NeitherLightBodiesNorATinySofteningChangeTheChoice) {
+TEST(Auto, TheSofteningAndTheCountDecideAndLightBodiesDoNot) {
   for (const auto& [count, softening, integrator] : {std::tuple{128U, 0.1, Integrator::radau},
                                                      {129U, 0.1, Integrator::block},
-                                                     {2048U, 0.0, Integrator::radau},
+                                                     {99U, 0.0, Integrator::radau},
+                                                     {100U, 0.0, Integrator::cluster},
                                                      {2048U, 1e-7, Integrator::radau},
                                                      {2048U, 0.01, Integrator::block},
-                                                     {2049U, 0.0, Integrator::block}}) {
+                                                     {2049U, 1e-7, Integrator::block},
+                                                     {2049U, 0.0, Integrator::cluster}}) {
     const Particles cluster = make_plummer(3, count, 1);
     EXPECT_EQ(chosen(cluster, softened(softening)), integrator) << count;
     for (const double mass : {0.0, 1e-12}) {
@@ -73,7 +75,7 @@ TEST(Auto, BodiesThatAreAllButMasslessInAFieldAreTracers) {
               Integrator::block);
     EXPECT_EQ(chosen(with_belt(Particles(3, 0), 1000, mass), {}, stepping), Integrator::block);
   }
-  EXPECT_EQ(chosen(with_belt(Particles(3, 0), 1000, 1e-4), {}, stepping), Integrator::radau);
+  EXPECT_EQ(chosen(with_belt(Particles(3, 0), 1000, 1e-4), {}, stepping), Integrator::cluster);
   stepping.forces = {parse_force("relativity:c=100")};
   EXPECT_EQ(chosen(with_belt(Particles(3, 0), 3000, 1e-15), {}, stepping), Integrator::radau);
 }

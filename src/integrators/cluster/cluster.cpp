@@ -103,8 +103,7 @@ Tolerances ClusterStepper::tolerances_for(double step, bool are_few) const {
 SharedStep::Outcome ClusterStepper::try_step(System& system, double dt) {
   const bool has_gradient =
       needs_gradient_ || precision_.is_fourth_order || !system.other_forces().is_empty();
-  const Tolerances tolerances =
-      tolerances_for(std::abs(dt), system.particles().size() <= most_stars);
+  const Tolerances tolerances = tolerances_for(next_, system.particles().size() <= most_stars);
   // A new support costs one more evaluation of the far field.
   const double support = 2 * scales_.speed() * next_;
   if (!(support_ > support / 1.5 && support_ < support * 1.3)) support_ = support;
@@ -133,16 +132,17 @@ double ClusterStepper::take_step(System& system, double left) {
 
   for (;;) {
     if (!(next_ > 1e-15 * std::abs(time()))) throw StepUnderflow();
-    const double dt = fixed_step(next_, left), step = std::abs(dt);
+    const double dt = fixed_step(next_, left);
     const SharedStep::Outcome outcome = try_step(system, dt);
     if (outcome.contact.contact) return approach(system, left, dt, outcome.contact);
-    const double suitable = step * std::min(outcome.for_neighbours, outcome.for_external);
+    const double suitable =
+        std::min(next_ * outcome.for_neighbours, std::abs(dt) * outcome.for_external);
     if (!outcome.is_taken) {
-      next_ = std::max(suitable, step / 4);
+      next_ = std::max(suitable, std::min(next_, std::abs(dt)) / 4);
       continue;
     }
     // A step that a record has cut short says little of how long the next may be.
-    if (step > next_ / 2)
+    if (std::abs(dt) > next_ / 2)
       next_ = std::min(next_ * (particles.size() > most_stars ? 1.1 : 2), suitable);
     // Without the force gradient, the energy is off by dt^2 / 72 times the sum of m a^2. With it,
     // the step costs half as much again, and may be three times as long.
@@ -173,7 +173,7 @@ double ClusterStepper::approach(System& system, double left, double dt, FirstCon
     if (outcome.is_taken) {
       taken += dt, failures = 0;
       if (has_happened(*contact.contact)) break;
-      dt = 4 * (until - dt);
+      dt = std::copysign(std::min(next_, 4 * std::abs(until - dt)), dt);
       if (std::abs(taken + dt) >= std::abs(left)) return taken;
       const SharedStep::Outcome further = try_step(system, dt);
       if (!further.contact.contact) return further.is_taken ? taken + dt : taken;
@@ -181,7 +181,8 @@ double ClusterStepper::approach(System& system, double left, double dt, FirstCon
     } else if (outcome.contact.contact) {
       contact = outcome.contact, ++failures;
     } else {
-      contact.fraction = 0.5;
+      next_ *= std::min(0.5, outcome.for_neighbours);
+      contact.fraction = std::min(0.5, next_ / std::abs(dt));
     }
   }
   report({*contact.contact});

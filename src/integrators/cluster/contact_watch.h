@@ -6,7 +6,7 @@
 
 #include "integrators/cluster/hierarchy.h"
 #include "integrators/encounters/contact.h"
-#include "orbits/kepler.h"
+#include "integrators/motion.h"
 
 namespace galsim::cluster {
 
@@ -16,56 +16,53 @@ struct Ball {
   double radius;
 };
 
+// A part of the shared step, in shares of it.
+struct Window {
+  Window part(double from, double share) const { return {start + from * length, share * length}; }
+
+  double start, length;
+};
+
 class ContactWatch {
  public:
-  // Stars meet a little inside their distance, by more than the `rounding` of their positions.
-  ContactWatch(const ContactRule& rule = {}, double rounding = 0)
+  ContactWatch() = default;
+  // The positions are those at the start of the step, and must outlive it.
+  ContactWatch(const ContactRule& rule, const Axes& positions)
       : is_on_(!rule.is_empty()),
         encounter_distance_(rule.encounter_distance),
-        rounding_(rounding) {}
+        positions_(&positions) {}
 
   bool is_on() const { return is_on_; }
   double reach(const Ball& a, const Ball& b) const {
     return std::max(encounter_distance_, a.radius + b.radius);
   }
-
   // Whether two stars could meet, if their distance is r give or take the margin.
   bool is_possible(const Ball& a, const Ball& b, double r, double margin) const {
     return r - margin < a.radius + b.radius || std::abs(r - encounter_distance_) < margin;
   }
 
-  // Two stars are about to follow Kepler's orbit for the time dt, or a straight line if gm is 0.
-  // That begins at `start`, and takes up the `length` of the step, both as shares of it.
-  void look(const Ball& a, const Ball& b, Phase separation, double gm, double dt, double start,
-            double length) {
-    if (dt < 0) separation.v = scaled(-1, separation.v);
-    const bool is_outside =
-        dot(separation.x, separation.x) > encounter_distance_ * encounter_distance_;
-    const bool is_encounter = is_outside && encounter_distance_ > a.radius + b.radius;
-    const double limit = is_encounter ? encounter_distance_ : a.radius + b.radius;
-    if (limit == 0) return;
-    const double inside = std::max(limit / 2, limit * (1 - 1e-7) - rounding_);
-    const double time = time_to_come_within(inside, separation.x, separation.v, gm);
-    if (time > std::abs(dt)) return;
-    first.consider(a.row, b.row,
-                   Meeting{start + length * time / std::abs(dt),
-                           is_encounter ? Contact::encounter : Contact::touch});
-  }
+  // Two stars are about to follow Kepler's orbit for the time dt, which takes up the window.
+  void look(const Ball& a, const Ball& b, Phase separation, double gm, double dt, Window window);
+  // At the end of a step of length dt, for a meeting that other stars' pulls have brought forward.
+  void look_back(const Ball& a, const Ball& b, const Phase& separation, double dt);
+  // Keeps the earlier of the two first contacts.
+  void take_from(const ContactWatch& other) { keep(other.first_); }
 
-  // Keeps the earlier of the two first contacts. Rows settle a tie, so any order gives the same.
-  void take_from(const ContactWatch& other) {
-    const auto key = [](const FirstContact& of) {
-      return std::tuple(of.fraction, of.contact->first, of.contact->second);
-    };
-    if (other.first.contact && (!first.contact || key(other.first) < key(first)))
-      first = other.first;
-  }
-
-  FirstContact first;
+  const FirstContact& first() const { return first_; }
 
  private:
-  bool is_on_;
-  double encounter_distance_, rounding_;
+  struct Limit {
+    double distance;
+    Contact::Kind kind;
+  };
+
+  Limit limit_of(const Ball& a, const Ball& b) const;
+  void keep(const FirstContact& other);
+
+  bool is_on_ = false;
+  double encounter_distance_ = 0;
+  const Axes* positions_ = nullptr;
+  FirstContact first_;
 };
 
 }  // namespace galsim::cluster

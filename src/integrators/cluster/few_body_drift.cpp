@@ -1,6 +1,7 @@
 #include "integrators/cluster/few_body_drift.h"
 
 #include "integrators/cluster/regularised.h"
+#include "orbits/kepler.h"
 
 namespace galsim::cluster {
 namespace {
@@ -238,7 +239,7 @@ void GroupDrift::look_for_contacts(const Hierarchy& before, double dt, double fr
                 length(apart.x) > 4 * contacts_.reach({a.row, a.radius}, {b.row, b.radius}))
               return;
             contacts_.look({a.row, a.radius}, {b.row, b.radius}, apart, a.gm + b.gm,
-                           dt / slow_downs_[node], window.start, window.length);
+                           dt / slow_downs_[node], window);
           });
     });
     again(pair.first, again), again(pair.second, again);
@@ -256,9 +257,12 @@ void drift_few_bodies(Hierarchy& tree, std::size_t top, double dt, Window window
   const Node &a = tree[pair.first], &b = tree[pair.second];
   if (context.contacts.is_on()) {
     context.contacts.look({a.row, a.radius}, {b.row, b.radius}, pair.separation, pair.gm, dt,
-                          window.start, window.length);
+                          window);
   }
+  // A drift that ends near a collision has lost digits of its distance.
+  const double binding = pair.binding();
   kepler_drift(pair.separation.x, pair.separation.v, pair.gm, dt);
+  pair.add_energy((pair.binding() - binding) / 2);
 }
 
 }  // namespace galsim::cluster

@@ -14,13 +14,6 @@
 
 namespace galsim::cluster {
 
-// The part of the shared step that a drift takes up, in shares of that step.
-struct Window {
-  Window part(double from, double share) const { return {start + from * length, share * length}; }
-
-  double start, length;
-};
-
 struct DriftContext {
   const Tolerances& tolerances;
   Isa isa;

@@ -1,6 +1,7 @@
 #include "integrators/cluster/near_field.h"
 
 #include "integrator.h"
+#include "orbits/kepler.h"
 
 namespace galsim::cluster {
 namespace {
@@ -87,7 +88,7 @@ bool NearField::is_fast(Object& a, Object& b, double start, double length) {
   const double dt = length * objects_->dt;
   if (is_fast(apart, a.gm, b.gm, dt, std::max(a.ejection_speed, b.ejection_speed))) return true;
   if (contacts_->is_on())
-    contacts_->look(a.ball(), b.ball(), apart, a.gm + b.gm, dt, start, length);
+    contacts_->look(a.ball(), b.ball(), apart, a.gm + b.gm, dt, {start, length});
   return false;
 }
 
@@ -117,7 +118,7 @@ bool NearField::is_fast_with_group(Object& a, Object& b, double start, double le
           of_a * (q.gm + tolerances.tidal_gm(r)) + of_b * (p.gm + tolerances.tidal_gm(r));
       is_too_long =
           is_fast(apart, p.gm, q.gm, dt, margin) || of_tide > tolerances.energy * r * r * r;
-      if (size == 0 && seen.is_on()) seen.look(p.ball, q.ball, apart, gm, dt, start, length);
+      if (size == 0 && seen.is_on()) seen.look(p.ball, q.ball, apart, gm, dt, {start, length});
       if (size == 0 || is_too_long) return;
       const double duration = duration_of_passage(apart, gm, r, tolerances);
       const double sway = size + std::sqrt(dot(apart.v, apart.v)) * std::abs(dt);
@@ -147,7 +148,7 @@ RowPair* NearField::follow_lone_pairs(RowPair* begin, RowPair* fast, RowPair* en
     }
     const double gm = a.gm + b.gm, share = b.gm / gm;
     Phase apart = b.phase.plus(-1, a.phase), centre = a.phase.plus(share, apart);
-    if (contacts_->is_on()) contacts_->look(a.ball(), b.ball(), apart, gm, dt, start, length);
+    if (contacts_->is_on()) contacts_->look(a.ball(), b.ball(), apart, gm, dt, {start, length});
     kepler_drift(apart.x, apart.v, gm, dt);
     centre.x = plus(centre.x, dt, centre.v);
     a.phase = centre.plus(-share, apart), b.phase = centre.plus(1 - share, apart);

@@ -7,7 +7,7 @@
 namespace galsim::cluster {
 
 struct Tolerances {
-  double step;           // the length of the shared step
+  double step;           // the usual length of the shared step
   double gm, radius;     // G times the mass of the cluster, and its size
   double crossing_time;  // of the cluster
   double lifetime;       // of a loosely bound companion among the other stars

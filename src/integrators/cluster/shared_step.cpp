@@ -46,17 +46,17 @@ SharedStep::Outcome SharedStep::try_to_take(System& system, const Plan& plan) {
 SharedStep::Outcome SharedStep::try_once(System& system, const Plan& plan, bool minds_ejections) {
   Particles& particles = system.particles();
   const ContactRule& rule = options_.contacts;
-  objects_.dt = plan.dt, objects_.tolerances = plan.tolerances, objects_.isa = options_.isa;
+  objects_.dt = std::copysign(plan.tolerances.step, plan.dt);
+  objects_.tolerances = plan.tolerances, objects_.isa = options_.isa;
   Outcome outcome;
   const Stars stars{particles, options_.physics.G, radii_of(particles, rule), plan.mean_gm};
   outcome.for_neighbours = grouping_.prepare(stars, std::max(plan.support, rule.encounter_distance),
                                              ejections_, objects_);
   if (outcome.for_neighbours < Grouping::least_usable_factor) return outcome;
 
+  objects_.dt = plan.dt;
   workers_.resize(system.pool().size());
-  const double rounding =
-      rounding_at(vector_at(particles.position, objects_.at[objects_.at.size() / 2].row));
-  for (Worker& worker : workers_) worker.contacts = {rule, 100 * rounding};
+  for (Worker& worker : workers_) worker.contacts = {rule, first_positions_};
   far_.set_support(plan.support);
   first_positions_ = particles.position;
   const double start = system.time;
@@ -94,9 +94,8 @@ void SharedStep::follow(System& system, const Plan& plan, bool minds_ejections, 
   const Tolerances& tolerances = plan.tolerances;
   outcome.sum_of_squares = far_.sum_of_squares();
   outcome.for_external =
-      factor_for_external(external, tolerances.bend, tolerances.velocity / tolerances.step);
-  for (const Worker& worker : workers_) workers_[0].contacts.take_from(worker.contacts);
-  outcome.contact = workers_[0].contacts.first;
+      factor_for_external(external, tolerances.bend, tolerances.velocity / std::abs(dt));
+  if (!options_.contacts.is_empty()) outcome.contact = first_contact(system.particles());
   outcome.is_taken =
       !outcome.contact.contact && outcome.for_external >= Grouping::least_usable_factor;
   if (outcome.is_taken && minds_ejections && finds_ejections(system.particles(), plan, external[1]))
@@ -105,6 +104,26 @@ void SharedStep::follow(System& system, const Plan& plan, bool minds_ejections, 
   write_velocities(system.particles(), system.pool());
   system.particles_kicked += (plan.has_gradient ? 3 : 2) * static_cast<double>(objects_.at.size());
   if (system.work_of_fields) *system.work_of_fields += work;
+}
+
+FirstContact SharedStep::first_contact(const Particles& particles) const {
+  ContactWatch all = workers_[0].contacts;
+  for (const Worker& worker : workers_) all.take_from(worker.contacts);
+  const double* const radii = radii_of(particles, options_.contacts);
+  const auto ball = [&](std::uint32_t row) { return Ball{row, radii != nullptr ? radii[row] : 0}; };
+  const auto look_back = [&](const Object& a, const Object& b) {
+    Objects::for_each_star(a, [&](std::uint32_t i, const Phase& here) {
+      Objects::for_each_star(b, [&](std::uint32_t j, const Phase& there) {
+        if (i != j && particles.mass[i] + particles.mass[j] > 0)
+          all.look_back(ball(i), ball(j), there.plus(-1, here), objects_.dt);
+      });
+    });
+  };
+  for (const auto& [a, b] : objects_.pairs) look_back(objects_.at[a], objects_.at[b]);
+  for (const Object& object : objects_.at) {
+    if (object.stars > 1) look_back(object, object);
+  }
+  return all.first();
 }
 
 // A star that is thrown out unforeseen may rush past others whose steps with it were chosen for its

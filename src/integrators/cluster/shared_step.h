@@ -11,6 +11,8 @@ namespace galsim::cluster {
 class SharedStep {
  public:
   struct Plan {
+    // It may be shorter than the step of the tolerances. The groups and the neighbours are those of
+    // that step in any case, or a sliver of a step would take the hardest binaries apart.
     double dt;
     Tolerances tolerances;
     double support;         // of the far field's softening
@@ -39,6 +41,7 @@ class SharedStep {
 
   Outcome try_once(System& system, const Plan& plan, bool minds_ejections);
   void follow(System& system, const Plan& plan, bool minds_ejections, Outcome& outcome);
+  FirstContact first_contact(const Particles& particles) const;
   bool finds_ejections(const Particles& particles, const Plan& plan,
                        const std::vector<Vector3>& external);
   void drift(System& system, double start);
