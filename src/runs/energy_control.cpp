@@ -46,9 +46,10 @@ StepPrecision EnergyControl::step_precision() const {
 }
 
 // The errors of the forces are mostly random, and move the energy by about a hundredth of their
-// bound.
+// bound. Those of one crossing time may be larger than those of a whole run.
 double EnergyControl::suitable_force_accuracy() const {
-  return std::min(default_energy_error, bound_) * (count_ < 0.8 * many ? 3 : 10);
+  const double for_span = usual_bound_ < default_energy_error ? 3 : 1;
+  return std::min(default_energy_error, for_span * bound_) * (count_ < 0.8 * many ? 3 : 10);
 }
 
 // At the bounce of a collapse the potential energy is many times the whole, and so are its errors.

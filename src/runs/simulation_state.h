@@ -100,7 +100,8 @@ struct Simulation::State {
   std::unique_ptr<Stepper> stepper;
   std::optional<StallWatch> stall_watch;
   bool has_told_of_stall = false;
-  std::optional<double> patience_without_softening;  // until it has been judged
+  std::optional<double> patience_without_softening;     // until it has been judged
+  std::optional<std::pair<double, double>> first_step;  // the time and the seconds at its end
   std::optional<SelfCheck> self_check;
   std::optional<EnergyControl> control;  // if the energy controls the integrator
   bool is_checked = false, has_own_energy_method = false;

@@ -124,12 +124,17 @@ void Simulation::State::watch_for_stall(double until) {
 // The softening is the one with the least error in the forces of a Plummer sphere (Dehnen 2001,
 // MNRAS 324, 273).
 void Simulation::State::tell_of_missing_softening(double until) {
+  if (!patience_without_softening) return;
+  // The first step tries several lengths, so it counts only if there is no other to wait for.
   const double seconds = times.forces + times.moving;
-  const double done = status.time - status.settings.start_time;
-  const bool knows_pace = status.step >= 4 || seconds > 1 || status.time == until;
-  if (!patience_without_softening || !knows_pace || done == 0) return;
-  const double needed = seconds * (1 + std::abs((until - status.time) / done));
-  if (needed < *std::exchange(patience_without_softening, std::nullopt)) return;
+  if (status.step < 5 && seconds < 2 && status.time != until) {
+    if (status.step == 1) first_step = {status.time, seconds};
+    return;
+  }
+  const auto [since, before] = first_step.value_or(std::pair(status.settings.start_time, 0.0));
+  const double needed =
+      seconds + (seconds - before) * std::abs((until - status.time) / (status.time - since));
+  if (!(needed >= *std::exchange(patience_without_softening, std::nullopt))) return;
   const cluster::Scales scales = cluster::scales_of(domain.particles().bodies(), 1);
   const double softening =
       0.013 * scales.radius * std::pow(scales.gm / scales.mean_gm / 1e5, -0.23);

@@ -39,7 +39,7 @@ class ClusterStepper final : public Stepper {
   double chosen_factor() const {
     return options_.accuracy.value_or(default_cluster_accuracy) / default_cluster_accuracy;
   }
-  double factor() const { return std::min(1.4, precision_.step_factor * chosen_factor()); }
+  double factor() const { return std::min(1.25, precision_.step_factor * chosen_factor()); }
   // Among fewer stars, the errors of single encounters average out less.
   double factor_for_count() const {
     return std::pow(std::clamp(scales_.gm / scales_.mean_gm / 1e4, 0.01, 1.0), 1.0 / 6);
@@ -62,7 +62,7 @@ class ClusterStepper final : public Stepper {
 // orbit.
 double ClusterStepper::longest_step(const Particles& particles) const {
   if (particles.size() > most_stars)
-    return factor() * factor_for_count() * scales_.crossing_time() / 64;
+    return factor() * factor_for_count() * scales_.crossing_time() / 56;
   if (particles.size() < 2) return HUGE_VAL;
   const Stars stars{particles, options_.physics.G, nullptr, 0};
   Hierarchy::Star members[most_stars];
@@ -81,8 +81,8 @@ Tolerances ClusterStepper::tolerances_for(double step, bool are_few) const {
   tolerances.crossing_time = scales_.crossing_time();
   tolerances.lifetime = std::min(scales_.crossing_time(), 100 * next_ / factor());
   tolerances.eta = factor() * for_count * default_cluster_accuracy;
-  tolerances.energy = 1e-6 * f4 * energy();
-  tolerances.impulse = 4e-4 * f2 * energy() / scales_.speed();
+  tolerances.energy = 1.5e-6 * f4 * energy();
+  tolerances.impulse = 5e-4 * f2 * energy() / scales_.speed();
   tolerances.regularised = 2e-8 * f4;
   tolerances.bend = 1e-3 * f2;
   tolerances.velocity = 1e-7 * f4 * scales_.speed();
@@ -105,7 +105,7 @@ SharedStep::Outcome ClusterStepper::try_step(System& system, double dt) {
       needs_gradient_ || precision_.is_fourth_order || !system.other_forces().is_empty();
   const Tolerances tolerances = tolerances_for(next_, system.particles().size() <= most_stars);
   // A new support costs one more evaluation of the far field.
-  const double support = 2 * scales_.speed() * next_;
+  const double support = 1.5 * scales_.speed() * next_;
   if (!(support_ > support / 1.5 && support_ < support * 1.3)) support_ = support;
   return shared_->try_to_take(
       system, {dt, tolerances, support_, scales_.mean_gm, scales_.speed(), has_gradient});
@@ -146,7 +146,7 @@ double ClusterStepper::take_step(System& system, double left) {
       next_ = std::min(next_ * (particles.size() > most_stars ? 1.1 : 2), suitable);
     // Without the force gradient, the energy is off by dt^2 / 72 times the sum of m a^2. With it,
     // the step costs half as much again, and may be three times as long.
-    const double of_order_2 = factor() * std::sqrt(72 * 2.5e-5 * energy() / outcome.sum_of_squares);
+    const double of_order_2 = factor() * std::sqrt(72 * 4e-5 * energy() / outcome.sum_of_squares);
     needs_gradient_ = (needs_gradient_ ? 1.2 : 1.5) * of_order_2 < std::min(longest, suitable);
     if (outcome.sum_of_squares > 0) next_ = std::min(next_, (needs_gradient_ ? 3 : 1) * of_order_2);
     return dt;

@@ -19,7 +19,7 @@
 
 namespace galsim {
 
-constexpr double default_cluster_accuracy = 0.35, default_cluster_energy_error = 1e-4;
+constexpr double default_cluster_accuracy = 0.4, default_cluster_energy_error = 1e-4;
 
 std::unique_ptr<Stepper> make_cluster(double time, std::uint64_t steps, const StepOptions& options);
 

@@ -26,10 +26,13 @@ double least_distance_within(const Phase& apart, double gm, double dt) {
 Bond bond_of_turn(const Phase& apart, double gm_a, double gm_b, double dt,
                   const Tolerances& tolerances) {
   const double v2 = dot(apart.v, apart.v);
+  const double reach = gm_a * gm_b / tolerances.impulse;  // the greatest distance times speed
+  const Vector3 spin = cross(apart.x, apart.v);
+  if (dot(spin, spin) > reach * reach) return Bond::none;
   const double line = closest_approach(apart.x, plus(apart.x, dt, apart.v));
   if (!(line * line < v2 * dt * dt)) return Bond::none;
   const double least = std::max(line, (gm_a + gm_b) / v2);  // a nearer pass turns them no further
-  const double strength = gm_a * gm_b / (least * std::sqrt(v2) * tolerances.impulse);
+  const double strength = reach / (least * std::sqrt(v2));
   return strength > 200 ? Bond::needed : strength > 1 ? Bond::turn : Bond::none;
 }
 
