@@ -27,8 +27,8 @@ constexpr double default_energy_error = 1e-3;
 // How particles are moved, and what acts on them beside their own gravity.
 struct Stepping {
   Integrator integrator = Integrator::automatic;
-  // A fixed step; for `block`, the longest. The last step before a given time may be shorter. The
-  // sign matters only where steps are counted.
+  // A fixed step; for `block` and `cluster`, the longest. The last step before a given time may be
+  // shorter. The sign matters only where steps are counted.
   std::optional<double> dt{};
   // The time-step parameter eta: a chosen step is eta times the shortest timescale of the motion.
   std::optional<double> step_accuracy{};
@@ -40,6 +40,7 @@ struct Stepping {
   double start_time = 0;
   bool has_self_gravity = true;  // otherwise the particles feel only the fields and forces above
   // Where steps are chosen, the bound on Drift::energy through the whole run, from 1e-10 to 1.
+  // Under `cluster` it holds for each crossing time, and is 1e-4 by default.
   std::optional<double> energy_error{};
 };
 

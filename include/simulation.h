@@ -74,9 +74,10 @@ class Simulation {
   bool is_synchronised() const;
   Integrator integrator() const;  // never `automatic`
   Method method() const;          // likewise
-  // That of the forces, if the method promises one. Block steps choose it unless it is given.
+  // That of the forces, if the method promises one. `block` and `cluster` choose it by default.
   std::optional<double> accuracy() const;
-  // The bound that the run keeps on Drift::energy, if it tightens itself to do so.
+  // The bound that the run keeps on Drift::energy, if it tightens itself to do so. Under `cluster`
+  // it holds for each crossing time.
   std::optional<double> energy_error() const;
   std::size_t threads() const;
   // Under block steps, from the longest to the shortest.

@@ -15,8 +15,8 @@ struct Totals {
   std::array<double, 3> momentum{}, angular_momentum{};
   double momentum_scale = 0, angular_momentum_scale = 0;  // the sums of |m| |v| and |m| |r| |v|
 
-  // The energy that should stay constant. Under block steps it leaves out the external fields, and
-  // the work that they have done.
+  // The energy that should stay constant. Under `block` and `cluster` it leaves out the external
+  // fields, and the work that they have done.
   double conserved_energy = 0;
   double internal_kinetic = 0;  // in the frame of the centre of mass
   // The size of the internal energy, or 0 if that is unknown.

@@ -96,14 +96,16 @@ class Simulation:
         types to lengths.
     accuracy, method, theta, order, threads
         As for a `Solver`.
-    integrator : "auto", "block", "radau", "wh", "leapfrog" or "euler"
+    integrator : "auto", "block", "radau", "wh", "cluster", "leapfrog" or "euler"
         "auto" is the leapfrog if `dt` is given. Otherwise it is wh for many bodies around a
-        dominant mass, radau for a few bodies and small clusters, and block steps for the rest.
+        dominant mass, radau for a few bodies, cluster for unsoftened stars, and block steps for
+        the rest.
     dt : a time
-        A fixed step, or the longest of "block". Without it the integrator chooses.
+        A fixed step, or the longest of "block" and "cluster". Without it the integrator chooses.
     energy_error : from 1e-10 to 1
         The bound on the drift of the internal energy, 1e-3 by default, where steps are chosen.
-        Block steps tighten themselves to keep it, and choose the `accuracy` unless that is given.
+        In a star cluster it is 1e-4 by default, and holds for each crossing time. "block" and
+        "cluster" tighten themselves to keep it, and choose the `accuracy` unless that is given.
     step_accuracy : from 0.001 to 1
         Smaller gives shorter steps.
     external : ExternalField, CustomField, a function for one, or a list of those

@@ -67,8 +67,7 @@ bool Simulation::State::watch_sizes(const Particles& particles) {
       !domain.ranks().is_alone()) {
     throw Error(
         "the particles have radii, but block steps and runs on several ranks cannot see them "
-        "touch; "
-        "give --collisions stop, merge or ignore");
+        "touch; give --collisions stop, merge or ignore");
   }
   if (!std::all_of(radii, end, [](double r) { return r >= 0 && std::isfinite(r); }))
     throw Error("a radius must be 0 or more; if the column is no size, give --collisions ignore");

@@ -107,18 +107,22 @@ void Simulation::State::watch_for_stall(double until) {
   if (!stall) return;
   particles();
   const UnderflowCause cause = explain_underflow(domain, gravity().physics);
+  const bool has_cure =
+      are_newtons_point_masses(take_census(), status.settings, gravity().physics) &&
+      !follows_binaries();
+  const std::string cure = has_cure ? std::string("; --integrator ") +
+                                          name_of(default_for(Role::star_cluster)) +
+                                          " needs no short steps for a hard binary"
+                                    : "";
   if (row_of(status.settings.integrator).has(IntegratorRow::has_individual_steps) ||
       stall->steps_left > endless) {
-    throw cause.error_at(stepper->time_reached());
+    const StepUnderflow error = cause.error_at(stepper->time_reached());
+    throw StepUnderflow(error.what() + cure, error.ids);
   }
   if (std::exchange(has_told_of_stall, true)) return;
-  warnings.push_back(
-      "the run goes on, but needs some " + rounded(stall->steps_left, 2) +
-      " more steps and about " + duration_text(stall->seconds_left) + ", since " + cause.situation +
-      (cause.pair && are_newtons_point_masses(take_census(), status.settings, gravity().physics)
-           ? std::string("; --integrator ") + name_of(default_for(Role::star_cluster)) +
-                 " takes hard binaries in its stride"
-           : ""));
+  warnings.push_back("the run goes on, but needs some " + rounded(stall->steps_left, 2) +
+                     " more steps and about " + duration_text(stall->seconds_left) + ", since " +
+                     cause.situation + cure);
 }
 
 // The softening is the one with the least error in the forces of a Plummer sphere (Dehnen 2001,

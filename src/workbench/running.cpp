@@ -57,7 +57,9 @@ void announce(const Simulation& simulation, bool was_chosen) {
     print_note("external field: %s\n", field->description().c_str());
   for (const auto& force : settings.forces) print_note("force: %s\n", force->description().c_str());
   if (const std::optional<double> bound = simulation.energy_error()) {
-    print_note("accuracy: the energy within %g", *bound);
+    const bool is_cluster = row_of(simulation.integrator()).has(IntegratorRow::follows_binaries);
+    print_note("accuracy: the energy within %g%s", *bound,
+               is_cluster ? " for each crossing time" : "");
     if (const std::optional<double> accuracy = simulation.accuracy()) {
       print_note("; the forces within %g%s", *accuracy,
                  settings.solver.accuracy ? "" : ", chosen to suit that");
