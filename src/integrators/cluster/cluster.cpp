@@ -34,6 +34,7 @@ class ClusterStepper final : public Stepper {
   double approach(System& system, double left, double dt, FirstContact contact);
   SharedStep::Outcome try_step(System& system, double dt);
   double longest_step(const Particles& particles) const;
+  double first_step(std::size_t count) const;
   Tolerances tolerances_for(double step, bool are_few) const;
   // The user's factor on all the steps, and that with the one which keeps the energy.
   double chosen_factor() const {
@@ -72,6 +73,14 @@ double ClusterStepper::longest_step(const Particles& particles) const {
   const double r = length(tree[tree.root()].separation.x);
   const double v = length(tree[tree.root()].separation.v);
   return r / std::sqrt(v * v + scales_.gm / r);
+}
+
+// It suits a Plummer sphere. A large system begins with less, since one that has dense clumps would
+// have more neighbours than the memory holds.
+double ClusterStepper::first_step(std::size_t count) const {
+  if (count <= most_stars) return HUGE_VAL;
+  const auto stars = static_cast<double>(count);
+  return 0.15 * factor() * scales_.crossing_time() * std::cbrt(std::min(1.0, 2e4 / stars) / stars);
 }
 
 Tolerances ClusterStepper::tolerances_for(double step, bool are_few) const {
@@ -127,7 +136,7 @@ double ClusterStepper::take_step(System& system, double left) {
   const Particles& particles = system.particles();
   scales_ = scales_of(particles.bodies(), options_.physics.G);
   const double longest = longest_step(particles);
-  next_ = next_ > 0 ? std::min(next_, longest) : longest;
+  next_ = std::min(longest, next_ > 0 ? next_ : first_step(particles.size()));
   if (next_ == HUGE_VAL) next_ = std::abs(left);
 
   for (;;) {
@@ -143,7 +152,7 @@ double ClusterStepper::take_step(System& system, double left) {
     }
     // A step that a record has cut short says little of how long the next may be.
     if (std::abs(dt) > next_ / 2)
-      next_ = std::min(next_ * (particles.size() > most_stars ? 1.1 : 2), suitable);
+      next_ = std::min(next_ * (suitable > 2 * next_ ? 2 : 1.1), suitable);
     // Without the force gradient, the energy is off by dt^2 / 72 times the sum of m a^2. With it,
     // the step costs half as much again, and may be three times as long.
     const double of_order_2 = factor() * std::sqrt(72 * 4e-5 * energy() / outcome.sum_of_squares);

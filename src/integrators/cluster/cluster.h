@@ -2,7 +2,7 @@
 //
 // It splits the forces three ways, by how quickly they change.
 // - far_field.h: all the stars kick each other on one shared step, by a fast method.
-// - near_field.h: neighbours are taken out of that, and each pair of them has a step of its own.
+// - pair_steps.h: neighbours are taken out of that, and each pair of them has a step of its own.
 // - few_body_drift.h: binaries and small groups follow Kepler's orbits, or are regularised.
 //
 // The first two are those of the particle-particle particle-tree scheme (Oshino, Funato and Makino

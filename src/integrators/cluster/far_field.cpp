@@ -26,7 +26,7 @@ void FarField::set_support(double support) {
   if (std::exchange(support_, support) != support) method_.reset(), has_gravity_ = false;
 }
 
-void FarField::evaluate(System& system, const Objects& objects) {
+void FarField::evaluate(System& system, Objects& objects) {
   const Particles& particles = system.particles();
   own_.resize(particles.size());
   find_external(system);
@@ -60,7 +60,7 @@ void FarField::find_external(System& system) {
     external_[row] = vector_at(forces.acceleration, row);
 }
 
-void FarField::take_out_neighbours(System& system, const Objects& objects) {
+void FarField::take_out_neighbours(System& system, Objects& objects) {
   const Particles& particles = system.particles();
   const double G = options_.physics.G;
   const Softening<double> spline(Law::spline, support_ / Spline<double>::support);
@@ -71,11 +71,11 @@ void FarField::take_out_neighbours(System& system, const Objects& objects) {
     own_[i] = plus(own_[i], -factor * particles.mass[j], d);
     own_[j] = plus(own_[j], factor * particles.mass[i], d);
   };
-  system.pool().for_each(objects.cuts.size() - 1, [&](std::size_t piece, std::size_t /*worker*/) {
-    for (std::size_t k = objects.cuts[piece]; k < objects.cuts[piece + 1]; ++k) {
-      Objects::for_each_row(objects.at[objects.pairs[k].first], [&](std::uint32_t i) {
-        Objects::for_each_row(objects.at[objects.pairs[k].second],
-                              [&](std::uint32_t j) { take_out(i, j); });
+  objects.neighbours.for_each(system.pool(), [&](auto, const RowPair* pair, const RowPair* end,
+                                                 auto) {
+    for (; pair != end; ++pair) {
+      Objects::for_each_row(objects.at[pair->first], [&](std::uint32_t i) {
+        Objects::for_each_row(objects.at[pair->second], [&](std::uint32_t j) { take_out(i, j); });
       });
     }
   });
@@ -113,7 +113,7 @@ void FarField::take_out_neighbours(System& system, const Objects& objects) {
   sum_of_squares_ = sums.squares;
 }
 
-void FarField::evaluate_further_on(System& system, const Objects& objects, double shift) {
+void FarField::evaluate_further_on(System& system, Objects& objects, double shift) {
   Axes& position = system.particles().position;
   system.pool().for_ranges(own_.size(), streaming_range, [&](std::size_t begin, std::size_t end) {
     for (std::size_t row = begin; row < end; ++row) {

@@ -20,9 +20,9 @@ class FarField {
   void particles_moved() { has_gravity_ = false; }
 
   // Finds the accelerations, with the particles where the objects' stars are.
-  void evaluate(System& system, const Objects& objects);
+  void evaluate(System& system, Objects& objects);
   // Moves the particles by their accelerations times `shift`, and finds those there instead.
-  void evaluate_further_on(System& system, const Objects& objects, double shift);
+  void evaluate_further_on(System& system, Objects& objects, double shift);
   // Returns the work of the external forces.
   double kick(System& system, Objects& objects, double dt) const;
 
@@ -32,7 +32,7 @@ class FarField {
   const std::vector<Vector3>& external() const { return external_; }
 
  private:
-  void take_out_neighbours(System& system, const Objects& objects);
+  void take_out_neighbours(System& system, Objects& objects);
   void find_external(System& system);
 
   const StepOptions& options_;

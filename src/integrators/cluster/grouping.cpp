@@ -1,7 +1,5 @@
 #include "integrators/cluster/grouping.h"
 
-#include <numeric>
-
 #include "integrator.h"
 #include "integrators/encounters/close_groups.h"
 
@@ -109,7 +107,7 @@ double Grouping::prepare(const Stars& stars, double least_distance,
         if (!objects.at[place].is_there()) return std::nullopt;
         return sphere_of(objects.at[place], objects, stars.mean_gm, 0.6 * least_distance);
       },
-      objects.pairs);
+      objects.neighbours.pairs);
   factor = std::min(factor, join_neighbours(stars, objects));
 
   for (const auto& [star, speed] : known) {
@@ -122,13 +120,19 @@ double Grouping::prepare(const Stars& stars, double least_distance,
     if (!object.is_there()) continue;
     const double lead = objects.tolerances.step / objects.tolerances.eta;
     const double speed = object.ejection_speed;
-    search_.find_further(place, lead * speed, objects.pairs);
+    search_.find_further(place, lead * speed, objects.neighbours.pairs);
     if (count > most_stars)
       factor = std::min(factor,
                         factor_for_ejection(object.gm / object.stars, speed, objects.tolerances));
   }
   name_pairs_by_objects(restless_, objects);
-  cut_pairs(objects);
+  std::vector<RowPair>& pairs = objects.neighbours.pairs;
+  const auto are_tracers = [&](const RowPair& pair) {
+    return objects.at[pair.first].gm + objects.at[pair.second].gm == 0;
+  };
+  if (std::count(stars.particles.mass.begin(), stars.particles.mass.end(), 0.0) > 1)
+    pairs.erase(std::remove_if(pairs.begin(), pairs.end(), are_tracers), pairs.end());
+  objects.neighbours.cut_by_place(count);
   return factor;
 }
 
@@ -169,13 +173,13 @@ double Grouping::join_neighbours(const Stars& stars, Objects& objects) {
   const double lead = tolerances.step / tolerances.eta;
   std::vector<Bond> bonds;
   for (double factor = 0;;) {
-    bonds.resize(objects.pairs.size());
+    bonds.resize(objects.neighbours.pairs.size());
     // Pairs that are neighbours for their sizes would stay so at any step, and do not count.
     const auto judge = [&](std::size_t begin, std::size_t end) {
       double swift = 0;
       for (std::size_t k = begin; k < end; ++k) {
-        const Object &a = objects.at[objects.pairs[k].first],
-                     &b = objects.at[objects.pairs[k].second];
+        const Object &a = objects.at[objects.neighbours.pairs[k].first],
+                     &b = objects.at[objects.neighbours.pairs[k].second];
         const Phase apart = b.phase.plus(-1, a.phase);
         swift +=
             a.gm + b.gm > 0 && dot(apart.x, apart.x) < lead * lead * dot(apart.v, apart.v) ? 1 : 0;
@@ -191,8 +195,8 @@ double Grouping::join_neighbours(const Stars& stars, Objects& objects) {
     for (const Bond bond :
          {Bond::needed, Bond::encounter, Bond::tide, Bond::turn, Bond::slow_orbit}) {
       for (std::size_t k = 0; k < bonds.size(); ++k) {
-        if (bonds[k] != bond ||
-            join(objects.pairs[k].first, objects.pairs[k].second, bond, objects))
+        if (bonds[k] != bond || join(objects.neighbours.pairs[k].first,
+                                     objects.neighbours.pairs[k].second, bond, objects))
           continue;
         if (bond == Bond::needed) return least_usable_factor * 0.9;
       }
@@ -295,7 +299,7 @@ void Grouping::name_pairs_by_objects(const std::vector<std::uint32_t>& changed, 
   if (changed.empty()) return;
   std::vector<char> has_changed(search_.size());
   for (const std::uint32_t place : changed) has_changed[sets_.root_of(place)] = 1;
-  std::vector<RowPair>& pairs = objects.pairs;
+  std::vector<RowPair>& pairs = objects.neighbours.pairs;
   spare_pairs_.clear();
   std::size_t kept = 0;
   for (const RowPair& pair : pairs) {
@@ -309,28 +313,6 @@ void Grouping::name_pairs_by_objects(const std::vector<std::uint32_t>& changed, 
   sort_without_repeats(spare_pairs_);
   pairs.resize(kept);
   pairs.insert(pairs.end(), spare_pairs_.begin(), spare_pairs_.end());
-}
-
-// A counting sort by the connected sets of neighbours.
-void Grouping::cut_pairs(Objects& objects) {
-  constexpr std::size_t least_piece = 128;
-  std::vector<RowPair>& pairs = objects.pairs;
-  const auto are_tracers = [&](const RowPair& pair) {
-    return objects.at[pair.first].gm + objects.at[pair.second].gm == 0;
-  };
-  pairs.erase(std::remove_if(pairs.begin(), pairs.end(), are_tracers), pairs.end());
-  for (const auto& [i, j] : pairs) sets_.join(i, j);
-  std::vector<std::size_t> starts(search_.size() + 1);
-  for (const RowPair& pair : pairs) ++starts[sets_.root_of(pair.first) + 1];
-  std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  objects.cuts.assign(1, 0);
-  for (const std::size_t start : starts) {
-    if (start >= objects.cuts.back() + least_piece) objects.cuts.push_back(start);
-  }
-  if (objects.cuts.back() < pairs.size()) objects.cuts.push_back(pairs.size());
-  spare_pairs_.resize(pairs.size());
-  for (const RowPair& pair : pairs) spare_pairs_[starts[sets_.root_of(pair.first)]++] = pair;
-  pairs.swap(spare_pairs_);
 }
 
 }  // namespace galsim::cluster

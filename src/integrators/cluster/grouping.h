@@ -59,7 +59,6 @@ class Grouping {
   void build_groups(const Stars& stars, Objects& objects);
   static Bond bond_between(const Object& a, const Object& b, const Objects& objects);
   void name_pairs_by_objects(const std::vector<std::uint32_t>& changed, Objects& objects);
-  void cut_pairs(Objects& objects);
 
   ThreadPool& pool_;
   NeighbourSearch search_;

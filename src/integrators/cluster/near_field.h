@@ -1,59 +1,25 @@
-// The forces between neighbours. Each pair of objects takes a step of its own, a power of two below
-// the shared one, by the hierarchical forward integrator of Rantala, Naab and Springel (2021, MNRAS
-// 502, 5546), split by pairs as in Janes, Pelupessy and Portegies Zwart (2014, A&A 570, A20):
-//
-//     evolve(pairs, dt):
-//       slow = the pairs for which dt is short enough; fast = the rest
-//       kick(slow, dt / 6); evolve(fast, dt / 2)
-//       kick(slow, 2 dt / 3), with the force gradient; evolve(fast, dt / 2)
-//       kick(slow, dt / 6)
-//
-// That is of order 4, and keeps the momentum. Two stars with no other fast pair follow Kepler's
-// orbit instead, however closely they pass.
+// The forces between all the neighbours, on all the threads. pair_steps.h has the method.
 #pragma once
 
-#include "integrators/cluster/objects.h"
+#include "integrators/cluster/pair_steps.h"
 
 namespace galsim::cluster {
 
-// Chin's (1997, Phys. Lett. A 226, 344) step of order 4. The middle kick takes the forces where
-// their own pull has moved the bodies by this share of dt^2, which stands for the force gradient
-// (Omelyan 2006, Phys. Rev. E 74, 036703).
-constexpr double outer_kick = 1.0 / 6, middle_kick = 2.0 / 3, gradient_shift = 1.0 / 24;
-
-// One for each thread.
 class NearField {
  public:
-  // Takes one piece of the pairs from `start` through `length`, both as shares of the shared step.
-  void evolve(Objects& objects, std::size_t piece, double start, double length,
-              ContactWatch& contacts);
+  // Both must outlive it.
+  NearField(ThreadPool& pool, Objects& objects)
+      : pool_(pool), objects_(objects), workers_(pool.size(), PairSteps(objects)) {}
+
+  void evolve(Window step);
+
+  std::vector<PairSteps>& workers() { return workers_; }
 
  private:
-  // The points of a group that a kick resolves.
-  struct Opened {
-    Object* object;
-    NodeSet points;
-    std::size_t begin, end;  // among the parts
-  };
-
-  void evolve(RowPair* begin, RowPair* end, double start, double length);
-  bool is_fast(Object& a, Object& b, double start, double length);
-  bool is_fast(const Phase& apart, double gm_a, double gm_b, double dt, double speed_margin) const;
-  bool is_fast_with_group(Object& a, Object& b, double start, double length);
-  RowPair* follow_lone_pairs(RowPair* begin, RowPair* fast, RowPair* end, double start,
-                             double length);
-  void move(Object& object, double time, double dt);
-  void trade_tidal_energy(const RowPair* begin, const RowPair* end, double time, double dt,
-                          double sign);
-  void open(Object& object, double time, double dt);
-  void link(const RowPair* begin, const RowPair* end, double time, double dt);
-  void kick(const RowPair* begin, const RowPair* end, double time, double dt, bool is_middle);
-
-  Objects* objects_ = nullptr;
-  ContactWatch* contacts_ = nullptr;
-  std::vector<Opened> opened_;
-  std::vector<Object> parts_;  // their rows are their nodes
-  std::vector<std::pair<Object*, Object*>> links_;
+  ThreadPool& pool_;
+  Objects& objects_;
+  std::vector<PairSteps> workers_;
+  PairPieces fast_;
 };
 
 }  // namespace galsim::cluster

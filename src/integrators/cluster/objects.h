@@ -3,7 +3,7 @@
 #pragma once
 
 #include "integrators/cluster/few_body_drift.h"
-#include "integrators/encounters/close_pairs.h"
+#include "integrators/cluster/pair_pieces.h"
 
 namespace galsim::cluster {
 
@@ -111,9 +111,7 @@ struct Objects {
   // A place for each star, in the order of an octree. A group lies at its first star's place, and
   // the places of its other stars are empty.
   std::vector<Object> at;
-  std::vector<RowPair> pairs;  // of places
-  // Where the pairs are cut into pieces of which no two share an object, from 0 to their number.
-  std::vector<std::size_t> cuts;
+  PairPieces neighbours;
 };
 
 }  // namespace galsim::cluster

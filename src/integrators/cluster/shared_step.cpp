@@ -55,8 +55,7 @@ SharedStep::Outcome SharedStep::try_once(System& system, const Plan& plan, bool 
   if (outcome.for_neighbours < Grouping::least_usable_factor) return outcome;
 
   objects_.dt = plan.dt;
-  workers_.resize(system.pool().size());
-  for (Worker& worker : workers_) worker.contacts = {rule, first_positions_};
+  for (PairSteps& worker : near_.workers()) worker.contacts = {rule, first_positions_};
   far_.set_support(plan.support);
   first_positions_ = particles.position;
   const double start = system.time;
@@ -106,9 +105,9 @@ void SharedStep::follow(System& system, const Plan& plan, bool minds_ejections, 
   if (system.work_of_fields) *system.work_of_fields += work;
 }
 
-FirstContact SharedStep::first_contact(const Particles& particles) const {
-  ContactWatch all = workers_[0].contacts;
-  for (const Worker& worker : workers_) all.take_from(worker.contacts);
+FirstContact SharedStep::first_contact(const Particles& particles) {
+  ContactWatch all = near_.workers()[0].contacts;
+  for (const PairSteps& worker : near_.workers()) all.take_from(worker.contacts);
   const double* const radii = radii_of(particles, options_.contacts);
   const auto ball = [&](std::uint32_t row) { return Ball{row, radii != nullptr ? radii[row] : 0}; };
   const auto look_back = [&](const Object& a, const Object& b) {
@@ -119,7 +118,7 @@ FirstContact SharedStep::first_contact(const Particles& particles) const {
       });
     });
   };
-  for (const auto& [a, b] : objects_.pairs) look_back(objects_.at[a], objects_.at[b]);
+  for (const auto& [a, b] : objects_.neighbours.pairs) look_back(objects_.at[a], objects_.at[b]);
   for (const Object& object : objects_.at) {
     if (object.stars > 1) look_back(object, object);
   }
@@ -156,9 +155,7 @@ bool SharedStep::finds_ejections(const Particles& particles, const Plan& plan,
 // Through half of the step. The particles' positions then are those of the objects' stars.
 void SharedStep::drift(System& system, double start) {
   ThreadPool& pool = system.pool();
-  pool.for_each(objects_.cuts.size() - 1, [&](std::size_t piece, std::size_t k) {
-    workers_[k].near.evolve(objects_, piece, start, 0.5, workers_[k].contacts);
-  });
+  near_.evolve({start, 0.5});
   Axes& position = system.particles().position;
   const std::size_t count = objects_.at.size();
   pool.for_each(divide_up(count, objects_in_piece), [&](std::size_t piece, std::size_t k) {
@@ -168,7 +165,7 @@ void SharedStep::drift(System& system, double start) {
       if (!object.is_there()) continue;
       objects_.move_centre(object, start + 0.5);
       if (object.group != nullptr)
-        objects_.move_stars(*object.group, start + 0.5, workers_[k].contacts);
+        objects_.move_stars(*object.group, start + 0.5, near_.workers()[k].contacts);
       Objects::for_each_star(object, [&](std::uint32_t row, const Phase& phase) {
         if (!std::isfinite(dot(phase.x, phase.x))) throw StepUnderflow();
         set_vector(position, row, phase.x);

@@ -1,4 +1,4 @@
-// One step of the whole cluster, of a given length. It is Chin's step of near_field.h, with the far
+// One step of the whole cluster, of a given length. It is Chin's step of pair_steps.h, with the far
 // field for its slow force.
 #pragma once
 
@@ -29,19 +29,17 @@ class SharedStep {
 
   // The options must outlive it.
   explicit SharedStep(const StepOptions& options)
-      : options_(options), grouping_(*options.processor), far_(options) {}
+      : options_(options),
+        grouping_(*options.processor),
+        far_(options),
+        near_(options.processor->pool, objects_) {}
 
   Outcome try_to_take(System& system, const Plan& plan);
 
  private:
-  struct alignas(cache_line) Worker {
-    NearField near;
-    ContactWatch contacts;
-  };
-
   Outcome try_once(System& system, const Plan& plan, bool minds_ejections);
   void follow(System& system, const Plan& plan, bool minds_ejections, Outcome& outcome);
-  FirstContact first_contact(const Particles& particles) const;
+  FirstContact first_contact(const Particles& particles);
   bool finds_ejections(const Particles& particles, const Plan& plan,
                        const std::vector<Vector3>& external);
   void drift(System& system, double start);
@@ -51,7 +49,7 @@ class SharedStep {
   Grouping grouping_;
   Objects objects_;
   FarField far_;
-  std::vector<Worker> workers_;
+  NearField near_;
   Axes first_positions_;
   std::vector<Ejection> ejections_;
 };
