@@ -94,7 +94,7 @@ Tolerances ClusterStepper::tolerances_for(double step, bool are_few) const {
   tolerances.impulse = 5e-4 * f2 * energy() / scales_.speed();
   tolerances.regularised = 2e-8 * f4;
   tolerances.bend = 1e-3 * f2;
-  tolerances.velocity = 1e-7 * f4 * scales_.speed();
+  tolerances.acceleration = 0.1 * scales_.speed() * scales_.speed() / scales_.radius;
   // The energy does not depend on these three, so a bound on it does not change them.
   const double chosen2 = chosen_factor() * chosen_factor();
   tolerances.eccentricity = 2e-3 * chosen2;
@@ -105,7 +105,7 @@ Tolerances ClusterStepper::tolerances_for(double step, bool are_few) const {
   tolerances.crossing_time = tolerances.lifetime = 1e6 * step;
   tolerances.energy *= 1e-8, tolerances.eccentricity *= 1e-4, tolerances.slow_down *= 1e-4;
   tolerances.regularised = 1e-12, tolerances.budget = HUGE_VAL;
-  tolerances.bend /= 10, tolerances.velocity = 0;
+  tolerances.bend /= 10, tolerances.acceleration = 0;
   return tolerances;
 }
 

@@ -18,7 +18,7 @@ struct Tolerances {
   double slow_down;      // the perturbation, over the binary's own pull, that slow-down may reach
   double regularised;    // the relative error of one regularised step
   double bend;           // of an external acceleration within a step, over its size
-  double velocity;       // a change of a star's that is too small to matter
+  double acceleration;   // a weaker one may bend as much as one of this size
   double budget;         // of regularised steps in a crossing time, for a compact stable multiple
 
   // The stars at a distance r raise about the tide that this mass would raise from there.

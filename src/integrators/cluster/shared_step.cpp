@@ -8,13 +8,12 @@ constexpr std::size_t objects_in_piece = 256;
 // The factor on the step at which no star's external acceleration would bend by more than the
 // share `bend` of its size. The three samples lie along the star's path, so they show both a tide
 // and a change with time.
-double factor_for_external(const std::vector<Vector3> (&samples)[3], double bend,
-                           double negligible) {
+double factor_for_external(const std::vector<Vector3> (&samples)[3], double bend, double weakest) {
   double worst = 0;
   for (std::size_t row = 0; row < samples[0].size(); ++row) {
     const Vector3 &first = samples[0][row], &middle = samples[1][row], &last = samples[2][row];
     const Vector3 curve = plus(plus(first, -2, middle), 1, last);
-    const double size2 = std::max({dot(first, first), dot(last, last), negligible * negligible});
+    const double size2 = std::max({dot(first, first), dot(last, last), weakest * weakest});
     worst = std::max(worst, dot(curve, curve) / size2);
   }
   return std::sqrt(bend / std::sqrt(worst));
@@ -92,8 +91,7 @@ void SharedStep::follow(System& system, const Plan& plan, bool minds_ejections, 
 
   const Tolerances& tolerances = plan.tolerances;
   outcome.sum_of_squares = far_.sum_of_squares();
-  outcome.for_external =
-      factor_for_external(external, tolerances.bend, tolerances.velocity / std::abs(dt));
+  outcome.for_external = factor_for_external(external, tolerances.bend, tolerances.acceleration);
   if (!options_.contacts.is_empty()) outcome.contact = first_contact(system.particles());
   outcome.is_taken =
       !outcome.contact.contact && outcome.for_external >= Grouping::least_usable_factor;
