@@ -53,10 +53,25 @@ double ejection_speed_of(const Hierarchy& tree, const Tolerances& tolerances) {
 
 // The far kicks cannot tell when in the step a star was thrown out. They then misjudge the work of
 // the cluster's tide on it, by about the tide times the square of the star's path.
-double factor_for_ejection(double gm, double speed, const Tolerances& tolerances) {
-  const double path = speed * tolerances.step,
+double factor_for_ejection(const Object& object, const Tolerances& tolerances) {
+  const double gm = object.gm / object.stars, path = object.ejection_speed * tolerances.step,
                tide = std::pow(2 * M_PI / tolerances.crossing_time, 2);
   return std::sqrt(50 * tolerances.energy / (gm * tide * path * path));
+}
+
+// The distance within which a group's inner motion needs the other stars as its neighbours.
+double reach_of(const Object& object, const Objects& objects) {
+  const Tolerances& tolerances = objects.tolerances;
+  double reach = object.ejection_speed * tolerances.step / tolerances.eta;
+  if (object.group == nullptr) return reach;
+  if (!Objects::is_one_part(object, objects.dt))
+    reach = std::max(reach, tolerances.reach_of(object.group->roughness(
+                                objects.dt, object.group->unresolved_by(objects.dt))));
+  objects.for_each_part(object, tolerances.step, [&](const Part& part) {
+    if (part.orbit.size > 0)
+      reach = std::max(reach, distance(part.phase.x, object.phase.x) + part.orbit.reach);
+  });
+  return reach;
 }
 
 Sphere sphere_of(const Object& object, const Objects& objects, double mean_gm,
@@ -68,16 +83,12 @@ Sphere sphere_of(const Object& object, const Objects& objects, double mean_gm,
   const double size = object.group != nullptr ? object.group->greatest_radius : object.radius;
   double radius = std::max(least_radius + 1.1 * size, std::cbrt(object.gm * lead * lead));
   if (object.group != nullptr) {
-    const double of_centre = radius;
-    if (!Objects::is_one_part(object, objects.dt)) {
-      const double roughness =
-          object.group->roughness(objects.dt, object.group->unresolved_by(objects.dt));
-      radius = std::max(radius, tolerances.reach_of(roughness));
-    }
+    const double of_star = radius;
+    radius = std::max(radius, reach_of(object, objects));
     objects.for_each_part(object, tolerances.step, [&](const Part& part) {
       const Phase offset = part.phase.plus(-1, object.phase);
-      radius = std::max(radius, length(offset.x) + lead * length(offset.v) +
-                                    std::max(of_centre + part.orbit.size, part.orbit.reach));
+      radius =
+          std::max(radius, length(offset.x) + lead * length(offset.v) + of_star + part.orbit.size);
     });
   }
   return {{plus(object.phase.x, objects.dt / 2, object.phase.v), object.phase.v}, radius, lead};
@@ -98,7 +109,7 @@ double Grouping::prepare(const Stars& stars, double least_distance,
     }
   });
   sets_ = DisjointSets(count);
-  groups_used_ = 0, joined_.clear(), restless_.clear();
+  groups_used_ = 0, joined_.clear();
 
   double factor = join_tight_pairs(stars, objects);
   if (factor < least_usable_factor) return factor;
@@ -108,24 +119,30 @@ double Grouping::prepare(const Stars& stars, double least_distance,
         return sphere_of(objects.at[place], objects, stars.mean_gm, 0.6 * least_distance);
       },
       objects.neighbours.pairs);
+  built_.clear();
   factor = std::min(factor, join_neighbours(stars, objects));
+  if (factor < least_usable_factor) return factor;
 
+  // The groups that have been made since the search, and those known to eject, may reach further.
   for (const auto& [star, speed] : known) {
-    restless_.push_back(sets_.root_of(star));
-    double& expected = objects.at[restless_.back()].ejection_speed;
+    built_.push_back(sets_.root_of(star));
+    double& expected = objects.at[built_.back()].ejection_speed;
     expected = std::max(expected, speed);
   }
-  for (const std::uint32_t place : restless_) {
+  sort_without_repeats(built_);
+  std::vector<std::uint32_t> grown;
+  for (const std::uint32_t place : built_) {
     const Object& object = objects.at[place];
-    if (!object.is_there()) continue;
-    const double lead = objects.tolerances.step / objects.tolerances.eta;
-    const double speed = object.ejection_speed;
-    search_.find_further(place, lead * speed, objects.neighbours.pairs);
-    if (count > most_stars)
-      factor = std::min(factor,
-                        factor_for_ejection(object.gm / object.stars, speed, objects.tolerances));
+    if (object.is_there() &&
+        search_.find_further(place, reach_of(object, objects), objects.neighbours.pairs))
+      grown.push_back(place);
   }
-  name_pairs_by_objects(restless_, objects);
+  name_pairs_by_objects(grown, objects);
+  for (const Object& object : objects.at) {
+    if (object.ejection_speed > 0 && object.is_there() && count > most_stars)
+      factor = std::min(factor, factor_for_ejection(object, objects.tolerances));
+  }
+
   std::vector<RowPair>& pairs = objects.neighbours.pairs;
   const auto are_tracers = [&](const RowPair& pair) {
     return objects.at[pair.first].gm + objects.at[pair.second].gm == 0;
@@ -289,9 +306,7 @@ void Grouping::build_groups(const Stars& stars, Objects& objects) {
       object.ejection_speed = is_stable ? 0 : ejection_speed_of(group.tree, tolerances);
     }
   });
-  for (const std::uint32_t place : places) {
-    if (objects.at[place].ejection_speed > 0) restless_.push_back(place);
-  }
+  built_.insert(built_.end(), places.begin(), places.end());
 }
 
 // Only the pairs of the objects that have changed can have become twins, or lie within one object.

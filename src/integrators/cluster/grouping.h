@@ -65,7 +65,7 @@ class Grouping {
   DisjointSets sets_;
   std::vector<std::uint32_t> next_star_;  // the places of an object's stars make a ring
   std::vector<std::uint32_t> joined_;     // the places of objects whose groups must be built
-  std::vector<std::uint32_t> restless_;   // likewise of groups that may eject a star
+  std::vector<std::uint32_t> built_;      // and of those whose groups have been
   std::deque<Group> groups_;              // kept for their memory
   std::size_t groups_used_ = 0;
   std::vector<RowPair> spare_pairs_;

@@ -66,11 +66,12 @@ void NeighbourSearch::find_all(std::vector<RowPair>& pairs) {
   for (const auto& piece : pieces_) pairs.insert(pairs.end(), piece.begin(), piece.end());
 }
 
-void NeighbourSearch::find_further(std::size_t place, double growth,
+bool NeighbourSearch::find_further(std::size_t place, double radius,
                                    std::vector<RowPair>& pairs) const {
-  const double radius = levels_[0][place / Octet::size].radius[place % Octet::size] + growth;
+  if (radius <= levels_[0][place / Octet::size].radius[place % Octet::size]) return false;
   with_isa(processor_.isa,
            [&](auto isa) { add_neighbours_of<isa()>(levels_, place, radius, pairs); });
+  return true;
 }
 
 }  // namespace galsim::cluster

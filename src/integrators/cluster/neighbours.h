@@ -38,8 +38,8 @@ class NeighbourSearch {
     });
     find_all(pairs);
   }
-  // Adds the pairs that one of those spheres has if its radius grows by this much.
-  void find_further(std::size_t place, double growth, std::vector<RowPair>& pairs) const;
+  // Adds the pairs that one of those spheres would have with this radius, unless that is no larger.
+  bool find_further(std::size_t place, double radius, std::vector<RowPair>& pairs) const;
 
  private:
   static constexpr std::size_t octets_in_piece = 32;
