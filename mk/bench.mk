@@ -39,6 +39,13 @@ bench-planets:
 	@$(MAKE) --silent $(JOBS) gal
 	@$(MEASURE) bench/planets.py gal $(PLANET_FLAGS)
 
+# STAR_CLUSTER_FLAGS takes the options of bench/star_clusters.py.
+.PHONY: bench-star-clusters
+bench-star-clusters:
+	@tools/install_packages.sh tools/packages/test.txt
+	@$(MAKE) --silent $(JOBS) gal
+	@$(MEASURE) bench/star_clusters.py gal $(SHARED)/bench/orbit_cases.py $(STAR_CLUSTER_FLAGS)
+
 # BENCH_FLAGS takes the options of bench/softening.py.
 .PHONY: bench-softening
 bench-softening:
