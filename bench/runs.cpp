@@ -28,14 +28,16 @@ int try_seeds(std::uint64_t first, std::size_t count, std::size_t max_particles)
     const char* const outcome = trial.largest() > 1   ? "MISS"
                                 : trial.has_tightened ? "tightened"
                                                       : "";
-    std::printf("%-9s energy %.2f, radii %.2f, bound %.2f, kicks %.2f  %s\n", outcome, trial.energy,
-                trial.radii, trial.bound_mass, trial.kicks, trial.description.c_str());
+    std::printf("%-9s energy %.2f, radii %.2f, bound %.2f, kicks %.2f, binaries %.2f  %s\n",
+                outcome, trial.energy, trial.radii, trial.bound_mass, trial.kicks, trial.binaries,
+                trial.description.c_str());
     std::fflush(stdout);
   });
   print_spread("Energy", &RunTrial::energy, trials);
   print_spread("Lagrangian radii", &RunTrial::radii, trials);
   print_spread("Bound mass", &RunTrial::bound_mass, trials);
   print_spread("Kicks", &RunTrial::kicks, trials);
+  print_spread("Binaries", &RunTrial::binaries, trials);
   std::size_t misses = 0, tightened = 0;
   for (const RunTrial& trial : trials)
     misses += trial.largest() > 1, tightened += trial.has_tightened;

@@ -35,13 +35,41 @@ class RunComposer {
     }
     // In a step, the fastest pairs cross at most half a softening length.
     run_.tiny_step = std::min(run_.tiny_step, run_.softening / (4 * top_speed_));
+    return finished();
+  }
+
+  RandomRun compose_cluster() {
+    using Kind = void (RunComposer::*)();
+    constexpr Kind kinds[kinds_of_cluster] = {&RunComposer::star_cluster,
+                                              &RunComposer::triples,
+                                              &RunComposer::cluster_with_black_hole,
+                                              &RunComposer::cold_cluster,
+                                              &RunComposer::clumpy_cluster,
+                                              &RunComposer::cluster_with_tracers,
+                                              &RunComposer::cluster_in_field};
+    // The cost grows as the square of the stars, so there are fewer, and many run for less long.
+    count_ = count_ / 2;
+    run_.until = between(3, 30) * std::min(1.0, std::sqrt(300 / static_cast<double>(count_)));
+    (this->*kinds[(seed_ - first_cluster_seed) % kinds_of_cluster])();
+    if (chance(0.3)) {
+      run_.events = {parse_event("escape:" + exact_text(between(3, 10)))};
+      run_.recipe += ", losing its escapers";
+    } else if (run_.external.empty() && chance(0.3)) {
+      run_.particles =
+          moved(run_.particles, direction(between(1, 1000)), direction(between(1, 100)));
+      run_.recipe += ", moving";
+    }
+    return finished();
+  }
+
+ private:
+  RandomRun finished() {
     run_.recipe = "seed " + std::to_string(seed_) + ": " + run_.recipe + ", " +
                   std::to_string(run_.particles.size()) + " particles, softening " +
                   rounded(run_.softening, 2) + ", until " + rounded(run_.until, 2);
     return run_;
   }
 
- private:
   double between(double least, double most) {
     return least * std::pow(most / least, random_.uniform());
   }
@@ -199,6 +227,118 @@ class RunComposer {
     run_.recipe += " in a field";
   }
 
+  ModelOptions some_population() {
+    ModelOptions options;
+    if (chance(0.7)) {
+      options.mass_function = chance(0.5) ? MassFunction::kroupa : MassFunction::salpeter;
+      options.mass_range = {0.1, between(2, 50)};
+      run_.recipe += ", masses over a range of " + rounded(options.mass_range->high / 0.1, 3);
+    }
+    return options;
+  }
+  Particles stars(std::size_t count, ModelOptions options, double share_in_binaries) {
+    const auto binaries = static_cast<std::size_t>(share_in_binaries * double(count) / 2);
+    if (binaries > 0) options.binaries = binaries, options.hardness_range = {3, between(30, 3000)};
+    const Model model = chance(0.5) ? Model::plummer : Model::king;
+    if (model == Model::king) options.w0 = between(3, 9);
+    return make_model(model, 3, count, seed_ + run_.particles.size(), softened(0).physics, options);
+  }
+  double some_share_in_binaries() {
+    if (chance(0.25)) return 0;
+    const double share = between(0.05, 1);
+    run_.recipe += ", " + std::to_string(std::lround(100 * share)) + "% in binaries";
+    return share;
+  }
+  void begin_cluster(const std::string& recipe) {
+    run_.recipe = recipe;
+    const ModelOptions population = some_population();
+    add(stars(count_, population, some_share_in_binaries()));
+  }
+
+  // The star in this row becomes a pair, with the same mass and the same centre of mass.
+  void split(std::size_t row, double a, double e) {
+    Particles& p = run_.particles;
+    Elements orbit{a, e, std::acos(random_.uniform(-1, 1))};
+    for (double* angle : {&orbit.Omega, &orbit.omega, &orbit.M})
+      *angle = random_.uniform(0, 2 * pi);
+    const double lighter = p.mass[row] * between(0.1, 0.5);
+    Particles pair = moved(from_elements({p.mass[row] - lighter, lighter}, {{}, orbit}),
+                           vector_at(p.position, row), vector_at(p.velocity, row));
+    p.mass[row] = pair.mass[0];
+    set_vector(p.position, row, vector_at(pair.position, 0));
+    set_vector(p.velocity, row, vector_at(pair.velocity, 0));
+    erase_rows(pair, {0});
+    add(pair);
+  }
+
+  void star_cluster() { begin_cluster("a star cluster"); }
+
+  // They range from unstable to well separated. A pair is hard if its size is below about its mass.
+  void triples() {
+    begin_cluster("a cluster with triples");
+    for (auto left = static_cast<std::size_t>(between(2, 20)); left > 0; --left) {
+      const double outer = run_.particles.mass[count_ - left] * between(0.03, 0.5);
+      const double e = random_.uniform(0, 0.7);
+      split(count_ - left, outer, e);
+      split(count_ - left, outer * (1 - e) / between(2.5, 30), std::sqrt(random_.uniform()));
+    }
+  }
+
+  void cluster_with_black_hole() {
+    const bool is_pair = chance(0.5);
+    begin_cluster(is_pair ? "a cluster with two black holes" : "a cluster with a black hole");
+    add(one_body(between(0.01, 0.2)));
+    if (is_pair) split(count_, between(0.003, 0.1), std::sqrt(random_.uniform()));
+  }
+
+  // Slowing the stars of a binary would change its orbit, so the pairs are made afterwards.
+  void cold_cluster() {
+    run_.recipe = "a cold cluster";
+    add(chance(0.5) ? make_uniform(3, count_, seed_) : stars(count_, some_population(), 0));
+    const double warmth = between(0.01, 0.5);
+    for (auto& axis : run_.particles.velocity) {
+      for (double& v : axis) v *= warmth;
+    }
+    run_.until /= 3;
+    const auto binaries = static_cast<std::size_t>(some_share_in_binaries() * double(count_) / 2);
+    for (std::size_t row = 0; row < binaries; ++row)
+      split(row, run_.particles.mass[row] * between(0.001, 0.1), std::sqrt(random_.uniform()));
+  }
+
+  void clumpy_cluster() {
+    run_.recipe = "a clumpy cluster";
+    const ModelOptions population = some_population();
+    const double share = some_share_in_binaries();
+    const auto clumps = static_cast<std::size_t>(between(3, 9));
+    for (std::size_t k = 0; k < clumps; ++k) {
+      const Particles clump = stars(count_ / clumps, population, share);
+      const Vector3 position = direction(between(0.3, 1.5)), velocity = direction(0.3);
+      add(moved(scaled(clump, 1 / double(clumps), between(0.05, 0.3)), position, velocity));
+    }
+    run_.until /= 3;
+  }
+
+  void cluster_with_tracers() {
+    begin_cluster("a cluster with tracers");
+    Particles tracers = make_plummer(3, count_, seed_ + 1);
+    tracers.mass.assign(count_, 0);
+    add(tracers);
+  }
+
+  // It sits in a cloud of gas, or goes round a galaxy whose tide strips it.
+  void cluster_in_field() {
+    if (chance(0.3)) {
+      begin_cluster("a cluster in a cloud");
+      run_.external = {parse_external_field("plummer:scale=1,mass=" + exact_text(between(0.3, 3)))};
+      return;
+    }
+    begin_cluster("a cluster in a galaxy");
+    const double mass = between(1e2, 1e6), distance = between(4, 10) * std::cbrt(mass);
+    run_.external = {parse_external_field("point:mass=" + exact_text(mass))};
+    const double speed = between(0.6, 1) * std::sqrt(mass / distance);
+    run_.particles = moved(run_.particles, {distance, 0, 0}, {0, 0.8 * speed, 0.6 * speed});
+  }
+
   Random random_;
   std::uint64_t seed_;
   std::size_t count_;
@@ -209,7 +349,8 @@ class RunComposer {
 }  // namespace
 
 RandomRun make_random_run(std::uint64_t seed, std::size_t max_count) {
-  return RunComposer(seed, max_count).compose();
+  RunComposer composer(seed, max_count);
+  return is_cluster_seed(seed) ? composer.compose_cluster() : composer.compose();
 }
 
 }  // namespace galsim::test

@@ -1,4 +1,5 @@
 // Holding a run with default settings to its promise, and to a run at a tiny fixed step.
+// cluster_trial.h does the like for a star cluster.
 #pragma once
 
 #include <cstdint>
@@ -12,10 +13,11 @@ namespace galsim::test {
 struct RunTrial {
   double largest() const;
 
-  double energy = 0;      // by a plain sum, against 1e-3; of a tracer, against 1e-6
+  double energy = 0;      // by a plain sum, against the promise; of a tracer, against 1e-6
   double radii = 0;       // that hold 10%, 50% and 90%, against the noise of so few particles
   double bound_mass = 0;  // likewise
   double kicks = 0;       // against 2%
+  double binaries = 0;    // the change of the median hard one's size, against 1e-5
   bool has_tightened = false;
   std::string description;
 };
