@@ -119,6 +119,12 @@ def embryos_grow_and_keep_the_totals(words):
             and momentum_drift < 1e-12 and energy_drift < 2e-7)
 
 
+def core_collapses_and_makes_a_hard_binary(words):
+    collapse, _, _, hardest, energy_error = numbers_in(words)
+    # With so few stars the time scatters widely. The run lasts some 40 crossing times.
+    return collapse > 2 and hardest > 10 and energy_error < 4e-3
+
+
 @pytest.mark.parametrize("example, holds", [
     ("rotation_curve", lambda words: abs(float(words[2]) / float(words[-1]) - 1) < 0.05),
     ("bound_particles", lambda words: 1000 < int(words[0]) < 2900),
@@ -127,8 +133,10 @@ def embryos_grow_and_keep_the_totals(words):
     ("resonance_capture", planet_is_captured),
     ("planet_scattering", survivors_pay_for_the_escape),
     ("growing_embryos", embryos_grow_and_keep_the_totals),
+    ("core_collapse 100", core_collapses_and_makes_a_hard_binary),
 ])
 @pytest.mark.slow
 def test_examples(example, holds, tmp_path):
-    assert holds(output_of(sys.executable, ROOT / f"examples/python/{example}.py").split())
-    assert (tmp_path / f"{example}.png").read_bytes().startswith(b"\x89PNG")
+    name, *arguments = example.split()
+    assert holds(output_of(sys.executable, ROOT / f"examples/python/{name}.py", *arguments).split())
+    assert (tmp_path / f"{name}.png").read_bytes().startswith(b"\x89PNG")
