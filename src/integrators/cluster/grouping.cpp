@@ -248,7 +248,7 @@ Bond Grouping::bond_between(const Object& a, const Object& b, const Objects& obj
       // down.
       const auto bond_of = [&](const Susceptibility& pair, double other_gm) {
         const double angle = pair.frequency * tolerances.step;
-        const bool is_minded = angle > 40 && pair.minds(other_gm, least, duration);
+        const bool is_minded = angle > 3 && pair.minds(other_gm, least, duration);
         if (is_minded && angle > costly_angle) return Bond::needed;
         return least < 2.5 * pair.size ? Bond::encounter : is_minded ? Bond::tide : Bond::none;
       };
