@@ -39,10 +39,14 @@ StepPrecision EnergyControl::step_precision() const {
   const double for_count =
       is_for_each_crossing() ? 1 : std::pow(std::clamp(count_ / many, 0.01, 1.0), 1.0 / 6);
   const bool is_strict = strictness < 0.05;
+  // A cluster's steps shrink only so far, or it would crawl. Each try still differs from the last,
+  // and so meets other encounters.
+  const double shortenings =
+      is_for_each_crossing() && shortenings_ > 10 ? 10 + repeats_ / 10 : shortenings_;
   const bool has_failed = is_for_each_crossing() && shortenings_ > 0;
   return {is_strict || is_violent_ != 0 || has_failed,
           for_count * std::pow(strictness, is_strict ? 0.25 : 0.4) *
-              std::pow(shorter_steps, shortenings_ + shortenings_while_violent_)};
+              std::pow(shorter_steps, shortenings + shortenings_while_violent_)};
 }
 
 // The errors of the forces are mostly random, and move the energy by about a hundredth of their
