@@ -145,7 +145,7 @@ void Simulation::State::tell_of_missing_softening(double until) {
   warnings.push_back(
       "the particles have no softening, so every close encounter and binary is followed, which "
       "takes " +
-      (needed < 2 ? "a second or two" : "about " + duration_text(needed)) +
+      (needed < 2 ? "under 2 seconds" : "about " + duration_text(needed)) +
       " at the present pace; if they stand for a smooth system such as a galaxy, --softening " +
       rounded(softening, 2) +
       " would suit them and be quicker; if they are stars, --softening 0 says so");

@@ -36,7 +36,7 @@ class ClusterStepper final : public Stepper {
   double longest_step(const Particles& particles) const;
   double first_step(std::size_t count) const;
   Tolerances tolerances_for(double step, bool are_few) const;
-  // The user's factor on all the steps, and that with the one which keeps the energy.
+  // The first is the user's factor on all the steps, and the second includes the energy control's.
   double chosen_factor() const {
     return options_.accuracy.value_or(default_cluster_accuracy) / default_cluster_accuracy;
   }
@@ -45,7 +45,7 @@ class ClusterStepper final : public Stepper {
   double factor_for_count() const {
     return std::pow(std::clamp(scales_.gm / scales_.mean_gm / 1e4, 0.01, 1.0), 1.0 / 6);
   }
-  // G times the cluster's own.
+  // This is G times the cluster's own energy.
   double energy() const {
     return precision_.energy_scale > 0 ? options_.physics.G * precision_.energy_scale
                                        : scales_.energy();
@@ -54,6 +54,7 @@ class ClusterStepper final : public Stepper {
   StepOptions options_;
   StepPrecision precision_;
   double next_ = 0, support_ = 0;  // 0 until there has been a step
+  double taken_ = 0;               // in the present call of advance()
   bool needs_gradient_ = false, has_contact_ = false;
   Scales scales_{};
   std::optional<SharedStep> shared_;
@@ -116,20 +117,26 @@ SharedStep::Outcome ClusterStepper::try_step(System& system, double dt) {
   // A new support costs one more evaluation of the far field.
   const double support = 1.5 * scales_.speed() * next_;
   if (!(support_ > support / 1.5 && support_ < support * 1.3)) support_ = support;
-  return shared_->try_to_take(
+  const SharedStep::Outcome outcome = shared_->try_to_take(
       system, {dt, tolerances, support_, scales_.mean_gm, scales_.speed(), has_gradient});
+  if (outcome.is_taken) taken_ += dt;
+  return outcome;
 }
 
-// With a dt, one step of the run is that long, and has as many shared steps as it needs.
-double ClusterStepper::advance(System& system, double left) {
+// With a dt, one step of the run is that long, and has as many shared steps as it needs. If one of
+// those fails, the time must still be that of the particles, so the error waits for the next call.
+double ClusterStepper::advance(System& system, double left) try {
   if (left == 0 || system.particles().size() == 0) return left;
   if (!shared_) shared_.emplace(options_);
-  has_contact_ = false;
+  has_contact_ = false, taken_ = 0;
   if (!options_.dt) return take_step(system, left);
   const double whole = fixed_step(options_.dt, left);
   double rest = whole;
   while (rest != 0 && !has_contact_) rest -= take_step(system, rest);
   return whole - rest;
+} catch (const StepUnderflow&) {
+  if (taken_ == 0) throw;
+  return taken_;
 }
 
 double ClusterStepper::take_step(System& system, double left) {

@@ -10,7 +10,8 @@
 // them, since its kicks are of order 2. Kicks with Simpson's weights can hand a pair over at once.
 // Its neighbours can then be chosen by speed and mass, and not by distance alone.
 //
-// Between two steps it keeps only the length of the next, and the far field's softening.
+// Between two steps it keeps only the length and the order of the next, and the far field's
+// softening.
 #pragma once
 
 #include <memory>

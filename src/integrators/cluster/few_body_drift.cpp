@@ -88,7 +88,7 @@ double GroupDrift::share_done(double left) const {
                   least_share_ > 0 ? std::min(of_budget, of_time / least_share_) : of_budget);
 }
 
-// The longest under a node (Antognini 2015, MNRAS 452, 3610).
+// The time of the slowest Kozai cycle under a node (Antognini 2015, MNRAS 452, 3610).
 double GroupDrift::kozai_time(std::size_t node) const {
   const Orbit outer = tree_[node].orbit();
   const double roundness = std::sqrt(1 - outer.e * outer.e);
@@ -126,7 +126,7 @@ Perturbation GroupDrift::perturbation_of(const Susceptibility& pair, std::size_t
   return sum;
 }
 
-// For now, the slow-downs are the greatest that the perturbations allow.
+// Gives each slowed pair the greatest slow-down that its perturbation allows.
 void GroupDrift::plan_parts(std::size_t node, std::size_t depth, double& span) {
   for (const std::size_t part : {tree_[node].first, tree_[node].second}) {
     if (tree_.is_star(part)) continue;

@@ -1,6 +1,7 @@
 #include "integrators/cluster/grouping.h"
 
 #include "integrator.h"
+#include "integrators/cluster/reach.h"
 #include "integrators/encounters/close_groups.h"
 
 namespace galsim::cluster {
@@ -11,88 +12,6 @@ constexpr double suitable_pairs = 1;
 // A star with this many others within a few free-fall distances of one step lies in a core whose
 // own oscillations the step hardly resolves.
 constexpr double greatest_crowd = 24;
-
-// A lower bound, for two bodies that attract each other.
-double least_distance_within(const Phase& apart, double gm, double dt) {
-  const double line = closest_approach(apart.x, plus(apart.x, dt, apart.v));
-  const bool is_bent = line * line * line < 2 * gm * dt * dt;
-  return is_bent ? Orbit(apart, gm).pericentre : 0.75 * line;
-}
-
-// Two bodies that deflect each other within a step should feel each neighbour at the same moments.
-// Otherwise one is kicked before the turn and the other after, which does false work.
-Bond bond_of_turn(const Phase& apart, double gm_a, double gm_b, double dt,
-                  const Tolerances& tolerances) {
-  const double v2 = dot(apart.v, apart.v);
-  const double reach = gm_a * gm_b / tolerances.impulse;  // the greatest distance times speed
-  const Vector3 spin = cross(apart.x, apart.v);
-  if (dot(spin, spin) > reach * reach) return Bond::none;
-  const double line = closest_approach(apart.x, plus(apart.x, dt, apart.v));
-  if (!(line * line < v2 * dt * dt)) return Bond::none;
-  const double least = std::max(line, (gm_a + gm_b) / v2);  // a nearer pass turns them no further
-  const double strength = reach / (least * std::sqrt(v2));
-  return strength > 200 ? Bond::needed : strength > 1 ? Bond::turn : Bond::none;
-}
-
-// A hard binary that another body comes near may give that a good part of its orbital speed.
-double ejection_speed_of(const Hierarchy& tree, const Tolerances& tolerances) {
-  double speed = 0;
-  for (std::size_t node = tree.star_count(); node <= tree.root(); ++node) {
-    for (const std::size_t part : {tree[node].first, tree[node].second}) {
-      const Node& pair = tree[part];
-      if (tree.is_star(part) || !pair.is_faster_than(tolerances.unresolved_time())) continue;
-      const Orbit inner = pair.orbit();
-      const std::size_t other = tree[node].first + tree[node].second - part;
-      const double other_size = tree.is_star(other) ? 0 : length(tree[other].separation.x);
-      if (tree[node].orbit().pericentre > 3 * (inner.apocentre + other_size)) continue;
-      speed = std::max(speed, std::sqrt(pair.reduced_gm() / inner.a));
-    }
-  }
-  return speed;
-}
-
-// The far kicks cannot tell when in the step a star was thrown out. They then misjudge the work of
-// the cluster's tide on it, by about the tide times the square of the star's path.
-double factor_for_ejection(const Object& object, const Tolerances& tolerances) {
-  const double gm = object.gm / object.stars, path = object.ejection_speed * tolerances.step,
-               tide = std::pow(2 * M_PI / tolerances.crossing_time, 2);
-  return std::sqrt(50 * tolerances.energy / (gm * tide * path * path));
-}
-
-// The distance within which a group's inner motion needs the other stars as its neighbours.
-double reach_of(const Object& object, const Objects& objects) {
-  const Tolerances& tolerances = objects.tolerances;
-  double reach = object.ejection_speed * tolerances.step / tolerances.eta;
-  if (object.group == nullptr) return reach;
-  if (!Objects::is_one_part(object, objects.dt))
-    reach = std::max(reach, tolerances.reach_of(object.group->roughness(
-                                objects.dt, object.group->unresolved_by(objects.dt))));
-  objects.for_each_part(object, tolerances.step, [&](const Part& part) {
-    if (part.orbit.size > 0)
-      reach = std::max(reach, distance(part.phase.x, object.phase.x) + part.orbit.reach);
-  });
-  return reach;
-}
-
-Sphere sphere_of(const Object& object, const Objects& objects, double mean_gm,
-                 double least_radius) {
-  const Tolerances& tolerances = objects.tolerances;
-  // The error of a step goes as the masses times the fourth power of its length.
-  const double lead = tolerances.step / tolerances.eta *
-                      std::sqrt(std::sqrt(std::clamp(object.gm / mean_gm, 1.0, 16.0)));
-  const double size = object.group != nullptr ? object.group->greatest_radius : object.radius;
-  double radius = std::max(least_radius + 1.1 * size, std::cbrt(object.gm * lead * lead));
-  if (object.group != nullptr) {
-    const double of_star = radius;
-    radius = std::max(radius, reach_of(object, objects));
-    objects.for_each_part(object, tolerances.step, [&](const Part& part) {
-      const Phase offset = part.phase.plus(-1, object.phase);
-      radius =
-          std::max(radius, length(offset.x) + lead * length(offset.v) + of_star + part.orbit.size);
-    });
-  }
-  return {{plus(object.phase.x, objects.dt / 2, object.phase.v), object.phase.v}, radius, lead};
-}
 
 }  // namespace
 
@@ -224,47 +143,12 @@ double Grouping::join_neighbours(const Stars& stars, Objects& objects) {
   }
 }
 
-Bond Grouping::bond_between(const Object& a, const Object& b, const Objects& objects) {
-  const Tolerances& tolerances = objects.tolerances;
-  const double dt = objects.dt;
-  // Following an orbit through this angle by kicks takes about as long as the rest of the step.
-  const double costly_angle = 100 + 0.1 * static_cast<double>(objects.at.size());
-  const Node whole{b.phase.plus(-1, a.phase), a.gm + b.gm};
-  if (whole.gm == 0) return Bond::none;
-  // A slower pair gains too, since the same kicks then reach both its stars.
-  Bond bond = whole.is_faster_than(3 * tolerances.step) ? Bond::slow_orbit : Bond::none;
-  if (bond == Bond::slow_orbit && whole.is_faster_than(tolerances.unresolved_time()))
-    return Bond::needed;
-  if (a.group == nullptr && b.group == nullptr)
-    return std::max(bond, bond_of_turn(whole.separation, a.gm, b.gm, dt, tolerances));
-
-  objects.for_each_part(a, tolerances.step, [&](const Part& p) {
-    objects.for_each_part(b, tolerances.step, [&](const Part& q) {
-      const Phase apart = q.phase.plus(-1, p.phase);
-      const double gm = p.gm + q.gm, least = least_distance_within(apart, gm, dt);
-      bond = std::max(bond, bond_of_turn(apart, p.gm, q.gm, dt, tolerances));
-      const double duration = duration_of_passage(apart, gm, least, tolerances);
-      // Neighbours' kicks would have to follow each orbit of the pair, and a group can slow it
-      // down.
-      const auto bond_of = [&](const Susceptibility& pair, double other_gm) {
-        const double angle = pair.frequency * tolerances.step;
-        const bool is_minded = angle > 3 && pair.minds(other_gm, least, duration);
-        if (is_minded && angle > costly_angle) return Bond::needed;
-        return least < 2.5 * pair.size ? Bond::encounter : is_minded ? Bond::tide : Bond::none;
-      };
-      bond = std::max({bond, bond_of(p.orbit, q.gm), bond_of(q.orbit, p.gm)});
-    });
-  });
-  return bond;
-}
-
 // False if the group would be too large.
 bool Grouping::join(std::uint32_t i, std::uint32_t j, Bond bond, Objects& objects) {
   const std::uint32_t a = sets_.root_of(i), b = sets_.root_of(j);
   if (a == b) return true;
   const std::uint32_t stars = objects.at[a].stars + objects.at[b].stars;
-  constexpr std::size_t largest[] = {0, 4, 9, 9, 10, most_stars};
-  if (stars > largest[static_cast<std::size_t>(bond)]) return false;
+  if (stars > largest_group(bond)) return false;
   const std::uint32_t root = sets_.join(a, b);
   objects.at[a].stars = objects.at[b].stars = 0;
   objects.at[root].stars = stars;

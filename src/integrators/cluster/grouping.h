@@ -3,6 +3,7 @@
 
 #include <deque>
 
+#include "integrators/cluster/bonds.h"
 #include "integrators/cluster/neighbours.h"
 #include "integrators/cluster/objects.h"
 #include "integrators/encounters/disjoint_sets.h"
@@ -29,16 +30,6 @@ struct Ejection {
   double speed;
 };
 
-// Why two objects should be one group. A stronger reason may make a larger group.
-enum class Bond {
-  none,
-  slow_orbit,  // they are bound, and turn through a good angle in the step
-  turn,        // they deflect each other sharply
-  tide,        // one disturbs a hard binary of the other's
-  encounter,   // one may break such a binary
-  needed,      // the step is too long unless they are joined
-};
-
 class Grouping {
  public:
   // The processor must outlive it.
@@ -57,7 +48,6 @@ class Grouping {
   double join_neighbours(const Stars& stars, Objects& objects);
   bool join(std::uint32_t i, std::uint32_t j, Bond bond, Objects& objects);
   void build_groups(const Stars& stars, Objects& objects);
-  static Bond bond_between(const Object& a, const Object& b, const Objects& objects);
   void name_pairs_by_objects(const std::vector<std::uint32_t>& changed, Objects& objects);
 
   ThreadPool& pool_;

@@ -66,7 +66,7 @@ struct Objects {
     group.time = time;
   }
 
-  // To kicks with this step.
+  // Whether kicks with this step take the whole object for a point.
   static bool is_one_part(const Object& object, double dt) {
     const Group* const group = object.group;
     return group == nullptr ||

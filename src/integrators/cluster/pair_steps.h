@@ -1,6 +1,6 @@
 // The forces between neighbours. Each pair of objects takes a step of its own, a power of two below
 // the shared one, by the hierarchical forward integrator of Rantala, Naab and Springel (2021, MNRAS
-// 502, 5546), split by pairs as in Janes, Pelupessy and Portegies Zwart (2014, A&A 570, A20):
+// 502, 5546), split by pairs as in Jänes, Pelupessy and Portegies Zwart (2014, A&A 570, A20):
 //
 //     evolve(pairs, dt):
 //       slow = the pairs for which dt is short enough; fast = the rest
@@ -30,7 +30,8 @@ class alignas(cache_line) PairSteps {
   explicit PairSteps(Objects& objects) : objects_(&objects) {}
 
   void evolve(RowPair* begin, RowPair* end, Window step);
-  // The parts of that. The first moves the fast pairs to the end, and returns where they begin.
+  // These two are the parts of evolve(). The first moves the fast pairs to the end, and returns
+  // where they begin.
   RowPair* put_slow_first(RowPair* begin, RowPair* end, Window step);
   void kick(const RowPair* begin, const RowPair* end, Window step, Kick which);
 
