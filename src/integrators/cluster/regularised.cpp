@@ -91,7 +91,8 @@ double Regularised::step(Hierarchy& tree, std::size_t top, NodeSet points,
       const double error = try_step(std::copysign(ds, left), change);
       const double factor =
           error >= 0 ? std::clamp(0.8 * std::pow(error, -1.0 / 15), 0.3, 2.0) : 0.3;
-      if (ds == ds_ || !(error <= 1)) ds_ = std::min(4.0, ds * std::max(factor, error < 0.3 ? 1.05 : 0));
+      if (ds == ds_ || !(error <= 1))
+        ds_ = std::min(4.0, ds * std::max(factor, error < 0.3 ? 1.05 : 0));
       if (error <= 1 && change.time / left < 1.5) break;
       ds *= error <= 1 ? 0.5 : factor;
       if (!(ds > 1e-12)) throw StepUnderflow();
