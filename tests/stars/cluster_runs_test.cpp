@@ -86,11 +86,11 @@ TEST(StarCluster, OrbitsInAnExternalFieldAsUnderRadau) {
   Stepping chosen, exact{Integrator::radau};
   chosen.external = exact.external = {parse_external_field("point:mass=4000")};
   Simulation simulation(stars, {}, chosen);
-  simulation.run_until(0.6);
+  simulation.run_until(0.25);  // before a close pass magnifies the errors ten thousand times
   EXPECT_EQ(simulation.integrator(), Integrator::cluster);
   EXPECT_LT(std::abs(simulation.drift().energy), 1e-4);
-  EXPECT_THAT(misses(moved(stars, exact, 0.6), simulation.particles()),
-              testing::Each(testing::Lt(1e-4)));
+  EXPECT_THAT(misses(moved(stars, exact, 0.25), simulation.particles()),
+              testing::Each(testing::Lt(1e-6)));
 }
 
 TEST(StarCluster, StopsAtTheCollisionAndTheEncounterThatRadauFinds) {
@@ -138,7 +138,7 @@ TEST(StarCluster, RefusesASofteningAndNamesTheCure) {
               testing::ThrowsMessage<Error>(testing::HasSubstr("--softening 0")));
 }
 
-TEST(GalRun, SaysWhatATableWithoutASofteningCosts) {
+TEST(GalRunOfStars, SaysWhatATableWithoutASofteningCosts) {
   using testing::HasSubstr;
   const Sandbox box;
   box.check(
