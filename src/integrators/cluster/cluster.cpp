@@ -93,13 +93,13 @@ Tolerances ClusterStepper::tolerances_for(double step, bool are_few) const {
   tolerances.eta = factor() * for_count * default_cluster_accuracy;
   tolerances.energy = 1.5e-6 * f4 * energy();
   tolerances.impulse = 5e-4 * f2 * energy() / scales_.speed();
+  tolerances.slow_down = 3e-4 * f2;
   tolerances.regularised = 2e-8 * f4;
   tolerances.bend = 1e-3 * f2;
   tolerances.acceleration = 0.1 * scales_.speed() * scales_.speed() / scales_.radius;
-  // The energy does not depend on these three, so a bound on it does not change them.
+  // The energy does not depend on these two, so a bound on it does not change them.
   const double chosen2 = chosen_factor() * chosen_factor();
   tolerances.eccentricity = 2e-3 * chosen2;
-  tolerances.slow_down = 3e-4 * chosen2;
   tolerances.budget = 8e4 / chosen2;
   if (!are_few) return tolerances;
   // No cluster hides the errors of a few bodies, nor takes more work than they do.
