@@ -9,7 +9,7 @@
 
 namespace galsim {
 
-enum class Quantity { length, mass, velocity, time, gm, angle };
+enum class Quantity { length, mass, velocity, time, gm, angle, frequency };
 
 // In cm, g and s.
 constexpr double kilometre = 1e5, kilogram = 1e3, day = 86400;

@@ -10,6 +10,18 @@ std::optional<double> Arguments::real(const std::string& name) const {
   return parse_real(name, text(name));
 }
 
+std::optional<double> Arguments::quantity(const std::string& name, Quantity kind,
+                                          const std::optional<UnitSystem>& units) const {
+  if (!has(name)) return std::nullopt;
+  return as_usage([&] { return parse_quantity(name, text(name), kind, units); });
+}
+
+std::vector<double> Arguments::quantities(const std::string& name, Quantity kind,
+                                          const std::optional<UnitSystem>& units) const {
+  if (!has(name)) return {};
+  return as_usage([&] { return parse_quantities(name, text(name), kind, units); });
+}
+
 std::optional<std::uint64_t> Arguments::count(const std::string& name, std::uint64_t least) const {
   if (!has(name)) return std::nullopt;
   const std::string given = text(name);

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "console/numbers.h"
+#include "data/quantities.h"
 #include "galsim_error.h"
 
 namespace galsim {
@@ -40,6 +41,12 @@ class Arguments {
     return has(name) ? values_.at(name) : std::vector<std::string>{};
   }
   std::optional<double> real(const std::string& name) const;
+  // A plain number, or one with a unit, which is converted to `units`.
+  std::optional<double> quantity(const std::string& name, Quantity kind,
+                                 const std::optional<UnitSystem>& units) const;
+  // The same for a list with commas. It is empty if the option was not given.
+  std::vector<double> quantities(const std::string& name, Quantity kind,
+                                 const std::optional<UnitSystem>& units) const;
   // Also takes the likes of 1e6.
   std::optional<std::uint64_t> count(const std::string& name, std::uint64_t least = 0) const;
 
