@@ -2,28 +2,15 @@
 
 #include <cmath>
 
+#include "data/shrinking_spheres.h"
+
 namespace galsim {
 namespace {
 
-// Sums over the bodies within a sphere, each weighted by its mass.
-struct Moments {
-  void add(const Moments& other, double weight = 1) {
-    mass += weight * other.mass;
-    distance += weight * other.distance;
-    for (std::size_t axis = 0; axis < 3; ++axis) {
-      position[axis] += weight * other.position[axis];
-      velocity[axis] += weight * other.velocity[axis];
-    }
-  }
-
-  double mass = 0, distance = 0;
-  Vector3 position{}, velocity{};
-};
-
-Moments moments_within(Domain& domain, const Vector3& centre, double radius) {
+SphereSums sums_within(Domain& domain, const Vector3& centre, double radius) {
   const Particles& own = domain.particles();
   const auto sum_range = [&](std::size_t begin, std::size_t end) {
-    Moments sum;
+    SphereSums sum;
     for (std::size_t i = begin; i < end; ++i) {
       const Vector3 x = vector_at(own.position, i), offset = difference(x, centre);
       const double r = std::sqrt(dot(offset, offset));
@@ -31,11 +18,11 @@ Moments moments_within(Domain& domain, const Vector3& centre, double radius) {
     }
     return sum;
   };
-  const auto add = [](Moments& whole, const Moments& part) { whole.add(part); };
+  const auto add = [](SphereSums& whole, const SphereSums& part) { whole.add(part); };
   return domain.ranks().reduce(
       own.size() <= streaming_range
           ? sum_range(0, own.size())
-          : domain.system().pool().reduce<Moments>(own.size(), sum_range, add),
+          : domain.system().pool().reduce<SphereSums>(own.size(), sum_range, add),
       add);
 }
 
@@ -43,26 +30,26 @@ Moments moments_within(Domain& domain, const Vector3& centre, double radius) {
 
 Centre find_centre(Domain& domain, double radius) {
   Centre centre;
-  const auto move_to = [&](const Moments& sums) {
+  const auto move_to = [&](const SphereSums& sums) {
     if (sums.mass == 0) return;
     for (std::size_t axis = 0; axis < 3; ++axis) {
       centre.position[axis] = sums.position[axis] / sums.mass;
       centre.velocity[axis] = sums.velocity[axis] / sums.mass;
     }
   };
-  move_to(moments_within(domain, {}, HUGE_VAL));
+  move_to(sums_within(domain, {}, HUGE_VAL));
   const Vector3 centre_of_mass = centre.position;
-  const Moments all = moments_within(domain, centre_of_mass, HUGE_VAL);
+  const SphereSums all = sums_within(domain, centre_of_mass, HUGE_VAL);
   if (all.mass == 0) return centre;
 
   // Some mass always lies within the mean distance, so the sphere shrinks onto the heavier side.
-  Moments inside = all;
+  SphereSums inside = all;
   for (double sphere = HUGE_VAL; inside.mass > 0 && inside.distance / inside.mass > radius / 2;) {
     sphere = std::min(inside.distance / inside.mass, 0.9 * sphere);
-    move_to(moments_within(domain, centre.position, sphere));
-    inside = moments_within(domain, centre.position, sphere);
+    move_to(sums_within(domain, centre.position, sphere));
+    inside = sums_within(domain, centre.position, sphere);
   }
-  move_to(moments_within(domain, centre.position, radius));
+  move_to(sums_within(domain, centre.position, radius));
   centre.total_mass = all.mass;
   centre.mean_radius = all.distance / all.mass + distance(centre.position, centre_of_mass);
   return centre;
