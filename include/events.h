@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "galsim_error.h"
+#include "unit_system.h"
 
 namespace galsim {
 
@@ -55,12 +56,14 @@ struct EventKind {
   const char* name;
   const char* value_name;
   const char* help;
+  bool takes_length = true;  // or else a word
 };
 std::vector<EventKind> event_kinds();
 
-// From KIND:VALUE, as in "escape:100" or "collisions:merge". Throws an Error that names what is
-// wrong.
-std::shared_ptr<const Event> parse_event(const std::string& description);
+// From KIND:VALUE, as in "escape:100" or "collisions:merge". A length that bears a unit is
+// converted to `units`. Throws an Error that names what is wrong.
+std::shared_ptr<const Event> parse_event(const std::string& description,
+                                         const std::optional<UnitSystem>& units = std::nullopt);
 
 // A particle as it was when something happened to it.
 struct EventRecord {

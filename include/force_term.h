@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "external_field.h"
 #include "particles.h"
 
 namespace galsim {
@@ -28,6 +29,9 @@ class ForceTerm {
     bool couples_particles = true;
     // Whether energy() accounts for all the work that the force does.
     bool has_energy = false;
+    // A gradual force takes many orbits to change the motion. The run adds up its work, and an
+    // integrator that cannot take it within its steps leaves it to a kick between them.
+    bool is_gradual = false;
   };
 
   virtual ~ForceTerm() = default;
@@ -43,15 +47,26 @@ class ForceTerm {
   virtual double energy(const MovingBodies& /*bodies*/, double /*time*/, double /*G*/) const {
     return 0;
   }
+  // The longest time that may pass between two kicks of a gradual force.
+  virtual double time_between_kicks(const MovingBodies& /*bodies*/, double /*time*/,
+                                    double /*G*/) const {
+    return HUGE_VAL;
+  }
+  // A term that depends on the external fields returns a copy that acts among these. Any other
+  // returns null.
+  virtual std::shared_ptr<const ForceTerm> among(const ExternalFields& /*fields*/) const {
+    return nullptr;
+  }
   // The text from which parse_force() makes the same term, or empty for a user's own.
   virtual std::string description() const { return {}; }
 };
 
 using ForceTerms = std::vector<std::shared_ptr<const ForceTerm>>;
 
-// From KIND:NAME=VALUE,..., as in "relativity:c=10065". Throws an Error that lists the kinds, or
-// the kind's parameters.
-std::shared_ptr<const ForceTerm> parse_force(const std::string& description);
+// From KIND:NAME=VALUE,..., as in "relativity:c=10065". Values that bear a unit are converted to
+// `units`. Throws an Error that lists the kinds, or the kind's parameters.
+std::shared_ptr<const ForceTerm> parse_force(const std::string& description,
+                                             const std::optional<UnitSystem>& units = std::nullopt);
 
 // The kinds with their parameters, as a sentence for a program's help.
 std::string force_help();

@@ -20,6 +20,7 @@
 #include "physics.h"
 #include "pictures.h"
 #include "point_files.h"
+#include "quantities.h"
 #include "run.h"
 #include "simulation.h"
 #include "softening_by_type.h"

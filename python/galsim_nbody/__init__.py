@@ -8,15 +8,18 @@
 """
 from . import _core
 from ._binaries import Binaries, binaries, core_radius, density_centre
+from ._callbacks import CustomField, CustomForce
 from ._core import CollapseError, StoppedByEvent, instruction_set
 from ._elements import Elements, from_elements
-from ._external import CustomField, CustomForce, ExternalField, Force
+from ._external import external_accelerations, external_potentials
 from ._files import FORMATS, MODELS, generate, read, write, write_elements
 from ._forces import Forces, Solver, accelerations, potentials, tidal_tensors
+from ._kinds import ExternalField, Force, milky_way
 from ._orbit_plot import plot_orbits
 from ._particles import Particles
 from ._simulation import Drift, Event, Simulation, Totals
 from ._units import Units
+from ._wrappers import Growing, OnPath, Orbiting, Rotating, Shifted, Tilted
 
 __version__: str = _core.version
 
@@ -26,4 +29,6 @@ __all__ = [
     "StoppedByEvent", "Totals", "Units", "accelerations", "binaries", "core_radius",
     "density_centre", "from_elements", "generate", "instruction_set", "plot_orbits", "potentials",
     "read", "tidal_tensors", "write", "write_elements",
+    "Growing", "OnPath", "Orbiting", "Rotating", "Shifted", "Tilted", "external_accelerations",
+    "external_potentials", "milky_way",
 ]

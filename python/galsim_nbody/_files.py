@@ -3,7 +3,6 @@ from __future__ import annotations
 
 import errno
 import os
-import re
 import threading
 import warnings
 from typing import Any, Callable, TypeVar
@@ -11,7 +10,7 @@ from typing import Any, Callable, TypeVar
 import numpy as np
 
 from . import _core
-from ._arrays import Path, number, path_bytes, whole, word
+from ._arrays import Path, number, path_bytes, whole, with_keywords, word
 from ._elements import require_known_orbits
 from ._locks import FILES
 from ._particles import Particles, described, to_columns, to_description, units_from, with_columns
@@ -66,13 +65,6 @@ def read(path: Path, format: str | None = None, *, units: Units | str | None = N
                       stacklevel=2)
     description.update(path=path_bytes(path), as_is=bool(as_is))
     return with_columns(described(description), values)
-
-
-def with_keywords(message: str) -> str:
-    """The engine's messages name the flags of `gal`, and here those are keywords."""
-    message = message.replace("--overwrite", "overwrite=True")
-    return re.sub(r"(?<=\s)--([a-z][a-z-]+)",
-                  lambda flag: flag[1].replace("-", "_") + "=", message)
 
 
 def write(path: Path, particles: Particles, format: str | None = None, *,

@@ -11,9 +11,10 @@ from typing import Any, Callable, Iterator, NamedTuple
 import numpy as np
 
 from . import _core
-from ._arrays import Floats, Path, number, path_bytes, word
-from ._external import Callback, CustomField, for_engine
-from ._files import opened, with_keywords
+from ._arrays import Floats, Path, naming_keywords, number, path_bytes, word
+from ._callbacks import Callback, CustomField
+from ._external import fields_for_engine, forces_for_engine
+from ._files import opened
 from ._forces import method_options
 from ._locks import FILES, Lock
 from ._objections import require_usable
@@ -72,19 +73,6 @@ def _callbacks(terms: list[str | Callback]) -> list[str | Callback]:
     return [term for term in terms if isinstance(term, Callback)]
 
 
-@contextlib.contextmanager
-def _naming_keywords() -> Iterator[None]:
-    try:
-        yield
-    except ValueError as error:
-        if " --" not in str(error):
-            raise
-        raise ValueError(with_keywords(str(error))) from None
-    except _core.StoppedByEvent as stop:
-        stop.args = (with_keywords(str(stop)),)
-        raise
-
-
 class Simulation:
     """A copy of some particles, which moves under their own gravity and any other forces.
 
@@ -108,8 +96,10 @@ class Simulation:
         "cluster" tighten themselves to keep it, and choose the `accuracy` unless that is given.
     step_accuracy : from 0.001 to 1
         Smaller gives shorter steps.
-    external : ExternalField, CustomField, a function for one, or a list of those
-        A string such as "hernquist:mass=1,scale=2" serves too.
+    external : a field, or a list of fields
+        An ExternalField, a CustomField or a function for one, a potential of gala's or galpy's, or
+        any of those in a wrapper such as Rotating. A string such as "hernquist:mass=1,scale=2"
+        serves too.
     forces : Force, CustomForce, a function for one, or a list of those
         A string such as "relativity:c=10065" serves too.
     escape : a length
@@ -121,8 +111,9 @@ class Simulation:
     as_is
         Runs particles whose file asks for physics that is left out, such as gas or a cosmology.
 
-    All values are in the particles' units. If those are known, arguments may be quantities.
-    Pickled, copied or resumed from a checkpoint, a simulation goes on with the same bits.
+    All values are in the particles' units. If those are known, arguments may be quantities, or
+    strings such as "2Gyr". Pickled, copied or resumed from a checkpoint, a simulation goes on with
+    the same bits.
     """
 
     # Setting any other attribute, such as dt, is an error and is not just ignored.
@@ -140,13 +131,13 @@ class Simulation:
         for name in events.keys() - _core.event_names():
             raise TypeError(f"Simulation() got an unexpected keyword argument '{name}'")
         given, units = copy.copy(particles), particles.units
-        self._fields = for_engine(external, "external", units)
-        self._forces = for_engine(forces, "forces", units)
+        given.G = G_of(given) if G is None else number(G, "G", GRAVITY, units)
+        self._fields = fields_for_engine(external, units, given.G)
+        self._forces = forces_for_engine(forces, units)
         require_usable(particles, moves=True, as_is=as_is, gives_G=G is not None,
                        gives_softening=softening is not None, gives_field=bool(self._fields))
         given.softening = softening_for(given, given.softening if softening is None else softening)
         given.law = word(law or given.law or "plummer", "law")
-        given.G = G_of(given) if G is None else number(G, "G", GRAVITY, units)
         common = given.softening if isinstance(given.softening, float) else 0.0
         options = _core.Options(given.law, common, given.G,
                                 *method_options(method, accuracy, theta, order, threads))
@@ -163,7 +154,7 @@ class Simulation:
                 f"{name}:{value if isinstance(value, str) else number(value, name, LENGTH, units)}"
                 for name, value in events.items() if value is not None]}
         self._describe(given)
-        with _naming_keywords():
+        with naming_keywords():
             engine = _core.Simulation(to_columns(given), to_description(given), options, stepping)
         self._adopt(engine, softening, particles._description)
 
@@ -184,7 +175,7 @@ class Simulation:
 
     @contextlib.contextmanager
     def _in_use(self) -> Iterator[_core.Simulation]:
-        with self._lock, _naming_keywords():
+        with self._lock, naming_keywords():
             try:
                 yield self._engine
             finally:
@@ -432,11 +423,16 @@ class Simulation:
 
         `run()` then finishes its run as `gal resume` would, and `run(until)` goes on with its
         snapshots, log and events. A file cannot keep fields and forces that are written in Python:
-        give those again in `external` and `forces`, in order.
+        give those again in `external` and `forces`, in order. Any among them that the file does
+        keep are taken from the file.
         """
         self = cls.__new__(cls)
-        self._fields = for_engine(external, "external", None)
-        self._forces = for_engine(forces, "forces", None)
+        self._fields, self._forces = [], []
+        if external is not None or forces is not None:
+            like = described(opened(path, _core.checkpoint_description))
+            self._fields = _callbacks(fields_for_engine(external, like.units, G_of(like)))
+            self._forces = _callbacks(forces_for_engine(forces, like.units))
+            self._describe(like)
         cores = method_options("auto", None, None, None, threads)[-1]
         self._adopt(opened(path, lambda name: _core.Simulation(
             name, cores, _weakly(self._fields), _weakly(self._forces))), None, {})

@@ -24,6 +24,7 @@ LENGTH = Dimension("a length", length=1)
 MASS = Dimension("a mass", mass=1)
 VELOCITY = Dimension("a velocity", velocity=1)
 TIME = Dimension("a time", length=1, velocity=-1)
+FREQUENCY = Dimension("a frequency", length=-1, velocity=1)
 GRAVITY = Dimension("a gravitational constant", length=1, mass=-1, velocity=2)
 POTENTIAL = Dimension("a potential", velocity=2)
 ACCELERATION = Dimension("an acceleration", length=-1, velocity=2)
@@ -118,7 +119,7 @@ def unit_in_cgs(value: Any, dimension: Dimension, name: str) -> float:
            * module.s**-dimension.velocity)
     try:
         if library == "astropy.units":
-            return float(unit.to(cgs))
+            return float(unit.to(cgs, equivalencies=[(module.rad / module.s, module.s**-1)]))
         if library == "unyt":
             return float(module.unyt_quantity(1.0, unit).to_value(cgs))
         # pynbody's units may hold the scale factor and Hubble's h, which its snapshot knows.

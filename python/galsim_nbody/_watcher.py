@@ -5,7 +5,7 @@ import sys
 import warnings
 from typing import Any, Callable
 
-from ._files import with_keywords
+from ._arrays import with_keywords
 
 
 def warn(message: str) -> None:

@@ -68,6 +68,7 @@ Particles read_all(ParticleReader& reader);
 void write_all(ParticleWriter& writer, const Particles& particles);
 
 void bind_forces(nb::module_& module);
+void bind_fields(nb::module_& module);
 void bind_elements(nb::module_& module);
 void bind_binaries(nb::module_& module);
 void bind_files(nb::module_& module);

@@ -33,8 +33,8 @@ class PythonField final : public ExternalField {
   void add_to(const Field& field, const Points& points, double time, double /*G*/) const override {
     if (points.count == 0) return;
     with_gil([&] {
-      const nb::tuple arguments =
-          nb::make_tuple(stacked(points.position, points), time, field.potential != nullptr);
+      const nb::tuple arguments = nb::make_tuple(stacked(points.position, points), points.dim, time,
+                                                 field.potential != nullptr);
       add_result(call(function_, arguments), field, points);
     });
   }
@@ -66,7 +66,9 @@ class PythonForce final : public ForceTerm {
 
 std::shared_ptr<const ExternalField> field_from(nb::handle field) {
   if (nb::isinstance<nb::str>(field)) return parse_external_field(nb::cast<std::string>(field));
-  return std::make_shared<PythonField>(nb::borrow(field));
+  const auto own = std::make_shared<PythonField>(nb::borrow(field));
+  const auto wrappers = nb::cast<std::string>(field.attr("wrappers"));
+  return wrappers.empty() ? own : wrap_field(own, wrappers);
 }
 
 std::shared_ptr<const ForceTerm> force_from(nb::handle force) {

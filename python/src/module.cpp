@@ -92,6 +92,7 @@ NB_MODULE(_core, module) {
   module.attr("version") = galsim::version;
   module.def("instruction_set", galsim::instruction_set);
   bind_forces(module);
+  bind_fields(module);
   bind_elements(module);
   bind_binaries(module);
   bind_files(module);

@@ -37,10 +37,10 @@ void make_simulation(Simulation* place, const nb::dict& columns, const nb::dict&
   if (nb::cast<bool>(given["lacks_softening"])) settings.patience_without_softening = 10;
   for (const nb::handle field : given["external"]) settings.external.push_back(field_from(field));
   for (const nb::handle force : given["forces"]) settings.forces.push_back(force_from(force));
-  for (const nb::handle event : given["events"])
-    settings.events.push_back(parse_event(nb::cast<std::string>(event)));
   Particles particles = particles_from(columns);
   const Contents contents = contents_from(description, particles);
+  for (const nb::handle event : given["events"])
+    settings.events.push_back(parse_event(nb::cast<std::string>(event), contents.units));
   construct(place, *reader_of(std::move(particles), contents, "the particles"), settings);
 }
 
@@ -225,8 +225,12 @@ void bind_simulation(nb::module_& module) {
       .def("__init__", make_recorder, nb::keep_alive<1, 2>(), nb::keep_alive<1, 5>())
       .def("next_record", released(&Recorder::next_record))
       .def("stop", released(&Recorder::stop));
-  module.def("check_field", [](const std::string& text) { parse_external_field(text); });
-  module.def("check_force", [](const std::string& text) { parse_force(text); });
+  module.def("checkpoint_description", [](const nb::bytes& name) {
+    const std::string path = path_from(name);
+    Contents contents;
+    without_gil([&] { contents = open_particles(path)->contents(); });
+    return to_description(contents);
+  });
   module.def("event_names", [] {
     std::vector<std::string> names;
     for (const EventKind& kind : event_kinds()) names.emplace_back(kind.name);

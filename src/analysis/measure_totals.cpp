@@ -112,9 +112,12 @@ Totals measure_totals(Domain& domain) {
     const double heat = std::min(std::abs(totals.internal_kinetic), random_kinetic_energy(domain));
     totals.energy_scale = std::max(totals.energy_scale, share_of_heat * heat);
   }
-  totals.conserved_energy = totals.energy() - system.work_of_fields.value_or(-in_fields);
+  const bool has_own_energy = totals.potential != 0;
+  totals.conserved_energy =
+      totals.energy() - system.work_of_fields.value_or(system.work_beside_energy - in_fields);
   totals.potential += in_fields;
-  if (!is_isolated && !system.work_of_fields) totals.energy_scale = whole_energy_scale(totals);
+  if (!is_isolated && (!system.work_of_fields || !has_own_energy))
+    totals.energy_scale = whole_energy_scale(totals);
   return totals;
 }
 

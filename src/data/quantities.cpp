@@ -1,7 +1,8 @@
-#include "data/quantities.h"
+#include "quantities.h"
 
 #include <cmath>
 
+#include "data/units.h"
 #include "galsim_error.h"
 #include "text/leading_real.h"
 #include "text/words.h"

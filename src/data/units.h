@@ -5,11 +5,9 @@
 #include <string>
 #include <string_view>
 
-#include "unit_system.h"
+#include "quantities.h"
 
 namespace galsim {
-
-enum class Quantity { length, mass, velocity, time, gm, angle, frequency };
 
 // In cm, g and s.
 constexpr double kilometre = 1e5, kilogram = 1e3, day = 86400;

@@ -16,6 +16,11 @@ inline Vector3 vector_at(const std::array<std::vector<double>, 3>& axes, std::si
   return {axes[0][i], axes[1][i], axes[2].empty() ? 0 : axes[2][i]};
 }
 
+// The same for a view of three dimensions.
+inline Vector3 vector_at(const std::array<const double*, 3>& axes, std::size_t i) {
+  return {axes[0][i], axes[1][i], axes[2][i]};
+}
+
 inline void set_vector(std::array<std::vector<double>, 3>& axes, std::size_t i, const Vector3& v) {
   for (std::size_t axis = 0; axis < (axes[2].empty() ? 2U : 3U); ++axis) axes[axis][i] = v[axis];
 }

@@ -63,22 +63,22 @@ class Escape final : public Event {
  private:
   struct Frame {
     Centre centre;
-    bool is_held_by_fields;
+    const ExternalField* holder;  // the nearest field, if the particles surround one
   };
 
   // Particles that surround the centre of an external field are held by the fields too. Any others
   // are a satellite, whose stars escape from its own gravity.
   Frame frame_of(const Scene& scene) const {
     const Centre own = find_centre(scene.domain, radius_);
-    Frame frame{own, false};
+    Frame frame{own, nullptr};
     double nearest = scene.stepping.has_self_gravity ? radius_ : HUGE_VAL;
     for (const auto& field : scene.stepping.external) {
-      Vector3 centre = field->centre();
-      if (scene.domain.particles().dim == 2) centre[2] = 0;
+      auto [centre, velocity] = field->centre(scene.domain.system().time);
+      if (scene.domain.particles().dim == 2) centre[2] = velocity[2] = 0;
       const double offset = distance(own.position, centre);
       if (offset > nearest) continue;
       nearest = offset;
-      frame = {{centre, {}, own.total_mass, own.mean_radius + offset}, true};
+      frame = {{centre, velocity, own.total_mass, own.mean_radius + offset}, field.get()};
     }
     return frame;
   }
@@ -89,19 +89,22 @@ class Escape final : public Event {
   }
 
   // Per unit mass, and without self-gravity. A field's potential counts from its value very far
-  // away, so nothing escapes from a logarithmic one.
+  // away, so nothing escapes from a logarithmic one. Only the fields that move along count.
   static double energy_in_fields(const Scene& scene, const Frame& frame, const Outlier& body) {
     const Particles& own = scene.domain.particles();
     const Vector3 v = difference(body.velocity, frame.centre.velocity);
-    if (!frame.is_held_by_fields) return dot(v, v) / 2;
+    if (frame.holder == nullptr) return dot(v, v) / 2;
     Particles here_and_far(own.dim, 2);
     for (std::size_t axis = 0; axis < static_cast<std::size_t>(own.dim); ++axis) {
       const double x = body.position[axis];
       here_and_far.position[axis] = {x, 1e30 * (x - frame.centre.position[axis])};
     }
     Forces values(own.dim, 2, /*with_potentials=*/true);
+    const double time = scene.domain.system().time;
+    const Vector3 common = frame.holder->centre(time).velocity;
     for (const auto& field : scene.stepping.external) {
-      field->add_to(values.field(), here_and_far.bodies(), scene.domain.system().time, scene.G);
+      if (field->centre(time).velocity == common)
+        field->add_to(values.field(), here_and_far.bodies(), time, scene.G);
     }
     return dot(v, v) / 2 + values.potential[0] - values.potential[1];
   }

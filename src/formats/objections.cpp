@@ -135,7 +135,7 @@ void settle_objection(Contents& contents, Objection::Kind kind) {
 }
 
 Objection external_field_objection(const std::string& field) {
-  return {Objection::external_field, "is of a run in an external field (" + field +
+  return {Objection::external_field, "is of a run in an external field (" + abridged(field, 1000) +
                                          "), which is left out unless it is given again"};
 }
 

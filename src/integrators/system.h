@@ -76,6 +76,11 @@ class System {
   // An integrator that follows the external fields apart from self-gravity adds the work that they
   // do on all ranks' particles, if this has a value.
   std::optional<double> work_of_fields;
+  // Any other counts the fields' energy in. This is then the work that the energy cannot show: that
+  // of gradual forces, and of fields that change with time.
+  double work_beside_energy = 0;
+  // The present step's share of that, if its integrator knows it to a higher order than the second.
+  std::optional<double> work_of_step;
   // Where particles have steps of their own: the kicks that they have taken, on all ranks. A step
   // of order 4 counts as three.
   double particles_kicked = 0;

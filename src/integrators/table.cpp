@@ -59,6 +59,7 @@ std::string those_that(Row::Ability ability, const char* last) {
 }
 
 void require_suitable(const Row& row, const ForceTerm& force) {
+  if (force.traits().is_gradual) return;
   const auto require = [&](bool is_needed, Row::Ability ability, const char* reason) {
     if (!is_needed || row.has(ability)) return;
     const std::string kind = kind_in(force.description());
@@ -104,11 +105,15 @@ std::string default_step_accuracies() {
   return listed(defaults, ", ");
 }
 
-bool can_take(Integrator integrator, const ForceTerms& forces) {
+bool takes_within_steps(Integrator integrator, const ForceTerm& force) {
   const Row& row = row_of(integrator);
+  return (!force.traits().depends_on_velocity || row.has(Row::takes_velocity_forces)) &&
+         (!force.traits().couples_particles || row.has(Row::takes_coupling_forces));
+}
+
+bool can_take(Integrator integrator, const ForceTerms& forces) {
   return std::all_of(forces.begin(), forces.end(), [&](const auto& force) {
-    return (!force->traits().depends_on_velocity || row.has(Row::takes_velocity_forces)) &&
-           (!force->traits().couples_particles || row.has(Row::takes_coupling_forces));
+    return force->traits().is_gradual || takes_within_steps(integrator, *force);
   });
 }
 

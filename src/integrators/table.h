@@ -62,7 +62,8 @@ bool can_run_on_ranks(const Stepping& stepping);
 // Throws an Error that names what is missing, out of range, or contradicts the solver's options.
 void require_valid(const Stepping& stepping, const SolverOptions& solver);
 
-// Whether it can take all these forces.
+bool takes_within_steps(Integrator integrator, const ForceTerm& force);
+// Whether it can take all these forces, if gradual ones may be left to kicks between its steps.
 bool can_take(Integrator integrator, const ForceTerms& forces);
 
 // Whether it can take this law.

@@ -104,6 +104,12 @@ constexpr std::pair<const char*, std::string Recording::*> paths[] = {
     {"log", &Recording::log},
     {"events", &Recording::events_file}};
 
+// A path's description may be longer than an attribute can be.
+constexpr std::size_t piece_length = 32000;
+std::string piece_name(const std::string& name, std::size_t piece) {
+  return name + "_part_" + std::to_string(piece);
+}
+
 class Writer {
  public:
   template <class T>
@@ -125,7 +131,10 @@ class Writer {
   void put(const std::string& prefix, const std::vector<std::shared_ptr<const T>>& list) {
     for (std::size_t k = 0; k < list.size(); ++k) {
       const std::string description = list[k]->description();
-      put(prefix + std::to_string(k), description.empty() ? users_own : description);
+      const std::string name = prefix + std::to_string(k);
+      put(name, description.empty() ? users_own : description.substr(0, piece_length));
+      for (std::size_t piece = 1; piece * piece_length < description.size(); ++piece)
+        put(piece_name(name, piece), description.substr(piece * piece_length, piece_length));
     }
   }
 
@@ -170,10 +179,13 @@ class Reader {
 
   template <class Parse>
   auto list(const std::string& prefix, const Parse& parse) const {
-    std::vector<decltype(parse(prefix))> list;
+    std::vector<decltype(parse(prefix, std::nullopt))> list;
     while (has(prefix + std::to_string(list.size()))) {
-      const auto text = get<std::string>(prefix + std::to_string(list.size()));
-      list.push_back(text == users_own ? nullptr : parse(text));
+      const std::string name = prefix + std::to_string(list.size());
+      auto text = get<std::string>(name);
+      for (std::size_t piece = 1; has(piece_name(name, piece)); ++piece)
+        text += get<std::string>(piece_name(name, piece));
+      list.push_back(text == users_own ? nullptr : parse(text, std::nullopt));
     }
     return list;
   }

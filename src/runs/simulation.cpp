@@ -51,7 +51,7 @@ std::unique_ptr<Simulation::State> new_state(ParticleReader& input, const RunSet
   state->start({});
   ranks.together([&] {
     const MovingBodies bodies = moving_bodies(state->domain.particles());
-    for (const auto& force : settings.forces) force->check_start(bodies);
+    for (const auto& force : status.settings.forces) force->check_start(bodies);
   });
   return state;
 } catch (const std::bad_alloc&) {
@@ -139,6 +139,7 @@ void Simulation::State::load(ParticleReader& input) {
   const RunSettings& settings = status.settings;
   require_valid(settings.solver);
   require_valid(settings, settings.solver);
+  set_fields_and_forces();
   timed(seconds_reading, [&] { domain.load(input, /*with_motion=*/true); });
   file_contents = without_state_columns(status.state_prefix, input.contents());
   set_labels(file_contents, {});
@@ -199,10 +200,11 @@ void Simulation::State::start(StateColumns integrator_columns) {
   const SolverOptions solver = gravity();
   require_potential(solver.physics, census_of(domain.particles().bodies()));  // for the energy
   start_solver();
+  start_other_forces();
   domain.restore_boundaries(status.boundaries);
   status.instruction_set = instruction_set();
   System& system = domain.system();
-  system.other_forces().set(settings.external, settings.forces, settings.solver.physics.G);
+  system.work_beside_energy = memory.number_or("work_beside_energy", 0);
   system.time = status.time;
 
   Processor& processor = domain.processor();
@@ -269,6 +271,8 @@ StateColumns Simulation::State::save_integrator() {
   StepperMemory memory;
   stepper->save(memory);
   save_promise(memory);
+  if (const double work = domain.system().work_beside_energy; work != 0)
+    memory.numbers["work_beside_energy"] = work;
   status.integrator_state = std::move(memory.numbers);
   status.boundaries = domain.boundaries();
   return std::move(memory.columns);

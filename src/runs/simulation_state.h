@@ -1,5 +1,6 @@
 // The inside of a Simulation, which its Recorder shares. simulation.cpp sets it up and saves it,
 // simulation_steps.cpp moves it, simulation_promise.cpp keeps its energy,
+// simulation_forces.cpp sets up its other forces and adds up their work,
 // simulation_changes.cpp adds and removes particles, and simulation_contacts.cpp lets them collide.
 #pragma once
 
@@ -58,6 +59,17 @@ struct Simulation::State {
   void keep_fallback();
   void fall_back();
 
+  void set_fields_and_forces();
+  void start_other_forces();
+  // The first comes before a step, and returns what the second needs after it.
+  struct StepStart {
+    double time, power;
+  };
+  StepStart before_step();
+  void after_step(const StepStart& start);
+  double time_between_kicks();
+  void kick_between_steps(double dt);
+
   // Before a step, or a run's first record.
   void prepare_stretch();
   // Checks the steps since the restart point, if they are a whole stretch or if it `is_needed`. If
@@ -98,6 +110,7 @@ struct Simulation::State {
 
   std::unique_ptr<ForceMethod> direct_sum, shared_direct_sum, with_exact_pairs;
   std::unique_ptr<Stepper> stepper;
+  ForceTerms between_steps;  // the gradual forces that the integrator cannot take
   std::optional<StallWatch> stall_watch;
   bool has_told_of_stall = false;
   std::optional<double> patience_without_softening;     // until it has been judged

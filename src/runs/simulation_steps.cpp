@@ -159,18 +159,22 @@ void Simulation::State::take_step(double aim, bool is_single) {
   const double forces_before = system.seconds_in_forces;
   latest_totals.reset();
   const bool has_batches = integrator.has(IntegratorRow::takes_steps_in_batches);
-  if (is_single && has_batches) {
+  if (has_batches && (is_single || system.other_forces().do_work())) {
     stepper->synchronise_within(0);
-  } else if (!settings.events.empty() && stepper->is_synchronised() &&
+  } else if ((!settings.events.empty() || !between_steps.empty()) && stepper->is_synchronised() &&
              (has_batches || integrator.has(IntegratorRow::has_individual_steps))) {
-    double span = HUGE_VAL;
+    double span = time_between_kicks();
     for (const auto& event : settings.events)
       span = std::min(span, event->time_to_next_look(scene_towards(direction)));
     stepper->synchronise_within(span);
   }
   stepper->aim_at(aim);
   if (has_batches) step_timer = {};  // a batch may follow a single step
-  const double seconds = step_timer.seconds_of([&] { stepper->step(system); });
+  const double seconds = step_timer.seconds_of([&] {
+    const StepStart start = before_step();
+    stepper->step(system);
+    after_step(start);
+  });
   status.step = stepper->steps();
   status.time = stepper->time();
   status.is_synchronised = stepper->is_synchronised();
@@ -178,7 +182,7 @@ void Simulation::State::take_step(double aim, bool is_single) {
 
   const double in_forces = system.seconds_in_forces - forces_before;
   times.forces += in_forces;
-  times.moving += seconds - in_forces;
+  times.moving += std::max(0.0, seconds - in_forces);  // the timer may only have estimated it
   seconds_stepping_since_check += seconds;
   seconds_to_next_fallback -= seconds;
 }

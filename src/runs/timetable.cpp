@@ -101,6 +101,7 @@ void plan_new_run(Checkpoint& run) {
   if (!settings.until && !settings.dt && settings.steps > 0) {
     throw Error("a number of steps needs a dt; without one, give the time to run until");
   }
+  require_known_between(settings.external, run.time, end_time(run));
   // A run that goes on after a step was cut short at a contact cannot count its time in steps.
   const ContactRule rule = contact_rule_of(settings.events);
   const bool has_contacts = rule.merges || rule.encounter_distance > 0;
@@ -114,6 +115,7 @@ void plan_new_run(Checkpoint& run) {
 
 void plan_resumed_run(Checkpoint& run, double time_reached) {
   const RunSettings& settings = run.settings;
+  require_known_between(settings.external, run.time, end_time(run));
   if (!settings.until) {
     if (settings.steps >= steps_taken(run)) return;
     throw Error("the run is at step " + std::to_string(steps_taken(run)) +

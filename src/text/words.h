@@ -54,6 +54,11 @@ inline std::vector<std::string_view> split(std::string_view text, char separator
   return parts;
 }
 
+// For a message, from a text that may be very long.
+inline std::string abridged(const std::string& text, std::size_t most) {
+  return text.size() <= most ? text : text.substr(0, most) + "...";
+}
+
 // For a message.
 inline std::string rounded(double value, int digits = 6) {
   std::array<char, 32> text{};

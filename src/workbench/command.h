@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "console/numbers.h"
-#include "data/quantities.h"
 #include "galsim_error.h"
+#include "quantities.h"
 
 namespace galsim {
 class Domain;

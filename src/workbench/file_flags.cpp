@@ -12,7 +12,9 @@
 #include "formats/recognition.h"
 #include "formats/table.h"
 #include "formats/tables/csv.h"
+#include "snapshot_header.h"
 #include "text/names.h"
+#include "text/words.h"
 #include "workbench/printing.h"
 
 namespace galsim::workbench {
@@ -111,6 +113,16 @@ std::unique_ptr<ParticleReader> open_file(const Arguments& arguments, const std:
   if (units) input->set_units(*units, "--units");
   if (input->contents().is_of_elements) take_G(arguments, *input);
   return input;
+}
+
+std::optional<UnitSystem> units_for_flags(const Arguments& arguments, const Contents& contents) {
+  if (arguments.has("--units"))
+    return contains(arguments.text("--units"), "/h,") ? std::nullopt : contents.units;
+  const SnapshotHeader* const header = contents.header.get();
+  if (header == nullptr) return contents.units;
+  const double h = header->number({"HubbleParam"}, 1);
+  const bool holds_h = h != 0 && h != 1 && header->scalings[0].h != 0;
+  return header->is_cosmological || holds_h ? std::nullopt : contents.units;
 }
 
 void take_G(const Arguments& arguments, ParticleReader& input) {

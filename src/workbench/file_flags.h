@@ -25,6 +25,9 @@ std::optional<Format> input_format(const Arguments& arguments);
 // Opens a file as --from, --columns, --time and --units say, on this rank. Orbital elements
 // become velocities with the G of any --G.
 std::unique_ptr<ParticleReader> open_file(const Arguments& arguments, const std::string& path);
+// The units to which flags such as --until 2Gyr are converted. There are none if the file's hold
+// the scale factor or Hubble's h.
+std::optional<UnitSystem> units_for_flags(const Arguments& arguments, const Contents& contents);
 // For the commands that have no solver to take --G.
 void take_G(const Arguments& arguments, ParticleReader& input);
 // Throws an Error unless G and the velocities are known, as orbital elements need them to be.

@@ -27,7 +27,8 @@ int resume_from_file(const Arguments& arguments, Domain& domain) {
   if (arguments.has("--until")) {
     if (!settings.until && settings.dt == 0.0)
       throw UsageError("this run's dt is 0, so no time passes");
-    settings.until = arguments.real("--until");
+    settings.until =
+        arguments.quantity("--until", Quantity::time, units_for_flags(arguments, contents));
   }
   if (arguments.has("--energy-error")) settings.energy_error = arguments.real("--energy-error");
   settings.steps = arguments.count("--steps").value_or(settings.steps);

@@ -54,7 +54,7 @@ std::unique_ptr<LiveWindow> try_window(const Particles& particles, Domain& domai
 void announce(const Simulation& simulation, bool was_chosen) {
   const RunSettings& settings = simulation.status().settings;
   for (const auto& field : settings.external)
-    print_note("external field: %s\n", field->description().c_str());
+    print_note("external field: %s\n", abridged(field->description(), 300).c_str());
   for (const auto& force : settings.forces) print_note("force: %s\n", force->description().c_str());
   if (const std::optional<double> bound = simulation.energy_error()) {
     const bool is_cluster = row_of(simulation.integrator()).has(IntegratorRow::follows_binaries);

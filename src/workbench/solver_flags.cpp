@@ -15,7 +15,8 @@ namespace galsim::workbench {
 namespace {
 
 // Of --softening TYPE=E,TYPE=E; empty if the flag has another form.
-std::map<std::size_t, double> softenings_by_type(const Arguments& arguments) {
+std::map<std::size_t, double> softenings_by_type(const Arguments& arguments,
+                                                 const std::optional<UnitSystem>& units) {
   const std::string given = arguments.text("--softening");
   std::map<std::size_t, double> lengths;
   if (given.find('=') == std::string::npos) return lengths;
@@ -26,7 +27,10 @@ std::map<std::size_t, double> softenings_by_type(const Arguments& arguments) {
       throw UsageError("--softening takes E or TYPE=E,TYPE=E, not '" + given + "'");
     }
     const std::string type = item.substr(0, equals);
-    const double length = parse_real("the softening of type " + type, item.substr(equals + 1));
+    const double length = as_usage([&] {
+      return parse_quantity("the softening of type " + type, item.substr(equals + 1),
+                            Quantity::length, units);
+    });
     if (!lengths.emplace(parse_count("a type in --softening", type), length).second) {
       throw UsageError("--softening names type " + type + " twice");
     }
@@ -34,9 +38,10 @@ std::map<std::size_t, double> softenings_by_type(const Arguments& arguments) {
   return lengths;
 }
 
-std::optional<double> least_softening(const Arguments& arguments) {
-  const std::map<std::size_t, double> lengths = softenings_by_type(arguments);
-  if (lengths.empty()) return arguments.real("--softening");
+std::optional<double> least_softening(const Arguments& arguments,
+                                      const std::optional<UnitSystem>& units) {
+  const std::map<std::size_t, double> lengths = softenings_by_type(arguments, units);
+  if (lengths.empty()) return arguments.quantity("--softening", Quantity::length, units);
   double least = lengths.begin()->second;
   for (const auto& [type, length] : lengths) least = std::min(least, length);
   return least;
@@ -79,8 +84,9 @@ std::vector<Option> with_solver_flags(std::vector<Option> options) {
 
 std::unique_ptr<ParticleReader> open_for_physics(const Arguments& arguments, Domain& domain,
                                                  bool moves_particles) {
-  const std::map<std::size_t, double> lengths = softenings_by_type(arguments);
   std::unique_ptr<ParticleReader> input = open_input(arguments, domain);
+  const std::map<std::size_t, double> lengths =
+      softenings_by_type(arguments, units_for_flags(arguments, input->contents()));
   const Purpose purpose{moves_particles, arguments.has("--as-is"), arguments.has("--G"),
                         arguments.has("--softening"), arguments.has("--external")};
   domain.ranks().on_first([&] {
@@ -101,7 +107,8 @@ SolverOptions solver_options(const Arguments& arguments, const Contents& content
     SolverOptions options;
     Physics& physics = options.physics = contents.physics.value_or(Physics{});
     if (arguments.has("--law")) physics.law = parse_law(arguments.text("--law"));
-    physics.softening = least_softening(arguments).value_or(physics.softening);
+    physics.softening = least_softening(arguments, units_for_flags(arguments, contents))
+                            .value_or(physics.softening);
     physics.G = arguments.real("--G").value_or(physics.G);
     if (arguments.has("--method")) options.method = parse_method(arguments.text("--method"));
     options.accuracy = arguments.real("--accuracy");

@@ -2,18 +2,21 @@
 
 #include <algorithm>
 
+#include "formats/tables/path_table.h"
 #include "integrators/table.h"
 #include "runs/timetable.h"
 #include "text/exact_text.h"
+#include "workbench/file_flags.h"
 #include "workbench/solver_flags.h"
 
 namespace galsim::workbench {
 namespace {
 
-void read_end(const Arguments& arguments, double start_time, RunSettings& settings) {
-  settings.until = arguments.real("--until");
+void read_end(const Arguments& arguments, double start_time, const std::optional<UnitSystem>& units,
+              RunSettings& settings) {
+  settings.until = arguments.quantity("--until", Quantity::time, units);
   settings.steps = arguments.count("--steps").value_or(0);
-  settings.dt = arguments.real("--dt");
+  settings.dt = arguments.quantity("--dt", Quantity::time, units);
   if (!settings.until || !arguments.has("--steps")) return;
   settings.dt = (*settings.until - start_time) / static_cast<double>(settings.steps);
   if (settings.dt == 0.0) settings.dt.reset();  // the run ends where it starts
@@ -30,7 +33,9 @@ std::string flag_of(const EventKind& kind) {
 std::vector<Option> with_time_flags(std::vector<Option> options) {
   options.insert(
       options.begin() + 1,
-      {{"--until", "T", "The time at the end, which may be before the file's"},
+      {{"--until", "T",
+        "The time at the end, which may be before the file's. Times, lengths and masses may bear a "
+        "unit, as in 2Gyr"},
        {"--integrator", "NAME",
         integrator_choices() + " [auto; with a fixed step " +
             name_of(default_for(Role::fixed_step)) + ", or " +
@@ -47,7 +52,8 @@ std::vector<Option> with_time_flags(std::vector<Option> options) {
         "A fixed step, or the longest where particles have steps of their own [chosen]"},
        {"--steps", "S", "The number of fixed steps, in place of --until or --dt"},
        {"--external", "KIND:NAME=VALUE,...",
-        "A field from outside; any number may be given. " + external_field_help(),
+        "A field from outside; any number may be given. " + external_field_help() +
+            "; @path:file=CSV reads those lists from a table",
         /*required=*/false, /*repeats=*/true},
        {"--force", "KIND:NAME=VALUE,...",
         "One more force; any number may be given. " + force_help(),
@@ -62,8 +68,9 @@ std::vector<Option> with_time_flags(std::vector<Option> options) {
 
 void require_end(const Arguments& arguments) {
   const std::optional<std::uint64_t> steps = arguments.count("--steps");
-  const std::optional<double> dt = arguments.real("--dt");
-  if (!arguments.real("--until")) {
+  // The file is not open yet, and any units serve to tell a wrong call.
+  const std::optional<double> dt = arguments.quantity("--dt", Quantity::time, UnitSystem{});
+  if (!arguments.quantity("--until", Quantity::time, UnitSystem{})) {
     if (steps && dt) return;
     throw UsageError(steps ? "--dt is required beside --steps, unless --until is given"
                      : dt  ? "--steps is required beside --dt, unless --until is given"
@@ -75,24 +82,26 @@ void require_end(const Arguments& arguments) {
 }
 
 void read_time_flags(const Arguments& arguments, const Contents& contents, RunSettings& settings) {
-  read_end(arguments, contents.time, settings);
+  const std::optional<UnitSystem> units = units_for_flags(arguments, contents);
+  read_end(arguments, contents.time, units, settings);
   settings.every = arguments.count("--every", 1).value_or(0);
-  settings.interval = arguments.real("--interval");
+  settings.interval = arguments.quantity("--interval", Quantity::time, units);
   settings.step_accuracy = arguments.real("--step-accuracy");
   settings.energy_error = arguments.real("--energy-error");
   settings.integrator = settings.dt || arguments.has("--integrator")
                             ? chosen_integrator(arguments, contents)
                             : Integrator::automatic;
+  for (const std::string& given : arguments.texts("--external")) {
+    const std::string text = with_paths_read(given, units);
+    settings.external.push_back(as_usage([&] { return parse_external_field(text, units); }));
+  }
   as_usage([&] {
-    for (const std::string& text : arguments.texts("--external")) {
-      settings.external.push_back(parse_external_field(text));
-    }
     for (const std::string& text : arguments.texts("--force"))
-      settings.forces.push_back(parse_force(text));
+      settings.forces.push_back(parse_force(text, units));
     for (const EventKind& kind : event_kinds()) {
       const std::string flag = flag_of(kind);
       if (arguments.has(flag))
-        settings.events.push_back(parse_event(kind.name + (":" + arguments.text(flag))));
+        settings.events.push_back(parse_event(kind.name + (":" + arguments.text(flag)), units));
     }
     require_valid(settings, settings.solver);
     Checkpoint trial{"", settings};

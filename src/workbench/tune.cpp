@@ -26,11 +26,12 @@ void print_trial(const Trial& trial) {
 int tune_on_file(const Arguments& arguments, Domain& domain) {
   TuningJob job;
   job.steps = arguments.count("--steps").value_or(0);
-  job.dt = arguments.real("--dt").value_or(0);
-  job.max_difference = arguments.real("--max-diff").value_or(0);
-  if (job.max_difference < 0) throw UsageError("--max-diff must be 0 or more");
   const std::unique_ptr<ParticleReader> input =
       open_for_physics(arguments, domain, /*moves_particles=*/true);
+  const std::optional<UnitSystem> units = units_for_flags(arguments, input->contents());
+  job.dt = arguments.quantity("--dt", Quantity::time, units).value_or(0);
+  job.max_difference = arguments.quantity("--max-diff", Quantity::length, units).value_or(0);
+  if (job.max_difference < 0) throw UsageError("--max-diff must be 0 or more");
   const SolverOptions given = solver_options(arguments, input->contents());
   job.physics = given.physics;
   job.threads = given.threads;

@@ -33,7 +33,10 @@ const std::vector<std::string> one_of_each{"point:mass=3",
                                            "hernquist:mass=3,scale=0.7",
                                            "nfw:mass=3,scale=0.7",
                                            "miyamoto-nagai:mass=3,a=0.7,b=0.2",
-                                           "logarithmic:speed=3,core=0.7,flattening=0.8"};
+                                           "logarithmic:speed=3,core=0.7,flattening=0.8",
+                                           "power-law:mass=3,slope=1.8,cutoff=0.7",
+                                           "bar:mass=3,a=2,b=0.3,c=0.2",
+                                           "milky-way:speed=2,radius=3"};
 
 TEST(External, PotentialsHaveTheirClosedForms) {
   const auto potential = [](const char* field) { return value_of(field, {2, 3, 6}, 5).potential; };
@@ -45,6 +48,43 @@ TEST(External, PotentialsHaveTheirClosedForms) {
   EXPECT_DOUBLE_EQ(potential("logarithmic:speed=2,core=1,flattening=0.5"), 2 * std::log(158));
   EXPECT_DOUBLE_EQ(potential("logarithmic:speed=2,core=1"), 2 * std::log(50));
   EXPECT_DOUBLE_EQ(potential("point:mass=3,x=1,y=5,z=4"), -5);
+}
+
+// With a slope of 0 the density is a Gaussian, and with 1 the mass within r is 1 - exp(-r^2).
+TEST(External, APowerLawHasItsClosedForms) {
+  for (double r = 1e-3; r < 30; r *= 1.3) {
+    const FieldValue flat = value_of("power-law:mass=1,slope=0,cutoff=1", {0, r, 0});
+    EXPECT_NEAR(flat.potential * r / -std::erf(r), 1, 2e-13) << r;
+    const FieldValue cusp = value_of("power-law:mass=1,slope=1,cutoff=1", {0, r, 0});
+    EXPECT_NEAR(cusp.acceleration[1] * r * r / std::expm1(-r * r), 1, 2e-13) << r;
+  }
+  EXPECT_THAT(value_of("power-law:mass=1,slope=1.8,cutoff=1", {}).acceleration, Each(0));
+  EXPECT_THAT([] { parse_external_field("power-law:mass=1,slope=2,cutoff=1"); },
+              ThrowsMessage<Error>(HasSubstr("below 2")));
+}
+
+TEST(External, ABarIsARowOfDiscs) {
+  constexpr int pieces = 4000;
+  const auto disc = parse_external_field("miyamoto-nagai:mass=1,a=0.3,b=0.2");
+  for (const Place& at :
+       {Place{0.5, 0.1, 0}, Place{2, 0, 0.1}, Place{-3, 1, 2}, Place{1e7, 0, 1}}) {
+    double sum = 0;
+    for (int k = 0; k < pieces; ++k)
+      sum += value_of(*disc, {at[0] + 2 - 4 * (k + 0.5) / pieces, at[1], at[2]}).potential;
+    EXPECT_NEAR(value_of("bar:mass=1,a=2,b=0.3,c=0.2", at).potential / (sum / pieces), 1, 1e-7);
+  }
+}
+
+// Bovy's table 1 gives the force above the Sun as that of 72 solar masses on a square parsec.
+TEST(External, TheMilkyWayHasThePublishedForcesInAnyUnits) {
+  const UnitSystem units = parse_units("pc,Msun,km/s");
+  const auto galaxy = parse_external_field("milky-way", units);
+  EXPECT_NEAR(std::sqrt(-8000 * value_of(*galaxy, {8000, 0, 0}, units.G()).acceleration[0]), 220,
+              1e-10);
+  const double down = -value_of(*galaxy, {8000, 0, 1100}, units.G()).acceleration[2];
+  EXPECT_NEAR(down / (2 * std::acos(-1.0) * units.G()), 72, 0.5);
+  EXPECT_THAT([] { parse_external_field("milky-way"); },
+              ThrowsMessage<Error>(HasSubstr("--units")));
 }
 
 TEST(External, TheAccelerationIsMinusTheGradient) {
@@ -97,7 +137,9 @@ TEST(External, DescriptionsReadBackExactly) {
 
 TEST(External, BadDescriptionsNameTheCause) {
   const std::pair<const char*, const char*> cases[] = {
-      {"", "one of point, plummer, hernquist, nfw, miyamoto-nagai, logarithmic, not ''"},
+      {"",
+       "one of point, plummer, hernquist, nfw, miyamoto-nagai, logarithmic, power-law, bar, "
+       "milky-way, not ''"},
       {"kepler:mass=1", "not 'kepler'"},
       {"nfw", "needs mass, as in nfw:mass=,scale="},
       {"nfw:mass=1", "needs scale"},
@@ -105,11 +147,11 @@ TEST(External, BadDescriptionsNameTheCause) {
       {"nfw:mass=1,scale=1,mass=1", "is given mass twice"},
       {"nfw:mass=1,scale=0", "scale to be above 0, not '0'"},
       {"point:mass=-1", "mass to be 0 or more, not '-1'"},
-      {"point:mass", "mass to be a finite number, not ''"},
-      {"point:mass=1kg", "not '1kg'"},
+      {"point:mass", "must be a finite number or a mass such as 1e10Msun, not ''"},
+      {"point:mass=1kg", "no physical units"},
       {"point:mass=nan", "finite"},
       {"point:mass=1,x=+-1", "finite"},
-      {"point:mass=1,x=1e999", "x to be a finite number"},
+      {"point:mass=1,x=1e999", "x of the field point must be a finite number"},
       {"logarithmic:speed=1,core=1,flattening=0", "flattening to be above 0"}};
   for (const auto& each : cases) {
     EXPECT_THAT([&] { parse_external_field(each.first); },

@@ -86,10 +86,10 @@ def test_the_number_of_types_is_kept(read, tmp_path):
     assert list(h5py.File(tmp_path / "a.hdf5")["Header"].attrs["NumPart_ThisFile"]) == [0, 8]
 
 
-def test_a_potential_of_galpy_is_no_function_of_ours():
-    potential = type("Potential", (), {"__module__": "galpy.potential.Potential",
+def test_a_potential_of_agama_is_no_function_of_ours():
+    potential = type("Potential", (), {"__module__": "agama",
                                        "__call__": lambda self, R, z: -1 / R})
     own = type("Own", (potential,), {})
     for external in potential(), [own(), own()]:
-        with pytest.raises(TypeError, match="galpy"):
+        with pytest.raises(TypeError, match="agama"):
             gn.Simulation(gn.generate("plummer", 3), external=external)

@@ -1,14 +1,11 @@
-// Which bodies feel a force, and which body they orbit. They are chosen by id, so that the choice
-// follows them when rows move.
+// Which bodies feel a force, and which body they orbit.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "data/vector3.h"
-#include "force_term.h"
-#include "forces/description.h"
+#include "forces/terms/chosen_bodies.h"
 
 namespace galsim {
 
@@ -19,7 +16,7 @@ struct RelativeOrbit {
   double mu;  // G times the primary's mass
 };
 
-class ChosenOrbits {
+class ChosenOrbits : private ChosenBodies {
  public:
   // The optional parameters body, first, last and primary.
   static std::vector<Parameter> parameters();
@@ -48,11 +45,9 @@ class ChosenOrbits {
   void for_each(const MovingBodies& bodies, double G, const Use& use) const {
     const std::optional<std::size_t> primary = primary_in(bodies);
     if (!primary) return;
-    const std::int64_t first = first_.value_or(std::numeric_limits<std::int64_t>::min());
-    const std::int64_t last = last_.value_or(std::numeric_limits<std::int64_t>::max());
     const double mu = G * bodies.mass[*primary];
     for (std::size_t i = 0; i < bodies.count; ++i) {
-      if (const std::int64_t id = id_at(bodies, i); id < first || id > last) continue;
+      if (!includes(id_at(bodies, i))) continue;
       const auto relative = [&](const std::array<const double*, 3>& axes) {
         const auto along = [&](std::size_t axis) { return axes[axis][i] - axes[axis][*primary]; };
         return Vector3{along(0), along(1), bodies.dim == 3 ? along(2) : 0};
@@ -64,12 +59,7 @@ class ChosenOrbits {
   }
 
  private:
-  static std::int64_t id_at(const MovingBodies& bodies, std::size_t row) {
-    return bodies.id != nullptr ? bodies.id[row] : static_cast<std::int64_t>(row) + 1;
-  }
-
-  std::string owner_;  // as "the force drag", for messages
-  std::optional<std::int64_t> first_, last_, primary_;
+  std::optional<std::int64_t> primary_;
 };
 
 }  // namespace galsim

@@ -23,8 +23,10 @@ class OtherForces {
   void set(const ExternalFields& fields, const ForceTerms& terms, double G);
   bool is_empty() const { return terms_.empty(); }
   bool depend_on_velocity() const { return depend_on_velocity_; }
-  // Whether the total energy, with theirs, should stay constant.
-  bool conserve_energy() const;
+  // Whether the total energy, with theirs, should change by nothing but the work that is added up.
+  bool conserve_energy() const { return conserve_energy_; }
+  // Whether there is such work: that of gradual forces, and of energies that depend on time.
+  bool do_work() const { return do_work_; }
 
   void add_to(const Field& field, const MovingBodies& bodies, double time,
               Which which = Which::all) const;
@@ -33,12 +35,20 @@ class OtherForces {
     for (const auto& term : terms_) term->add_accelerations(bodies, time, G_, field);
   }
   double energy(const MovingBodies& bodies, double time) const;
+  // By how much that changes between two times, if the bodies stay as they are.
+  double change_of_energy(const MovingBodies& bodies, double from, double to) const;
+  // The rate at which the gradual forces do work.
+  double power(const MovingBodies& bodies, double time) const;
 
  private:
+  double energy_of(const ForceTerm& term, const MovingBodies& bodies, double time) const;
+  void add_term(const ForceTerm& term, const Field& field, const MovingBodies& bodies,
+                double time) const;
+
   ThreadPool& pool_;
   ForceTerms terms_;
   double G_ = 1;
-  bool depend_on_velocity_ = false;
+  bool depend_on_velocity_ = false, conserve_energy_ = true, do_work_ = false;
 };
 
 }  // namespace galsim

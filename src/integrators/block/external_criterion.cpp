@@ -8,19 +8,24 @@ void flag_tides(System& system, const MovingBodies& bodies, double time, const T
                 std::uint8_t* is_fast) {
   const auto dim = static_cast<std::size_t>(bodies.dim);
   const auto square = [](double x) { return x * x; };
+  // A field may move with the particles, so their path says nothing of where they get to in it. Its
+  // tide is then taken over a small part of that path.
+  const double share = system.other_forces().do_work() ? 1e-4 : 1;
+  const double when = share < 1 ? time : time + step.dt / 2;
   system.pool().for_ranges(bodies.count, streaming_range, [&](std::size_t begin, std::size_t end) {
     MovingBodies batch = rows_of(bodies, begin, end);
     const auto sample = [&] {
       Forces forces(batch.dim, batch.count);
-      system.other_forces().add_to_batch(forces.field(), batch, time + step.dt / 2);
+      system.other_forces().add_to_batch(forces.field(), batch, when);
       return std::move(forces.acceleration);
     };
     const Axes at_start = sample();
     Axes later = at_start;
     for (std::size_t axis = 0; axis < dim; ++axis) {
       for (std::size_t k = 0; k < batch.count; ++k) {
-        later[axis][k] = batch.position[axis][k] +
-                         step.dt * (batch.velocity[axis][k] + step.dt / 2 * at_start[axis][k]);
+        later[axis][k] =
+            batch.position[axis][k] +
+            share * step.dt * (batch.velocity[axis][k] + step.dt / 2 * at_start[axis][k]);
       }
     }
     batch.position = rates_of(later);

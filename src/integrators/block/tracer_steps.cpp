@@ -20,6 +20,7 @@ double TracerSteps::advance(System& system, const StepOptions& options, Sharing&
   if (SharedRows* const shared = sharing.shared()) shared->note_level_work(count, own.evaluations);
   const FieldDrift::Outcome all = own.of_all(sharing.ranks());
   if (all.has_underflowed) throw StepUnderflow();
+  if (system.work_of_fields) *system.work_of_fields += all.work;
 
   // Each particle begins a drift by finding its step, which a long drift spreads over many.
   const double wanted_steps = std::clamp(1e8 / static_cast<double>(count), 128.0, 1024.0);

@@ -3,6 +3,8 @@
 // distance alone, so the map stays reversible, and a list of close pairs may have too many in it.
 #pragma once
 
+#include "forces/smooth_step.h"
+
 namespace galsim {
 
 // The whole force is near up to the inner radius, and far from the outer one on.
@@ -10,9 +12,7 @@ struct Changeover {
   // At a distance, which is a number or a vector of them.
   template <class V>
   V far_share(V r) const {
-    const V zero{}, raw = (r - inner) * (1 / (outer - inner));
-    const V y = raw > 0 ? (raw < 1 ? raw : zero + 1) : zero;
-    return y * y * y * (10 + y * (6 * y - 15));
+    return smooth_step((r - inner) * (1 / (outer - inner)));
   }
 
   double inner, outer;

@@ -98,6 +98,8 @@ class Radau final : public Stepper {
     const double next = fixed_ ? solve_fixed(*fixed_, system, left) : solve_adaptive(system, left);
     const bool is_cut_short = ends_at_contact(particles) || step_.dt() == left;
     if (step_.dt() == 0) return 0;
+    if (system.other_forces().do_work())
+      system.work_of_step = system.work_of_step.value_or(0) + step_.work();
     // A step too short for its series to be trusted says nothing of the next one's length either.
     if (step_.take(is_cut_short)) planned_ = next;
     return step_.dt();

@@ -1,5 +1,8 @@
 #include "integrators/radau/radau_forces.h"
 
+#include <algorithm>
+#include <cmath>
+
 namespace galsim::radau {
 namespace {
 
@@ -64,6 +67,24 @@ void NodeForces::evaluate_end(System& system, const Trial& trial, Samples* accel
   at_end.acceleration = acceleration;
   if (has_few_) few_.accelerate(system.pool(), at_end.displacement, acceleration);
   evaluate_node(system, at_end, 0, system.time + trial.dt);
+}
+
+// The energy's derivative in time is a difference over a small part of the step. The first node is
+// the start itself, whose samples evaluate_end() may have spoilt.
+double NodeForces::work(System& system, const Trial& trial) {
+  const OtherForces& forces = system.other_forces();
+  double mean_power = 0;
+  for (std::size_t node = 0; node < node_count; ++node) {
+    const MovingBodies bodies =
+        node == 0 ? moving_bodies(system.particles()) : bodies_at(system, trial, node);
+    const double time = time_of(system, trial, node);
+    const double lapse = std::max(1e-4 * std::abs(trial.dt), 1e-15 * std::abs(time));
+    const double from = time - lapse, to = time + lapse;
+    mean_power +=
+        nodes().velocity_weight.at[node] *
+        (forces.change_of_energy(bodies, from, to) / (to - from) + forces.power(bodies, time));
+  }
+  return mean_power * trial.dt;
 }
 
 void NodeForces::evaluate_node(System& system, const Trial& trial, std::size_t node, double time) {

@@ -42,6 +42,9 @@ class NodeForces {
   // and the trial's displacements.
   void evaluate_end(System& system, const Trial& trial, Samples* acceleration);
 
+  // A solved trial's share of System::work_beside_energy, by Radau's quadrature.
+  double work(System& system, const Trial& trial);
+
  private:
   void evaluate_node(System& system, const Trial& trial, std::size_t node, double time);
   void update_some(System& system, const Trial& trial, const Indices& some, const double* masses);

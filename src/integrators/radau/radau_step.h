@@ -49,6 +49,7 @@ class Step {
   // The ratio of the step to the shortest of the bodies' timescales. Changes of velocity below
   // `negligible` times the highest speed do not count.
   double step_over_timescale(double accuracy, double negligible);
+  double work() { return forces_.work(*system_, trial_); }
   // Moves the particles, and returns whether its series has replaced the history's.
   bool take(bool is_cut_short);
 

@@ -3,11 +3,14 @@
 
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
-#include "data/units.h"
+#include "unit_system.h"
 
 namespace galsim {
+
+enum class Quantity { length, mass, velocity, time, gm, angle, frequency };
 
 // The value in these units, which a plain number is taken to be in. Angles are in degrees, and a
 // frequency is in radians for each unit of time. Throws an Error that calls the value `name`.
