@@ -6,7 +6,7 @@ import re
 import subprocess
 import tempfile
 
-from timing import in_turn, report
+from timing import in_turn, report, report_heading
 
 # Shared memory and loopback only, for MPICH and for Open MPI.
 LOOPBACK = {"UCX_TLS": "self,sm", "HYDRA_IFACE": "lo", "OMPI_MCA_btl": "self,vader",
@@ -39,11 +39,11 @@ def model(few: Facts, many: Facts, large: Facts, seconds_per_work: float) -> Non
     hops = many["message rounds"] * 2 * math.log2(ranks)
     parts = {"forces": forces, "waiting for the busiest rank": forces * (many["imbalance"] - 1),
              "overhead work": scaled("overhead work") * seconds_per_work,
-             f"{sent / 1e6:.0f} MB": sent / bytes_per_second,
+             f"sending {sent / 1e6:.0f} MB": sent / bytes_per_second,
              f"{messages:.0f} messages, {hops:.0f} hops": (messages + hops) * seconds_per_message}
-    print("A MODEL of 1e9 particles on 1,000 ranks, and no measurement:")
+    report_heading("Part of a step, in the model", "Time", "Share")
     for name, seconds in parts.items():
-        report(f"  {name}", f"{seconds:.3f} s, {seconds / sum(parts.values()):.1%}")
+        report(name, f"{seconds:.3f} s", f"{seconds / sum(parts.values()):.1%}")
 
 
 class Bench:
@@ -66,10 +66,9 @@ class Bench:
         """Returns the summary of two ranks."""
         runs = in_turn({str(ranks): self.run(ranks, arguments) for ranks in (1, 2)}, rounds)
         one, two = runs["1"], runs["2"]
-        report(f"{what}, 1 rank and 2",
-               f"{one.median:.2f} s, {two.median:.2f} s: {one.median / two.median:.2f}")
-        report("  energy drift",
-               ", ".join(f"{facts_in(each.output)['energy drift']:.1e}" for each in (one, two)))
+        report(what, f"{one.median:.2f} s on one rank, and {two.median:.2f} s on two")
+        drifts = (f"{facts_in(each.output)['energy drift']:.1e}" for each in (one, two))
+        report("Their energy drifts", " and ".join(drifts))
         return facts_in(two.output)
 
     def counts(self, ranks: int, each: int) -> Facts:
@@ -88,28 +87,29 @@ class Bench:
     def memory(self) -> None:
         one, most = (self.peak_bytes(ranks, 4 * 10**6) - self.peak_bytes(ranks, 8)
                      for ranks in (1, 8))
-        report("4e6 particles, the largest of 8 ranks against 1",
-               f"{most / 1e6:.0f} MB of {one / 1e6:.0f} MB: {most / one:.3f}")
+        report("Memory for 4 million particles, above an idle process",
+               f"{one / 1e6:.0f} MB on one rank, and {most / 1e6:.0f} MB on the largest of 8")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("gal")
     parser.add_argument("--mpirun", default="mpirun")
-    parser.add_argument("--rounds", type=int, default=7)
+    parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args()
     os.environ.update(LOOPBACK)
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(os.path.abspath(options.gal), options.mpirun, folder)
         steps = 16
+        report_heading("On ranks", "Measured")
         pair = bench.speed_up(f"500,000 particles for {steps} steps",
                               f"{bench.generate(500000)} {FIXED_STEPS} {steps}", options.rounds)
         bench.memory()
         few, many, large = bench.counts(8, 50000), bench.counts(64, 50000), bench.counts(8, 10**6)
-        for name in ("bytes sent", "messages sent", "overhead work", "force work", "imbalance"):
-            report(f"{name}: 8 and 64 ranks of 50,000; 8 of 1e6",
-                   f"{few[name]:.3g}, {many[name]:.3g}: {many[name] / few[name]:.2f}; "
-                   f"{large[name]:.3g}")
+        names = "bytes sent", "messages sent", "overhead work", "force work", "imbalance"
+        report_heading("Ranks × particles", *map(str.capitalize, names))
+        for size, facts in ("8 × 50,000", few), ("64 × 50,000", many), ("8 × 1,000,000", large):
+            report(size, *(f"{facts[name]:.3g}".replace("e+0", "e") for name in names))
         work = (steps + 1) * (pair["force work"] + pair["overhead work"])
         model(few, many, large, pair["seconds in forces"] / work)
 

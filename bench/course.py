@@ -2,10 +2,11 @@
 import argparse
 from typing import Any
 
-from publish import course_table
+from publish import (Record, conditions, course_programs, course_seconds, error_text, thread_counts,
+                     thread_headings)
 from setting import CORES, galaxy, galsim, machine, pos_maxdiff, quoted
 from theta import COUNT as CHECKED_COUNT, STEPS as CHECKED_STEPS, error_at, largest_theta
-from timing import in_turn
+from timing import in_turn, report, report_heading
 
 COUNT, STEPS = 5000, 100
 THREADS = sorted({1, 2, 4, 8, 16, CORES} | {2**k for k in range(CORES.bit_length())})
@@ -47,10 +48,19 @@ def measure(options: argparse.Namespace) -> dict[str, Any]:
             "tree": programs[0], "direct": programs[1], "peers": programs[2:]}
 
 
+def print_table(course: Record) -> None:
+    report_heading("Program", "Method", "Error", *thread_headings(course))
+    for program in course_programs(course):
+        report(program["name"], f"tree, theta {program['theta']}" if program["theta"] else "direct",
+               error_text(program["error"], 2),
+               *(f"{course_seconds(program['seconds'][n])} s" for n in thread_counts(course)))
+    print(f"\n{conditions(course)} The input is `{course['input']}`.")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_options(parser)
-    print(course_table({"machine": machine()} | measure(parser.parse_args())))
+    print_table({"machine": machine()} | measure(parser.parse_args()))
 
 
 if __name__ == "__main__":

@@ -9,7 +9,8 @@ import tempfile
 from dataclasses import dataclass
 from typing import Callable
 
-from timing import in_turn, report
+from publish import seconds_text
+from timing import in_turn, report, report_heading
 
 GATECH = "benchmark -n 1000000 -q 10000 -t 0.1 -u {threads}"
 
@@ -31,13 +32,16 @@ class Case:
 
 
 CASES = [
-    Case("copenhagen", "nbody, 10,000", "nbody {inputs}/10000 /dev/null"),
-    Case("copenhagen", "nbody-bh, 100,000", "nbody-bh {inputs}/100000 /dev/null"),
-    Case("gatech", "setup", GATECH, json_field("time_setup")),
-    Case("gatech", "queries", GATECH, json_field("time_queries")),
-    Case("sudparis", "brute force", "nbody_brute_force 3000 2"),
-    Case("sudparis", "tree", "nbody_barnes_hut 3000 2"),
-    Case("austin", "100,000", "nbody -i {inputs}/austin -o /dev/null -s 3 -t 0.5 -d 0.005"),
+    Case("copenhagen", "Copenhagen, `nbody`: one step of 10,000", "nbody {inputs}/10000 /dev/null"),
+    Case("copenhagen", "Copenhagen, `nbody-bh`: one step of 100,000",
+         "nbody-bh {inputs}/100000 /dev/null"),
+    Case("gatech", "Georgia Tech, `benchmark`: a tree of a million", GATECH,
+         json_field("time_setup")),
+    Case("gatech", "Georgia Tech, `benchmark`: 10,000 queries", GATECH, json_field("time_queries")),
+    Case("sudparis", "SudParis, `nbody_brute_force 3000 2`", "nbody_brute_force 3000 2"),
+    Case("sudparis", "SudParis, `nbody_barnes_hut 3000 2`", "nbody_barnes_hut 3000 2"),
+    Case("austin", "Austin, `nbody`: three steps of 100,000",
+         "nbody -i {inputs}/austin -o /dev/null -s 3 -t 0.5 -d 0.005"),
 ]
 
 
@@ -60,11 +64,8 @@ def measure(case: Case, folders: dict[str, str], inputs: str, threads: int, roun
     command = case.command.format(inputs=inputs, threads=threads)
     runs = in_turn({who: f"{launcher}{os.path.abspath(folder)}/{command}"
                     for who, folder in folders.items()}, rounds, case.own_time)
-    text = f"{runs['ours'].median:.4f} s"
-    if "peer" in runs:
-        ratio = runs["peer"].median / runs["ours"].median
-        text += f", peer {runs['peer'].median:.3f} s: {ratio:.1f} times"
-    report(f"{case.course} {case.title}, {threads} {'rank' if ranked else 'thread'}(s)", text)
+    report(case.title + (f", on {threads} cores" if threads > 1 else ""),
+           *(seconds_text(runs[who].median) if who in runs else "" for who in ("ours", "peer")))
 
 
 def main() -> None:
@@ -75,11 +76,12 @@ def main() -> None:
         parser.add_argument(f"--{course}", metavar="DIR", help="a folder with a peer's programs")
     parser.add_argument("--only", nargs="+", choices=courses, default=courses)
     parser.add_argument("--threads", nargs="+", type=int, default=[1])
-    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args()
 
     with tempfile.TemporaryDirectory() as inputs:
         write_inputs(options.programs, inputs)
+        report_heading("Case", "galsim", "Peer")
         for case in (case for case in CASES if case.course in options.only):
             folders = {"ours": f"{options.programs}/{case.course}"}
             if peer := getattr(options, case.course):

@@ -6,9 +6,9 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from publish import FORCES, Record, forces_table
+from publish import Record, conditions, error_text, seconds_text, thread_counts, thread_headings
 from setting import CORES, ROOT, machine, output_of, quoted
-from timing import in_turn
+from timing import in_turn, report, report_heading
 
 PICTURE = ROOT / "docs/images/time_against_error.png"
 SAMPLE = 1000  # particles that are compared with the direct sum
@@ -50,6 +50,18 @@ def measure(options: argparse.Namespace, file: str) -> Record:
             "method": f"the median of {options.rounds} runs", "rows": rows}
 
 
+def print_table(record: Record) -> None:
+    report_heading("Program", "Setting", "Median error", "99th percentile",
+                   *thread_headings(record), "Peak memory")
+    for row in record["rows"]:
+        report(row["name"], f"`{row['setting']}`", error_text(row["median_error"]),
+               error_text(row["p99_error"]),
+               *(seconds_text(row["seconds"][n]) for n in thread_counts(record)),
+               f"{row['peak_bytes'] / 1e6:.0f} MB")
+    print(f"\n{conditions(record)} N is {record['count']:,}, "
+          f"and the softening {record['softening']}.")
+
+
 def draw(record: Record) -> None:
     rows = record["rows"]
     names = list(dict.fromkeys(row["name"] for row in rows))
@@ -78,19 +90,18 @@ def main() -> None:
                         metavar=("NAME", "SETTING", "LINE"),
                         help="LINE has {file}, {threads} and {check}; it prints its seconds and, "
                              "unless check is 0, its median and 99%% errors on that many particles")
-    parser.add_argument("--accuracies", nargs="+", default=[f"1e-{k}" for k in range(2, 9)])
+    parser.add_argument("--accuracies", nargs="+", default=["1e-2", "1e-3", "1e-4", "1e-6"])
     parser.add_argument("--softening", default="0", help="ours; a peer's belongs in its LINE")
     parser.add_argument("--count", type=int, default=10**6)
     parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--save", action="store_true", help="keep the result for the docs")
+    parser.add_argument("--save", action="store_true", help="draw the picture of docs/figures.md")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         file = quoted(Path(folder, "sphere.particles"))
         output_of(f"{options.gal} generate plummer -n {options.count} -o {file}")
         record = measure(options, file)
-    print(forces_table(record))
+    print_table(record)
     if options.save:
-        FORCES.write_text(json.dumps(record, indent=1) + "\n")
         draw(record)
 
 

@@ -1,7 +1,6 @@
 """Times planetary systems, in turn with peers, and measures the errors of all."""
 import argparse
 import re
-import statistics
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,8 +8,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from publish import error_text, seconds_text
 from setting import CORES, machine, output_of, quoted
-from timing import Runs, report, run_once
+from timing import Runs, last_word, report, report_heading, run_once
 
 Table = NDArray[np.float64]
 YEAR = 2 * np.pi
@@ -29,13 +29,17 @@ class Case:
     ring: int = 0
 
 
-CASES = {"eight": Case(91312 * 4 * DAY, PLANETS, f"--integrator wh --dt {4 * DAY!r}"),
+CASES = {"eight": Case(91312 * 4 * DAY, PLANETS),
          "giants": Case(1e7 * YEAR, GIANTS, f"--integrator wh --dt {YEAR / 2!r}"),
          "belt": Case(50 * YEAR, GIANTS, belt=10_000),
          "large-belt": Case(50 * YEAR, GIANTS, belt=100_000),
          "light-belt": Case(50 * YEAR, GIANTS, belt=10_000, mass=1e-15),
          "ring": Case(10 * YEAR, [0], "--collisions merge", ring=1000),
          "large-ring": Case(10 * YEAR, [0], "--collisions merge", ring=10_000)}
+USUAL_CASES = ["eight", "belt", "ring", "large-ring"]
+# auto takes radau for a few planets, so wh is timed beside it.
+MAPS = {"galsim, `wh`": "--integrator wh",
+        "galsim, `wh` at 4 days": f"--integrator wh --dt {4 * DAY!r}"}
 
 
 def columns_in(path: Path, names: str) -> Table:
@@ -89,11 +93,17 @@ def fact(summary: str, name: str) -> float:
     return float(found[1]) if found else 0.0
 
 
+def seconds_in_steps(summary: str) -> float:
+    return fact(summary, "seconds moving") + fact(summary, "seconds in forces")
+
+
 def errors_of(end: Path, exact: Table, planets: int) -> str:
     misses = np.linalg.norm(columns_in(end, "x,y,z")[:len(exact)] - exact, axis=1)
     small = misses[planets:]
-    return f"planets off by {misses[:planets].max():.1e} AU" + (
-        f", small bodies by a median {np.median(small):.1e} and at most {small.max():.1e}"
+    if not misses.any():
+        return "the reference"
+    return f"planets {error_text(misses[:planets].max(), 0)}" + (
+        f"; others a median {error_text(np.median(small), 0)}, at most {error_text(small.max(), 0)}"
         if len(small) else "")
 
 
@@ -103,30 +113,29 @@ def report_energy_growth(ours: str, start: Path, folder: str) -> None:
               + f" --log {quoted(log)} --interval {1000 * YEAR!r}")
     drifts = columns_in(log, "energy_drift")[1:, 0]
     for first, end in (0, 100), (100, 1000), (1000, 10_000):
-        report(f"giants: energy error from {first} to {end} kyr",
-               f"{np.sqrt(np.mean(drifts[first:end] ** 2)):.2e}, as a root mean square")
+        spread = np.sqrt(np.mean(drifts[first:end] ** 2))
+        report("giants", f"galsim, from {first} to {end} kyr", "",
+               f"{error_text(spread)} of the energy, as a root mean square")
 
 
 def measure(name: str, case: Case, options: argparse.Namespace, folder: str) -> None:
     start = Path(folder, "start.csv")
     write_case(options.gal, case, start, options.seed)
     run = f"{options.gal} run {{file}} -o {{out}} --G 1 --until {case.until!r}"
-    ours = {"1 thread": f"{run} {case.flags} --threads 1"}
+    ours = {"galsim": f"{run} {case.flags} --threads 1"}
     if name == "giants":
-        return report_energy_growth(ours["1 thread"], start, folder)
+        return report_energy_growth(ours["galsim"], start, folder)
     if case.belt or case.ring:
-        ours[f"{CORES} threads"] = f"{run} {case.flags}"
+        ours[f"galsim on {CORES} threads"] = f"{run} {case.flags}"
+    else:
+        ours |= {who: f"{run} {flags} --threads 1" for who, flags in MAPS.items()}
     lines = ours | {peer: line for its_case, peer, line in options.peer if its_case == name}
     ends = {who: Path(folder, f"{k}.csv") for k, who in enumerate(lines)}
     runs = {who: Runs() for who in lines}
-    stepping: dict[str, list[float]] = {who: [] for who in lines}
     for _ in range(options.rounds):
         for who, line in lines.items():
             run_once(line.format(file=quoted(start), out=quoted(ends[who]), until=repr(case.until)),
-                     folder, runs[who])
-            text = runs[who].output
-            stepping[who].append(fact(text, "seconds moving") + fact(text, "seconds in forces")
-                                 if who in ours else float(text.split()[-1]))
+                     folder, runs[who], seconds_in_steps if who in ours else last_word)
 
     # The reference leaves out masses of 1e-15, which move nothing by as much as 1e-7 AU.
     exact = Path(folder, "exact.csv")
@@ -136,20 +145,18 @@ def measure(name: str, case: Case, options: argparse.Namespace, folder: str) -> 
         save(start, sample, COLUMNS)
         output_of(run.format(file=quoted(start), out=quoted(exact)) + " --integrator radau")
     for who, result in runs.items():
-        seconds, summary = statistics.median(stepping[who]), result.output
         quality = (errors_of(ends[who], columns_in(exact, "x,y,z"), len(case.planets))
                    if not case.ring else "" if who not in ours else
-                   f"{fact(summary, 'events'):.0f} mergers, "
-                   f"energy off by {fact(summary, 'energy drift'):.1e}")
-        report(f"{name}: {who}", f"{seconds:.4f} s in steps, {result.median:.3f} s in all; "
-               + quality)
+                   f"{error_text(abs(fact(result.output, 'energy drift')), 0)} of the energy, "
+                   f"after {fact(result.output, 'events'):.0f} mergers")
+        report(name, who, seconds_text(result.median), quality)
     return None
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("gal", type=lambda path: quoted(Path(path).resolve()))
-    parser.add_argument("--only", nargs="+", choices=list(CASES), default=list(CASES))
+    parser.add_argument("--only", nargs="+", choices=list(CASES), default=USUAL_CASES)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--peer", nargs=3, action="append", default=[],
                         metavar=("CASE", "NAME", "LINE"),
@@ -158,6 +165,7 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args()
     print(machine())
+    report_heading("Case", "Program", "Time", "Error")
     for name in options.only:
         with tempfile.TemporaryDirectory() as folder:
             measure(name, CASES[name], options, folder)

@@ -1,7 +1,6 @@
 """The Python package beside the engine and beside pytreegrav. `make bench-python` runs it."""
 import argparse
 import importlib
-import json
 import os
 import statistics
 import subprocess
@@ -16,9 +15,12 @@ import numpy as np
 
 import galsim_nbody as gn
 import galsim_nbody.pytreegrav
-from timing import Runs, report, run_once
+from forces import seconds
+from publish import error_text, seconds_text
+from timing import Runs, report, report_heading, run_once
 
 ROUNDS = 7
+THREADS = {1: "one thread", 2: "two threads"}
 
 # The growth of the peak memory over one call, with the caller's arrays already there.
 MEMORY_PROBE = """
@@ -67,31 +69,23 @@ def beside_the_engine(gal: str, count: int, folder: str) -> None:
     path, few, positions, masses = (
         os.path.join(folder, name) for name in ("all.hdf5", "few.hdf5", "x.npy", "m.npy"))
     gn.write(path, stars)
-    for threads in 1, 2:
+    for threads in THREADS:
         ours: list[float] = []
-        first: list[float] = []
-        repeated: list[float] = []
+        engine = Runs()
         for _ in range(ROUNDS):
             ours.append(seconds_of(partial(gn.accelerations, stars.positions, stars.masses,
                                            threads=threads)))
-            for times, repeat in (first, 1), (repeated, 2):
-                runs = Runs()
-                run_once(f"{gal} forces {path} --json --threads {threads} --repeat {repeat}",
-                         folder, runs)
-                times.append(json.loads(runs.output)["seconds"])
-        own, cold, warm = map(statistics.median, (ours, first, repeated))
-        report(f"gn.accelerations, N = {count:,}, {threads} thread(s)",
-               f"{own:.4f} s: {own / cold:.2f} of the engine's first evaluation ({cold:.4f} s), "
-               f"{own / warm:.2f} of a repeated one ({warm:.4f} s)")
+            run_once(f"{gal} forces {path} --json --threads {threads}", folder, engine, seconds)
+        report(f"`gn.accelerations` on {count:,} particles and {THREADS[threads]}",
+               f"{statistics.median(ours) / engine.median:.2f} times as long as `gal forces`")
 
     np.save(positions, stars.positions)
     np.save(masses, stars.masses)
     gn.write(few, stars[:10])
     grown = int(printed_by(sys.executable, "-c", MEMORY_PROBE, positions, masses)) / count
-    engine = (peak_of_gal(gal, path) - peak_of_gal(gal, few)) / count
-    report(f"bytes a particle, N = {count:,}",
-           f"{grown:.0f} beyond the caller's arrays; gal forces takes {engine:.0f} in all, "
-           f"so {grown - engine:+.0f}")
+    in_gal = (peak_of_gal(gal, path) - peak_of_gal(gal, few)) / count
+    report("Its memory for each particle",
+           f"{grown:.0f} bytes beyond the caller's arrays; `gal forces` takes {in_gal:.0f} in all")
 
 
 def beside_the_peer(peer: Any, count: int) -> None:
@@ -113,33 +107,34 @@ def beside_the_peer(peer: Any, count: int) -> None:
     for parallel in False, True:
         theirs, their_error = measure(peer, parallel, 1)
         ours, our_error = measure(galsim_nbody.pytreegrav, parallel, ROUNDS)
-        report(f"Accel, N = {count:,}, parallel={parallel}",
-               f"{ours:.3f} s against {theirs:.2f} s: {theirs / ours:.1f} times as fast; "
-               f"99% of errors below {our_error:.1e} against {their_error:.1e}")
+        report(f"`Accel` on {count:,} particles, with `parallel={parallel}`",
+               f"{seconds_text(ours)}, with 99% within {error_text(our_error)}; "
+               f"{peer.__name__} {seconds_text(theirs)}, within {error_text(their_error)}")
 
 
 def overheads() -> None:
     few = plummer(10)
     call = partial(gn.accelerations, few.positions, few.masses)
-    seconds = statistics.median(timeit.repeat(call, number=2000, repeat=ROUNDS)) / 2000
-    report("a call on ten bodies", f"{seconds * 1e6:.1f} µs")
+    each = statistics.median(timeit.repeat(call, number=2000, repeat=ROUNDS)) / 2000
+    report("A call on ten bodies", f"{each * 1e6:.1f} µs")
     imports = [float(printed_by(sys.executable, "-c", IMPORT_PROBE)) for _ in range(ROUNDS)]
-    report("the import, beyond NumPy's", f"{statistics.median(imports) * 1e3:.0f} ms")
+    report("The import, beyond NumPy's", f"{statistics.median(imports) * 1e3:.0f} ms")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("gal", help="the program that times the engine")
     parser.add_argument("--peer", default="pytreegrav", help="a module with Accel, or '' for none")
-    parser.add_argument("--counts", type=int, nargs="+", default=[200_000, 1_000_000],
+    parser.add_argument("--counts", type=int, nargs="+", default=[1_000_000],
                         help="the peer gets the last")
     arguments = parser.parse_args()
-    overheads()
+    report_heading("From Python", "Measured")
     with tempfile.TemporaryDirectory() as folder:
         for count in arguments.counts:
             beside_the_engine(os.path.abspath(arguments.gal), count, folder)
     if arguments.peer:
         beside_the_peer(importlib.import_module(arguments.peer), arguments.counts[-1])
+    overheads()
 
 
 if __name__ == "__main__":

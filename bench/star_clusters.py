@@ -10,7 +10,7 @@ import numpy as np
 
 from planets import COLUMNS, Table, columns_in, save
 from setting import machine, output_of, quoted
-from timing import Runs, report, run_once
+from timing import Runs, report, report_heading, run_once
 
 OWN_ENERGY = 1 / 4  # in Henon's units, with each binary as one body
 OURS, TWO_THREADS, PETAR = "1 thread", "2 threads", "PeTar"
@@ -136,6 +136,7 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args()
     print(machine())
+    report_heading("What", "Measured")
     for name in options.only:
         with tempfile.TemporaryDirectory() as folder:
             measure(name, CASES[name], options, folder)

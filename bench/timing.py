@@ -8,6 +8,8 @@ import time
 from dataclasses import dataclass, field
 from typing import Callable, Mapping, Optional
 
+OwnTime = Callable[[str], float]
+
 
 @dataclass
 class Runs:
@@ -22,8 +24,11 @@ class Runs:
         return statistics.median(self.seconds)
 
 
-def run_once(command: str, folder: str, runs: Runs) -> None:
-    """Runs a command line, without a shell, and adds it to `runs`."""
+def run_once(command: str, folder: str, runs: Runs, own_time: Optional[OwnTime] = None) -> None:
+    """Runs a command line, without a shell, and adds it to `runs`.
+
+    With `own_time`, the time is what that reads from the output, not that of the process.
+    """
     start = time.perf_counter()
     with subprocess.Popen(shlex.split(command), cwd=folder, stdout=subprocess.PIPE,
                           text=True) as process:
@@ -35,24 +40,32 @@ def run_once(command: str, folder: str, runs: Runs) -> None:
     if status != 0:
         raise SystemExit(f"this failed: {command}")
     runs.peak_bytes = max(runs.peak_bytes, usage.ru_maxrss * 1024)
+    if own_time:
+        runs.seconds[-1] = own_time(runs.output)
 
 
 def in_turn(commands: Mapping[str, str], rounds: int,
-            own_time: Optional[Callable[[str], float]] = None) -> dict[str, Runs]:
-    """Runs each command once a round, in a scratch folder.
-
-    With `own_time`, the time is what that reads from the output, not that of the process.
-    """
+            own_time: Optional[OwnTime] = None) -> dict[str, Runs]:
+    """Runs each command once a round, in a scratch folder."""
     results = {name: Runs() for name in commands}
     with tempfile.TemporaryDirectory() as folder:
         for _ in range(rounds):
             for name, command in commands.items():
-                runs = results[name]
-                run_once(command, folder, runs)
-                if own_time:
-                    runs.seconds[-1] = own_time(runs.output)
+                run_once(command, folder, results[name], own_time)
     return results
 
 
-def report(what: str, measured: str) -> None:
-    print(f"{what:<56} {measured}", flush=True)
+def last_word(output: str) -> float:
+    """The seconds that a peer prints last, so that converting its files is not timed."""
+    return float(output.split()[-1])
+
+
+def report(*cells: str) -> None:
+    """Prints a row of a Markdown table at once, so that a long benchmark shows its progress."""
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def report_heading(*titles: str) -> None:
+    print()
+    report(*titles)
+    report(*["---"] * len(titles))

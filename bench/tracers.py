@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from publish import error_text, seconds_text
 from setting import CORES, machine, output_of, quoted
-from timing import in_turn, report
+from timing import Runs, last_word, report, report_heading, run_once
 
 FIELDS = ["miyamoto-nagai:mass=6.8e10,a=3,b=0.28", "hernquist:mass=5e9,scale=1",
           "hernquist:mass=1.71e9,scale=0.07", "nfw:mass=5.4e11,scale=15.62"]
@@ -36,30 +37,33 @@ def main() -> None:
     parser.add_argument("-n", type=int, default=10_000)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--peer", nargs=2, action="append", default=[], metavar=("NAME", "LINE"),
-                        help="LINE moves the table {file} by 1 Gyr, and writes the like to {out}")
+                        help="LINE moves the table {file} by 1 Gyr, writes the like to {out}, "
+                        "and prints its seconds")
     parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args()
     print(machine())
     with tempfile.TemporaryDirectory() as folder:
         start, exact = Path(folder, "start.csv"), Path(folder, "exact.csv")
         write_halo_stars(start, options.n, options.seed)
-        ours = f"{options.gal} run {{file}} -o {{out}} --until {GIGAYEAR!r} {MILKY_WAY}"
-        lines = {"1 thread": f"{ours} --threads 1", f"{CORES} threads": ours, **dict(options.peer)}
-        ends = {name: Path(folder, f"{k}.csv") for k, name in enumerate(lines)}
-        runs = in_turn({name: line.format(file=quoted(start), out=quoted(ends[name]))
-                        for name, line in lines.items()}, options.rounds)
+        run = f"{options.gal} run {{file}} -o {{out}} --until {GIGAYEAR!r} {MILKY_WAY}"
+        ours = {"galsim": f"{run} --threads 1", f"galsim on {CORES} threads": run}
+        lines = ours | dict(options.peer)
+        ends = {who: Path(folder, f"{k}.csv") for k, who in enumerate(lines)}
+        runs = {who: Runs() for who in lines}
+        for _ in range(options.rounds):
+            for who, line in lines.items():
+                run_once(line.format(file=quoted(start), out=quoted(ends[who])), folder, runs[who],
+                         None if who in ours else last_word)
 
         # Under radau all share the shortest step, so it serves as the reference for a sample only.
         sample = min(options.n, 500)
         start.write_text("".join(start.read_text().splitlines(keepends=True)[:sample + 1]))
-        output_of(ours.format(file=quoted(start), out=quoted(exact)) + " --integrator radau")
-        for name, result in runs.items():
-            misses = positions_in(ends[name])[:sample] - positions_in(exact)
-            errors = 1000 * np.linalg.norm(misses, axis=1)
-            ratio = result.median / runs["1 thread"].median
-            report(f"tracers: {name}",
-                   f"{result.median:.3f} s, {ratio:.2f} of ours on one thread; off by a median "
-                   f"{np.median(errors):.1e} pc, and 99% within {np.quantile(errors, 0.99):.1e} pc")
+        output_of(run.format(file=quoted(start), out=quoted(exact)) + " --integrator radau")
+        report_heading("Program", "Time", "Median error", "99th percentile")
+        for who, result in runs.items():
+            misses = positions_in(ends[who])[:sample] - positions_in(exact)
+            errors = np.quantile(1000 * np.linalg.norm(misses, axis=1), [0.5, 0.99])
+            report(who, seconds_text(result.median), *(f"{error_text(x, 0)} pc" for x in errors))
 
 
 if __name__ == "__main__":

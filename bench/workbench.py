@@ -10,18 +10,18 @@ import time
 
 import h5py
 
-from timing import in_turn, report
+from timing import in_turn, report, report_heading
 
 STEPS = 10
 BINARY = "gal", "particles", "hdf5", "gadget", "tipsy"
 # Rows and columns of a chunk, and h5py's options.
 STORAGE: dict[str, tuple[tuple[int, ...], dict[str, object]]] = {
-    "in one piece": ((), {}),
+    "without chunks": ((), {}),
     "in chunks of 1,000": ((1000, 3), {}),
-    "gzip, chunks of 2^20": ((2**20, 3), {"compression": "gzip", "shuffle": True,
-                                          "fletcher32": True}),
-    "gzip, chunks of 16,384 by 1": ((16384, 1), {"compression": "gzip"}),
-    "lzf, chunks of 65,536": ((65536, 3), {"compression": "lzf", "shuffle": True}),
+    "in gzip chunks of 2²⁰": ((2**20, 3), {"compression": "gzip", "shuffle": True,
+                                           "fletcher32": True}),
+    "in gzip chunks of 16,384 by 1": ((16384, 1), {"compression": "gzip"}),
+    "in LZF chunks of 65,536": ((65536, 3), {"compression": "lzf", "shuffle": True}),
 }
 
 
@@ -43,8 +43,7 @@ def time_steps(gal: str, stem: str, rounds: int) -> None:
                     "run": f"{gal} run {sphere} -o /dev/null --steps {STEPS} --dt 1e-3"},
                    rounds, own_time)
     evaluation, step = runs["forces"].median, runs["run"].median
-    report("A leapfrog step", f"{step:.3f} s, and one force evaluation {evaluation:.3f} s")
-    report("Peak memory of gal forces", f"{runs['forces'].peak_bytes / 1e6:.0f} MB")
+    report("A leapfrog step", f"{step / evaluation:.2f} times as long as one force evaluation")
 
 
 def time_files(gal: str, stem: str, rounds: int) -> None:
@@ -54,7 +53,7 @@ def time_files(gal: str, stem: str, rounds: int) -> None:
         commands = {"cp": f"cp --reflink=never {file} a", "gal": f"{gal} convert {file} b"}
         pairs = [in_turn(commands, 1) for _ in range(3 * rounds)]
         copy, ours = (statistics.median(p[name].median for p in pairs) for name in ("cp", "gal"))
-        report(f"Reading and writing .{ending}", f"{ours * 1e3:.0f} ms, and cp {copy * 1e3:.0f} ms")
+        report(f"Reading and writing `.{ending}`", f"{ours * 1e3:.0f} ms; `cp` {copy * 1e3:.0f} ms")
     table = in_turn({"csv": f"{gal} convert {stem}.csv /dev/null --to particles"}, rounds)["csv"]
     report("Reading CSV", f"{table.median:.3f} s")
 
@@ -85,7 +84,7 @@ def time_reading(gal: str, folder: str, rounds: int) -> None:
         pairs = [(in_turn(command, 1)["gal"].median, seconds_in_h5py(path))
                  for _ in range(3 * rounds)]
         ours, theirs = (statistics.median(times) for times in zip(*pairs))
-        report(f"Reading HDF5 {name}", f"{ours * 1e3:.0f} ms, and h5py {theirs * 1e3:.0f} ms")
+        report(f"Reading HDF5 {name}", f"{ours * 1e3:.0f} ms; h5py {theirs * 1e3:.0f} ms")
 
 
 def time_growth(gal: str, stem: str, rounds: int) -> None:
@@ -99,8 +98,8 @@ def time_growth(gal: str, stem: str, rounds: int) -> None:
         peak = subprocess.run(shlex.split(f"/usr/bin/time -f %M {gal} convert {large} /dev/null"),
                               check=True, capture_output=True, text=True).stderr.split()[-1]
         os.remove(shlex.split(large)[0])
-        report(f"Ten million particles from .{ending}",
-               f"{times[large].median / times[small].median:.1f} times as long, "
+        report(f"Reading ten million from `.{ending}`",
+               f"{times[large].median / times[small].median:.1f} times as long as a million, "
                f"in {int(peak) / 1e3:.0f} MB")
 
 
@@ -116,6 +115,7 @@ def main() -> None:
             subprocess.run(shlex.split(f"{gal} generate plummer -n 1e6 -o {stem}.{ending}"),
                            check=True)
         os.sync()
+        report_heading("With a million particles", "Measured")
         time_steps(gal, stem, arguments.rounds)
         time_files(gal, stem, arguments.rounds)
         time_reading(gal, folder, arguments.rounds)

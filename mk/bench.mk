@@ -53,7 +53,7 @@ bench-softening:
 	@$(MAKE) --silent $(JOBS) gal
 	@$(MEASURE) bench/softening.py gal $(BENCH_FLAGS)
 
-# Measures the forces and the report's parts anew, and rewrites all that quotes them.
+# Measures all that has a picture anew: one force evaluation, and the report's parts.
 figures:
 	@tools/install_packages.sh $(addprefix tools/packages/,test.txt measure.txt report.txt)
 	@$(MAKE) --silent $(JOBS) gal

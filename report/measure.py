@@ -90,10 +90,8 @@ def scaling() -> Part:
         paths = {count: make_galaxy(count, folder) for count in counts}
         tree = {str(count): variant(paths[count], steps, theta) for count in counts}
         direct = {str(count): variant(paths[count], steps, 0) for count in counts[:6]}
-        whole = f"{quoted(ROOT / 'galsim')} {10**6} {quoted(paths[10**6])} 6 1e-7 {theta} 0 1"
         return {"theta": theta, "steps": steps, "rounds": rounds, "tree": time_steps(tree, rounds),
-                "direct": time_steps(direct, rounds),
-                "peak_bytes": in_turn({"galsim": whole}, 1)["galsim"].peak_bytes}
+                "direct": time_steps(direct, rounds)}
 
 
 def profile() -> Part:
