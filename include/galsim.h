@@ -25,6 +25,7 @@
 #include "softening_by_type.h"
 #include "solver.h"
 #include "spread.h"
+#include "structure.h"
 #include "totals.h"
 #include "tuning.h"
 #include "unit_system.h"

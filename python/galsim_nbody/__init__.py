@@ -15,7 +15,9 @@ from ._files import FORMATS, MODELS, generate, read, write, write_elements
 from ._forces import Forces, Solver, accelerations, potentials, tidal_tensors
 from ._orbit_plot import plot_orbits
 from ._particles import Particles
+from ._pynbody import from_pynbody, to_pynbody
 from ._simulation import Drift, Event, Simulation, Totals
+from ._structure import Centre, Profile, bound, centre, lagrangian_radii, profile, rotation_curve
 from ._units import Units
 
 __version__: str = _core.version
@@ -26,4 +28,6 @@ __all__ = [
     "StoppedByEvent", "Totals", "Units", "accelerations", "binaries", "core_radius",
     "density_centre", "from_elements", "generate", "instruction_set", "plot_orbits", "potentials",
     "read", "tidal_tensors", "write", "write_elements",
+    "Centre", "Profile", "bound", "centre", "from_pynbody", "lagrangian_radii", "profile",
+    "rotation_curve", "to_pynbody",
 ]

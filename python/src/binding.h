@@ -70,6 +70,7 @@ void write_all(ParticleWriter& writer, const Particles& particles);
 void bind_forces(nb::module_& module);
 void bind_elements(nb::module_& module);
 void bind_binaries(nb::module_& module);
+void bind_structure(nb::module_& module);
 void bind_files(nb::module_& module);
 void bind_simulation(nb::module_& module);
 

@@ -23,6 +23,13 @@ nb::tuple read_file(const nb::bytes& name, const std::string& format, const std:
   return nb::make_tuple(to_columns(std::move(particles)), to_description(reader->contents()));
 }
 
+nb::dict describe_file(const nb::bytes& name) {
+  const std::string path = path_from(name);
+  std::unique_ptr<ParticleReader> reader;
+  without_gil([&] { reader = open_particles(path); });
+  return to_description(reader->contents());
+}
+
 void refuse(const nb::bytes& name, const nb::list& objections, bool moves_particles, bool as_is,
             bool gives_G, bool gives_softening, bool gives_external_field) {
   require_usable(path_from(name), objections_from(objections),
@@ -86,6 +93,7 @@ void draw(const nb::bytes& name, const nb::dict& columns, std::size_t side) {
 void bind_files(nb::module_& module) {
   module.def("read", read_file, nb::arg("path"), nb::arg("format"), nb::arg("columns"),
              nb::arg("time"), nb::arg("units").none(), nb::arg("G").none());
+  module.def("describe", describe_file);
   module.def("require_usable", refuse);
   module.def("parse_units", [](const std::string& text) {
     const UnitSystem units = parse_units(text);

@@ -94,6 +94,7 @@ NB_MODULE(_core, module) {
   bind_forces(module);
   bind_elements(module);
   bind_binaries(module);
+  bind_structure(module);
   bind_files(module);
   bind_simulation(module);
 }

@@ -30,6 +30,24 @@ void sort_by_type(Particles& particles) {
 
 }  // namespace
 
+Rows all_rows(std::size_t count) {
+  Rows rows(count);
+  std::iota(rows.begin(), rows.end(), 0U);
+  return rows;
+}
+
+Particles gravitating_rows(const Particles& particles, const Rows& rows) {
+  Schema schema{particles.dim, {}};
+  if (!particles.softening.empty()) schema.optional.emplace_back("softening");
+  Particles chosen(particles.dim, 0);
+  const auto copy = [&](const std::string& /*name*/, const auto& from, auto& to) {
+    to.reserve(rows.size());
+    for (const std::uint32_t row : rows) to.push_back(from[row]);
+  };
+  for_each_column(schema, copy, particles, chosen);
+  return chosen;
+}
+
 void erase_rows(Labels& labels, const Rows& rows) {
   for_each_label(labels,
                  [&](const std::string& /*name*/, auto& column) { erase_rows(column, rows); });

@@ -16,6 +16,10 @@ inline std::uint32_t place_in(const Rows& rows, std::uint32_t row) {
   return static_cast<std::uint32_t>(std::lower_bound(rows.begin(), rows.end(), row) - rows.begin());
 }
 
+Rows all_rows(std::size_t count);
+// A copy of these rows with only what gravity and motion need, and so without ids or labels.
+Particles gravitating_rows(const Particles& particles, const Rows& rows);
+
 // An empty column stays empty.
 template <class T>
 void erase_rows(std::vector<T>& column, const Rows& rows) {

@@ -128,8 +128,13 @@ CentralSphere central_sphere(const Bodies& bodies, std::vector<std::uint32_t> ro
 
   const std::size_t last =
       std::clamp(points.size() / 8, fewest_in_last_sphere, most_in_last_sphere);
+  const std::size_t inner = std::max(points.size() / 8, most_in_last_sphere);
   Vector3 centre = centre_of_mass_near(first.centre, points);
-  while (points.size() > last) {
+  for (rows.clear();;) {
+    if (rows.empty() && points.size() <= inner) {
+      for (const WeightedPoint& point : points) rows.push_back(point.row);
+    }
+    if (points.size() <= last) break;
     measure_from(centre, points);
     const auto end =
         points.begin() +
@@ -138,8 +143,6 @@ CentralSphere central_sphere(const Bodies& bodies, std::vector<std::uint32_t> ro
     points.erase(end, points.end());
     centre = centre_of_mass_near(centre, points);
   }
-  rows.clear();
-  for (const WeightedPoint& point : points) rows.push_back(point.row);
   std::sort(rows.begin(), rows.end());
   return {centre, std::move(rows)};
 }

@@ -29,10 +29,10 @@ Vector3 densest_point(const Bodies& bodies, std::vector<std::uint32_t> rows);
 
 struct CentralSphere {
   Vector3 centre{};
-  std::vector<std::uint32_t> rows;  // of the bodies whose centre of mass that is, in rising order
+  std::vector<std::uint32_t> rows;  // in rising order
 };
 
-// The same point, with the bodies in the last of the spheres.
+// The same point, with the bodies of one of the inner spheres. They are enough for a mean velocity.
 CentralSphere central_sphere(const Bodies& bodies, std::vector<std::uint32_t> rows);
 
 }  // namespace galsim

@@ -80,6 +80,7 @@ Command tune_command();
 Command convert_command();
 Command info_command();
 Command binaries_command();
+Command profile_command();
 Command compare_command();
 Command render_command();
 

@@ -78,7 +78,7 @@ std::vector<Option> with_solver_flags(std::vector<Option> options) {
 }
 
 std::unique_ptr<ParticleReader> open_for_physics(const Arguments& arguments, Domain& domain,
-                                                 bool moves_particles) {
+                                                 bool moves_particles, bool gives_warnings) {
   const std::map<std::size_t, double> lengths = softenings_by_type(arguments);
   std::unique_ptr<ParticleReader> input = open_input(arguments, domain);
   const Purpose purpose{moves_particles, arguments.has("--as-is"), arguments.has("--G"),
@@ -90,7 +90,7 @@ std::unique_ptr<ParticleReader> open_for_physics(const Arguments& arguments, Dom
   if (purpose.gives_G) input->settle(Objection::units);
   if (purpose.gives_external_field) input->settle(Objection::external_field);
   if (purpose.gives_softening && lengths.empty()) input->settle(Objection::softening);
-  note_warnings(*input);
+  if (gives_warnings) note_warnings(*input);
   if (!arguments.has("--softening")) return input;
   if (lengths.empty()) return without_softenings(std::move(input));
   return as_usage([&] { return with_softening_by_type(std::move(input), lengths); });

@@ -23,7 +23,7 @@ std::vector<Option> with_solver_flags(std::vector<Option> options);
 // Opens FILE for its forces or for a run, or refuses it for an objection that the flags do not
 // settle. Gives its warnings, and its particles the softenings that --softening asks for.
 std::unique_ptr<ParticleReader> open_for_physics(const Arguments& arguments, Domain& domain,
-                                                 bool moves_particles);
+                                                 bool moves_particles, bool gives_warnings = true);
 
 // The file's own physics, with what the flags change. `contents` are of open_for_physics(). If
 // --softening goes by type, the physics gets the least of its lengths.

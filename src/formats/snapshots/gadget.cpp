@@ -293,6 +293,7 @@ class Hdf5Piece : public Piece {
     parts.resize(std::max(parts.size(), type + 1));
     Part& part = parts[type];
     for (const std::string& name : file_.children(group)) part.unread.insert(printable(name));
+    if (is_own) part.unread.erase(pynbodys_softenings);
     Tables& tables = tables_[type];
     tables.positions = take_vectors(type, {"Coordinates", "Position", "Positions"});
     if (!tables.positions.table && !part.unread.empty()) {

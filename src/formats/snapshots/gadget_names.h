@@ -14,6 +14,8 @@ constexpr const char* own_group = "Galsim";
 constexpr std::int64_t own_format_version = 1;
 constexpr std::string_view type_prefix = "PartType", extra_prefix = "Extra_";
 constexpr const char* objection_prefix = "objection_";
+// pynbody looks for the softenings under this name. Our own reader has no need of it.
+constexpr const char* pynbodys_softenings = "eps";
 // In the order of SnapshotHeader::scalings.
 constexpr std::array scaled_quantities{"length", "mass", "velocity"};
 

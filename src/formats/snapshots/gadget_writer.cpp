@@ -9,6 +9,7 @@
 #include "formats/snapshots/gadget.h"
 #include "formats/snapshots/gadget_names.h"
 #include "solver.h"
+#include "text/words.h"
 
 namespace galsim {
 namespace {
@@ -40,6 +41,23 @@ void add_units(SnapshotHeader& header, const UnitSystem& units, double time) {
   if (!header.is_cosmological) header.set("Time_GYR", time * units.time() / (365.25e9 * day));
 }
 
+bool states_softenings(const Contents& contents) {
+  return (contents.has_softenings || contents.physics) &&
+         find_objection(contents, Objection::softening) == nullptr;
+}
+
+// pynbody prefers the softenings that the input's parameters give each type to those of the
+// particles, although a run may have replaced them. It takes files with AREPO's mark for AREPO's.
+void drop_softening_choices(SnapshotHeader& header) {
+  const auto parameters = header.groups.find("Parameters");
+  if (parameters == header.groups.end()) return;
+  const std::string choice =
+      header.has("Config", "VORONOI") ? "SofteningTypeOfPartType" : "SofteningClassOfPartType";
+  for (auto at = parameters->second.begin(); at != parameters->second.end();) {
+    at = starts_with(at->first, choice) ? parameters->second.erase(at) : std::next(at);
+  }
+}
+
 // The kept header, brought up to date.
 SnapshotHeader header_for(const Contents& contents) {
   SnapshotHeader header = contents.header ? *contents.header : SnapshotHeader();
@@ -62,6 +80,7 @@ SnapshotHeader header_for(const Contents& contents) {
   } else if (contents.units) {
     header.groups["Config"]["VORONOI"] = {};
   }
+  if (states_softenings(contents)) drop_softening_choices(header);
   return header;
 }
 
@@ -139,11 +158,16 @@ class TableLayout {
     file_.add_numbers("Header", "Flag_DoublePrecision", Type::int32, {1});
   }
 
-  // With its units, as AREPO and GADGET-4 give them. `quantity` indexes scaled_quantities.
   std::uint64_t add_measured(const Contents& contents, const std::string& name, std::size_t count,
                              std::size_t width, std::size_t quantity) {
     const std::uint64_t table = file_.add_table(name, Type::real, count, width);
-    if (!contents.units) return table;
+    add_unit(contents, name, quantity);
+    return table;
+  }
+
+  // As AREPO and GADGET-4 give it. `quantity` indexes scaled_quantities.
+  void add_unit(const Contents& contents, const std::string& name, std::size_t quantity) {
+    if (!contents.units) return;
     const Scaling scaling = header_.is_cosmological ? header_.scalings[quantity] : Scaling{};
     HeaderGroup attributes{{"to_cgs", std::vector{sizes_of(*contents.units)[quantity]}},
                            {"a_scaling", std::vector{scaling.a}},
@@ -153,7 +177,15 @@ class TableLayout {
           std::vector{k == quantity ? 1.0 : 0.0};
     }
     file_.add_attributes(name, attributes);
-    return table;
+  }
+
+  void add_softenings_for_pynbody(const Contents& contents, const std::string& group,
+                                  std::size_t count) {
+    if (!states_softenings(contents)) return;
+    const std::string name = group + "/" + pynbodys_softenings;
+    if (contents.has_softenings) return file_.add_link(name, group + "/" + dataset_of("softening"));
+    file_.add_constant(name, count, contents.physics.value_or(Physics{}).softening);
+    add_unit(contents, name, 0);
   }
 
   void add_part(const Contents& contents, const std::string& group, std::size_t first,
@@ -178,6 +210,7 @@ class TableLayout {
                                            : file_.add_table(path_of(name), type, count, 1));
       add_title(name);
     }
+    add_softenings_for_pynbody(contents, group, count);
     for (const auto& [name, texts] : contents.text_columns) {
       file_.add_texts(path_of(name), &texts[first], count);
       add_title(name);

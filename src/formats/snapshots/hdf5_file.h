@@ -78,6 +78,10 @@ class Writer {
                    const std::vector<double>& values);
   // Returns where in the file its rows are to go, one after the other.
   std::uint64_t add_table(const std::string& name, Type type, std::size_t rows, std::size_t width);
+  // A column in which every row reads as this value. Its rows take no room in the file.
+  void add_constant(const std::string& name, std::size_t rows, double value);
+  // A second name for an object that is there already.
+  void add_link(const std::string& name, const std::string& object);
   void add_texts(const std::string& name, const std::string* texts, std::size_t count);
   // Returns the name of the file, which now lacks only the tables' rows.
   const std::string& close();
