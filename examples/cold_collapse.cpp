@@ -1,10 +1,8 @@
 // A uniform sphere at rest falls in on itself and stays uniform, as a closed universe does. Its
 // size follows a cycloid: r = (1 + cos u) / 2 at t = (u + sin u) / sqrt(8 G M / R^3).
-#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstdio>
-#include <vector>
 
 #include "galsim.h"
 
@@ -26,12 +24,9 @@ galsim::Particles uniform_sphere(int across) {
   return sphere;
 }
 
-double median_radius(const galsim::Particles& stars) {
-  std::vector<double> radii;
-  const auto& [x, y, z] = stars.position;
-  for (std::size_t i = 0; i < stars.size(); ++i) radii.push_back(std::hypot(x[i], y[i], z[i]));
-  std::sort(radii.begin(), radii.end());
-  return radii[radii.size() / 2];
+// A uniform sphere has no densest point, so the centre is given.
+double half_mass_radius(const galsim::Particles& stars) {
+  return galsim::lagrangian_radii(stars, {0.5}, {std::array{0.0, 0.0, 0.0}})[0];
 }
 
 }  // namespace
@@ -40,13 +35,13 @@ int main() {
   galsim::SolverOptions options;
   options.physics.softening = 0.005;
   galsim::Simulation simulation(uniform_sphere(24), options);
-  const double start = median_radius(simulation.particles());
+  const double start = half_mass_radius(simulation.particles());
 
   bool agrees = true;
   for (const double u : {0.5, 1.0, 1.5, 2.0}) {
     const double time = (u + std::sin(u)) / std::sqrt(8), expected = (1 + std::cos(u)) / 2;
     simulation.run_until(time);
-    const double size = median_radius(simulation.particles()) / start;
+    const double size = half_mass_radius(simulation.particles()) / start;
     std::printf("t = %.3f: size %.4f; theory: %.4f\n", time, size, expected);
     agrees = agrees && std::abs(size - expected) < 0.005;
   }

@@ -1,6 +1,5 @@
 """Strips a star cluster in a galaxy's tides, and finds the stars that are still bound to it."""
 import matplotlib.pyplot as plt
-import numpy as np
 
 import galsim_nbody as gn
 
@@ -12,18 +11,8 @@ simulation = gn.Simulation(cluster, softening=0.05, dt=0.04, external=galaxy)
 simulation.run(until=40)
 stars = simulation.particles
 
-# Drop the stars that are too fast for the gravity of the rest, until none is left to drop.
-bound = np.arange(len(stars))
-while True:
-    members = stars[bound]
-    potentials = gn.potentials(members)
-    core = np.argsort(potentials)[:len(members) // 10]
-    speeds = np.linalg.norm(members.velocities - members.velocities[core].mean(axis=0), axis=1)
-    stays = speeds**2 / 2 + potentials < 0
-    if stays.all():
-        break
-    bound = bound[stays]
-print(f"{len(bound)} of {len(stars)} stars are bound")
+members = stars[gn.bound(stars)]
+print(f"{len(members)} of {len(stars)} stars are bound")
 
 plt.plot(*stars.positions[:, :2].T, ".", ms=2, color="silver", label="stripped")
 plt.plot(*members.positions[:, :2].T, ".", ms=2, label="bound")

@@ -19,9 +19,8 @@ energy = simulation.energy
 times, radii, hardest = [], [], []
 for stars in simulation.snapshots(36 * RELAXATION_TIME, interval=RELAXATION_TIME / 8):
     times.append(stars.time / RELAXATION_TIME)
-    # The masses are equal, so the radius that holds a share of the mass is a quantile.
-    distances = np.linalg.norm(stars.positions - gn.density_centre(stars), axis=1)
-    radii.append(np.quantile(distances, SHARES))
+    # A collapsed core holds only a few stars, which the density centre follows most closely.
+    radii.append(gn.lagrangian_radii(stars, SHARES, centre=gn.density_centre(stars)))
     hardest.append(gn.binaries(stars).binding_energy.max(initial=0) / KT)
 
 # The innermost radius is noisy, so it is averaged over a relaxation time.

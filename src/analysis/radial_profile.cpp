@@ -45,7 +45,7 @@ std::vector<ProfileShell> empty_shells(const RadialOrder& order, const Binning& 
   std::vector<ProfileShell> shells;
   const std::vector<double>& radii = binning.radii;
   for (std::size_t k = 0; k < radii.size(); ++k) {
-    double factor = 1.12;  // as wide as the default shells, unless a neighbour is nearer
+    double factor = 1.06;  // so thin that the mean density is close to that at the radius
     if (k > 0) factor = std::min(factor, std::sqrt(radii[k] / radii[k - 1]));
     if (k + 1 < radii.size()) factor = std::min(factor, std::sqrt(radii[k + 1] / radii[k]));
     shells.push_back({radii[k], radii[k] / factor, radii[k] * factor});

@@ -183,8 +183,11 @@ class TableLayout {
                                   std::size_t count) {
     if (!states_softenings(contents)) return;
     const std::string name = group + "/" + pynbodys_softenings;
-    if (contents.has_softenings) return file_.add_link(name, group + "/" + dataset_of("softening"));
-    file_.add_constant(name, count, contents.physics.value_or(Physics{}).softening);
+    if (contents.has_softenings) {
+      file_.add_view(name, count, group + "/" + dataset_of("softening"));
+    } else {
+      file_.add_constant(name, count, contents.physics.value_or(Physics{}).softening);
+    }
     add_unit(contents, name, 0);
   }
 

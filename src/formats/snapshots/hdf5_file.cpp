@@ -251,17 +251,25 @@ std::uint64_t Writer::add_table(const std::string& name, Type type, std::size_t 
   return offset;
 }
 
+void Writer::create_column(const std::string& name, std::int64_t space, std::int64_t properties) {
+  const Handle column(checked(H5Dcreate2(file_, name.c_str(), stored_as(Type::real), space,
+                                         H5P_DEFAULT, properties, H5P_DEFAULT)));
+}
+
 void Writer::add_constant(const std::string& name, std::size_t rows, double value) {
   const hsize_t size = rows;
   const Handle space(checked(H5Screate_simple(1, &size, nullptr)));
   const Handle properties = without_times(H5P_DATASET_CREATE);
   checked(H5Pset_fill_value(properties, H5T_NATIVE_DOUBLE, &value));
-  const Handle table(checked(H5Dcreate2(file_, name.c_str(), stored_as(Type::real), space,
-                                        H5P_DEFAULT, properties, H5P_DEFAULT)));
+  create_column(name, space, properties);
 }
 
-void Writer::add_link(const std::string& name, const std::string& object) {
-  checked(H5Lcreate_hard(file_, object.c_str(), file_, name.c_str(), H5P_DEFAULT, H5P_DEFAULT));
+void Writer::add_view(const std::string& name, std::size_t rows, const std::string& column) {
+  const hsize_t size = rows;
+  const Handle space(checked(H5Screate_simple(1, &size, nullptr)));
+  const Handle properties = without_times(H5P_DATASET_CREATE);
+  checked(H5Pset_virtual(properties, space, /*src_file_name=*/".", ("/" + column).c_str(), space));
+  create_column(name, space, properties);
 }
 
 void Writer::add_texts(const std::string& name, const std::string* texts, std::size_t count) {

@@ -80,8 +80,8 @@ class Writer {
   std::uint64_t add_table(const std::string& name, Type type, std::size_t rows, std::size_t width);
   // A column in which every row reads as this value. Its rows take no room in the file.
   void add_constant(const std::string& name, std::size_t rows, double value);
-  // A second name for an object that is there already.
-  void add_link(const std::string& name, const std::string& object);
+  // A virtual column that reads as another. A link would not do, as h5py's walks pass over those.
+  void add_view(const std::string& name, std::size_t rows, const std::string& column);
   void add_texts(const std::string& name, const std::string* texts, std::size_t count);
   // Returns the name of the file, which now lacks only the tables' rows.
   const std::string& close();
@@ -92,6 +92,7 @@ class Writer {
  private:
   template <class Result>
   Result checked(Result result) const;
+  void create_column(const std::string& name, std::int64_t space, std::int64_t properties);
   void add_attribute(const std::string& group, const std::string& name, std::int64_t stored_type,
                      std::int64_t given_type, std::size_t count, const void* values);
 
