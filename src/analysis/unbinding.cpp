@@ -1,9 +1,17 @@
 #include "analysis/unbinding.h"
 
+#include <algorithm>
+#include <cmath>
+
 #include "data/shrinking_spheres.h"
 #include "interruption.h"
 
 namespace galsim {
+namespace {
+
+constexpr std::size_t few_bodies = 32;
+
+}  // namespace
 
 BoundClump Unbinding::clump_of(Rows rows, const Vector3& velocity) {
   BoundClump clump{std::move(rows), {}, velocity};
@@ -25,36 +33,49 @@ void Unbinding::hold(const Rows& rows) {
 
 // The kinetic energy is that of the two-body problem of the body and all the others, which makes
 // the test exact for a pair. A body with most of the mass is what the others are bound to.
-bool Unbinding::stays(const BoundClump& clump, std::size_t place) const {
+double Unbinding::energy(const BoundClump& clump, std::size_t place, const Vector3& frame) const {
   const std::uint32_t row = clump.rows[place];
   const double share_of_others = 1 - bodies_.mass[row] / clump.mass;
-  return kinetic(row, clump.velocity) + share_of_others * clump.potentials[place] < 0 ||
-         share_of_others < 0.5 || is_held_[row];
+  if (share_of_others < 0.5 || is_held_[row]) return -HUGE_VAL;
+  return kinetic(row, frame) / share_of_others + clump.potentials[place];
 }
 
 // Only the bodies that would stay have a say, so tidal tails cannot drag the frame along. The
-// frame settles before any body is dropped, since none is ever taken back.
+// frame settles before any body is dropped, since none is ever taken back. A few bodies have no
+// core to speak of, so the centre of mass of them all is tried as well.
 void Unbinding::follow_centre_of_mass(BoundClump& clump) const {
-  for (int pass = 0; pass < 2; ++pass) {
+  const auto sums_below = [&](double limit, const Vector3& frame) {
     SphereSums sums;
     for (std::size_t k = 0; k < clump.rows.size(); ++k) {
-      if (!stays(clump, k)) continue;
+      if (energy(clump, k, frame) >= limit) continue;
       const std::uint32_t row = clump.rows[k];
-      sums.add({1, 0, {}, difference(vector_at(bodies_.velocity, row), clump.velocity)},
-               bodies_.mass[row]);
+      sums.add({1, 0, {}, difference(vector_at(bodies_.velocity, row), frame)}, bodies_.mass[row]);
     }
-    if (sums.mass > 0) clump.velocity = plus(clump.velocity, 1 / sums.mass, sums.velocity);
-  }
+    return sums;
+  };
+  const auto mean_below = [&](double limit, const Vector3& frame) {
+    const SphereSums sums = sums_below(limit, frame);
+    return sums.mass > 0 ? plus(frame, 1 / sums.mass, sums.velocity) : frame;
+  };
+  clump.velocity = mean_below(0, mean_below(0, clump.velocity));
+  if (clump.rows.size() > few_bodies) return;
+  const Vector3 of_all = mean_below(HUGE_VAL, clump.velocity);
+  if (sums_below(0, of_all).mass >= sums_below(0, clump.velocity).mass) clump.velocity = of_all;
 }
 
 BoundClump Unbinding::self_bound(BoundClump clump, bool has_fixed_frame) {
   for (double mass_when_summed = clump.mass;;) {
     Interruption::check_this_thread();
     if (!has_fixed_frame) follow_centre_of_mass(clump);
+    // Each of a few bodies shifts the frame, so then only the least bound one goes at a time.
+    double limit = 0;
+    for (std::size_t k = 0; k < clump.rows.size() && clump.rows.size() <= few_bodies; ++k) {
+      limit = std::max(limit, energy(clump, k, clump.velocity));
+    }
     BoundClump rest{{}, {}, clump.velocity};
     Rows dropped;
     for (std::size_t k = 0; k < clump.rows.size(); ++k) {
-      if (stays(clump, k)) {
+      if (energy(clump, k, clump.velocity) < limit) {
         rest.rows.push_back(clump.rows[k]);
         rest.potentials.push_back(clump.potentials[k]);
         rest.mass += bodies_.mass[clump.rows[k]];

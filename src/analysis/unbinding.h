@@ -40,7 +40,7 @@ class Unbinding {
   }
 
  private:
-  bool stays(const BoundClump& clump, std::size_t place) const;
+  double energy(const BoundClump& clump, std::size_t place, const Vector3& frame) const;
   void follow_centre_of_mass(BoundClump& clump) const;
 
   const Particles& bodies_;

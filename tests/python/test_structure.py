@@ -187,6 +187,18 @@ def test_a_few_bodies():
     assert np.flatnonzero(~gn.bound(planets)).tolist() == [3]
 
 
+def test_a_small_group_is_kept_whole_if_each_star_is_bound_to_the_others():
+    whole_groups = 0
+    for seed in range(1, 31):
+        stars = together(sphere(5, seed), softening=0.5)
+        potentials = plain_sum(stars.positions, stars.masses, 0.5)[1]
+        velocities = stars.velocities - stars.velocities.mean(axis=0)
+        if ((velocities**2).sum(axis=1) / 2 + 0.8 * potentials < 0).all():
+            whole_groups += 1
+            assert gn.bound(stars).all()
+    assert whole_groups > 10
+
+
 def test_lagrangian_radii_are_those_of_plummers_sphere_and_of_a_plain_sort():
     stars = moved(sphere(20_000))
     shares = np.array([0.1, 0.5, 0.9])
