@@ -153,6 +153,13 @@ class AnalysedFile {
     return radial_profile(particles_, options_, binning, frame_);
   }
 
+  // From the particles that were not chosen too. Nothing if all were.
+  std::optional<std::vector<double>> total_circular_speeds(const std::vector<double>& radii) const {
+    if (!all_) return std::nullopt;
+    if (radii.empty()) return radii;
+    return rotation_curve(*all_, radii, options_, frame_);
+  }
+
  private:
   // A later snapshot may have lost all the chosen particles, and then gets a row of NaNs.
   void choose(const std::string& path, bool is_first) {
@@ -164,7 +171,9 @@ class AnalysedFile {
     };
     const ParticleChoice host(arguments_, "--host-types", "--host-ids");
     if (host.is_given()) origin_ = find_centre(take(host, particles_));
-    particles_ = take(ParticleChoice(arguments_, "--types", "--ids"), std::move(particles_));
+    const ParticleChoice choice(arguments_, "--types", "--ids");
+    if (choice.is_given()) all_ = particles_;
+    particles_ = take(choice, std::move(particles_));
   }
 
   void measure(const std::string& path) {
@@ -188,6 +197,7 @@ class AnalysedFile {
   Contents contents_;
   SolverOptions options_;
   Particles particles_;
+  std::optional<Particles> all_;  // if only some were chosen
   GivenFrame frame_;
   ClumpCentre origin_;  // the host's centre, if there is one
   NamedValues masses_;
@@ -236,8 +246,17 @@ void write_shells(const AnalysedFile& file, TextWriter& table) {
   }
   note_units(file.contents());
   print_note("gal: %s\n", note.c_str());
-  table.write(titles_of(values_of({})));
-  for (const ProfileShell& shell : shells) write_named_row(table, values_of(shell));
+  std::vector<double> radii(shells.size());
+  for (std::size_t k = 0; k < shells.size(); ++k) radii[k] = shells[k].radius;
+  const std::optional<std::vector<double>> totals = file.total_circular_speeds(radii);
+  NamedValues titles = values_of({});
+  if (totals) titles.emplace_back("total_circular_speed", 0);
+  table.write(titles_of(titles));
+  for (std::size_t k = 0; k < shells.size(); ++k) {
+    NamedValues values = values_of(shells[k]);
+    if (totals) values.emplace_back(titles.back().first, (*totals)[k]);
+    write_named_row(table, values);
+  }
 }
 
 void write_history(const Arguments& arguments, Domain& domain,
@@ -297,7 +316,7 @@ Command profile_command() {
           {"FILE", "",
            "A file, for a row for each shell; or a folder, for a row for each snapshot"},
           {"-o,--output", "OUT.csv", "The table to write [standard output]"},
-          {"--types", "2,3", "Take only the particles of these types [all]"},
+          {"--types", "2,3", "Take only these types, as if there were no others [all]"},
           {"--ids", "1-5000", "Take only the particles with these ids [all]"},
           {"--bound", "", "Measure the centre, the radii and the shells of the bound ones only"},
           {"--centre,--center", "X,Y,Z", "The centre, as in 8kpc,0,0 [that of the main clump]"},

@@ -29,6 +29,7 @@ const std::map<std::string, std::string> folder_of_header{{"solver.h", "forces"}
                                                           {"totals.h", "analysis"},
                                                           {"inspection.h", "analysis"},
                                                           {"binaries.h", "analysis"},
+                                                          {"structure.h", "analysis"},
                                                           {"force_report.h", "runs"},
                                                           {"run.h", "runs"},
                                                           {"run_settings.h", "runs"},

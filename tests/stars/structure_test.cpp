@@ -122,6 +122,9 @@ TEST_F(GalProfile, FollowsOneParticleFromTheOriginOrFromItsHost) {
   EXPECT_EQ(row["distance"], std::vector{13.0});
   EXPECT_EQ(row["bound_mass"], std::vector{0.01});
   EXPECT_NEAR(table("both.hdf5 --summary --ids 1001 --host-types 0-3")["distance"].at(0), 3, 0.15);
+  row = table("both.hdf5 --types 5 --radii 1000");
+  EXPECT_NEAR(row["circular_speed"].at(0), std::sqrt(0.01 / 1000), 1e-5);
+  EXPECT_NEAR(row["total_circular_speed"].at(0), std::sqrt(0.99 / 1000), 5e-4);
   EXPECT_EQ(table("both.hdf5 --summary --ids 1-10,995-2000")["count"].at(0), 17);
 }
 
