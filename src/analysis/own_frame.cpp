@@ -103,17 +103,23 @@ Vector3 bulk_velocity(const Particles& particles, const Rows& rows) {
   for (std::size_t k = 0; k < rows.size(); ++k) {
     values[k] = distance(vector_at(particles.velocity, rows[k]), median);
   }
-  // No star of a Maxwellian is five times as fast as the median one.
-  const double fastest = rows.size() < fewest_for_statistics ? HUGE_VAL : 5 * upper_median(values);
-  SphereSums by_mass, by_number;
-  for (std::size_t k = 0; k < rows.size(); ++k) {
-    if (values[k] > fastest) continue;
-    const SphereSums one{1, 0, {}, difference(vector_at(particles.velocity, rows[k]), median)};
-    by_mass.add(one, particles.mass[rows[k]]);
-    by_number.add(one);
-  }
-  const SphereSums& sums = by_mass.mass > 0 ? by_mass : by_number;
-  return plus(median, 1 / sums.mass, sums.velocity);
+  const auto mean_up_to = [&](double fastest) {
+    SphereSums by_mass, by_number;
+    for (std::size_t k = 0; k < rows.size(); ++k) {
+      if (values[k] > fastest) continue;
+      const SphereSums one{1, 0, {}, difference(vector_at(particles.velocity, rows[k]), median)};
+      by_mass.add(one, particles.mass[rows[k]]);
+      by_number.add(one);
+    }
+    const SphereSums& sums = by_mass.mass > 0 ? by_mass : by_number;
+    return plus(median, 1 / sums.mass, sums.velocity);
+  };
+  const Vector3 of_all = mean_up_to(HUGE_VAL);
+  if (rows.size() < fewest_for_statistics) return of_all;
+  // No star of a Maxwellian is five times as fast as the median one. The lighter member of a heavy
+  // binary may be, though, and then the mean is worse without it.
+  const Vector3 of_slow = mean_up_to(5 * upper_median(values));
+  return distance(of_slow, median) < distance(of_all, median) ? of_slow : of_all;
 }
 
 ClumpCentre centre_among(const Particles& particles, const Rows& rows, const GivenFrame& frame) {

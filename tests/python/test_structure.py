@@ -160,6 +160,12 @@ def test_a_heavy_black_hole_holds_its_stars_and_a_recoiling_one_is_lost():
     assert found[:-1].mean() > 0.98 and not found[-1]
 
 
+def test_neither_a_binary_black_hole_nor_fast_intruders_spoil_the_centres_velocity():
+    holes = gn.Particles([[-1e-5, 0, 0], [1e-4, 0, 0]], [[0, -2, 0], [0, 20, 0]], [0.05, 0.005])
+    for others in holes, sphere(200, 2, mass=0.05, size=0.5, speed=[100, 0, 0]):
+        assert np.linalg.norm(gn.centre(together(sphere(2000), others)).velocity) < 0.05
+
+
 def test_tracers_are_bound_by_their_energies():
     tracers = sphere(500, 2)
     tracers.velocities *= 2
