@@ -17,7 +17,9 @@ from ._forces import Forces, Solver, accelerations, potentials, tidal_tensors
 from ._kinds import ExternalField, Force, milky_way
 from ._orbit_plot import plot_orbits
 from ._particles import Particles
+from ._pynbody import from_pynbody, to_pynbody
 from ._simulation import Drift, Event, Simulation, Totals
+from ._structure import Centre, Profile, bound, centre, lagrangian_radii, profile, rotation_curve
 from ._units import Units
 from ._wrappers import Growing, OnPath, Orbiting, Rotating, Shifted, Tilted
 
@@ -31,4 +33,6 @@ __all__ = [
     "read", "tidal_tensors", "write", "write_elements",
     "Growing", "OnPath", "Orbiting", "Rotating", "Shifted", "Tilted", "external_accelerations",
     "external_potentials", "milky_way",
+    "Centre", "Profile", "bound", "centre", "from_pynbody", "lagrangian_radii", "profile",
+    "rotation_curve", "to_pynbody",
 ]

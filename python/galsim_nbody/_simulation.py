@@ -429,7 +429,7 @@ class Simulation:
         self = cls.__new__(cls)
         self._fields, self._forces = [], []
         if external is not None or forces is not None:
-            like = described(opened(path, _core.checkpoint_description))
+            like = described(opened(path, _core.describe))
             self._fields = _callbacks(fields_for_engine(external, like.units, G_of(like)))
             self._forces = _callbacks(forces_for_engine(forces, like.units))
             self._describe(like)

@@ -225,12 +225,6 @@ void bind_simulation(nb::module_& module) {
       .def("__init__", make_recorder, nb::keep_alive<1, 2>(), nb::keep_alive<1, 5>())
       .def("next_record", released(&Recorder::next_record))
       .def("stop", released(&Recorder::stop));
-  module.def("checkpoint_description", [](const nb::bytes& name) {
-    const std::string path = path_from(name);
-    Contents contents;
-    without_gil([&] { contents = open_particles(path)->contents(); });
-    return to_description(contents);
-  });
   module.def("event_names", [] {
     std::vector<std::string> names;
     for (const EventKind& kind : event_kinds()) names.emplace_back(kind.name);
