@@ -15,6 +15,7 @@ from ._files import FORMATS, MODELS, generate, read, write, write_elements
 from ._forces import Forces, Solver, accelerations, potentials, tidal_tensors
 from ._orbit_plot import plot_orbits
 from ._particles import Particles
+from ._pictures import render
 from ._simulation import Drift, Event, Simulation, Totals
 from ._units import Units
 
@@ -25,5 +26,5 @@ __all__ = [
     "Elements", "Event", "ExternalField", "Force", "Forces", "Particles", "Simulation", "Solver",
     "StoppedByEvent", "Totals", "Units", "accelerations", "binaries", "core_radius",
     "density_centre", "from_elements", "generate", "instruction_set", "plot_orbits", "potentials",
-    "read", "tidal_tensors", "write", "write_elements",
+    "read", "render", "tidal_tensors", "write", "write_elements",
 ]

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Mapping
 import numpy as np
 
 from . import _core
-from ._arrays import (Floats, number, path_bytes, per_row, real_array, require_finite,
+from ._arrays import (Floats, number, per_row, real_array, require_finite,
                       require_softenings, to_axes, vectors, word)
 from ._objections import objections_to
 from ._units import (GRAVITY, KM_PER_S, LENGTH, MASS, NUMBER, TIME, VELOCITY, Units, has_units,
@@ -172,11 +172,13 @@ class Particles:
         """The picture that a notebook shows."""
         import tempfile  # slow to import
 
+        from ._pictures import render  # which itself imports this module
+
         if len(self) == 0:
             return None
         with tempfile.TemporaryDirectory() as folder:
             path = os.path.join(folder, "particles.png")
-            _core.draw(path_bytes(path), to_columns(self), _PICTURE_SIDE)
+            render(self, path, size=_PICTURE_SIDE)
             with open(path, "rb") as picture:
                 return picture.read()
 

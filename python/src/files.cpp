@@ -1,8 +1,7 @@
-// Files, models and pictures.
+// Files and models.
 #include "binding.h"
 #include "gil.h"
 #include "models.h"
-#include "pictures.h"
 
 namespace galsim::python {
 namespace {
@@ -73,14 +72,6 @@ nb::tuple generate(const std::string& name, std::optional<std::size_t> count, in
   return nb::make_tuple(to_columns(std::move(particles)), to_description(contents));
 }
 
-void draw(const nb::bytes& name, const nb::dict& columns, std::size_t side) {
-  const std::string path = path_from(name);
-  const Particles particles = particles_from(columns);
-  ViewOptions options;
-  options.width = options.height = side;
-  without_gil([&] { render(particles, path, options); });
-}
-
 }  // namespace
 
 void bind_files(nb::module_& module) {
@@ -96,7 +87,6 @@ void bind_files(nb::module_& module) {
   module.def("generate", generate, nb::arg("model"), nb::arg("count").none(), nb::arg("dim"),
              nb::arg("seed"), nb::arg("w0").none(), nb::arg("mass_function").none(),
              nb::arg("mass_range"), nb::arg("binaries").none(), nb::arg("hardness_range"));
-  module.def("draw", draw);
   module.def("are_files_thread_safe", are_files_thread_safe);
   module.def("format_names", format_names);
   module.def("model_choices", model_choices);

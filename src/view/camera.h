@@ -23,6 +23,9 @@ struct Camera {
   // Shows this share of the points with a margin, so that a few strays do not shrink the rest to a
   // dot. 3D points are seen from an angle.
   static Camera on_bulk(const Points& points, double share = 0.9);
+  // Keeps the angles, and shows nearly all of each set of points on an image of this size. That
+  // includes a small companion and tidal tails, which the bulk would leave out.
+  void take_in(const std::vector<Particles>& sets, std::size_t width, std::size_t height);
 #endif
 
   Position centre{};

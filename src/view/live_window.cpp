@@ -1,5 +1,6 @@
 // The public face of the Viewer.
 #include "pictures.h"
+#include "view/selection.h"
 #include "view/tree_overlay.h"
 #include "view/viewer.h"
 
@@ -29,9 +30,10 @@ class ClosableScreen : public Screen {
 
 }  // namespace
 
-LiveWindow::LiveWindow(const Particles& particles, std::function<bool()> should_close) try {
+LiveWindow::LiveWindow(const Particles& particles, std::function<bool()> should_close) try
+    : hidden_(halo_types(particles)) {
   ViewerOptions options;
-  options.camera = Camera::on_bulk(particles.bodies());
+  options.camera = Camera::on_bulk(of_types(particles, ~hidden_).bodies());
   options.draw_tree = TreeOverlay();
   viewer_ =
       std::make_unique<Viewer>(options, std::make_unique<ClosableScreen>(std::move(should_close)));
@@ -42,7 +44,9 @@ LiveWindow::LiveWindow(const Particles& particles, std::function<bool()> should_
 LiveWindow::~LiveWindow() = default;
 
 void LiveWindow::show(const Particles& particles, std::uint64_t step, double time) try {
-  viewer_->show(particles, step, time);
+  if (!viewer_->is_open()) return;
+  if (hidden_.none()) return viewer_->show(particles, step, time);
+  viewer_->show(of_types(particles, ~hidden_), step, time);
 } catch (const std::bad_alloc&) {
   throw out_of_memory("the window");
 }

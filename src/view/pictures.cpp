@@ -3,72 +3,47 @@
 #include <algorithm>
 #include <cmath>
 
-#include "formats/snapshots/snapshot_folder.h"
-#include "formats/tables/csv.h"
+#include "data/units.h"
+#include "interruption.h"
 #include "view/film_file.h"
 #include "view/png_file.h"
-#include "view/stars.h"
-#include "view/tree_overlay.h"
+#include "view/shot.h"
 
 namespace galsim {
 namespace {
 
-Camera aim(const Points& points, const ViewOptions& options) {
-  Camera camera = Camera::on_bulk(points);
-  camera.turn = options.turn.value_or(camera.turn);
-  camera.tilt = options.tilt.value_or(camera.tilt);
-  camera.span /= options.zoom;
-  return camera;
+void require_valid_type(int type) {
+  if (type >= 0 && static_cast<std::size_t>(type) < Types().size()) return;
+  throw Error("a type must be from 0 to " + std::to_string(Types().size() - 1) + ", not " +
+              std::to_string(type));
 }
 
-// Some positions from all through a film, for one camera to frame.
-Particles overview(const Frames& frames) {
-  constexpr std::size_t most_frames = 9, each = 450;
-  const std::size_t taken = std::min(frames.count, most_frames);
-  Particles pooled(2, 0);
-  for (std::size_t k = 0; k < taken; ++k) {
-    const Particles state =
-        frames.load(k * (frames.count - 1) / std::max<std::size_t>(1, taken - 1));
-    for (std::size_t i = 0; i < state.size(); i += state.size() / each + 1) {
-      pooled.resize(std::max(pooled.dim, state.dim), pooled.size() + 1);
-      for (std::size_t axis = 0; axis < static_cast<std::size_t>(state.dim); ++axis) {
-        pooled.position[axis].back() = state.position[axis][i];
-      }
-    }
+void require_valid_subject(const ViewOptions& options) {
+  for (const int type : options.types) require_valid_type(type);
+  for (const auto& [type, colour] : options.colours) {
+    require_valid_type(type);
+    parse_colour(colour);
   }
-  return pooled;
-}
-
-Image draw(const Particles& particles, const Camera& camera, const ViewOptions& options) {
-  require_finite(particles);
-  Image image = draw_stars(particles, camera, options.width, options.height);
-  if (options.tree) TreeOverlay()(image, particles.bodies(), camera);
-  return image;
+  if (options.follow_type) require_valid_type(*options.follow_type);
+  if (options.follow_type && options.follow_id) {
+    throw Error("the view can follow a type or an id, but not both");
+  }
+  const std::vector<double>& centre = options.centre;
+  if (options.follow_id && !centre.empty()) {
+    throw Error("a view that follows an id cannot be given a centre");
+  }
+  if (centre.size() == 1 || centre.size() > 3 ||
+      !std::all_of(centre.begin(), centre.end(), [](double x) { return std::isfinite(x); })) {
+    throw Error("the centre must be two or three finite coordinates");
+  }
 }
 
 }  // namespace
 
-Frames open_frames(const std::string& path, std::optional<Format> format) try {
-  if (is_folder(path)) {
-    const std::vector<std::string> files = list_snapshots(path);
-    if (files.empty()) throw Error("'" + path + "' holds no snapshots");
-    return {files.size(), [files](std::size_t k) { return read_particles(files.at(k)); }};
-  }
-  auto states = std::make_shared<std::vector<Particles>>();
-  if ((format ? format : format_by_ending(path)) == Format::csv) {
-    *states = read_csv_states(path);
-  } else {
-    states->push_back(open_particles(path, format)->take_all());
-  }
-  return {states->size(), [states](std::size_t k) {
-            try {
-              return states->at(k);
-            } catch (const std::bad_alloc&) {
-              throw out_of_memory("a frame");
-            }
-          }};
-} catch (const std::bad_alloc&) {
-  throw out_of_memory("'" + path + "'");
+std::optional<double> unit_of_length(const Frames& frames, const ViewOptions& options) {
+  if (frames.count == 0) return std::nullopt;
+  const double length = physical_units(frames.load(frames.count - 1), options).length;
+  return length > 0 ? std::optional(length) : std::nullopt;
 }
 
 void require_valid(const ViewOptions& options, const std::string& path) {
@@ -85,18 +60,26 @@ void require_valid(const ViewOptions& options, const std::string& path) {
   if (!(options.frames_per_second >= 0.1 && options.frames_per_second <= 100)) {
     throw Error("the frames per second must be from 0.1 to 100");
   }
+  if (options.view_width && !(*options.view_width > 0 && std::isfinite(*options.view_width))) {
+    throw Error("the width of the view must be finite and more than 0");
+  }
+  if (options.units && !is_usable(*options.units)) throw Error("units must be positive and finite");
+  require_valid_subject(options);
 }
 
 void render(const Frames& frames, const std::string& path, const ViewOptions& options) try {
   require_valid(options, path);
   if (frames.count == 0) throw Error("there are no frames for '" + path + "'");
   if (ending_of(path) == "png") {
-    const Particles last = frames.load(frames.count - 1);
-    return write_png(path, draw(last, aim(last.bodies(), options), options));
+    const FilmFrame last = frames.load(frames.count - 1);
+    return write_png(path, Shot(last, {1, {}}, options).draw(last));
   }
   FilmFile film(path, options.width, options.height, options.frames_per_second);
-  const Camera camera = aim(overview(frames).bodies(), options);
-  for (std::size_t k = 0; k < frames.count; ++k) film.add(draw(frames.load(k), camera, options));
+  Shot shot(frames.load(0), frames, options);
+  for (std::size_t k = 0; k < frames.count; ++k) {
+    Interruption::check_this_thread();
+    film.add(shot.draw(frames.load(k)));
+  }
   film.commit();
 } catch (const std::bad_alloc&) {
   throw out_of_memory("'" + path + "'");

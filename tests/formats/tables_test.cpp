@@ -213,7 +213,7 @@ TEST_F(Tables, ColumnsCanBeNamed) {
 TEST_F(Tables, SeveralDatesAreAFilm) {
   write("a.csv", "name,date (JD),x,y,m\na,1.5,1,0,1\na,2.5,2,0,1\nb,1.5,3,0,1\nb,2.5,4,0,1\n");
   expect_refusal(run("gal info a.csv"), 1, "film");
-  const std::vector<Particles> states = read_csv_states(path("a.csv"));
+  const std::vector<Particles> states = read_csv_states(path("a.csv")).states;
   ASSERT_EQ(states.size(), 2U);
   EXPECT_THAT(states[1].position[0], ElementsAre(2, 4));
   check("cp a.csv a.dat && gal render a.dat -o a.png --size 32");

@@ -161,7 +161,7 @@ void fuzz_chunk(const std::string& bytes, const std::string& /*path*/) {
 
 void fuzz_csv_states(const std::string& bytes, const std::string& path) {
   save(path, bytes);
-  for (const Particles& state : read_csv_states(path)) {
+  for (const Particles& state : read_csv_states(path).states) {
     require(state.position[0].size() == state.size(), "a state's arrays differ in length");
   }
 }

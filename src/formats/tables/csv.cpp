@@ -85,8 +85,9 @@ class TableReader : public ParticleReader {
   }
 
   // The rows of each time, in the order in which the times first appear.
-  std::vector<Particles> states() {
-    const std::vector<std::size_t> state_of = states_of_rows(is_film_of_dates());
+  TableStates states() {
+    std::vector<double> times;
+    const std::vector<std::size_t> state_of = states_of_rows(is_film_of_dates(), times);
     table_.rewind();
     const Particles all = take_all();
     std::vector<Particles> states(1, Particles(all.dim, 0));
@@ -97,7 +98,8 @@ class TableReader : public ParticleReader {
       };
       for_each_column(schema_of(contents_), add, all, states[state_of[row]]);
     }
-    return states;
+    times.resize(states.size());  // a table without rows has one empty state
+    return {std::move(states), std::move(times), contents_};
   }
 
  private:
@@ -411,12 +413,13 @@ class TableReader : public ParticleReader {
     }
   }
 
-  std::vector<std::size_t> states_of_rows(bool by_dates) {
+  std::vector<std::size_t> states_of_rows(bool by_dates, std::vector<double>& times) {
     std::map<std::tuple<double, double, std::string>, std::size_t> states;
     std::vector<std::size_t> state_of;
     for (table_.rewind(); table_.next_row();) {
       const std::tuple key(real_or_0(time_), real_or_0(frame_), by_dates ? dates_of_row() : "");
       state_of.push_back(states.emplace(key, states.size()).first->second);
+      if (times.size() < states.size()) times.push_back(std::get<0>(key));
     }
     return state_of;
   }
@@ -510,7 +513,7 @@ std::unique_ptr<ParticleReader> open_csv_text(TextBlocks text, const std::string
   return std::make_unique<TableReader>(std::move(text), columns, time, /*may_be_film=*/false);
 }
 
-std::vector<Particles> read_csv_states(const std::string& path, const std::string& columns) {
+TableStates read_csv_states(const std::string& path, const std::string& columns) {
   return TableReader(TextBlocks(path), columns, "", /*may_be_film=*/true).states();
 }
 

@@ -22,8 +22,13 @@ std::unique_ptr<ParticleReader> open_csv(const std::string& path);
 // Any `columns` and `time` are as in ReadOptions.
 std::unique_ptr<ParticleReader> open_csv_text(TextBlocks text, const std::string& columns = "",
                                               const std::string& time = "");
-// The particles at each of its times.
-std::vector<Particles> read_csv_states(const std::string& path, const std::string& columns = "");
+
+struct TableStates {
+  std::vector<Particles> states;  // the particles at each of the times
+  std::vector<double> times;
+  Contents contents;  // of the whole table
+};
+TableStates read_csv_states(const std::string& path, const std::string& columns = "");
 
 // Whether some line near its start names the columns of particles.
 bool has_table_header(TextBlocks text);
