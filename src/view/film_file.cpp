@@ -32,7 +32,7 @@ Words encoder_options(const std::string& path) {
   // A palette for each frame lets ffmpeg stream, where one for all would hold the film in memory.
   if (ending_of(path) == "gif") {
     return {"-vf",
-            "split[a][b];[a]palettegen=max_colors=48:stats_mode=single[p];"
+            "split[a][b];[a]palettegen=max_colors=128:stats_mode=single[p];"
             "[b][p]paletteuse=new=1:dither=none",
             "-f", "gif"};
   }

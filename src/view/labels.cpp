@@ -30,7 +30,9 @@ std::pair<std::string, double> unit_for(double value, const Table& table, Quanti
   return unit;
 }
 
-bool is_whole(double value) { return std::abs(value - std::round(value)) < 1e-3; }
+bool is_whole(double value) {
+  return std::abs(value - std::round(value)) <= 1e-3 * std::min(1.0, std::abs(value));
+}
 
 // A dark colour would not be legible as text.
 Colour at_full_brightness(Colour colour) {
@@ -60,19 +62,17 @@ ClockFace::ClockFace(const std::vector<double>& times, std::size_t frames, doubl
     unit_name_ = name;
     factor_ = unit / size;
   }
-  // A single time gets four digits, and a film one more than its step needs.
-  const double step =
-      factor_ * (duration > 0 ? duration / static_cast<double>(frames - 1) : scale / 100);
-  const double most = 1 - std::floor(std::log10(step) + 1e-6);
+  // At most, a single time gets four digits, and a film one more than its step needs.
+  const double step = duration > 0 ? duration / static_cast<double>(frames - 1) : 0;
+  const double most = 1 - std::floor(std::log10(factor_ * (step > 0 ? step : scale / 100)) + 1e-6);
   has_exponent_ = !(most <= 8 && std::abs(times.back() * factor_) < 1e10);
-  const auto is_enough = [&](int decimals) {
-    const double tens = std::pow(10.0, decimals);
-    const auto is_shown = [&](double time) { return is_whole(time * factor_ * tens); };
-    return std::all_of(times.begin(), times.end(), is_shown) && scale * factor_ * tens > 0.5 &&
-           (duration == 0 || step * tens > 0.999);
+  const auto is_exact = [&](double time) {
+    return is_whole(time * factor_ * std::pow(10.0, decimals_));
   };
-  while (!has_exponent_ && decimals_ < most && !is_enough(decimals_)) ++decimals_;
-  if (!has_exponent_ && times.back() == 0 && duration == 0) decimals_ = 0;
+  while (!has_exponent_ && decimals_ < most &&
+         !(is_exact(step) && std::all_of(times.begin(), times.end(), is_exact))) {
+    ++decimals_;
+  }
 }
 
 std::string ClockFace::operator()(double time) const {

@@ -99,7 +99,7 @@ void Layer::draw(const Particles& particles, const Camera& camera, const Palette
   }
 
   // Below this light the stretch is linear. It lets a lone star show, and hides a halo's noise.
-  const float knee = kind_ == halo ? *full_ / 8 : std::max(0.5F, *full_ / 300);
+  const float knee = kind_ == halo ? *full_ / 8 : std::max(0.3F, *full_ / 300);
   const float top = std::asinh(*full_ / knee);
   for (std::size_t y = 0; y < image.height; ++y) {
     for (std::size_t x = 0; x < image.width; ++x) {

@@ -70,6 +70,59 @@ TEST_F(GalRender, FilmsShowEveryStateFromOneCamera) {
   EXPECT_FALSE(has("oops"));
 }
 
+TEST_F(GalRender, TheScaleBarIsAsLongAsItSays) {
+  write("a.csv", "x (pc),y (pc),mass\n0,0,1\n");
+  const auto longest_line = [&](const std::string& flags) {
+    check("gal render a.csv -o a.png --size 400x200 " + flags);
+    std::size_t longest = 0, length = 0;
+    for (const char pixel : decode("a.png")) {
+      length = is_lit(pixel) ? length + 1 : 0;
+      longest = std::max(longest, length);
+    }
+    return static_cast<double>(longest);
+  };
+  // Each bar is of 10 pc, and its round ends add a pixel.
+  EXPECT_NEAR(longest_line("--width 0.05kpc"), 80, 2);
+  EXPECT_NEAR(longest_line("--width 128 --zoom 2"), 62.5, 2);
+  EXPECT_LT(longest_line("--width 50 --no-labels"), 10);
+}
+
+TEST_F(GalRender, ATableOfManyTimesShowsThoseOfItsRows) {
+  write("many.csv", "time,x,y,m\n1,0,0,1\n2.5,1,0,1\n");
+  const Frames frames = open_frames(path("many.csv"));
+  EXPECT_EQ(frames.load(0).time, 1);
+  EXPECT_EQ(frames.load(1).time, 2.5);
+  write("timeless.csv", "x,y,m\n0,0,1\n");
+  EXPECT_EQ(open_frames(path("timeless.csv")).load(0).time, std::nullopt);
+}
+
+TEST_F(GalRender, AFollowedParticleStaysInTheMiddle) {
+  write("a.csv", "time,id,x,y,m\n0,-7,0,0,1\n0,3,900,0,1\n1,3,0,0,1\n1,-7,500,0,1\n");
+  check("gal render a.csv -o a.gif --size 64 --follow-id -7 --width 10");
+  const std::string frames = decode("a.gif");
+  ASSERT_EQ(frames.size(), 2 * side * side);
+  EXPECT_NEAR(mean_lit_column(frames.substr(0, side * side)), 31.5, 0.1);
+  EXPECT_NEAR(mean_lit_column(frames.substr(side * side)), 31.5, 0.1);
+}
+
+TEST_F(GalRender, RefusesWhatItCannotShow) {
+  write("a.csv", "x,y,m\n0,0,1\n");
+  const auto with = [&](const std::string& flags) {
+    return run("gal render a.csv -o a.png " + flags);
+  };
+  expect_refusal(with("--types 2"), 1, "no particles of type 2, only of type 1");
+  expect_refusal(with("--follow-type 2"), 1, "no particles of type 2");
+  expect_refusal(with("--follow-id 2"), 1, "no particle has the id 2");
+  expect_refusal(with("--types 300"), 2, "from 0 to 255");
+  expect_refusal(with("--colours 1=puce"), 2, "blue, orange");
+  expect_refusal(with("--colours red"), 2, "2=blue");
+  expect_refusal(with("--width 5kpc"), 2, "--units");
+  expect_refusal(with("--width 0"), 2, "more than 0");
+  expect_refusal(with("--centre 1"), 2, "two or three");
+  EXPECT_FALSE(has("a.png"));
+  EXPECT_EQ(with("--width 5kpc --units pc,Msun,km/s").status, 0);
+}
+
 TEST_F(GalRender, FoldersGoByTheNumbersInTheirNames) {
   check("mkdir d && cd d && touch s10.gal s9.gal notes.md");
   EXPECT_THAT(list_snapshots(path("d")), ElementsAre(path("d/s9.gal"), path("d/s10.gal")));
