@@ -1,6 +1,6 @@
 #include "view/layer.h"
 
-#include "view/plate.h"
+#include "view/stars.h"
 
 namespace galsim {
 namespace {
@@ -71,18 +71,21 @@ void Layer::draw(const Particles& particles, const Camera& camera, const Palette
   const std::vector<Spot> seen =
       full_ ? std::vector<Spot>() : spots_in_view(particles, project, image);
   if (!room_) {
-    room_ = room_for(seen.empty() ? particles.size() : seen.size(), image.width, image.height);
+    room_ = static_cast<double>(std::min(image.width, image.height)) /
+            std::sqrt(static_cast<double>(seen.empty() ? particles.size() : seen.size()));
   }
 
   // A halo's particles are blurred into a glow, since as points they would pass for stars.
-  const double blur = std::clamp(10 * *room_, 3.0, 100.0);
-  const double grain = kind_ == halo ? std::max(1.0, blur / 5) : 1;
+  const double usual_radius = kind_ == halo ? std::clamp(10 * *room_, 3.0, 100.0)
+                                            : std::clamp(0.6 * std::sqrt(*room_), 1.4, 4.0);
+  const double grain = std::max(1.0, usual_radius / 5);
   // The second plate adds up the light whatever its colour, so that a dark colour stays dark.
   CoarsePlate coloured(image, grain), plain(image, grain);
   const Relative mass(particles.mass), brightness(particles.brightness);
   const Bodies bodies = particles.bodies();
   for (std::size_t i = 0; i < particles.size(); ++i) {
-    const double radius = kind_ == halo ? blur : star_radius(*room_, mass[i]);
+    const double radius =
+        usual_radius * (kind_ == halo ? 1 : std::clamp(std::cbrt(mass[i]), 0.7, 4.0));
     const auto strength =
         static_cast<float>(std::clamp(kind_ == halo ? mass[i] : brightness[i], 0.2, 5.0));
     const Colour colour = palette[type_of(particles, i)];

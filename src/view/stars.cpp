@@ -1,10 +1,5 @@
 #include "view/stars.h"
 
-#include <algorithm>
-#include <cmath>
-
-#include "view/plate.h"
-
 namespace galsim {
 namespace {
 
@@ -22,7 +17,10 @@ Light starlight(double relative_brightness, double exposure) {
 Image draw_stars(const Particles& particles, const Camera& camera, std::size_t width,
                  std::size_t height) {
   Image image(width, height);
-  const double room = room_for(particles.size(), width, height);
+  // The more stars share the pixels, the smaller and fainter each is.
+  const double room = static_cast<double>(std::min(width, height)) /
+                      std::sqrt(static_cast<double>(particles.size() + 1));
+  const double median_radius = std::clamp(0.6 * std::sqrt(room), 1.4, 4.0);
   const double exposure = std::min(0.08 * std::pow(room, 1.4), 4.0);
 
   const Projection project(camera, image);
@@ -30,8 +28,8 @@ Image draw_stars(const Particles& particles, const Camera& camera, std::size_t w
   const Relative mass(particles.mass), brightness(particles.brightness);
   Plate plate(width, height);
   for (std::size_t i = 0; i < particles.size(); ++i) {
-    plate.expose(project(bodies, i), star_radius(room, mass[i]),
-                 starlight(brightness[i], exposure));
+    const double radius = median_radius * std::clamp(std::cbrt(mass[i]), 0.7, 4.0);
+    plate.expose(project(bodies, i), radius, starlight(brightness[i], exposure));
   }
   plate.develop(image);
   return image;
