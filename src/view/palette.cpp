@@ -14,7 +14,7 @@ constexpr Named<Colour> named_colours[] = {
     {{80, 235, 240}, "cyan"},   {{255, 100, 225}, "magenta"}, {{165, 110, 255}, "purple"},
     {{140, 140, 140}, "grey"}};
 
-constexpr Colour halo_colour{66, 40, 84};
+constexpr Colour halo_colour{52, 31, 68};
 
 }  // namespace
 
