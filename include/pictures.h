@@ -1,7 +1,6 @@
 // Pictures and films of particles, and a window that shows a run live.
 #pragma once
 
-#include <bitset>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -15,6 +14,7 @@
 
 namespace galsim {
 
+class Halo;
 class Viewer;
 
 constexpr std::size_t min_picture_side = 16, max_picture_side = 8192;
@@ -94,7 +94,7 @@ class LiveWindow {
   void show(const Particles& particles, std::uint64_t step, double time);
 
  private:
-  std::bitset<256> hidden_;  // the types of a dark halo
+  std::unique_ptr<const Halo> halo_;
   std::unique_ptr<Viewer> viewer_;
 };
 

@@ -1,6 +1,6 @@
 // The public face of the Viewer.
 #include "pictures.h"
-#include "view/selection.h"
+#include "view/halo.h"
 #include "view/tree_overlay.h"
 #include "view/viewer.h"
 
@@ -31,9 +31,9 @@ class ClosableScreen : public Screen {
 }  // namespace
 
 LiveWindow::LiveWindow(const Particles& particles, std::function<bool()> should_close) try
-    : hidden_(halo_types(particles)) {
+    : halo_(std::make_unique<Halo>(particles)) {
   ViewerOptions options;
-  options.camera = Camera::on_bulk(of_types(particles, ~hidden_).bodies());
+  options.camera = Camera::on_bulk(for_drawing(particles, halo_->star_rows(particles)).bodies());
   options.draw_tree = TreeOverlay();
   viewer_ =
       std::make_unique<Viewer>(options, std::make_unique<ClosableScreen>(std::move(should_close)));
@@ -45,8 +45,8 @@ LiveWindow::~LiveWindow() = default;
 
 void LiveWindow::show(const Particles& particles, std::uint64_t step, double time) try {
   if (!viewer_->is_open()) return;
-  if (hidden_.none()) return viewer_->show(particles, step, time);
-  viewer_->show(of_types(particles, ~hidden_), step, time);
+  if (halo_->types().none()) return viewer_->show(particles, step, time);
+  viewer_->show(for_drawing(particles, halo_->star_rows(particles)), step, time);
 } catch (const std::bad_alloc&) {
   throw out_of_memory("the window");
 }

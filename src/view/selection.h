@@ -1,4 +1,4 @@
-// Particles by their types, and which of those are a dark halo.
+// Particles by their types.
 #pragma once
 
 #include <bitset>
@@ -19,13 +19,8 @@ inline std::uint8_t type_of(const Particles& particles, std::size_t i) {
 Types types_in(const Particles& particles);
 Rows rows_of(const Particles& particles, const Types& types);
 
-// The positions, masses, brightness and types of those particles, or of an even sample of them.
-Particles of_types(const Particles& particles, const Types& types,
-                   std::size_t most = max_particles);
-
-// Type 1 is dark matter by GADGET's convention, but it is also the type of any plain cluster. So it
-// counts as a halo only if it surrounds a far more compact type, whose particles are not much
-// heavier. Any other type that is about as diffuse then belongs to the halo too.
-Types halo_types(const Particles& particles);
+// The positions, masses, brightness and types of those rows, or of an even sample of them.
+Particles for_drawing(const Particles& particles, const Rows& rows,
+                      std::size_t most = max_particles);
 
 }  // namespace galsim

@@ -34,7 +34,8 @@ void require_type(int type, const Types& present) {
 Particles pooled(const std::vector<Particles>& samples) {
   Particles pool(2, 0);
   for (const Particles& sample : samples) {
-    const Particles few = of_types(sample, ~Types(), most_in_sample / samples.size());
+    const Particles few =
+        for_drawing(sample, rows_of(sample, ~Types()), most_in_sample / samples.size());
     const std::size_t start = pool.size();
     pool.resize(std::max(pool.dim, few.dim), start + few.size());
     for (std::size_t i = 0; i < few.size(); ++i) {
@@ -63,8 +64,8 @@ Shot::Shot(const FilmFrame& first, const Frames& frames, ViewOptions options)
     : options_(std::move(options)) {
   require_finite(first);
   shown_ = options_.types.empty() ? ~Types() : set_of(options_.types);
-  halo_ = halo_types(first);
-  if ((shown_ & ~halo_).none()) halo_.reset();
+  halo_ = Halo(first);
+  if ((shown_ & ~halo_.types()).none()) halo_ = Halo();
 
   Types present;
   std::vector<Particles> samples;
@@ -73,7 +74,7 @@ Shot::Shot(const FilmFrame& first, const Frames& frames, ViewOptions options)
   const auto survey = [&](const FilmFrame& frame) {
     require_finite(frame);
     present |= types_in(frame);
-    samples.push_back(of_types(frame, shown_ & ~halo_, most_in_sample));
+    samples.push_back(for_drawing(frame, halo_.star_rows(frame, shown_), most_in_sample));
     times.push_back(frame.time.value_or(0));
     has_time = has_time || frame.time;
   };
@@ -99,20 +100,21 @@ void Shot::choose_types(const Types& present) {
   for (const int type : options_.types) require_type(type, present);
   for (const auto& colour : options_.colours) require_type(colour.first, present);
   colours_types_ = present.count() > 1 || !options_.colours.empty();
-  palette_ = palette_for(halo_, options_.colours);
+  halo_palette_ = palette_for(halo_.types(), options_.colours);
+  star_palette_ = palette_for({}, options_.colours);
 }
 
 void Shot::aim(const std::vector<Particles>& samples) {
   camera_ = Camera::on_bulk(pooled(samples).bodies());
   camera_.turn = options_.turn.value_or(camera_.turn);
   camera_.tilt = options_.tilt.value_or(camera_.tilt);
-  if (halo_.any()) camera_.take_in(samples, options_.width, options_.height);
+  if (halo_.types().any()) camera_.take_in(samples, options_.width, options_.height);
   camera_.centre = given_centre(options_).value_or(camera_.centre);
 }
 
 void Shot::start_following(const FilmFrame& first) {
-  const Types stars = shown_ & ~halo_;
-  Rows rows = rows_of(first, options_.follow_type ? set_of({*options_.follow_type}) : stars);
+  const Rows stars = halo_.star_rows(first, shown_);
+  Rows rows = options_.follow_type ? rows_of(first, set_of({*options_.follow_type})) : stars;
   if (options_.follow_type) require_type(*options_.follow_type, types_in(first));
   if (options_.follow_id) {
     rows = rows_with_ids(first, {*options_.follow_id});
@@ -123,7 +125,7 @@ void Shot::start_following(const FilmFrame& first) {
   // The view has room for a clump and the start of its tails. Around a few bodies, it holds the
   // bulk of the others.
   const Vector3 centre = follower_->centre_in(first);
-  const Particles others = of_types(first, stars, most_in_sample);
+  const Particles others = for_drawing(first, stars, most_in_sample);
   const double radius = follower_->radius() > 0
                             ? follower_->radius()
                             : sampled_quantile(others.size(), 0.9, [&](std::size_t i) {
@@ -149,14 +151,18 @@ Image Shot::draw(const FilmFrame& frame) {
   Image image;
   if (colours_types_) {
     image = Image(options_.width, options_.height);
-    halo_layer_.draw(of_types(frame, shown_ & halo_), camera_, palette_, image);
-    star_layer_.draw(of_types(frame, shown_ & ~halo_), camera_, palette_, image);
+    halo_layer_.draw(for_drawing(frame, halo_.dark_rows(frame, shown_)), camera_, halo_palette_,
+                     image);
+    star_layer_.draw(for_drawing(frame, halo_.star_rows(frame, shown_)), camera_, star_palette_,
+                     image);
   } else {
     image = draw_stars(frame, camera_, options_.width, options_.height);
   }
-  if (options_.tree) TreeOverlay()(image, of_types(frame, shown_).bodies(), camera_);
+  if (options_.tree)
+    TreeOverlay()(image, for_drawing(frame, rows_of(frame, shown_)).bodies(), camera_);
   if (options_.labels) {
-    draw_labels(image, Projection(camera_, image).pixels_per_length(), caption_of(frame), palette_);
+    draw_labels(image, Projection(camera_, image).pixels_per_length(), caption_of(frame),
+                halo_palette_);
   }
   return image;
 }

@@ -7,6 +7,7 @@
 #include "pictures.h"
 #include "view/camera.h"
 #include "view/follower.h"
+#include "view/halo.h"
 #include "view/labels.h"
 #include "view/layer.h"
 
@@ -28,9 +29,10 @@ class Shot {
   Caption caption_of(const FilmFrame& frame) const;
 
   ViewOptions options_;
-  Types shown_, halo_;  // the halo is empty unless some stars are shown in front of it
+  Types shown_;
+  Halo halo_;  // empty unless some stars are shown in front of it
   bool colours_types_ = false;
-  Palette palette_;
+  Palette halo_palette_, star_palette_;
   Layer halo_layer_{Layer::halo}, star_layer_{Layer::stars};
   Camera camera_;
   std::optional<Follower> follower_;

@@ -37,6 +37,8 @@ Particles galaxy_at(const Vector3& at, std::size_t stars = 2000) {
               ball(stars / 5, 3, 0.2, at));
 }
 
+Types halo_types(const Particles& particles) { return Halo(particles).types(); }
+
 std::vector<Image> film_of(const std::vector<Particles>& states, const ViewOptions& options) {
   Shot shot(states[0], {states.size(), [&](std::size_t k) { return states[k]; }}, options);
   std::vector<Image> images;
@@ -78,6 +80,15 @@ TEST(Halo, IsNotAClusterWithOtherBodies) {
   EXPECT_TRUE(halo_types(both(cluster, ball(100, 5, 0.1, {}, 20))).none());
   EXPECT_TRUE(halo_types(both(cluster, ball(500, 2, 1))).none());
   EXPECT_TRUE(halo_types(both(cluster, ball(500, 2, 0.1, {5, 0, 0}))).none());
+}
+
+TEST(Halo, LeavesOutASatelliteOfItsType) {
+  Particles galaxy = galaxy_at({}), satellite = ball(9000, 1, 0.1, {30, 0, 0});
+  galaxy.extra["system"].assign(galaxy.size(), 1);
+  satellite.extra["system"].assign(satellite.size(), 2);
+  const Particles all = both(galaxy, satellite);
+  EXPECT_EQ(Halo(all).dark_rows(all, ~Types()).size(), 4000U);
+  EXPECT_EQ(Halo(all).star_rows(all).size(), 2400U + 9000U);
 }
 
 TEST(Shot, ADiscFillsTheViewInFrontOfItsHalo) {

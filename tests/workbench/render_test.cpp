@@ -83,7 +83,7 @@ TEST_F(GalRender, TheScaleBarIsAsLongAsItSays) {
   };
   // Each bar is of 10 pc, and its round ends add a pixel.
   EXPECT_NEAR(longest_line("--width 0.05kpc"), 80, 2);
-  EXPECT_NEAR(longest_line("--width 128 --zoom 2"), 62.5, 2);
+  EXPECT_NEAR(longest_line("--width 192 --zoom 3"), 62.5, 2);
   EXPECT_LT(longest_line("--width 50 --no-labels"), 10);
 }
 
@@ -97,12 +97,12 @@ TEST_F(GalRender, ATableOfManyTimesShowsThoseOfItsRows) {
 }
 
 TEST_F(GalRender, AFollowedParticleStaysInTheMiddle) {
-  write("a.csv", "time,id,x,y,m\n0,-7,0,0,1\n0,3,900,0,1\n1,3,0,0,1\n1,-7,500,0,1\n");
-  check("gal render a.csv -o a.gif --size 64 --follow-id -7 --width 10");
+  write("a.csv", "time,id,x,y,m\n0,-7,0,0,1\n0,3,2,0,1\n1,3,498,0,1\n1,-7,500,0,1\n");
+  check("gal render a.csv -o a.gif --size 64 --follow-id -7 --width 8");
   const std::string frames = decode("a.gif");
   ASSERT_EQ(frames.size(), 2 * side * side);
-  EXPECT_NEAR(mean_lit_column(frames.substr(0, side * side)), 31.5, 0.1);
-  EXPECT_NEAR(mean_lit_column(frames.substr(side * side)), 31.5, 0.1);
+  EXPECT_NEAR(mean_lit_column(frames.substr(0, side * side)), 31.5 + 8, 0.1);
+  EXPECT_NEAR(mean_lit_column(frames.substr(side * side)), 31.5 - 8, 0.1);
 }
 
 TEST_F(GalRender, RefusesWhatItCannotShow) {
