@@ -95,14 +95,17 @@ void Layer::draw(const Particles& particles, const Camera& camera, const Palette
     plain.expose(spot, radius, {strength, strength, strength});
   }
   if (!full_) {
-    const double bright = sampled_quantile(seen.size(), 0.9, [&](std::size_t k) {
+    const auto light_at = [&](std::size_t k) {
       return plain.at(static_cast<std::size_t>(seen[k].x), static_cast<std::size_t>(seen[k].y))[0];
-    });
-    full_ = static_cast<float>(std::max(bright, 1.0));
+    };
+    // In a wide view a bulge falls on a few pixels. It may saturate, or the tails would be black.
+    const double most = std::max(100.0, 2 * sampled_quantile(seen.size(), 0.5, light_at));
+    const double bright = std::max(1.0, sampled_quantile(seen.size(), 0.9, light_at));
+    full_ = static_cast<float>(kind_ == halo ? bright : std::min(bright, most));
   }
 
   // Below this light the stretch is linear. It lets a lone star show, and hides a halo's noise.
-  const float knee = kind_ == halo ? *full_ / 8 : std::max(0.3F, *full_ / 300);
+  const float knee = kind_ == halo ? *full_ / 8 : 0.15F;
   const float top = std::asinh(*full_ / knee);
   for (std::size_t y = 0; y < image.height; ++y) {
     for (std::size_t x = 0; x < image.width; ++x) {

@@ -110,6 +110,15 @@ TEST(Shot, ASmallCompanionIsInEveryFrame) {
   }
 }
 
+TEST(Shot, OneStarOfATailShowsBesideAWholeGalaxyInAFewPixels) {
+  ViewOptions options = small_and_face_on();
+  options.view_width = 100;
+  options.centre = {0, 0};
+  options.types = {2, 3};
+  const Image image = film_of({both(galaxy_at({}), ball(1, 2, 0, {40.5, 0.5, 0}))}, options)[0];
+  EXPECT_GT(image.at(90, 49).blue, 64);
+}
+
 TEST(Shot, DrawsTheChosenTypesInTheChosenColours) {
   ViewOptions options = small_and_face_on();
   options.types = {1};
