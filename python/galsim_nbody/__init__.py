@@ -17,6 +17,7 @@ from ._forces import Forces, Solver, accelerations, potentials, tidal_tensors
 from ._kinds import ExternalField, Force, milky_way
 from ._orbit_plot import plot_orbits
 from ._particles import Particles
+from ._pictures import render
 from ._pynbody import from_pynbody, to_pynbody
 from ._simulation import Drift, Event, Simulation, Totals
 from ._structure import Centre, Profile, bound, centre, lagrangian_radii, profile, rotation_curve
@@ -30,6 +31,7 @@ __all__ = [
     "Elements", "Event", "ExternalField", "Force", "Forces", "Particles", "Simulation", "Solver",
     "StoppedByEvent", "Totals", "Units", "accelerations", "binaries", "core_radius",
     "density_centre", "from_elements", "generate", "instruction_set", "plot_orbits", "potentials",
+    "read", "render", "tidal_tensors", "write", "write_elements",
     "read", "tidal_tensors", "write", "write_elements",
     "Growing", "OnPath", "Orbiting", "Rotating", "Shifted", "Tilted", "external_accelerations",
     "external_potentials", "milky_way",

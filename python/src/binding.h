@@ -73,6 +73,7 @@ void bind_elements(nb::module_& module);
 void bind_binaries(nb::module_& module);
 void bind_structure(nb::module_& module);
 void bind_files(nb::module_& module);
+void bind_pictures(nb::module_& module);
 void bind_simulation(nb::module_& module);
 
 }  // namespace galsim::python

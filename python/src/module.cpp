@@ -97,5 +97,6 @@ NB_MODULE(_core, module) {
   bind_binaries(module);
   bind_structure(module);
   bind_files(module);
+  bind_pictures(module);
   bind_simulation(module);
 }
