@@ -11,6 +11,7 @@
 #include "force_term.h"
 #include "galsim_error.h"
 #include "galsim_version.h"
+#include "initial_conditions.h"
 #include "inspection.h"
 #include "integrator.h"
 #include "models.h"

@@ -1,13 +1,16 @@
 // Seeded initial conditions. A seed gives the same particles on every run.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "particles.h"
 #include "physics.h"
+#include "unit_system.h"
 
 namespace galsim {
 
@@ -41,7 +44,17 @@ Particles make_king(int dim, std::size_t count, std::uint64_t seed, double w0 = 
 // orbits are laid in the ecliptic.
 Particles make_solar_system(int dim = 3);
 
-enum class Model { ellipse, plummer, disc, collision, uniform, hernquist, king, solar_system };
+enum class Model {
+  ellipse,
+  plummer,
+  disc,
+  collision,
+  uniform,
+  hernquist,
+  king,
+  solar_system,
+  galaxy
+};
 
 // Kroupa's (2001) broken power law, and Salpeter's single one.
 enum class MassFunction { kroupa, salpeter };
@@ -56,13 +69,23 @@ struct Interval {
 constexpr Interval default_mass_range{0.08, 100};
 constexpr Interval default_hardness_range{3, 300};
 
-// What only some models take.
+// The model `galaxy` has a halo, a disc and a bulge, which are GADGET's types 1, 2 and 3. These
+// defaults make it like the Milky Way.
+struct GalaxyShape {
+  double disc_fraction = 0.04, bulge_fraction = 0.01;  // of the mass; the halo has the rest
+  double concentration = 14;                           // the halo's radius over its scale radius
+  double thickness = 0.2;  // z0 in sech^2(z / z0), in scale lengths of the disc
+  double toomre_q = 1.5;   // at 2.5 scale lengths, which is near its least value
+  std::array<double, 3> particle_shares{6, 3, 1};  // of halo, disc and bulge, in any unit
+};
+
 struct ModelOptions {
   bool is_star_cluster() const { return mass_function || binaries; }
+  bool is_scaled() const { return mass || radius || units; }
 
   std::optional<double> w0;  // of `king`
 
-  // The rest make a star cluster of `plummer`, `hernquist` or `king`. The single stars and the
+  // The next four make a star cluster of `plummer`, `hernquist` or `king`. The single stars and the
   // binaries' centres of mass follow the model, and have its mass and its energies.
   std::optional<MassFunction> mass_function{};  // otherwise the stars are equal
   std::optional<Interval> mass_range{};         // in solar masses, before they are scaled
@@ -71,7 +94,28 @@ struct ModelOptions {
   std::optional<std::size_t> binaries{};
   // Their binding energies are uniform in the logarithm, in the kT of Binary::hardness.
   std::optional<Interval> hardness_range{};
+
+  std::optional<GalaxyShape> galaxy{};
+
+  // The units give G, and the values below are in them. `galaxy` and `solar-system` have a size and
+  // units of their own, from which they are converted.
+  std::optional<UnitSystem> units{};
+  // The sum of the masses. Without it, the stars of a mass function keep theirs if there are units.
+  std::optional<double> mass{};
+  std::optional<double> radius{};     // the one that docs/models.md gives for the model
+  std::optional<double> softening{};  // of all the particles
+  // Of the model's centre, with a value for each dimension or none.
+  std::vector<double> position{}, velocity{};
 };
+
+// The last six options as users write them: "1e5Msun", "15kpc,0,0" or plain numbers. Any may be
+// empty.
+struct ScaleTexts {
+  std::string units{}, mass{}, radius{}, softening{}, position{}, velocity{};
+};
+// If values bear units and the model has none, the units become kpc, Msun and km/s. Throws an Error
+// if the meaning of a value, or of one that is left out, would then be in doubt.
+void parse_scale(Model model, const ScaleTexts& texts, ModelOptions& options);
 
 // Throws an Error that lists the choices.
 Model parse_model(const std::string& name);
@@ -81,9 +125,16 @@ std::string model_choices();
 // The number of particles, for a model that has its own.
 std::optional<std::size_t> fixed_count(Model model);
 
+// The units that a model is in unless it is given others, if it has a physical size.
+std::optional<UnitSystem> own_units(Model model);
+// Those to record with its particles. `solar-system` has G = 1, so it needs none unless it is
+// scaled.
+std::optional<UnitSystem> units_for(Model model, const ModelOptions& options);
+
 // The physics that a model is best run with.
 Physics physics_for(Model model, std::size_t count);
-// A star cluster has no softening.
+// A scaled model's softening falls with the cube root of the count. A star cluster has none, and
+// the particles of `galaxy` have their own.
 Physics physics_for(Model model, std::size_t count, const ModelOptions& options);
 
 // Throws an Error that says why, if the count, the physics or the options do not suit the model.
@@ -91,8 +142,9 @@ void require_valid(Model model, std::size_t count, const Physics& physics,
                    const ModelOptions& options);
 
 // The model with its masses scaled so that it moves under `physics.G` as it does under its own.
-// For the Uppsala law the galaxies also shrink into the unit square, where that law's softening
-// and a step of 1e-5 suit them, and every particle gets a brightness.
+// A mass that is given without units is kept, and the speeds suit `physics.G` instead.
+// For the Uppsala law an unscaled `disc` or `collision` shrinks into the unit square, where that
+// law's softening and a step of 1e-5 suit it, and every particle gets a brightness.
 Particles make_model(Model model, int dim, std::size_t count, std::uint64_t seed,
                      const Physics& physics);
 Particles make_model(Model model, int dim, std::size_t count, std::uint64_t seed,

@@ -101,6 +101,9 @@ std::vector<std::size_t> type_counts(const Contents& contents);
 // The second throws an Error unless the types are in rising order, as every file needs them.
 Labels labels_in(const Contents& contents);
 void set_labels(Contents& contents, const Labels& labels);
+// Readies particles whose types are in any order for a writer, and sets the labels. For a format
+// that holds types they are sorted, and any that lack ids first get the numbers of their rows.
+void arrange_for(Format format, Particles& particles, Contents& contents);
 // The particle's name in its table, or nothing.
 std::string name_of_particle(const Contents& contents, std::size_t particle);
 // That of the contents, if it is for this format, and otherwise the format's usual one.
@@ -222,7 +225,7 @@ std::vector<std::string> losses_as_elements(const Contents& contents);
 bool are_files_thread_safe();
 
 Particles read_particles(const std::string& path);
-// In the format that the ending stands for.
+// In the format that the ending stands for. The types may be in any order, as for arrange_for().
 void write_particles(const std::string& path, const Particles& particles);
 void write_particles(const std::string& path, Format format, const Particles& particles,
                      const Contents& contents);

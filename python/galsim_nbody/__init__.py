@@ -11,8 +11,9 @@ from ._binaries import Binaries, binaries, core_radius, density_centre
 from ._core import CollapseError, StoppedByEvent, instruction_set
 from ._elements import Elements, from_elements
 from ._external import CustomField, CustomForce, ExternalField, Force
-from ._files import FORMATS, MODELS, generate, read, write, write_elements
+from ._files import FORMATS, read, write, write_elements
 from ._forces import Forces, Solver, accelerations, potentials, tidal_tensors
+from ._models import MODELS, combine, concatenate, generate
 from ._orbit_plot import plot_orbits
 from ._particles import Particles
 from ._simulation import Drift, Event, Simulation, Totals
@@ -26,4 +27,5 @@ __all__ = [
     "StoppedByEvent", "Totals", "Units", "accelerations", "binaries", "core_radius",
     "density_centre", "from_elements", "generate", "instruction_set", "plot_orbits", "potentials",
     "read", "tidal_tensors", "write", "write_elements",
+    "combine", "concatenate",
 ]

@@ -1,17 +1,16 @@
-"""Reading, writing and generating particles."""
+"""Reading and writing particles."""
 from __future__ import annotations
 
 import errno
 import os
 import re
-import threading
 import warnings
-from typing import Any, Callable, TypeVar
+from typing import Callable, TypeVar
 
 import numpy as np
 
 from . import _core
-from ._arrays import Path, number, path_bytes, whole, word
+from ._arrays import Path, number, path_bytes, word
 from ._elements import require_known_orbits
 from ._locks import FILES
 from ._particles import Particles, described, to_columns, to_description, units_from, with_columns
@@ -20,7 +19,6 @@ from ._units import Units
 Result = TypeVar("Result")
 
 FORMATS: tuple[str, ...] = tuple(_core.format_names())
-MODELS: tuple[str, ...] = tuple(_core.model_choices().replace(" or ", ", ").split(", "))
 
 
 def opened(path: Path, read_from: Callable[[bytes], Result]) -> Result:
@@ -81,6 +79,8 @@ def write(path: Path, particles: Particles, format: str | None = None, *,
 
     `format` is one of `FORMATS`; without it, the ending decides. What the format cannot hold gives
     a warning. `layout`, for gadget and tipsy, has words such as "single,big", as for `gal convert`.
+    A snapshot holds the particles type by type. If that changes their order and they have no ids,
+    they get the numbers of their rows, from 1.
     """
     if not isinstance(particles, Particles):
         raise TypeError(f"particles must be Particles, not {type(particles).__name__}")
@@ -111,56 +111,3 @@ def write_elements(path: Path, particles: Particles, *, primary: str | int | Non
                                       "" if primary is None else str(primary), bool(jacobi))
     if losses:
         warnings.warn(f"{os.fsdecode(path)} loses {', '.join(losses)}", stacklevel=2)
-
-
-def _ends_of(interval: Any, name: str) -> list[float]:
-    if interval is None:
-        return []
-    if np.shape(interval) != (2,):
-        raise ValueError(f"{name} must be two numbers, as in (1, 10), not {interval!r}")
-    return [number(end, name) for end in interval]
-
-
-def generate(model: str, count: int | None = None, *, dim: int = 3, seed: int = 1,
-             w0: float | None = None, mass_function: str | None = None,
-             mass_range: tuple[float, float] | None = None, binaries: int | None = None,
-             hardness_range: tuple[float, float] | None = None) -> Particles:
-    """`count` particles of one of `MODELS`, with the law, softening and G that suit it.
-
-    The same seed gives the same particles as `gal generate`. "solar-system" has its own count, and
-    is in AU, solar masses and years over 2 pi. `w0` is the central depth of "king".
-
-    A `mass_function`, "kroupa" or "salpeter", or a number of `binaries` makes an unsoftened star
-    cluster of "plummer", "king" or "hernquist". The masses are drawn from `mass_range`, by default
-    0.08 to 100 solar masses, and are then scaled to the model's total. `count` includes both stars
-    of each binary. Their binding energies are uniform in the logarithm over `hardness_range`, by
-    default 3 to 300 kT.
-    """
-    count = None if count is None else whole(count, "count", 0, 2_000_000_000)
-    arguments = (word(model, "model"), count, whole(dim, "dim", 2, 3),
-                 whole(seed, "seed", 0, 2**64 - 1), None if w0 is None else number(w0, "w0"),
-                 None if mass_function is None else word(mass_function, "mass_function"),
-                 _ends_of(mass_range, "mass_range"),
-                 None if binaries is None else whole(binaries, "binaries", 0, 1_000_000_000),
-                 _ends_of(hardness_range, "hardness_range"))
-    columns, description = _in_background(lambda: _core.generate(*arguments))
-    return with_columns(described(description), columns)
-
-
-def _in_background(call: Callable[[], Result]) -> Result:
-    """For a call that cannot be interrupted: Ctrl-C ends the wait, and leaves it to finish."""
-    results: list[Result] = []
-    errors: list[Any] = []
-
-    def work() -> None:
-        try:
-            results.append(call())
-        except Exception as error:
-            errors.append(error)
-
-    thread = threading.Thread(target=work, daemon=True)
-    thread.start()
-    thread.join()
-    if errors:
-        raise errors.pop()
-    return results[0]

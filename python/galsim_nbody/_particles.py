@@ -47,6 +47,7 @@ class Particles:
         their own units are taken. The attributes are always plain arrays.
 
     ``particles[rows]`` is a copy of some rows, chosen by a slice, a mask or indices.
+    ``a + b`` has the rows of both, as from `concatenate`.
     """
 
     def __init__(self, positions: ArrayLike, velocities: ArrayLike | None = None,
@@ -160,6 +161,11 @@ class Particles:
             part._description = dict(self._description, objections=[
                 objection for objection in objections_to(self) if objection[0] != "false_body"])
         return part
+
+    def __add__(self, other: Particles) -> Particles:
+        from ._models import concatenate  # which itself imports this module
+
+        return concatenate([self, other]) if isinstance(other, Particles) else NotImplemented
 
     def copy(self) -> Particles:
         """The same particles, in arrays of their own."""

@@ -71,6 +71,7 @@ void bind_forces(nb::module_& module);
 void bind_elements(nb::module_& module);
 void bind_binaries(nb::module_& module);
 void bind_files(nb::module_& module);
+void bind_models(nb::module_& module);
 void bind_simulation(nb::module_& module);
 
 }  // namespace galsim::python

@@ -1,7 +1,6 @@
-// Files, models and pictures.
+// Files and pictures.
 #include "binding.h"
 #include "gil.h"
-#include "models.h"
 #include "pictures.h"
 
 namespace galsim::python {
@@ -40,37 +39,14 @@ std::vector<std::string> write_file(const nb::bytes& name, const std::optional<s
     throw Error("the ending of '" + path +
                 "' does not give its format; pass format= with one of FORMATS");
   }
-  const Particles particles = particles_from(columns);
+  Particles particles = particles_from(columns);
   Contents contents = contents_from(description, particles);
-  set_labels(contents, particles);  // which refuses types that are out of order
+  arrange_for(*format, particles, contents);
   if (!layout.empty()) contents.layout = parse_layout(layout, layout_for(contents, *format));
   without_gil([&] { write_all(*create_particles(path, *format, contents), particles); });
   // Whatever their source, these particles may have all that a snapshot has.
   contents.format = Format::hdf5;
   return losses(contents, *format);
-}
-
-std::optional<Interval> interval_from(const std::vector<double>& ends) {
-  return ends.empty() ? std::nullopt : std::optional(Interval{ends.at(0), ends.at(1)});
-}
-
-nb::tuple generate(const std::string& name, std::optional<std::size_t> count, int dim,
-                   std::uint64_t seed, std::optional<double> w0,
-                   const std::optional<std::string>& mass_function,
-                   const std::vector<double>& mass_range, std::optional<std::size_t> binaries,
-                   const std::vector<double>& hardness_range) {
-  const Model model = parse_model(name);
-  if (!count) count = fixed_count(model);
-  if (!count) throw Error("the model " + name + " needs a count");
-  require_valid_size(dim, *count);
-  ModelOptions options{w0, {}, interval_from(mass_range), binaries, interval_from(hardness_range)};
-  if (mass_function) options.mass_function = parse_mass_function(*mass_function);
-  const Physics physics = physics_for(model, *count, options);
-  Particles particles;
-  without_gil([&] { particles = make_model(model, dim, *count, seed, physics, options); });
-  Contents contents(particles);
-  contents.physics = physics;
-  return nb::make_tuple(to_columns(std::move(particles)), to_description(contents));
 }
 
 void draw(const nb::bytes& name, const nb::dict& columns, std::size_t side) {
@@ -93,13 +69,9 @@ void bind_files(nb::module_& module) {
   });
   module.def("write", write_file, nb::arg("path"), nb::arg("format").none(), nb::arg("columns"),
              nb::arg("description"), nb::arg("layout"));
-  module.def("generate", generate, nb::arg("model"), nb::arg("count").none(), nb::arg("dim"),
-             nb::arg("seed"), nb::arg("w0").none(), nb::arg("mass_function").none(),
-             nb::arg("mass_range"), nb::arg("binaries").none(), nb::arg("hardness_range"));
   module.def("draw", draw);
   module.def("are_files_thread_safe", are_files_thread_safe);
   module.def("format_names", format_names);
-  module.def("model_choices", model_choices);
 }
 
 }  // namespace galsim::python

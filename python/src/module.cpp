@@ -95,5 +95,6 @@ NB_MODULE(_core, module) {
   bind_elements(module);
   bind_binaries(module);
   bind_files(module);
+  bind_models(module);
   bind_simulation(module);
 }

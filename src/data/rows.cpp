@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "columns.h"
 #include "galsim_error.h"
@@ -15,17 +16,22 @@ void for_each_label(Labels& labels, const Use& use) {
   for (auto& [name, column] : labels.text) use(name, column);
 }
 
-void sort_by_type(Particles& particles) {
-  Rows order(particles.size());
+// Returns a function that puts a column in the order of the keys.
+template <class Key>
+auto sorter_by(const std::vector<Key>& keys) {
+  std::vector<std::uint32_t> order(keys.size());
   std::iota(order.begin(), order.end(), 0U);
-  std::stable_sort(order.begin(), order.end(),
-                   [&](auto i, auto j) { return particles.type[i] < particles.type[j]; });
-  const auto reorder = [&](const std::string& /*name*/, auto& column) {
+  std::stable_sort(order.begin(), order.end(), [&](auto i, auto j) { return keys[i] < keys[j]; });
+  return [order = std::move(order)](const std::string& /*name*/, auto& column) {
     const auto old = column;
     for (std::size_t k = 0; k < column.size(); ++k) column[k] = old[order[k]];
   };
-  for_each_column(schema_of(particles), reorder, particles);
-  for_each_label(particles, reorder);
+}
+
+template <class Use>
+void for_each_column_and_label(Particles& particles, const Use& use) {
+  for_each_column(schema_of(particles), use, particles);
+  for_each_label(particles, use);
 }
 
 }  // namespace
@@ -37,18 +43,45 @@ void erase_rows(Labels& labels, const Rows& rows) {
 
 void erase_rows(Particles& particles, const Rows& rows) {
   const auto erase = [&](const std::string& /*name*/, auto& column) { erase_rows(column, rows); };
-  for_each_column(schema_of(particles), erase, particles);
-  for_each_label(particles, erase);
+  for_each_column_and_label(particles, erase);
 }
 
-Particles joined(Particles first, Particles second, double common_softening) {
+void sort_by_type(Labels& labels) {
+  if (!is_in_type_order(labels)) for_each_label(labels, sorter_by(labels.type));
+}
+
+void sort_by_type(Particles& particles) {
+  if (!is_in_type_order(particles)) for_each_column_and_label(particles, sorter_by(particles.type));
+}
+
+void sort_by(const std::vector<double>& keys, Particles& particles) {
+  for_each_column_and_label(particles, sorter_by(keys));
+}
+
+InTypeOrder::InTypeOrder(Particles& particles) : particles_(particles) {
+  if (is_in_type_order(particles)) return;
+  Particles sorted = particles;
+  sort_by_type(sorted);
+  original_ = std::exchange(particles, std::move(sorted));
+}
+
+InTypeOrder::~InTypeOrder() {
+  if (original_) particles_ = std::move(*original_);
+}
+
+void number_rows(Particles& particles) {
+  if (!particles.id.empty()) return;
+  particles.id.resize(particles.size());
+  std::iota(particles.id.begin(), particles.id.end(), 1);
+}
+
+Particles appended(Particles first, Particles second, double common_softening) {
   if (first.dim != second.dim) {
     throw Error("particles in " + std::to_string(second.dim) + "D cannot join others in " +
                 std::to_string(first.dim) + "D");
   }
   const std::size_t old_count = first.size(), count = old_count + second.size();
   require_valid_size(first.dim, count);
-  const bool was_sorted = std::is_sorted(first.type.begin(), first.type.end());
   const auto append = [&](auto& to, const auto& from, const auto& filler) {
     if (to.empty() && from.empty()) return;
     to.resize(old_count, filler);
@@ -68,9 +101,14 @@ Particles joined(Particles first, Particles second, double common_softening) {
   append(first.type, second.type, std::uint8_t{1});
   for (const auto& column : second.text) first.text[column.first];
   for (auto& [name, column] : first.text) append(column, second.text[name], std::string());
-
-  if (was_sorted && !std::is_sorted(first.type.begin(), first.type.end())) sort_by_type(first);
   return first;
+}
+
+Particles joined(Particles first, Particles second, double common_softening) {
+  const bool was_sorted = is_in_type_order(first);
+  Particles both = appended(std::move(first), std::move(second), common_softening);
+  if (was_sorted) sort_by_type(both);
+  return both;
 }
 
 }  // namespace galsim

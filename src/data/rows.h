@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "particles.h"
@@ -33,9 +34,35 @@ void erase_rows(std::vector<T>& column, const Rows& rows) {
 void erase_rows(Labels& labels, const Rows& rows);
 void erase_rows(Particles& particles, const Rows& rows);
 
-// Both sets in one table. If the first is in the order of its types, so is the result. Where only
-// one has a column, the other's particles get the type 1, a brightness of 1, the common softening,
-// an empty text or a 0.
+// Whether the types never fall from one row to the next, which is how snapshots hold particles.
+inline bool is_in_type_order(const Labels& labels) {
+  return std::is_sorted(labels.type.begin(), labels.type.end());
+}
+// These keep the order of particles that are of one type, or that have the same key.
+void sort_by_type(Labels& labels);
+void sort_by_type(Particles& particles);
+void sort_by(const std::vector<double>& keys, Particles& particles);
+
+// While this lives, a copy in the order of the types stands in for particles that are not in it.
+class InTypeOrder {
+ public:
+  explicit InTypeOrder(Particles& particles);
+  InTypeOrder(const InTypeOrder&) = delete;
+  InTypeOrder& operator=(const InTypeOrder&) = delete;
+  ~InTypeOrder();
+
+ private:
+  Particles& particles_;
+  std::optional<Particles> original_;
+};
+
+// Gives the particles the ids 1 to N, unless they have some.
+void number_rows(Particles& particles);
+
+// The rows of the first set, and then those of the second. Where only one has a column, the other's
+// particles get the type 1, a brightness of 1, the common softening, an empty text or a 0.
+Particles appended(Particles first, Particles second, double common_softening);
+// The same, but if the first is in the order of its types, so is the result.
 Particles joined(Particles first, Particles second, double common_softening);
 
 }  // namespace galsim

@@ -32,6 +32,7 @@ GadgetPlaces from_first_rank(Ranks& ranks, GadgetPlaces places) {
 
 void write_hdf5(Domain& domain, const std::string& path, const Contents& contents, bool durably,
                 const std::function<void(hdf5::Writer&)>& add_more) {
+  const InTypeOrder sorted(domain.particles());
   Ranks& ranks = domain.ranks();
   std::optional<hdf5::Writer> file;
   GadgetPlaces places;
@@ -67,6 +68,7 @@ void write_all(Domain& domain, const std::string& path, Format format, const Con
   if (format == Format::hdf5 && !ranks.is_alone()) {
     return write_hdf5(domain, path, contents, /*durably=*/false);
   }
+  const InTypeOrder sorted(domain.particles());
   std::unique_ptr<ParticleWriter> writer;
   ranks.on_first([&] { writer = create_particles(path, format, contents); });
   domain.stream({}, [&](const Particles& chunk, const Field&) { writer->write(chunk); });

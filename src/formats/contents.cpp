@@ -5,6 +5,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "data/rows.h"
+#include "formats/table.h"
 #include "formats/tables/titles.h"
 #include "text/words.h"
 
@@ -74,12 +76,7 @@ Contents::Contents(const Particles& particles)
       has_softenings(!particles.softening.empty()),
       text_columns(particles.text) {
   for (const auto& column : particles.extra) extra_columns.push_back(column.first);
-  if (std::is_sorted(particles.type.begin(), particles.type.end())) set_labels(*this, particles);
-}
-
-void require_sorted_types(const Labels& labels) {
-  if (std::is_sorted(labels.type.begin(), labels.type.end())) return;
-  throw Error("a file holds particles in the order of their types, so sort them by type first");
+  if (is_in_type_order(particles)) set_labels(*this, particles);
 }
 
 Labels labels_in(const Contents& contents) {
@@ -92,7 +89,9 @@ Labels labels_in(const Contents& contents) {
 }
 
 void set_labels(Contents& contents, const Labels& labels) {
-  require_sorted_types(labels);
+  if (!is_in_type_order(labels)) {
+    throw Error("a file holds particles in the order of their types, so sort them by type first");
+  }
   contents.text_columns = labels.text;
   contents.count_of_type = {};
   std::vector<std::size_t>& later = contents.count_of_later_types;
@@ -102,6 +101,18 @@ void set_labels(Contents& contents, const Labels& labels) {
     if (type >= usual + later.size()) later.resize(type - usual + 1);
     ++(type < usual ? contents.count_of_type[type] : later[type - usual]);
   }
+}
+
+void arrange_for(Format format, Particles& particles, Contents& contents) {
+  if (row_of(format).is_snapshot() && !is_in_type_order(particles)) {
+    number_rows(particles);
+    contents.has_ids = true;
+    sort_by_type(particles);
+  }
+  // Another format keeps the order of the rows. The types are still counted, since it loses them.
+  Labels labels = particles;
+  std::sort(labels.type.begin(), labels.type.end());
+  set_labels(contents, labels);
 }
 
 const std::vector<std::string>* names_among(

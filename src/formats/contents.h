@@ -16,8 +16,6 @@ Schema schema_of(const Contents& contents);
 
 void add_column(Contents& contents, const std::string& name);
 
-// Throws an Error unless the particles are in the order of their types.
-void require_sorted_types(const Labels& labels);
 // The column that holds the particles' names, or null.
 const std::vector<std::string>* names_among(
     const std::map<std::string, std::vector<std::string>>& texts);

@@ -37,7 +37,7 @@ Physics physics_read_back(const Contents& contents, Format to) {
 
 // The courses' formats only imply their physics, which is then no part of the file.
 void add_lost_physics(const Contents& contents, Format to, std::vector<std::string>& lost) {
-  const bool is_snapshot = contents.format && row_of(*contents.format).recognises != nullptr;
+  const bool is_snapshot = contents.format && row_of(*contents.format).is_snapshot();
   if (!contents.physics || !(is_snapshot || contents.units || contents.is_of_elements)) return;
   const Physics given = *contents.physics, found = physics_read_back(contents, to);
   const bool keeps_G = std::abs(found.G - given.G) <= 1e-14 * std::abs(given.G);

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <tuple>
 
+#include "data/rows.h"
 #include "data/units.h"
 #include "formats/binary.h"
 #include "formats/contents.h"
@@ -263,15 +264,21 @@ void write_particles(const std::string& path, const Particles& particles) {
     throw Error("cannot tell the format of '" + path + "' from its ending, which is not " +
                 ending_choices(/*with_shared_ones=*/false));
   }
-  require_sorted_types(particles);
   write_particles(path, *format, particles, Contents(particles));
 }
 
 void write_particles(const std::string& path, Format format, const Particles& particles,
                      const Contents& contents) {
-  const std::unique_ptr<ParticleWriter> writer = create_particles(path, format, contents);
-  writer->write(particles);
-  writer->commit();
+  const auto write = [&](const Particles& rows, const Contents& description) {
+    const std::unique_ptr<ParticleWriter> writer = create_particles(path, format, description);
+    writer->write(rows);
+    writer->commit();
+  };
+  if (is_in_type_order(particles)) return write(particles, contents);
+  Particles arranged = particles;
+  Contents description = contents;
+  arrange_for(format, arranged, description);
+  write(arranged, description);
 }
 
 }  // namespace galsim

@@ -22,6 +22,8 @@ struct FormatRow {
   };
 
   bool holds_column(const std::string& wanted) const;
+  // Snapshots are known by their content, and hold their particles type by type.
+  bool is_snapshot() const { return recognises != nullptr; }
 
   Format value;
   const char* name;                  // it also serves as an ending

@@ -12,7 +12,7 @@
 namespace galsim::models {
 
 inline void require_3d(int dim, const std::string& name) {
-  if (dim == 2) throw Error("the model " + name + " is a sphere, and has no equilibrium in 2D");
+  if (dim == 2) throw Error("the model " + name + " is round, and has no equilibrium in 2D");
 }
 
 // Draws a speed from v^2 f(depth - v^2 / 2), where f grows with the binding energy, however

@@ -22,13 +22,13 @@ struct Shell {
   double radius, depth, mass;  // the mass within it
 };
 
-Shell plus(const Shell& shell, const Shell& change, double factor) {
+Shell stepped(const Shell& shell, const Shell& change, double factor) {
   return {shell.radius + factor * change.radius, shell.depth + factor * change.depth,
           shell.mass + factor * change.mass};
 }
 
 Shell between(const Shell& inner, const Shell& outer, double share) {
-  return plus(inner, plus(outer, inner, -1), share);
+  return stepped(inner, stepped(outer, inner, -1), share);
 }
 
 // Poisson's equation, from the centre to the tidal radius, by Runge and Kutta's method in ln r.
@@ -40,9 +40,9 @@ std::vector<Shell> solve_shells(double w0) {
   };
   std::vector<Shell> shells{{0, w0, 0}, {first, w0 - 1.5 * first * first, 3 * std::pow(first, 3)}};
   while (shells.back().depth > 0) {
-    const Shell at = shells.back(), k1 = slope(at), k2 = slope(plus(at, k1, step / 2)),
-                k3 = slope(plus(at, k2, step / 2)), k4 = slope(plus(at, k3, step));
-    Shell next = plus(plus(at, plus(k1, k4, 1), step / 6), plus(k2, k3, 1), step / 3);
+    const Shell at = shells.back(), k1 = slope(at), k2 = slope(stepped(at, k1, step / 2)),
+                k3 = slope(stepped(at, k2, step / 2)), k4 = slope(stepped(at, k3, step));
+    Shell next = stepped(stepped(at, stepped(k1, k4, 1), step / 6), stepped(k2, k3, 1), step / 3);
     if (next.depth <= 0) {
       next = between(at, next, at.depth / (at.depth - next.depth));
       next.depth = 0;

@@ -54,18 +54,29 @@ Elements random_orbit(Random& random, int dim, double a) {
       a, e, inc, random.uniform(0, 2 * pi), random.uniform(0, 2 * pi), random.uniform(0, 2 * pi)};
 }
 
+// The model has used the seed's own numbers, and a star's mass must not depend on its place.
+Random cluster_random(std::uint64_t seed) { return Random(~seed); }
+
+std::vector<double> draw_stars(Random& random, std::size_t count, const ModelOptions& options) {
+  return options.mass_function ? draw_masses(random, *options.mass_function,
+                                             options.mass_range.value_or(default_mass_range), count)
+                               : std::vector<double>(count, 1);
+}
+
 }  // namespace
+
+double mass_of_stars(std::size_t count, std::uint64_t seed, const ModelOptions& options) {
+  Random random = cluster_random(seed);
+  const std::vector<double> masses = draw_stars(random, count, options);
+  return std::accumulate(masses.begin(), masses.end(), 0.0);
+}
 
 Particles star_cluster_from(Particles centres, std::uint64_t seed, const ModelOptions& options) {
   if (centres.size() == 0) return centres;
-  // The model has used the seed's own numbers, and a star's mass must not depend on its place.
-  Random random(~seed);
+  Random random = cluster_random(seed);
   const std::size_t binaries = options.binaries.value_or(0);
   Particles stars(centres.dim, centres.size() + binaries);
-  stars.mass = options.mass_function
-                   ? draw_masses(random, *options.mass_function,
-                                 options.mass_range.value_or(default_mass_range), stars.size())
-                   : std::vector<double>(stars.size(), 1);
+  stars.mass = draw_stars(random, stars.size(), options);
   const double unit = std::accumulate(centres.mass.begin(), centres.mass.end(), 0.0) /
                       std::accumulate(stars.mass.begin(), stars.mass.end(), 0.0);
   for (double& mass : stars.mass) mass *= unit;

@@ -1,6 +1,7 @@
 #include "runs/checkpoint_file.h"
 
 #include <algorithm>
+#include <numeric>
 
 #include "domain/shared_output.h"
 #include "formats/binary.h"
@@ -14,6 +15,8 @@ namespace galsim {
 namespace {
 
 const std::string events_table = std::string(run_group) + "/Events";
+// A file sorts the particles by type. If the run does not, this column keeps their rows in it.
+constexpr const char* rows_column = "row_in_run";
 
 }  // namespace
 
@@ -56,6 +59,11 @@ void write_checkpoint_file(Domain& domain, const Checkpoint& checkpoint, Content
     file.end_with_checksum();
   };
   const std::string& prefix = checkpoint.state_prefix;
+  if (!is_in_type_order(domain.particles())) {
+    std::vector<double>& rows = columns[rows_column];
+    rows.resize(domain.count());
+    std::iota(rows.begin(), rows.end(), 0.0);
+  }
   for (auto& [name, values] : columns) {
     contents.extra_columns.push_back(prefix + name);
     domain.particles().extra[prefix + name] = std::move(values);
@@ -67,6 +75,17 @@ void write_checkpoint_file(Domain& domain, const Checkpoint& checkpoint, Content
     throw;
   }
   take_state_columns(prefix, domain.particles());
+}
+
+void restore_order_of_rows(Domain& domain, const Checkpoint& checkpoint) {
+  const auto rows = domain.particles().extra.extract(checkpoint.state_prefix + rows_column);
+  if (!rows) return;
+  if (!domain.ranks().is_alone()) {
+    throw Error("the run in '" + checkpoint.path +
+                "' does not have its particles in the order of their types, so it resumes on one "
+                "rank only; gal run can start a new run from that file on several");
+  }
+  sort_by(rows.mapped(), domain.particles());
 }
 
 void verify_checkpoint(const std::string& path) {

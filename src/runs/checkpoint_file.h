@@ -17,6 +17,8 @@ Contents without_state_columns(const std::string& prefix, Contents contents);
 // Writes `checkpoint.path`, and waits until it is on the disk.
 void write_checkpoint_file(Domain& domain, const Checkpoint& checkpoint, Contents contents,
                            StateColumns&& columns, const std::vector<EventRecord>& events);
+// Puts the particles that were loaded from it in the order that they had in their run.
+void restore_order_of_rows(Domain& domain, const Checkpoint& checkpoint);
 
 // The two halves of read_checkpoint(). The first reads the whole file, so one rank does it for all.
 void verify_checkpoint(const std::string& path);

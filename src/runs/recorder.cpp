@@ -184,6 +184,7 @@ class Recorder::Run {
     starting.kinetic_energy = motion_totals(domain_.system().pool(), state_.particles()).kinetic;
     ranks_.sum(&starting.kinetic_energy, 1);
     if (settings_.snapshots.empty()) return;
+    const InTypeOrder as_in_snapshots(domain_.particles());
     std::size_t first = 0;
     domain_.stream({}, [&](const Particles& chunk, const Field& /*field*/) {
       extend_sample(starting.sample, chunk, first, starting.count);

@@ -107,6 +107,7 @@ Simulation::Simulation(const Checkpoint& checkpoint, Domain* domain) try
   state_->domain.together([&] { input = open_with_state(path); });
   state_->load(*input);
   state_->domain.together([&] {
+    restore_order_of_rows(state_->domain, checkpoint);
     state_->events = read_stored_events(path);
     if (read_verified_checkpoint(path).step == checkpoint.step) return;
     throw Error("another run has written '" + path + "' since it was read; resume it again");
@@ -151,7 +152,9 @@ void Simulation::State::load(ParticleReader& input) {
   const auto needs_ids = [](const auto& event) {
     return event->description() != "collisions:stop" && event->description() != "collisions:ignore";
   };
-  if (std::any_of(settings.events.begin(), settings.events.end(), needs_ids) ||
+  // Files put the particles in the order of their types, and then only ids tell which is which.
+  if (!is_in_type_order(domain.particles()) ||
+      std::any_of(settings.events.begin(), settings.events.end(), needs_ids) ||
       std::any_of(settings.forces.begin(), settings.forces.end(), is_users_own)) {
     domain.number_particles();
     file_contents.has_ids = true;
@@ -251,8 +254,11 @@ Contents Simulation::State::contents(bool is_for_file) {
   now.time = stepper->time();
   const Labels& labels = domain.labels();
   domain.together([&] {
-    if (is_for_file || std::is_sorted(labels.type.begin(), labels.type.end()))
-      set_labels(now, labels);
+    if (is_in_type_order(labels)) return set_labels(now, labels);
+    if (!is_for_file) return;
+    Labels sorted = labels;
+    sort_by_type(sorted);
+    set_labels(now, sorted);
   });
   std::string fields;
   for (const auto& field : status.settings.external) {

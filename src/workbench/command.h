@@ -73,6 +73,7 @@ auto as_usage(const Check& check) {
 }
 
 Command generate_command();
+Command combine_command();
 Command forces_command();
 Command run_command();
 Command resume_command();

@@ -8,10 +8,10 @@ int main(int argc, char** argv) {
   using namespace galsim::workbench;
   return Communicator::run_program("gal", [&](Communicator& world) {
     if (!world.is_first()) mute_printing();
-    const std::vector<Command> commands{generate_command(), forces_command(),   run_command(),
-                                        resume_command(),   tune_command(),     convert_command(),
-                                        info_command(),     binaries_command(), compare_command(),
-                                        render_command()};
+    const std::vector<Command> commands{generate_command(), combine_command(), forces_command(),
+                                        run_command(),      resume_command(),  tune_command(),
+                                        convert_command(),  info_command(),    binaries_command(),
+                                        compare_command(),  render_command()};
     const std::optional<Call> call = parse_command_line(commands, argc, argv);
     int status = 0;
     if (call && call->command->spans_ranks) {

@@ -12,7 +12,7 @@ namespace {
 // A folder of src/ may include itself, and those of a lower layer.
 const std::map<std::string, int> layer_of{
     {"text", 1},     {"parallel", 1}, {"simd", 1},        {"data", 2},       {"tree", 2},
-    {"forces", 3},   {"formats", 4},  {"integrators", 4}, {"models", 4},     {"view", 5},
+    {"forces", 3},   {"formats", 4},  {"integrators", 4}, {"models", 5},     {"view", 5},
     {"domain", 5},   {"analysis", 6}, {"events", 7},      {"runs", 8},       {"console", 9},
     {"cluster", 10}, {"uppsala", 11}, {"courses", 11},    {"workbench", 11}, {"orbits", 3}};
 
@@ -25,6 +25,7 @@ const std::map<std::string, std::string> folder_of_header{{"solver.h", "forces"}
                                                           {"softening_by_type.h", "formats"},
                                                           {"integrator.h", "integrators"},
                                                           {"models.h", "models"},
+                                                          {"initial_conditions.h", "models"},
                                                           {"pictures.h", "view"},
                                                           {"totals.h", "analysis"},
                                                           {"inspection.h", "analysis"},

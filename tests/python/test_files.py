@@ -63,7 +63,8 @@ def test_models_are_those_of_gal(model):
               *(["-n", count] if count else []))
     ours, theirs = gn.generate(model, count, seed=7), gn.read("a.hdf5")
     assert same_bits(ours, theirs)
-    assert (ours.law, ours.softening, ours.G) == (theirs.law, theirs.softening, theirs.G)
+    assert (ours.law, ours.G) == (theirs.law, theirs.G)
+    assert np.array_equal(ours.softening, theirs.softening)
 
 
 def test_a_loss_gives_a_warning():
@@ -97,7 +98,6 @@ def test_other_faults_have_pythons_exceptions():
     for error, words, call in [
         (FileNotFoundError, "no/a.hdf5", lambda: gn.write("no/a.hdf5", stars)),
         (ValueError, "format=", lambda: gn.write("a.xyz", stars)),
-        (ValueError, "order of their types", lambda: gn.write("a.hdf5", stars[::-1])),
         (ValueError, "null byte", lambda: gn.read("bad.csv\0")),
         (ValueError, "bad.csv", lambda: gn.read("bad.csv")),
         (ValueError, "one of .*king", lambda: gn.generate("queen", 5)),
