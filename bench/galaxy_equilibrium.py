@@ -15,11 +15,10 @@ LEAST_FOR_THICKNESS = 1_000_000  # with fewer, the halo's heavy particles heat t
 
 def measure(galaxy: gn.Particles) -> dict[str, float]:
     """Within a part the masses are equal, so a median holds half of its mass."""
-    disc = galaxy.positions[galaxy.types == PARTS["disc"]]
-    centre = np.median(disc, axis=0)
-    sizes = {name: np.median(np.linalg.norm(galaxy.positions[galaxy.types == kind] - centre, axis=1))
-             for name, kind in PARTS.items()}
-    x, y, z = (disc - centre).T
+    centre = np.median(galaxy.positions[galaxy.types == PARTS["bulge"]], axis=0)
+    parts = {name: galaxy.positions[galaxy.types == kind] - centre for name, kind in PARTS.items()}
+    sizes = {name: np.median(np.linalg.norm(part, axis=1)) for name, part in parts.items()}
+    x, y, z = parts["disc"].T
     bar = abs(np.mean(np.exp(2j * np.arctan2(y, x))[np.hypot(x, y) < sizes["disc"]]))
     return sizes | {"thickness": np.median(abs(z)), "rms z": np.std(z), "bar": bar,
                     "offset": float(np.linalg.norm(centre))}

@@ -73,10 +73,10 @@ constexpr Interval default_hardness_range{3, 300};
 // defaults make it like the Milky Way.
 struct GalaxyShape {
   double disc_fraction = 0.04, bulge_fraction = 0.01;  // of the mass; the halo has the rest
-  double concentration = 14;                           // the halo's radius over its scale radius
+  double concentration = 15;                           // the halo's radius over its scale radius
   double thickness = 0.2;  // z0 in sech^2(z / z0), in scale lengths of the disc
-  double toomre_q = 1.5;   // at 2.5 scale lengths, which is near its least value
-  std::array<double, 3> particle_shares{6, 3, 1};  // of halo, disc and bulge, in any unit
+  double toomre_q = 1.8;   // at 2.5 scale lengths, which is near its least value
+  std::array<double, 3> particle_shares{55, 30, 15};  // of halo, disc and bulge, in any unit
 };
 
 struct ModelOptions {

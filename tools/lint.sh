@@ -17,7 +17,7 @@ matching '\.(c|cpp|h)$' | xargs -r clang-format --dry-run --Werror || status=1
 matching '\.sh$|^\.ci/run$' | xargs -r shellcheck || status=1
 matching '\.pyi?$' | xargs -r flake8 --max-line-length 100 || status=1
 # The Python package and its users are checked against the NumPy that its tests run on.
-package='^python/|^examples/|^bench/python_|^setup\.py$'
+package='^python/|^examples/|^bench/(python_|galaxy)|^setup\.py$'
 matching '\.py$' | except "^tests/|$package" |
   xargs -r mypy --strict --ignore-missing-imports --cache-dir build/mypy || status=1
 matching '\.pyi?$' | { grep -E "$package" || true; } | MYPYPATH=python:bench \

@@ -90,9 +90,9 @@ def generate(model: str, count: int | None = None, *, dim: int = 3, seed: int = 
     logarithm over `hardness_range`, by default 3 to 300 kT.
 
     "galaxy" is like the Milky Way, in kpc, Msun and km/s. Its halo, disc and bulge are the types 1,
-    2 and 3, with the `particle_shares` (6, 3, 1). Its other defaults are `disc_fraction` = 0.04 and
-    `bulge_fraction` = 0.01 of the mass, a halo of `concentration` 14, and a disc with a `thickness`
-    of 0.2 scale lengths and `toomre_q` = 1.5.
+    2 and 3, with the `particle_shares` (55, 30, 15). Its other defaults are `disc_fraction` = 0.04 and
+    `bulge_fraction` = 0.01 of the mass, a halo of `concentration` 15, and a disc with a `thickness`
+    of 0.2 scale lengths and `toomre_q` = 1.8.
     """
     options: dict[str, Any] = {
         "units": _units_text(units), "mass": _text_of(mass, "mass", MASS),
@@ -107,7 +107,7 @@ def generate(model: str, count: int | None = None, *, dim: int = 3, seed: int = 
             options[name] = number(value, name)
     for name, values, example in (("mass_range", mass_range, (1, 10)),
                                   ("hardness_range", hardness_range, (1, 10)),
-                                  ("particle_shares", particle_shares, (6, 3, 1))):
+                                  ("particle_shares", particle_shares, (55, 30, 15))):
         if values is not None:
             options[name] = _numbers(values, name, example)
     if mass_function is not None:
@@ -130,6 +130,7 @@ def _join(parts: list[Particles], join: Callable[[list[Any]], Any]) -> Particles
     stated = next((part for part in parts if part.G is not None or part.units is not None), None)
     parts = [copy.copy(part) for part in parts]
     for part in parts:
+        part._description = dict(part._description, is_numbered=False)  # ids 1 to N count as ids
         if stated is not None and part.G is None and part.units is None \
                 and "path" not in part._description:
             part.G, part.units, part.law = stated.G, stated.units, part.law or stated.law

@@ -6,7 +6,6 @@
 
 #include "galsim_error.h"
 #include "models/exponential_disc.h"
-#include "models/scaling.h"
 #include "parallel/thread_pool.h"
 #include "text/words.h"
 
@@ -14,12 +13,12 @@ namespace galsim::models {
 namespace {
 
 // With the Milky Way's disc, the halo fades out around 210 kpc, which is its virial radius.
-constexpr double halo_radius = 70, bulge_scale = 1.0 / 3, bulge_radius = 1.5;
+constexpr double halo_radius = 70, bulge_scale = 0.5, bulge_radius = 1;
 
 struct GalaxyPart {
   std::uint8_t type;
   double mass;
-  double softening_factor;  // for softening_for()
+  double softening_factor, greatest_softening;
   std::size_t first = 0, count = 0;
   double softening = 0;
   RadialTable density{}, shells{};
@@ -103,16 +102,19 @@ Particles make_galaxy(std::size_t count, std::uint64_t seed, const GalaxyShape& 
   require_valid_shape(shape, softening);
   Particles particles(3, count);
   // The halo's particles are far the heaviest, and would heat the stars if they were less soft.
-  GalaxyParts parts{{{1, 1 - shape.disc_fraction - shape.bulge_fraction, 12},
-                     {2, shape.disc_fraction, 2},
-                     {3, shape.bulge_fraction, 1}}};
+  GalaxyParts parts{{{1, 1 - shape.disc_fraction - shape.bulge_fraction, 100, 1},
+                     {2, shape.disc_fraction, 18, 0.25},
+                     {3, shape.bulge_fraction, 13, 0.25}}};
   share_out(count, shape.particle_shares, parts);
   for (GalaxyPart& part : parts) {
-    part.softening = softening.value_or(softening_for(part.softening_factor, part.count));
+    const auto n = static_cast<double>(std::max<std::size_t>(part.count, 1));
+    // The strongest pull of one particle is then the same at any count (Power et al. 2003, MNRAS
+    // 338, 14).
+    part.softening =
+        softening.value_or(std::min(part.softening_factor / std::sqrt(n), part.greatest_softening));
     particles.type.insert(particles.type.end(), part.count, part.type);
     if (!softening) particles.softening.resize(part.first + part.count, part.softening);
-    std::fill_n(particles.mass.data() + part.first, part.count,
-                part.mass / static_cast<double>(std::max<std::size_t>(part.count, 1)));
+    std::fill_n(particles.mass.data() + part.first, part.count, part.mass / n);
   }
 
   GalaxyPart &halo = parts[0], &disc = parts[1], &bulge = parts[2];

@@ -1,9 +1,6 @@
 // Changing the size of a system, or its units.
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-
 #include "data/units.h"
 #include "particles.h"
 
@@ -21,12 +18,6 @@ inline void scale(Particles& particles, const UnitSystem& factors) {
   multiply(particles.mass, factors.mass);
   multiply(particles.softening, factors.length);
   if (particles.extra.count("radius") > 0) multiply(particles.extra["radius"], factors.length);
-}
-
-// A softening in step with the distance between neighbours. With only a few particles that would
-// be as large as the system, so it grows no further below a thousand.
-inline double softening_for(double factor, std::size_t count) {
-  return factor / std::cbrt(static_cast<double>(std::max<std::size_t>(count, 1000)));
 }
 
 }  // namespace galsim::models

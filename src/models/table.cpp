@@ -1,4 +1,5 @@
 // The models by name, and fitted to other physics than their own.
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <utility>
@@ -193,8 +194,9 @@ Physics physics_for(Model model, std::size_t count, const ModelOptions& options)
   if (model == Model::ellipse) physics = uppsala_physics(count);
   if (const auto units = units_for(model, options)) physics.G = units->G();
   if (options.is_scaled()) {
-    physics.softening =
-        length_factor(model, options) * models::softening_for(row.softening_factor, count);
+    // With only a few particles it would be as large as the model, so there it grows no further.
+    const double spacing = 1 / std::cbrt(std::max(static_cast<double>(count), 1000.0));
+    physics.softening = length_factor(model, options) * row.softening_factor * spacing;
   }
   physics.softening = options.softening.value_or(options.is_star_cluster() ? 0 : physics.softening);
   return physics;

@@ -120,6 +120,7 @@ int generate(const Arguments& arguments, Domain& /*domain*/) {
       (format == Format::gadget || format == Format::tipsy)) {
     contents.layout = parse_layout("double", layout_for(contents, format));
   }
+  if (const auto layout = output_layout(arguments, contents, format)) contents.layout = layout;
   if (!is_chosen) {
     write_particles(path, format, particles, contents);
     return 0;
@@ -178,7 +179,10 @@ Command generate_command() {
            {"--hardness-range", "LOW,HIGH",
             "Their binding energies in kT, uniform in the logarithm" +
                 as_default(default_hardness_range)},
-           to_flag()}),
+           to_flag(),
+           {"--layout", "WORDS",
+            "For gadget and tipsy output, as for gal convert [single, but double with --binaries "
+            "or --position]"}}),
       generate};
 }
 
