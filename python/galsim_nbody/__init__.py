@@ -12,9 +12,10 @@ from ._callbacks import CustomField, CustomForce
 from ._core import CollapseError, StoppedByEvent, instruction_set
 from ._elements import Elements, from_elements
 from ._external import external_accelerations, external_potentials
-from ._files import FORMATS, MODELS, generate, read, write, write_elements
+from ._files import FORMATS, read, write, write_elements
 from ._forces import Forces, Solver, accelerations, potentials, tidal_tensors
 from ._kinds import ExternalField, Force, milky_way
+from ._models import MODELS, combine, concatenate, generate
 from ._orbit_plot import plot_orbits
 from ._particles import Particles
 from ._pictures import render
@@ -27,14 +28,12 @@ from ._wrappers import Growing, OnPath, Orbiting, Rotating, Shifted, Tilted
 __version__: str = _core.version
 
 __all__ = [
-    "FORMATS", "MODELS", "Binaries", "CollapseError", "CustomField", "CustomForce", "Drift",
-    "Elements", "Event", "ExternalField", "Force", "Forces", "Particles", "Simulation", "Solver",
-    "StoppedByEvent", "Totals", "Units", "accelerations", "binaries", "core_radius",
-    "density_centre", "from_elements", "generate", "instruction_set", "plot_orbits", "potentials",
-    "read", "render", "tidal_tensors", "write", "write_elements",
-    "read", "tidal_tensors", "write", "write_elements",
-    "Growing", "OnPath", "Orbiting", "Rotating", "Shifted", "Tilted", "external_accelerations",
-    "external_potentials", "milky_way",
-    "Centre", "Profile", "bound", "centre", "from_pynbody", "lagrangian_radii", "profile",
-    "rotation_curve", "to_pynbody",
+    "FORMATS", "MODELS", "Binaries", "Centre", "CollapseError", "CustomField", "CustomForce",
+    "Drift", "Elements", "Event", "ExternalField", "Force", "Forces", "Growing", "OnPath",
+    "Orbiting", "Particles", "Profile", "Rotating", "Shifted", "Simulation", "Solver",
+    "StoppedByEvent", "Tilted", "Totals", "Units", "accelerations", "binaries", "bound", "centre",
+    "combine", "concatenate", "core_radius", "density_centre", "external_accelerations",
+    "external_potentials", "from_elements", "from_pynbody", "generate", "instruction_set",
+    "lagrangian_radii", "milky_way", "plot_orbits", "potentials", "profile", "read", "render",
+    "rotation_curve", "tidal_tensors", "to_pynbody", "write", "write_elements",
 ]

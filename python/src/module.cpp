@@ -98,5 +98,6 @@ NB_MODULE(_core, module) {
   bind_structure(module);
   bind_files(module);
   bind_pictures(module);
+  bind_models(module);
   bind_simulation(module);
 }
