@@ -33,7 +33,7 @@ _QUANTITIES = {LENGTH: _core.Quantity.length, MASS: _core.Quantity.mass,
 def with_keywords(message: str) -> str:
     """The engine's messages name the flags of `gal`, and here those are keywords."""
     message = message.replace("--overwrite", "overwrite=True")
-    return re.sub(r"(?<=\s)--([a-z][a-z-]+)",
+    return re.sub(r"(?<!\S)--([a-z][a-z-]+)",
                   lambda flag: flag[1].replace("-", "_") + "=", message)
 
 
@@ -42,7 +42,7 @@ def naming_keywords() -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        if " --" not in str(error):
+        if "--" not in str(error):
             raise
         raise ValueError(with_keywords(str(error))) from None
     except _core.StoppedByEvent as stop:

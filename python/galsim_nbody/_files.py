@@ -9,7 +9,7 @@ from typing import Callable, TypeVar
 import numpy as np
 
 from . import _core
-from ._arrays import Path, number, path_bytes, with_keywords, word
+from ._arrays import Path, naming_keywords, number, path_bytes, with_keywords, word
 from ._elements import require_known_orbits
 from ._locks import FILES
 from ._particles import Particles, described, to_columns, to_description, units_from, with_columns
@@ -52,11 +52,9 @@ def read(path: Path, format: str | None = None, *, units: Units | str | None = N
     when = "" if time is None else time if isinstance(time, str) else repr(number(time, "time"))
     sizes = None if units is None else units_from(units)
     G = None if G is None else number(G, "G")
-    try:
+    with naming_keywords():
         values, description = opened(
             path, lambda name: _core.read(name, format, titles, when, sizes, G))
-    except ValueError as error:
-        raise ValueError(with_keywords(str(error))) from None
     name = os.fsdecode(path)
     for warning in description.pop("warnings"):
         warnings.warn(with_keywords(warning if name in warning else f"{name}: {warning}"),

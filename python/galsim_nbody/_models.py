@@ -1,16 +1,14 @@
 """Making models, and putting systems together."""
 from __future__ import annotations
 
-import contextlib
 import copy
 import threading
-from typing import Any, Callable, Iterable, Iterator, TypeVar
+from typing import Any, Callable, Iterable, TypeVar
 
 import numpy as np
 
 from . import _core
-from ._arrays import number, whole, word
-from ._files import with_keywords
+from ._arrays import naming_keywords, number, whole, word
 from ._particles import Particles, described, to_columns, to_description, units_from, with_columns
 from ._units import LENGTH, MASS, VELOCITY, Dimension, Units, has_units, radians_of
 
@@ -53,14 +51,6 @@ def _numbers(values: Any, name: str, example: tuple[float, ...]) -> list[float]:
         count = "two" if len(example) == 2 else "three"
         raise ValueError(f"{name} must be {count} numbers, as in {example}, not {values!r}")
     return [number(value, name) for value in values]
-
-
-@contextlib.contextmanager
-def _with_keywords() -> Iterator[None]:
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(with_keywords(f" {error}")[1:]) from None
 
 
 def generate(model: str, count: int | None = None, *, dim: int = 3, seed: int = 1,
@@ -117,7 +107,7 @@ def generate(model: str, count: int | None = None, *, dim: int = 3, seed: int = 
     count = None if count is None else whole(count, "count", 0, 2_000_000_000)
     arguments = (word(model, "model"), count, whole(dim, "dim", 2, 3),
                  whole(seed, "seed", 0, 2**64 - 1), options)
-    with _with_keywords():
+    with naming_keywords():
         columns, description = _in_background(lambda: _core.generate(*arguments))
     return with_columns(described(description), columns)
 
@@ -134,7 +124,7 @@ def _join(parts: list[Particles], join: Callable[[list[Any]], Any]) -> Particles
         if stated is not None and part.G is None and part.units is None \
                 and "path" not in part._description:
             part.G, part.units, part.law = stated.G, stated.units, part.law or stated.law
-    with _with_keywords():
+    with naming_keywords():
         columns, description = join([(to_columns(part), to_description(part)) for part in parts])
     whole_set = with_columns(described(description), columns)
     if all(part.softening is None for part in parts):

@@ -81,6 +81,8 @@ class System {
   double work_beside_energy = 0;
   // The present step's share of that, if its integrator knows it to a higher order than the second.
   std::optional<double> work_of_step;
+  // The time for which the forces that act between steps have yet to kick.
+  double unkicked_time = 0;
   // Where particles have steps of their own: the kicks that they have taken, on all ranks. A step
   // of order 4 counts as three.
   double particles_kicked = 0;

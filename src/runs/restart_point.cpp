@@ -21,18 +21,23 @@ std::vector<std::uint32_t> indices_on_rank(Domain& domain) {
 
 }  // namespace
 
-RestartPoint::RestartPoint(Domain& domain, double time, double work)
-    : time_(time), work_of_fields_(work), indices_(indices_on_rank(domain)) {}
+RestartPoint::RestartPoint(Domain& domain, double time, double work, double unkicked_time)
+    : time_(time),
+      work_of_fields_(work),
+      unkicked_time_(unkicked_time),
+      indices_(indices_on_rank(domain)) {}
 
 RestartPoint::RestartPoint(Domain& domain, double time)
-    : RestartPoint(domain, time, domain.system().work_of_fields.value_or(0)) {
+    : RestartPoint(domain, time, domain.system().work_of_fields.value_or(0),
+                   domain.system().unkicked_time) {
   for_each_axis(domain.particles(),
                 [this](const std::string& name, const auto& values) { columns_[name] = values; });
 }
 
 std::optional<RestartPoint> RestartPoint::restore(StepperMemory& memory, Domain& domain) {
   if (memory.numbers.count("restart_time") == 0) return std::nullopt;
-  RestartPoint point(domain, memory.number("restart_time"), memory.number("restart_work"));
+  RestartPoint point(domain, memory.number("restart_time"), memory.number("restart_work"),
+                     memory.number_or("restart_unkicked_time", 0));
   domain.together([&] {
     for_each_axis(domain.particles(), [&](const std::string& name, const auto& values) {
       std::vector<double>& column = point.columns_[name] = std::move(memory.columns[name]);
@@ -48,6 +53,7 @@ void RestartPoint::go_back(Domain& domain) {
                 [this](const std::string& name, auto& values) { values = columns_.at(name); });
   System& system = domain.system();
   if (system.work_of_fields) system.work_of_fields = work_of_fields_;
+  system.unkicked_time = unkicked_time_;
   system.forget_field();
 }
 
@@ -55,6 +61,7 @@ void RestartPoint::save(StepperMemory& memory, Domain& domain) {
   follow_migration(domain);
   memory.numbers["restart_time"] = time_;
   memory.numbers["restart_work"] = work_of_fields_;
+  memory.numbers["restart_unkicked_time"] = unkicked_time_;
   memory.columns.insert(columns_.begin(), columns_.end());
 }
 

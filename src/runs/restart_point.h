@@ -25,10 +25,10 @@ class RestartPoint {
   void save(StepperMemory& memory, Domain& domain);
 
  private:
-  RestartPoint(Domain& domain, double time, double work);
+  RestartPoint(Domain& domain, double time, double work, double unkicked_time);
   void follow_migration(Domain& domain);
 
-  double time_, work_of_fields_;
+  double time_, work_of_fields_, unkicked_time_;
   std::map<std::string, std::vector<double>> columns_;
   std::vector<std::uint32_t> indices_;  // of their rows in the input, on ranks
 };

@@ -203,11 +203,10 @@ void Simulation::State::start(StateColumns integrator_columns) {
   const SolverOptions solver = gravity();
   require_potential(solver.physics, census_of(domain.particles().bodies()));  // for the energy
   start_solver();
-  start_other_forces();
+  start_other_forces(memory);
   domain.restore_boundaries(status.boundaries);
   status.instruction_set = instruction_set();
   System& system = domain.system();
-  system.work_beside_energy = memory.number_or("work_beside_energy", 0);
   system.time = status.time;
 
   Processor& processor = domain.processor();
@@ -277,8 +276,7 @@ StateColumns Simulation::State::save_integrator() {
   StepperMemory memory;
   stepper->save(memory);
   save_promise(memory);
-  if (const double work = domain.system().work_beside_energy; work != 0)
-    memory.numbers["work_beside_energy"] = work;
+  save_other_forces(memory);
   status.integrator_state = std::move(memory.numbers);
   status.boundaries = domain.boundaries();
   return std::move(memory.columns);

@@ -13,7 +13,7 @@ void Simulation::State::set_fields_and_forces() {
   }
 }
 
-void Simulation::State::start_other_forces() {
+void Simulation::State::start_other_forces(const StepperMemory& memory) {
   const RunSettings& settings = status.settings;
   ForceTerms within_steps;
   between_steps.clear();
@@ -24,6 +24,15 @@ void Simulation::State::start_other_forces() {
   system.other_forces().set(settings.external, within_steps, settings.solver.physics.G);
   if (control && (system.other_forces().do_work() || !between_steps.empty()))
     system.work_of_fields = 0;
+  system.work_beside_energy = memory.number_or("work_beside_energy", 0);
+  system.unkicked_time = memory.number_or("unkicked_time", 0);
+}
+
+void Simulation::State::save_other_forces(StepperMemory& memory) {
+  const System& system = domain.system();
+  if (system.work_beside_energy != 0)
+    memory.numbers["work_beside_energy"] = system.work_beside_energy;
+  if (system.unkicked_time != 0) memory.numbers["unkicked_time"] = system.unkicked_time;
 }
 
 Simulation::State::StepStart Simulation::State::before_step() {
@@ -39,7 +48,12 @@ void Simulation::State::after_step(const StepStart& start) {
   System& system = domain.system();
   const OtherForces& forces = system.other_forces();
   const double end = stepper->time(), dt = end - start.time;
-  if (!between_steps.empty() && stepper->is_synchronised()) kick_between_steps(dt);
+  if (!between_steps.empty() && stepper->is_synchronised()) {
+    system.unkicked_time += dt;
+    // One more step like this one would make the wait too long.
+    if (stepper->has_arrived() || std::abs(system.unkicked_time + dt) > time_between_kicks())
+      kick_between_steps();
+  }
   if (control || !forces.do_work()) return;
   std::optional<double> work = system.work_of_step;
   if (!work) {
@@ -58,16 +72,18 @@ void Simulation::State::after_step(const StepStart& start) {
 double Simulation::State::time_between_kicks() {
   double shortest = HUGE_VAL;
   for (const auto& force : between_steps)
-    shortest = std::min(shortest, force->time_between_kicks(moving_bodies(particles()), status.time,
-                                                            status.settings.solver.physics.G));
+    shortest =
+        std::min(shortest, force->time_between_kicks(moving_bodies(particles()), stepper->time(),
+                                                     status.settings.solver.physics.G));
   return shortest;
 }
 
-// A kick after each step is half a step late at the start and the end of a run. In between, each is
-// in the middle of two steps, which gives order 2.
-void Simulation::State::kick_between_steps(double dt) {
+// Each kick makes up for the time since the last. It is late by half of that time, but apart from
+// the first and the last, each is also in the middle of two such spans, which gives order 2.
+void Simulation::State::kick_between_steps() {
   System& system = domain.system();
   const MovingBodies bodies = moving_bodies(particles());
+  const double dt = std::exchange(system.unkicked_time, 0);
   Forces forces(bodies.dim, bodies.count);
   for (const auto& force : between_steps)
     force->add_accelerations(bodies, system.time, status.settings.solver.physics.G, forces.field());

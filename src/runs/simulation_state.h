@@ -60,7 +60,8 @@ struct Simulation::State {
   void fall_back();
 
   void set_fields_and_forces();
-  void start_other_forces();
+  void start_other_forces(const StepperMemory& memory);
+  void save_other_forces(StepperMemory& memory);
   // The first comes before a step, and returns what the second needs after it.
   struct StepStart {
     double time, power;
@@ -68,7 +69,7 @@ struct Simulation::State {
   StepStart before_step();
   void after_step(const StepStart& start);
   double time_between_kicks();
-  void kick_between_steps(double dt);
+  void kick_between_steps();
 
   // Before a step, or a run's first record.
   void prepare_stretch();

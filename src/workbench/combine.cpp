@@ -1,4 +1,5 @@
 // gal combine: two systems in one file, on an orbit around each other.
+#include "data/units.h"
 #include "initial_conditions.h"
 #include "text/words.h"
 #include "workbench/file_flags.h"

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "data/units.h"
 #include "data/vector3.h"
 #include "formats/objections.h"
 #include "formats/snapshots/snapshot_folder.h"
@@ -107,9 +108,9 @@ class AnalysedFile {
     particles_ = input->take_all();
     if (is_first) note_unread(*input);
     choose(path, is_first);
-    frame_.position =
-        vector_from(arguments_.quantities("--centre", Quantity::length, contents_.units),
-                    "--centre", static_cast<std::size_t>(contents_.dim));
+    frame_.position = vector_from(
+        arguments_.quantities("--centre", Quantity::length, units_for_flags(arguments_, contents_)),
+        "--centre", static_cast<std::size_t>(contents_.dim));
     frame_.axis = vector_from(plain_numbers(arguments_, "--axis"), "--axis", 3);
     if (frame_.axis) as_usage([&] { return find_centre(Particles(contents_.dim, 0), frame_); });
     measure(path);
@@ -119,8 +120,8 @@ class AnalysedFile {
 
   NamedValues summary() const {
     NamedValues values{{"time", contents_.time}};
-    if (contents_.units) {
-      values.emplace_back("time_Myr", contents_.time * contents_.units->time() / (365.25e6 * day));
+    if (const std::optional<UnitSystem> units = units_for_flags(arguments_, contents_)) {
+      values.emplace_back("time_Myr", contents_.time * units->time() / (365.25e6 * day));
     }
     const auto add_vector = [&](const std::string& prefix, const Vector3& vector) {
       for (std::size_t axis = 0; axis < static_cast<std::size_t>(contents_.dim); ++axis) {
@@ -145,10 +146,11 @@ class AnalysedFile {
   }
 
   std::vector<ProfileShell> shells() const {
-    const Binning binning{arguments_.count("--bins", 1).value_or(0),
-                          arguments_.quantities("--edges", Quantity::length, contents_.units),
-                          arguments_.quantities("--radii", Quantity::length, contents_.units),
-                          arguments_.has("--disc")};
+    const Binning binning{
+        arguments_.count("--bins", 1).value_or(0),
+        arguments_.quantities("--edges", Quantity::length, units_for_flags(arguments_, contents_)),
+        arguments_.quantities("--radii", Quantity::length, units_for_flags(arguments_, contents_)),
+        arguments_.has("--disc")};
     as_usage([&] { require_valid(binning); });
     return radial_profile(particles_, options_, binning, frame_);
   }

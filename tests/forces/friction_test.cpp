@@ -97,8 +97,7 @@ TEST(Friction, EndsWhereTheBodyHasFourTimesTheMassWithinItsOrbit) {
 }
 
 TEST(Friction, ActsOnEachClumpByItsWholeMassAndOnOtherBodiesByTheirOwn) {
-  Simulation all(satellite_at(2, 1e-2, 1000, 0.005),
-                 {{Law::plummer, 0.01, 1}, Method::automatic, {}, {}, {}});
+  Simulation all(satellite_at(2, 1e-2, 1000, 0.005), softened(0.01));
   all.add(satellite_at(-4, 2e-2, 500, 0.005));
   all.add(satellite_at(8, 1e-3));
   const Forces forces = friction_on(all.particles(), with_friction("friction:coulomb_log=1"));
@@ -117,8 +116,7 @@ TEST(Friction, SinksALiveSatelliteAsOneBodyAndKeepsItsEnergy) {
   const std::tuple<std::size_t, double, Integrator> cases[] = {{300, 0.01, Integrator::block},
                                                                {120, 0, Integrator::cluster}};
   for (const auto& [count, softening, integrator] : cases) {
-    Simulation simulation(satellite_at(4, 0.02, count, 0.05),
-                          {{Law::plummer, softening, 1}, Method::automatic, {}, {}, {}},
+    Simulation simulation(satellite_at(4, 0.02, count, 0.05), softened(softening),
                           with_friction("friction:coulomb_log=10"));
     EXPECT_EQ(simulation.integrator(), integrator);
     simulation.run_until(12);
@@ -129,6 +127,21 @@ TEST(Friction, SinksALiveSatelliteAsOneBodyAndKeepsItsEnergy) {
     EXPECT_NEAR((4 - median_distance(simulation.particles())) / fall, 1, 0.15) << count;
     EXPECT_NEAR(simulation.drift().energy, 0, 3e-3) << count;
   }
+}
+
+TEST(Friction, ARunThatIsSavedBetweenTwoKicksGoesOnWithTheSameBits) {
+  const auto start = [] {
+    return Simulation(satellite_at(4, 0.02, 200, 0.05), softened(0.01), with_friction("friction"));
+  };
+  Simulation whole = start(), broken = start();
+  whole.run_until(1);
+  broken.run_until(1, [&] { return broken.time() < 0.33; });
+  SimulationState saved = broken.save();
+  EXPECT_GT(saved.checkpoint.integrator_state["unkicked_time"], 0);
+  Simulation resumed(std::move(saved));
+  resumed.run_until(1);
+  EXPECT_EQ(resumed.particles().velocity, whole.particles().velocity);
+  EXPECT_EQ(resumed.drift().energy, whole.drift().energy);
 }
 
 TEST(Friction, IsRefusedWhereItWouldDoNothing) {

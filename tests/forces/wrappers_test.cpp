@@ -168,7 +168,7 @@ TEST(MovingFields, HoldTheirStarsAtAnySpeed) {
     stepping.external =
         fields_from({"plummer:mass=3,scale=0.2@shifted:vx=" + std::to_string(speed)});
     stepping.events = {parse_event("escape:3")};
-    Simulation simulation(stars, {{Law::plummer, 0.2, 1}, Method::automatic, {}, {}, {}}, stepping);
+    Simulation simulation(stars, softened(0.2), stepping);
     simulation.run_until(3);
     return std::pair(simulation.totals().internal_kinetic, simulation.events().size());
   };

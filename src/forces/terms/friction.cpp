@@ -112,7 +112,7 @@ void Friction::add_from(const Host& host, const Satellites& satellites, double G
   }
 }
 
-// Between two kicks, most of the mass may move by a tenth of its distance from any host.
+// Between two kicks, most of the mass may move by a twentieth of its distance from any host.
 double Friction::time_between_kicks(const MovingBodies& bodies, double time, double G) const {
   const std::vector<std::uint32_t> rows = rows_in(bodies);
   double shortest = HUGE_VAL;
@@ -124,7 +124,7 @@ double Friction::time_between_kicks(const MovingBodies& bodies, double time, dou
       mass += bodies.mass[row];
       rate += r > 0 ? bodies.mass[row] * speed / r : 0;
     }
-    if (rate > 0) shortest = std::min(shortest, 0.1 * mass / rate);
+    if (rate > 0) shortest = std::min(shortest, 0.05 * mass / rate);
   }
   return shortest;
 }
