@@ -90,9 +90,9 @@ def generate(model: str, count: int | None = None, *, dim: int = 3, seed: int = 
     logarithm over `hardness_range`, by default 3 to 300 kT.
 
     "galaxy" is like the Milky Way, in kpc, Msun and km/s. Its halo, disc and bulge are the types 1,
-    2 and 3, with the `particle_shares` (55, 30, 15). Its other defaults are `disc_fraction` = 0.04 and
-    `bulge_fraction` = 0.01 of the mass, a halo of `concentration` 15, and a disc with a `thickness`
-    of 0.2 scale lengths and `toomre_q` = 1.8.
+    2 and 3, with the `particle_shares` (55, 30, 15). Its other defaults are `disc_fraction` = 0.04
+    and `bulge_fraction` = 0.01 of the mass, a halo of `concentration` 15, and a disc with a
+    `thickness` of 0.2 scale lengths and `toomre_q` = 1.8.
     """
     options: dict[str, Any] = {
         "units": _units_text(units), "mass": _text_of(mass, "mass", MASS),

@@ -1,4 +1,5 @@
 // Initial conditions in formats that cannot say all that they were made for.
+#include <algorithm>
 #include <cmath>
 
 #include "formats/contents.h"
@@ -29,6 +30,21 @@ std::string units_flag(const UnitSystem& units) {
                      unit_text(units.velocity, Quantity::velocity);
   text.erase(std::remove(text.begin(), text.end(), ' '), text.end());
   return "--units " + text;
+}
+
+// As "1=0.5,2=0.1". It is empty unless the type of a particle decides its softening.
+std::string softenings_of_types(const Particles& particles) {
+  std::map<int, double> lengths;
+  for (std::size_t i = 0; i < particles.softening.size(); ++i) {
+    const int type = particles.type.empty() ? 1 : particles.type[i];
+    const double length = particles.softening[i];
+    if (lengths.emplace(type, length).first->second != length) return "";
+  }
+  std::string text;
+  for (const auto& [type, length] : lengths) {
+    text += (text.empty() ? "" : ",") + std::to_string(type) + "=" + rounded(length, 3);
+  }
+  return text;
 }
 
 }  // namespace
@@ -71,6 +87,12 @@ std::vector<std::string> write_initial_conditions(const std::string& path, Forma
                       rounded(meant.softening, 3));
     }
     contents.physics->softening = 0;
+  }
+  if (const std::string lengths = format == Format::gadget ? softenings_of_types(particles) : "";
+      !lengths.empty()) {
+    notes.push_back(file + " cannot hold softenings, so run it with --softening " + lengths);
+    particles.softening.clear();
+    contents.has_softenings = false;
   }
 
   write_particles(path, format, particles, contents);

@@ -120,6 +120,14 @@ TEST_F(GalScaling, SaysWhichUnitsItChoseAndKeepsTheSoftening) {
   EXPECT_DOUBLE_EQ(open_particles(path("a.hdf5"))->contents().physics->softening, 0.1);
 }
 
+TEST_F(GalScaling, SaysHowToRunAGalaxyInGadgetsFormat) {
+  EXPECT_THAT(run("gal generate galaxy -n 100 -o a.gadget").err,
+              HasSubstr("--softening 1=3,2=0.75,3=0.75"));
+  check(
+      "gal run a.gadget -o b.hdf5 --until 1e-3 --units kpc,Msun,km/s --softening "
+      "1=3,2=0.75,3=0.75");
+}
+
 TEST_F(GalScaling, RefusesWhatIsInDoubt) {
   const auto refuses = [&](const std::string& words, const std::string& cause) {
     expect_refusal(run("gal generate -n 9 -o a.csv " + words), 2, cause);

@@ -103,8 +103,8 @@ def test_the_galaxy_keeps_its_half_mass_radii_for_a_gigayear():
     simulation = gn.Simulation(start)
     simulation.run(1 * u.Gyr)
     for kind in HALO, DISC, BULGE:
-        before, after = (p.positions[p.types == kind] for p in (start, simulation.particles))
-        radii = [np.median(np.linalg.norm(x - np.median(x, axis=0), axis=1)) for x in (before, after)]
+        parts = (p.positions[p.types == kind] for p in (start, simulation.particles))
+        radii = [np.median(np.linalg.norm(x - np.median(x, axis=0), axis=1)) for x in parts]
         assert radii[1] == pytest.approx(radii[0], rel=0.05), kind
 
 
