@@ -51,7 +51,8 @@ std::string softenings_of_types(const Particles& particles) {
 
 std::vector<std::string> write_initial_conditions(const std::string& path, Format format,
                                                   InitialConditions system) {
-  auto& [particles, contents] = system;
+  Particles& particles = system.particles;
+  Contents& contents = system.contents;
   const FormatRow& row = row_of(format);
   const std::string file = "'" + printable(path) + "'";
   const Physics meant = contents.physics.value_or(Physics{});
@@ -97,7 +98,8 @@ std::vector<std::string> write_initial_conditions(const std::string& path, Forma
 
   write_particles(path, format, particles, contents);
   contents.format = Format::hdf5;  // whatever their source, they may have all that a snapshot has
-  for (const std::string& lost : losses(contents, format)) notes.push_back(file + " loses " + lost);
+  const std::string loses = file + " loses ";
+  for (const std::string& lost : losses(contents, format)) notes.push_back(loses + lost);
   return notes;
 }
 
