@@ -96,8 +96,9 @@ TEST_F(GalScaling, EveryFormatRunsUnderTheRightG) {
     for (const std::string to :
          {"hdf5", "csv", "tipsy", "gadget", "particles", "gal", "us", "austin", "princeton"}) {
       const std::string file = to == "austin" || to == "princeton" ? "a.txt" : "a." + to;
-      const Outcome made =
-          run("gal generate plummer -n 100 " + size + " -o " + file + " --to " + to);
+      std::ostringstream command;
+      command << "gal generate plummer -n 100 " << size << " -o " << file << " --to " << to;
+      const Outcome made = run(command.str());
       ASSERT_EQ(made.status, 0) << made.err;
       const auto input = open_particles(path(file));
       if (to == "gadget" && made.err.find("the units are") != std::string::npos) {
