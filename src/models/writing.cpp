@@ -1,4 +1,5 @@
 // Initial conditions in formats that cannot say all that they were made for.
+#include <algorithm>
 #include <cmath>
 
 #include "formats/contents.h"
@@ -31,11 +32,27 @@ std::string units_flag(const UnitSystem& units) {
   return "--units " + text;
 }
 
+// As "1=0.5,2=0.1". It is empty unless the type of a particle decides its softening.
+std::string softenings_of_types(const Particles& particles) {
+  std::map<int, double> lengths;
+  for (std::size_t i = 0; i < particles.softening.size(); ++i) {
+    const int type = particles.type.empty() ? 1 : particles.type[i];
+    const double length = particles.softening[i];
+    if (lengths.emplace(type, length).first->second != length) return "";
+  }
+  std::string text;
+  for (const auto& [type, length] : lengths) {
+    text += (text.empty() ? "" : ",") + std::to_string(type) + "=" + rounded(length, 3);
+  }
+  return text;
+}
+
 }  // namespace
 
 std::vector<std::string> write_initial_conditions(const std::string& path, Format format,
                                                   InitialConditions system) {
-  auto& [particles, contents] = system;
+  Particles& particles = system.particles;
+  Contents& contents = system.contents;
   const FormatRow& row = row_of(format);
   const std::string file = "'" + printable(path) + "'";
   const Physics meant = contents.physics.value_or(Physics{});
@@ -72,10 +89,17 @@ std::vector<std::string> write_initial_conditions(const std::string& path, Forma
     }
     contents.physics->softening = 0;
   }
+  if (const std::string lengths = format == Format::gadget ? softenings_of_types(particles) : "";
+      !lengths.empty()) {
+    notes.push_back(file + " cannot hold softenings, so run it with --softening " + lengths);
+    particles.softening.clear();
+    contents.has_softenings = false;
+  }
 
   write_particles(path, format, particles, contents);
   contents.format = Format::hdf5;  // whatever their source, they may have all that a snapshot has
-  for (const std::string& lost : losses(contents, format)) notes.push_back(file + " loses " + lost);
+  const std::string loses = file + " loses ";
+  for (const std::string& lost : losses(contents, format)) notes.push_back(loses + lost);
   return notes;
 }
 

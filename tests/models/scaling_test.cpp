@@ -96,8 +96,9 @@ TEST_F(GalScaling, EveryFormatRunsUnderTheRightG) {
     for (const std::string to :
          {"hdf5", "csv", "tipsy", "gadget", "particles", "gal", "us", "austin", "princeton"}) {
       const std::string file = to == "austin" || to == "princeton" ? "a.txt" : "a." + to;
-      const Outcome made =
-          run("gal generate plummer -n 100 " + size + " -o " + file + " --to " + to);
+      std::ostringstream command;
+      command << "gal generate plummer -n 100 " << size << " -o " << file << " --to " << to;
+      const Outcome made = run(command.str());
       ASSERT_EQ(made.status, 0) << made.err;
       const auto input = open_particles(path(file));
       if (to == "gadget" && made.err.find("the units are") != std::string::npos) {
@@ -118,6 +119,14 @@ TEST_F(GalScaling, SaysWhichUnitsItChoseAndKeepsTheSoftening) {
   EXPECT_DOUBLE_EQ(read_particles(path("a.csv")).softening.at(0), 1e-4);
   EXPECT_EQ(run(call + " --units pc,Msun,Myr -o a.hdf5").err, "");
   EXPECT_DOUBLE_EQ(open_particles(path("a.hdf5"))->contents().physics->softening, 0.1);
+}
+
+TEST_F(GalScaling, SaysHowToRunAGalaxyInGadgetsFormat) {
+  EXPECT_THAT(run("gal generate galaxy -n 100 -o a.gadget").err,
+              HasSubstr("--softening 1=3,2=0.75,3=0.75"));
+  check(
+      "gal run a.gadget -o b.hdf5 --until 1e-3 --units kpc,Msun,km/s --softening "
+      "1=3,2=0.75,3=0.75");
 }
 
 TEST_F(GalScaling, RefusesWhatIsInDoubt) {
