@@ -6,7 +6,7 @@ import numpy as np
 
 import galsim_nbody as gn
 
-count = int(sys.argv[1]) if len(sys.argv) > 1 else 30_000
+count = int(sys.argv[1]) if len(sys.argv) > 1 else 10_000
 pair = gn.combine(gn.generate("galaxy", count), gn.generate("galaxy", count, seed=2),
                   pericentre="20kpc", eccentricity=0.9, separation="200kpc", tilt=(0, np.pi / 3))
 states = list(gn.Simulation(pair).snapshots("3Gyr", "100Myr"))

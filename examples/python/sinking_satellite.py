@@ -6,7 +6,7 @@ import numpy as np
 
 import galsim_nbody as gn
 
-count = int(sys.argv[1]) if len(sys.argv) > 1 else 5000
+count = int(sys.argv[1]) if len(sys.argv) > 1 else 2000
 dwarf = gn.generate("plummer", count, mass=1e10, radius=1, units="kpc,Msun,km/s",
                     position=[40, 0, 0], velocity=[0, 60, 120])
 runs = [gn.Simulation(dwarf, external=gn.milky_way(), forces=f) for f in (None, "friction")]

@@ -5,7 +5,7 @@ import matplotlib.pyplot as plt
 
 import galsim_nbody as gn
 
-count = int(sys.argv[1]) if len(sys.argv) > 1 else 10_000
+count = int(sys.argv[1]) if len(sys.argv) > 1 else 4000
 cluster = gn.generate("king", count, w0=4, mass=3e4, radius=0.02, units="kpc,Msun,km/s",
                       position=[12, 0, 8], velocity=[0, 120, 20])
 states = list(gn.Simulation(cluster, external=gn.milky_way()).snapshots("3Gyr", "50Myr"))

@@ -12,10 +12,12 @@
 #include "console/numbers.h"
 #include "courses/course.h"
 #include "data/units.h"
+#include "external_field.h"
 #include "formats/snapshots/filters.h"
 #include "formats/snapshots/hdf5_file.h"
 #include "formats/snapshots/snapshot_folder.h"
 #include "formats/tables/csv.h"
+#include "formats/tables/path_table.h"
 #include "formats/text.h"
 #include "run.h"
 #include "runs/growing_table.h"
@@ -139,6 +141,19 @@ void fuzz_units(const std::string& bytes, const std::string& /*path*/) {
     const double again = parse_unit(unit_text(size, quantity), quantity).value_or(0);
     require(std::abs(again / size - 1) < 1e-14, "a unit changed on its way through text");
   }
+}
+
+// The first line describes a field, and the rest is a table for a path that names a file.
+void fuzz_field(const std::string& bytes, const std::string& path) {
+  const std::size_t end = std::min(bytes.find('\n'), bytes.size());
+  save(path, bytes.substr(end));
+  std::string text = bytes.substr(0, end);
+  const UnitSystem units = parse_units("kpc,Msun,km/s");
+  if (const std::size_t file = text.find("file="); file != text.npos)
+    text = with_paths_read(text.substr(0, file) + "file=" + path, units);
+  const std::string plain = parse_external_field(text, units)->description();
+  require(parse_external_field(plain)->description() == plain,
+          "a field changed on its way through text");
 }
 
 // A digit for each filter, a space, the number of values, a space, and the chunk.
@@ -291,6 +306,7 @@ const std::map<std::string, FuzzTarget>& fuzz_targets() {
       {"csv_states", fuzz_csv_states},
       {"either_txt", fuzz_either_txt},
       {"elements", fuzz_format<Format::csv>},
+      {"field", fuzz_field},
       {"gadget", fuzz_gadget},
       {"gal", fuzz_format<Format::gal>},
       {"horizons", fuzz_format<Format::csv>},

@@ -125,6 +125,21 @@ def core_collapses_and_makes_a_hard_binary(words):
     return hardest > 10 and energy_error < 4e-3
 
 
+def cluster_loses_most_of_its_mass(words):
+    first, last = numbers_in(words)
+    return first == pytest.approx(3e4, rel=0.02) and 0 < last < first / 2
+
+
+def galaxies_merge(words):
+    first, last = numbers_in(words)
+    return first == pytest.approx(200, rel=0.02) and last < 3
+
+
+def only_friction_shrinks_the_orbit(words):
+    without, with_friction = numbers_in(words)
+    return 35 < without < 41 and with_friction < 15
+
+
 @pytest.mark.parametrize("example, holds", [
     ("rotation_curve", lambda words: abs(float(words[2]) / float(words[-1]) - 1) < 0.05),
     ("bound_particles", lambda words: 1000 < int(words[0]) < 2900),
@@ -134,6 +149,9 @@ def core_collapses_and_makes_a_hard_binary(words):
     ("planet_scattering", survivors_pay_for_the_escape),
     ("growing_embryos", embryos_grow_and_keep_the_totals),
     ("core_collapse 100", core_collapses_and_makes_a_hard_binary),
+    ("stellar_stream 300", cluster_loses_most_of_its_mass),
+    ("galaxy_merger 1000", galaxies_merge),
+    ("sinking_satellite 100", only_friction_shrinks_the_orbit),
 ])
 @pytest.mark.slow
 def test_examples(example, holds, tmp_path):

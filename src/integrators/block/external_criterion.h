@@ -9,7 +9,7 @@
 
 namespace galsim::block {
 
-// Sets is_fast[i] to whether the step exceeds eta times the tidal time along particle i's path. It
+// Sets is_fast[i] if the step exceeds eta times the tidal time along particle i's path. It
 // samples the fields at both ends, so it serves a user's own as well.
 void flag_tides(System& system, const MovingBodies& bodies, double time, const TrialStep& step,
                 std::uint8_t* is_fast);
