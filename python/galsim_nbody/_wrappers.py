@@ -37,7 +37,7 @@ class Wrapper:
         state = {}
         for prefix, name, dimension in ("", "position", LENGTH), ("v", "velocity", VELOCITY):
             vector = self._values[name]
-            if isinstance(vector, str) or not np.iterable(vector) or len(vector) not in (2, 3):
+            if isinstance(vector, str) or not np.iterable(vector) or not 2 <= len([*vector]) <= 3:
                 raise ValueError(f"{name} must have two or three components, not {vector!r}")
             for axis, value in zip("xyz", _components(vector, dimension, units, name)):
                 state[prefix + axis] = value
