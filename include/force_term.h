@@ -39,7 +39,7 @@ class ForceTerm {
   virtual Traits traits() const { return {}; }
   // A new simulation calls it once, and a resumed one does not. It throws an Error if the term
   // cannot act on these bodies as it was asked to. Under MPI it is given one rank's share.
-  virtual void check_start(const MovingBodies& /*bodies*/) const {}
+  virtual void check_start(const MovingBodies& /*bodies*/, double /*time*/, double /*G*/) const {}
   // An integrator may call it with trial positions and velocities, and at times in any order.
   virtual void add_accelerations(const MovingBodies& bodies, double time, double G,
                                  const Field& field) const = 0;

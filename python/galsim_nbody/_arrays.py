@@ -11,8 +11,7 @@ from typing import TYPE_CHECKING, Any, Iterator, Union
 import numpy as np
 
 from . import _core
-from ._units import (FREQUENCY, LENGTH, MASS, NUMBER, TIME, VELOCITY, Dimension, Units, numbers_of,
-                     require_unmasked)
+from ._units import NUMBER, Dimension, Units, numbers_of, require_unmasked
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -25,9 +24,6 @@ Path = Union[str, bytes, "os.PathLike[str]"]
 
 _FLOAT = np.dtype(np.float64)
 _WORTH_ONE_PASS = 1000  # rows
-_QUANTITIES = {LENGTH: _core.Quantity.length, MASS: _core.Quantity.mass,
-               VELOCITY: _core.Quantity.velocity, TIME: _core.Quantity.time,
-               FREQUENCY: _core.Quantity.frequency}
 
 
 def with_keywords(message: str) -> str:
@@ -125,9 +121,6 @@ def require_softenings(array: NDArray[Any], name: str) -> None:
 def number(value: Any, name: str, dimension: Dimension = NUMBER,
            units: Units | None = None) -> float:
     """One finite number, in those units. It may also be a quantity, or a text such as "2Gyr"."""
-    if isinstance(value, str) and dimension in _QUANTITIES:
-        with naming_keywords():
-            return _core.parse_quantity(name, value, _QUANTITIES[dimension], units)
     if type(value) is not float:
         array = real_array(numbers_of(value, dimension, units, name), name)
         if array.ndim > 0:

@@ -9,7 +9,7 @@ from ._callbacks import Callback, CustomField, CustomForce, package_of
 from ._foreign import translated
 from ._gala import gala_parts
 from ._galpy import galpy_parts, galpy_units
-from ._kinds import ExternalField, Force
+from ._kinds import ExternalField, Force, milky_way
 from ._particles import G_of, Particles
 from ._units import TIME, Units
 from ._wrappers import Wrapper
@@ -42,6 +42,8 @@ def fields_for_engine(given: Any, units: Units | None, G: float) -> list[str | C
             parts = [one._description(units)]
         elif isinstance(one, (str, CustomField)):
             parts = [one]
+        elif one is milky_way:
+            raise TypeError("milky_way is a function; give external=gn.milky_way()")
         elif callable(one):
             parts = [CustomField(one)]
         else:

@@ -423,15 +423,15 @@ class Simulation:
 
         `run()` then finishes its run as `gal resume` would, and `run(until)` goes on with its
         snapshots, log and events. A file cannot keep fields and forces that are written in Python:
-        give those again in `external` and `forces`, in order. Any among them that the file does
-        keep are taken from the file.
+        give those again in `external` and `forces`, in order. Any others among them must be the
+        run's own; to change those, start a new Simulation from the particles.
         """
         self = cls.__new__(cls)
         self._fields, self._forces = [], []
         if external is not None or forces is not None:
             like = described(opened(path, _core.describe))
-            self._fields = _callbacks(fields_for_engine(external, like.units, G_of(like)))
-            self._forces = _callbacks(forces_for_engine(forces, like.units))
+            self._fields = fields_for_engine(external, like.units, G_of(like))
+            self._forces = forces_for_engine(forces, like.units)
             self._describe(like)
         cores = method_options("auto", None, None, None, threads)[-1]
         self._adopt(opened(path, lambda name: _core.Simulation(

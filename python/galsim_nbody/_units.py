@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from . import _core
+
 NEWTONS_CONSTANT = 6.6743e-8  # in cgs, from CODATA 2018
 KM_PER_S = 1e5
 
@@ -29,6 +31,9 @@ GRAVITY = Dimension("a gravitational constant", length=1, mass=-1, velocity=2)
 POTENTIAL = Dimension("a potential", velocity=2)
 ACCELERATION = Dimension("an acceleration", length=-1, velocity=2)
 TIDE = Dimension("a tidal tensor", length=-2, velocity=2)
+
+_IN_TEXTS = {LENGTH: "length", MASS: "mass", VELOCITY: "velocity", TIME: "time",
+             FREQUENCY: "frequency"}
 
 
 class Units(NamedTuple):
@@ -128,8 +133,23 @@ def unit_in_cgs(value: Any, dimension: Dimension, name: str) -> float:
         raise ValueError(f"{name} must be {dimension.name}, but is in '{unit}'") from error
 
 
+def _has_texts(value: Any) -> bool:
+    return isinstance(value, (list, tuple)) and str in map(type, value)
+
+
 def numbers_of(value: Any, dimension: Dimension, units: Units | None, name: str) -> Any:
-    """A quantity's numbers in these units. Plain numbers are taken to be in them already."""
+    """The numbers of a quantity, or of a text such as "2Gyr", in these units.
+
+    Plain numbers are taken to be in them already.
+    """
+    if dimension in _IN_TEXTS and isinstance(value, str):
+        converted = _core.parse_quantity(name, value, _IN_TEXTS[dimension], units or Units(1, 1, 1))
+        if units is None:
+            raise ValueError(f"{name} is '{value}', but the particles have no units to convert "
+                             "that to; give a plain number, or give them units=")
+        return converted
+    if dimension in _IN_TEXTS and _has_texts(value):
+        return [numbers_of(part, dimension, units, name) for part in value]
     if not has_units(value):
         return value
     if units is None and dimension is not NUMBER:
@@ -147,6 +167,12 @@ def numbers_of(value: Any, dimension: Dimension, units: Units | None, name: str)
 
 def radians_of(value: Any, name: str) -> Any:
     """An angle's numbers in radians, which plain numbers are taken to be."""
+    if isinstance(value, str):
+        if not value[-1:].isalpha():  # the engine would take it for degrees
+            raise ValueError(f"{name} must be a number, or have a unit as in '30deg'")
+        return np.radians(_core.parse_quantity(name, value, "angle", Units(1, 1, 1)))
+    if _has_texts(value):
+        return [radians_of(part, name) for part in value]
     if not has_units(value):
         return value
     if isinstance(value, (list, tuple)):

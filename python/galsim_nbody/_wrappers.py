@@ -36,22 +36,15 @@ class Wrapper:
     def _state(self, units: Units | None) -> dict[str, float]:
         state = {}
         for prefix, name, dimension in ("", "position", LENGTH), ("v", "velocity", VELOCITY):
-            vector = self._values[name]
-            if isinstance(vector, str) or not np.iterable(vector) or not 2 <= len([*vector]) <= 3:
-                raise ValueError(f"{name} must have two or three components, not {vector!r}")
-            for axis, value in zip("xyz", _components(vector, dimension, units, name)):
-                state[prefix + axis] = value
+            vector = real_array(numbers_of(self._values[name], dimension, units, name), name)
+            if vector.shape not in ((2,), (3,)):
+                raise ValueError(f"{name} must have two or three components, not {vector}")
+            state |= {prefix + axis: value for axis, value in zip("xyz", vector)}
         return state
 
     def __repr__(self) -> str:
         values = "".join(f", {name}={value!r}" for name, value in self._values.items())
         return f"{type(self).__name__}({self.field!r}{values})"
-
-
-def _components(vector: Any, dimension: Dimension, units: Units | None, name: str) -> list[float]:
-    if not isinstance(vector, (list, tuple)):  # pynbody's arrays would lose their unit in parts
-        vector = numbers_of(vector, dimension, units, name)
-    return [number(value, name, dimension, units) for value in vector]
 
 
 class Shifted(Wrapper):

@@ -10,6 +10,15 @@ std::optional<UnitSystem> any_units_from(nb::handle sizes) {
   return sizes.is_none() ? std::nullopt : std::optional(units_from(sizes));
 }
 
+double quantity_from(const std::string& name, const std::string& text, const std::string& kind,
+                     nb::handle units) {
+  static const std::map<std::string, Quantity> kinds{
+      {"length", Quantity::length},       {"mass", Quantity::mass},
+      {"velocity", Quantity::velocity},   {"time", Quantity::time},
+      {"frequency", Quantity::frequency}, {"angle", Quantity::angle}};
+  return parse_quantity(name, text, kinds.at(kind), units_from(units));
+}
+
 // The accelerations axis by axis, or the potentials. A callback gives only one of the two.
 nb::object field_values(const nb::list& given, const Array<const double>& axes, double time,
                         double G, bool wants_potentials) {
@@ -33,18 +42,7 @@ nb::object field_values(const nb::list& given, const Array<const double>& axes, 
 }  // namespace
 
 void bind_fields(nb::module_& module) {
-  nb::enum_<Quantity>(module, "Quantity")
-      .value("length", Quantity::length)
-      .value("mass", Quantity::mass)
-      .value("velocity", Quantity::velocity)
-      .value("time", Quantity::time)
-      .value("frequency", Quantity::frequency);
-  module.def(
-      "parse_quantity",
-      [](const std::string& name, const std::string& text, Quantity quantity, nb::handle units) {
-        return parse_quantity(name, text, quantity, any_units_from(units));
-      },
-      nb::arg(), nb::arg(), nb::arg(), nb::arg().none());
+  module.def("parse_quantity", quantity_from);
   module.def(
       "plain_field",
       [](const std::string& text, nb::handle units) {

@@ -44,10 +44,24 @@ void make_simulation(Simulation* place, const nb::dict& columns, const nb::dict&
   construct(place, *reader_of(std::move(particles), contents, "the particles"), settings);
 }
 
-// A checkpoint has null in place of what was written in Python.
+// A checkpoint has null in place of what was written in Python. It keeps all else, so any
+// description that is given again must be one of its own.
 template <class Pointers, class Convert>
-void fill_gaps(Pointers& pointers, const nb::list& own, const char* keyword, const char* noun,
+void fill_gaps(Pointers& pointers, const nb::list& given, const char* keyword, const char* noun,
                const Convert& convert) {
+  std::vector<nb::handle> own;
+  for (const nb::handle one : given) {
+    if (!nb::isinstance<nb::str>(one)) {
+      own.push_back(one);
+      continue;
+    }
+    const auto text = nb::cast<std::string>(one);
+    const auto is_same = [&](const auto& kept) { return kept && kept->description() == text; };
+    if (std::any_of(pointers.begin(), pointers.end(), is_same)) continue;
+    throw Error(std::string("the checkpoint's run does not have the ") + noun + " " +
+                text.substr(0, 200) + "; to change its " + keyword +
+                ", start a new Simulation from its particles");
+  }
   const auto missing =
       static_cast<std::size_t>(std::count(pointers.begin(), pointers.end(), nullptr));
   if (own.size() != missing) {

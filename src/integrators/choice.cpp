@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "forces/heavy_and_light.h"
+#include "forces/terms/satellites.h"
 #include "integrators/table.h"
 
 namespace galsim {
@@ -117,6 +118,15 @@ bool is_star_cluster(const MassCensus& census, double effective, const Stepping&
          can_take(default_for(Role::star_cluster), stepping.forces);
 }
 
+// Friction jumps whenever a body enters or leaves a clump, and steps of a high order would have to
+// resolve every jump.
+bool may_sink_as_clump(const MassCensus& census, const Stepping& stepping) {
+  const auto is_gradual = [](const auto& force) { return force->traits().is_gradual; };
+  return census.heaviest().size() >= least_in_satellite &&
+         std::any_of(stepping.forces.begin(), stepping.forces.end(), is_gradual) &&
+         can_take(default_for(Role::many_bodies), stepping.forces);
+}
+
 }  // namespace
 
 bool are_newtons_point_masses(const MassCensus& census, const Stepping& stepping,
@@ -177,11 +187,14 @@ IntegratorChoice choose_integrator(const MassCensus& census, const Stepping& ste
   std::vector<Body> bodies = census.heaviest();
   const double that_matter = std::min(std::ceil(nearly_all * count), double(bodies.size()));
   bodies.resize(static_cast<std::size_t>(that_matter));
-  if (is_star_cluster(census, count, stepping, solver) &&
+  const bool sinks = may_sink_as_clump(census, stepping);
+  if ((is_star_cluster(census, count, stepping, solver) ||
+       (sinks && are_newtons_point_masses(census, stepping, solver.physics))) &&
       !is_ruled_by_fields(census, bodies, stepping, solver.physics.G)) {
     return {default_for(Role::star_cluster)};
   }
   if (!contact_rule_of(stepping.events).is_empty()) return {for_few};
+  if (sinks) return {for_many};
   const bool has_fields = !stepping.external.empty() || !stepping.forces.empty();
   const bool are_tracers =
       (count == 0 && has_fields) ||

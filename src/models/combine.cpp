@@ -123,6 +123,18 @@ RelativeState approach(const Encounter& encounter, double mu, double reach) {
   return {{r * c, r * s, 0}, {outward * c - along * s, outward * s + along * c, 0}};
 }
 
+// Deep within the heavier system, the speed of a Keplerian orbit would lead to quite another one.
+void require_outside(const Partner& heavier, double separation) {
+  const double least = heavier.radius_holding(1.0 / 3, heavier.centre.position);
+  if (separation >= least) return;
+  throw Error(
+      "a separation of " + rounded(separation) +
+      " leaves over two thirds of the heavier system outside the orbit, which would then be "
+      "far from Kepler's; give one well above " +
+      rounded(least, 3) +
+      ", or make the satellite with --position and --velocity and give no orbit");
+}
+
 void require_apart(const Partner& first, const Partner& second) {
   const Vector3 a = first.median_position(), b = second.median_position();
   const double size = std::min(first.radius_holding(0.5, a), second.radius_holding(0.5, b));
@@ -182,6 +194,7 @@ InitialConditions combine(InitialConditions first, InitialConditions second,
       if (!encounter.separation) reach += partner.radius_holding(0.9, partner.centre.position);
     }
     const auto [offset, velocity] = approach(encounter, mu, reach);
+    require_outside(partners[partners[1].mass > partners[0].mass ? 1 : 0], length(offset));
     const std::array shares{-partners[1].mass / mass, partners[0].mass / mass};
     for (std::size_t k = 0; k < 2; ++k) {
       centres[k] = {scaled(shares[k], offset), scaled(shares[k], velocity)};

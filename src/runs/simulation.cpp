@@ -51,7 +51,8 @@ std::unique_ptr<Simulation::State> new_state(ParticleReader& input, const RunSet
   state->start({});
   ranks.together([&] {
     const MovingBodies bodies = moving_bodies(state->domain.particles());
-    for (const auto& force : status.settings.forces) force->check_start(bodies);
+    for (const auto& force : status.settings.forces)
+      force->check_start(bodies, status.time, settings.solver.physics.G);
   });
   return state;
 } catch (const std::bad_alloc&) {

@@ -120,7 +120,8 @@ class AnalysedFile {
 
   NamedValues summary() const {
     NamedValues values{{"time", contents_.time}};
-    if (const std::optional<UnitSystem> units = units_for_flags(arguments_, contents_)) {
+    const std::optional<UnitSystem> units = units_for_flags(arguments_, contents_);
+    if (units) {
       values.emplace_back("time_Myr", contents_.time * units->time() / (365.25e6 * day));
     }
     const auto add_vector = [&](const std::string& prefix, const Vector3& vector) {
@@ -142,6 +143,10 @@ class AnalysedFile {
     for (std::size_t k = 0; k < radii.size(); ++k) {
       values.emplace_back("r" + rounded(100 * fractions[k]), radii[k]);
     }
+    // With these the table is a path for a field, in a run of any units.
+    for (std::size_t axis = 0; units && axis < static_cast<std::size_t>(contents_.dim); ++axis)
+      values.emplace_back("xyz"[axis] + std::string("_kpc"),
+                          position[axis] * units->length / (1e3 * parsec));
     return values;
   }
 

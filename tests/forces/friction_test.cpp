@@ -112,6 +112,29 @@ TEST(Friction, ActsOnEachClumpByItsWholeMassAndOnOtherBodiesByTheirOwn) {
   EXPECT_LT(chosen.acceleration[1][1000], 0);
 }
 
+TEST(Friction, LightStarsAroundABodyLeaveItsGivenRadiusInForce) {
+  Simulation all(satellite_at(2, 1e-3));
+  all.add(satellite_at(2, 1e-9, 30, 1e-3));
+  const Forces forces = friction_on(all.particles(), with_friction("friction:radius=1"));
+  EXPECT_NEAR(-forces.acceleration[1][0] / (slower_share * 1e-3 / 4), std::log(5) / 2, 1e-4);
+}
+
+TEST(Friction, LeavesAloneWhatSurroundsTheCentre) {
+  Simulation all(make_disc(3, 2000, 1), softened(0.05));
+  all.add(satellite_at(20, 1e-2, 300, 0.05));
+  const std::vector<double> along =
+      friction_on(all.particles(), with_friction("friction")).acceleration[1];
+  EXPECT_GT(std::count(along.begin(), along.begin() + 2000, 0.0), 1800);
+  EXPECT_LT(along[2000], -slower_share * 1e-2 / 400);
+
+  EXPECT_THAT([&] { Simulation(all.particles(), {}, with_friction("friction")); },
+              ThrowsMessage<Error>(HasSubstr("name a satellite's ids")));
+  EXPECT_NO_THROW(Simulation(all.particles(), {}, with_friction("friction:first=2001")));
+  Simulation opposite(satellite_at(4, 0.5, 300), softened(0.01));
+  opposite.add(satellite_at(-4, 0.5, 300));
+  EXPECT_NO_THROW(Simulation(opposite.particles(), {}, with_friction("friction")));
+}
+
 TEST(Friction, SinksALiveSatelliteAsOneBodyAndKeepsItsEnergy) {
   const std::tuple<std::size_t, double, Integrator> cases[] = {{300, 0.01, Integrator::block},
                                                                {120, 0, Integrator::cluster}};
@@ -127,6 +150,16 @@ TEST(Friction, SinksALiveSatelliteAsOneBodyAndKeepsItsEnergy) {
     EXPECT_NEAR((4 - median_distance(simulation.particles())) / fall, 1, 0.15) << count;
     EXPECT_NEAR(simulation.drift().energy, 0, 3e-3) << count;
   }
+}
+
+TEST(Friction, OnAClumpIsLeftToAnIntegratorThatMindsNoJumps) {
+  const auto choice = [](std::size_t count, double softening) {
+    return Simulation(satellite_at(4, 0.02, count), softened(softening), with_friction("friction"))
+        .integrator();
+  };
+  EXPECT_EQ(choice(15, 0.01), Integrator::radau);
+  EXPECT_EQ(choice(16, 0.01), Integrator::block);
+  EXPECT_EQ(choice(16, 0), Integrator::cluster);
 }
 
 TEST(Friction, ARunThatIsSavedBetweenTwoKicksGoesOnWithTheSameBits) {

@@ -86,6 +86,16 @@ TEST(Wrappers, AnOrbitIsKeplersInAnyOrderOfTimes) {
   }
 }
 
+TEST(Wrappers, MoveAnOrbitAndItsHostAsOne) {
+  const auto centre_at_3 = [](const std::string& moves) {
+    const ExternalFields fields = fields_from({"point:mass=1@orbiting:x=1,vy=0.7,vz=0.3" + moves,
+                                               "miyamoto-nagai:mass=2,a=1,b=0.2" + moves});
+    return with_orbits_set(fields, 1)[0]->centre(3).position;
+  };
+  const auto [x, y, z] = centre_at_3("");
+  EXPECT_LT(distance(centre_at_3("@tilted:inc=90@shifted:x=5,vy=2"), {x + 5, 6 - z, y}), 1e-9);
+}
+
 TEST(Wrappers, AnOrbitCrossesACuspButNotAPointMass) {
   const auto falling_into = [](const char* host) {
     return with_orbits_set(fields_from({"point:mass=1@orbiting:x=1", host}), 1)[0]->centre(20);

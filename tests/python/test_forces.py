@@ -86,7 +86,7 @@ def test_a_value_that_is_not_finite_is_named_with_its_row(name, value, words):
     ({"positions": np.ones((5, 3), complex)}, TypeError, "positions must be real"),
     ({"masses": np.ones(4)}, ValueError, r"masses must have the shape \(5,\)"),
     ({"masses": None}, TypeError, "masses is missing"),
-    ({"masses": "heavy"}, TypeError, "masses must be real"),
+    ({"masses": "heavy"}, ValueError, "masses must be a finite number or a mass"),
     ({"masses": np.ma.masked_equal(range(5), 3)}, ValueError, "masses has a masked value in row 3"),
     ({"softening": [1, 1, -1, 1, 1]}, ValueError, "softening is negative in row 2"),
     ({"softening": -1}, ValueError, "softening must be 0 or more"),

@@ -67,6 +67,31 @@ def test_gal_resumes_a_run_with_every_wrapper_and_a_long_path():
         simulation.run(until=2)
 
 
+def test_a_resumed_run_takes_no_other_fields_or_forces():
+    satellite = gn.Particles([[15, 0, 0]], [[0, 150, 50]], 1e9, units=UNITS)
+    gn.Simulation(satellite, external=gn.milky_way()).save("saved.hdf5")
+    assert gn.Simulation.resume("saved.hdf5", external=gn.milky_way()).time == 0
+    for more in ({"external": [gn.milky_way(), BAR]}, {"external": gn.milky_way(speed=300)},
+                 {"forces": "friction"}):
+        with pytest.raises(ValueError, match="start a new Simulation"):
+            gn.Simulation.resume("saved.hdf5", **more)
+
+
+def test_a_text_with_a_unit_serves_wherever_a_quantity_does():
+    galaxy = gn.generate("galaxy", 200)
+    assert gn.rotation_curve(galaxy, ["8000pc"], centre=["1kpc", 0, 0]) == pytest.approx(
+        gn.rotation_curve(galaxy, [8], centre=[1, 0, 0]))
+    assert gn.Simulation(galaxy, softening="100pc").particles.softening == pytest.approx(0.1)
+    assert pull(gn.Tilted(BAR, "30deg")) == pytest.approx(pull(gn.Tilted(BAR, np.pi / 6)))
+
+
+def test_a_satellite_deep_in_a_halo_gets_no_keplerian_orbit():
+    galaxy, star = gn.generate("galaxy", 2000), gn.Particles([[0, 0, 0]], [[0, 0, 0]], units=UNITS)
+    with pytest.raises(ValueError, match="position="):
+        gn.combine(galaxy, star, pericentre=10, eccentricity=0.5, separation=25)
+    assert len(gn.combine(star, galaxy, pericentre=10, separation=45)) == 2001
+
+
 @pytest.mark.parametrize("make, message", [
     (lambda: gn.Shifted(BAR, 1), "two or three components"),
     (lambda: gn.Rotating(BAR, 1 * u.kpc), "must be a frequency"),

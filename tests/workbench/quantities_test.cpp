@@ -84,5 +84,16 @@ TEST_F(GalQuantities, APathComesFromATableAndBoundsTheRun) {
   EXPECT_THAT(run(command + "1").err, HasSubstr("needs a header"));
 }
 
+TEST_F(GalQuantities, AHistoryInOtherUnitsServesAsAPath) {
+  write("in_pc.csv",
+        "x [pc],y [pc],z [pc],vx [km/s],vy [km/s],vz [km/s],mass [Msun]\n8000,0,0,0,220,0,1\n");
+  check("gal run in_pc.csv -o moved.hdf5 --until 1Gyr --interval 250Myr --snapshots frames");
+  check("gal profile frames -o path.csv");
+  check(
+      "gal run sun.csv -o end.hdf5 --until 1Gyr --external "
+      "plummer:mass=1e8,scale=1@path:file=path.csv");
+  EXPECT_NEAR(end().velocity[1][0], 220, 1e-8);
+}
+
 }  // namespace
 }  // namespace galsim::test

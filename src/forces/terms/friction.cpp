@@ -44,7 +44,7 @@ std::shared_ptr<const ForceTerm> Friction::among(const ExternalFields& fields) c
   return copy;
 }
 
-void Friction::check_start(const MovingBodies& bodies) const {
+void Friction::check_start(const MovingBodies& bodies, double time, double G) const {
   if (fields_.empty()) {
     throw Error(
         "the force friction needs an external field to sink in; give --external, or leave the "
@@ -55,6 +55,14 @@ void Friction::check_start(const MovingBodies& bodies) const {
   const std::vector<std::uint32_t> rows = rows_in(bodies);
   if (std::none_of(rows.begin(), rows.end(), [&](std::size_t i) { return bodies.mass[i] > 0; }))
     throw Error("the force friction grows with a body's mass, and none of its bodies has one");
+  for (const Host& host : hosts_at(time, G)) {
+    if (reach_around_centre(bodies, rows, host, G) == 0) continue;
+    throw Error(
+        "the force friction is for satellites, but its particles surround the centre of a field, "
+        "as "
+        "a live disc or a merged satellite does; name a satellite's ids with body, or first and "
+        "last, or leave the force out");
+  }
 }
 
 const std::vector<Host>& Friction::hosts_at(double time, double G) const {
@@ -97,8 +105,7 @@ void Friction::add_from(const Host& host, const Satellites& satellites, double G
     const Satellite& satellite = *moving[k];
     const Vector3 v = difference(satellite.velocity, host.centre().velocity);
     const double gm = G * satellite.mass, r = distance(offsets[k], {}), speed = distance(v, {});
-    const double size = satellite.half_mass_radius.value_or(radius_);
-    const double lambda = r / std::max(size, gm / (speed * speed));
+    const double lambda = r / std::max({satellite.half_mass_radius, radius_, gm / (speed * speed)});
     const double logarithm = coulomb_log_.value_or(std::log1p(lambda * lambda) / 2) *
                              stalling_factor(gm / std::abs(around[k].pull * r * r));
     const double sigma = sigma_ ? *sigma_ : host.dispersion_at(r);

@@ -18,7 +18,7 @@ class Friction final : public BuiltInTerm {
   explicit Friction(const Described& given);
 
   Traits traits() const override;
-  void check_start(const MovingBodies& bodies) const override;
+  void check_start(const MovingBodies& bodies, double time, double G) const override;
   void add_accelerations(const MovingBodies& bodies, double time, double G,
                          const Field& field) const override;
   double time_between_kicks(const MovingBodies& bodies, double time, double G) const override;

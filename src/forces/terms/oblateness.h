@@ -28,8 +28,8 @@ class Oblateness final : public OrbitalTerm {
     return traits;
   }
 
-  void check_start(const MovingBodies& bodies) const override {
-    OrbitalTerm::check_start(bodies);
+  void check_start(const MovingBodies& bodies, double time, double G) const override {
+    OrbitalTerm::check_start(bodies, time, G);
     if (bodies.dim == 3 || axis_[2] == 0 || (axis_[0] == 0 && axis_[1] == 0)) return;
     throw Error(
         "the force oblateness needs 3D particles for a tilted axis, which pulls them out of their "

@@ -18,7 +18,7 @@ class OrbitalTerm : public BuiltInTerm {
     return traits;
   }
 
-  void check_start(const MovingBodies& bodies) const override {
+  void check_start(const MovingBodies& bodies, double /*time*/, double /*G*/) const override {
     orbits_.require_ids(bodies);
     if (orbits_.primary_in(bodies)) return;
     throw Error("the force " + kind_in(description()) +

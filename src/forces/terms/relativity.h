@@ -24,7 +24,9 @@ class Relativity final : public OrbitalTerm {
   }
 
   // Where no particle has a mass there is no gravity to correct, and that is no mistake.
-  void check_start(const MovingBodies& bodies) const override { orbits().require_ids(bodies); }
+  void check_start(const MovingBodies& bodies, double /*time*/, double /*G*/) const override {
+    orbits().require_ids(bodies);
+  }
 
   void add_accelerations(const MovingBodies& bodies, double /*time*/, double G,
                          const Field& field) const override {

@@ -7,12 +7,14 @@
 namespace galsim {
 namespace {
 
-constexpr std::size_t least_members = 16;
-
 struct Member {
   double distance, mass;
   std::uint32_t row;
 };
+
+bool is_further_in(const Member& a, const Member& b) {
+  return std::pair(a.distance, a.row) < std::pair(b.distance, b.row);
+}
 
 // The square of the frequency of a circular orbit through the point, summed over the hosts.
 double squared_frequency(const std::vector<Host>& hosts, const Vector3& point) {
@@ -60,14 +62,12 @@ std::vector<Member> within_jacobi_radius(const MovingBodies& bodies,
 
 // The inner half of the mass gives the orbit, since the outer may hold stars that only pass by.
 void add_clump(Satellites& satellites, const MovingBodies& bodies, std::vector<Member> members) {
-  Satellite clump{{}, {}, 0, {}, satellites.rows.size(), satellites.rows.size() + members.size()};
+  Satellite clump{{}, {}, 0, 0, satellites.rows.size(), satellites.rows.size() + members.size()};
   for (const Member& member : members) {
     clump.mass += member.mass;
     satellites.rows.push_back(member.row);
   }
-  std::sort(members.begin(), members.end(), [](const Member& a, const Member& b) {
-    return std::pair(a.distance, a.row) < std::pair(b.distance, b.row);
-  });
+  std::sort(members.begin(), members.end(), is_further_in);
   SphereSums inner;
   for (auto member = members.begin(); inner.mass < clump.mass / 2; ++member) {
     const std::uint32_t row = member->row;
@@ -82,12 +82,55 @@ void add_clump(Satellites& satellites, const MovingBodies& bodies, std::vector<M
 
 }  // namespace
 
+// The mean distance tells a filled sphere from satellites on opposite sides, and from a sphere that
+// reaches through empty space to a satellite.
+double reach_around_centre(const MovingBodies& bodies, const std::vector<std::uint32_t>& rows,
+                           const Host& host, double G) {
+  const auto offset_of = [&](std::uint32_t row) {
+    return difference(vector_at(bodies.position, row), host.centre().position);
+  };
+  std::vector<Member> members;
+  for (const std::uint32_t row : rows) {
+    if (bodies.mass[row] > 0)
+      members.push_back({distance(offset_of(row), {}), bodies.mass[row], row});
+  }
+  if (members.size() < least_in_satellite) return 0;
+  std::sort(members.begin(), members.end(), is_further_in);
+  SphereSums sums;
+  std::vector<Vector3> edges;
+  std::vector<double> masses;
+  for (std::size_t k = 0; k < members.size(); ++k) {
+    const auto& [r, mass, row] = members[k];
+    sums.add({1, r, offset_of(row), {}}, mass);
+    const double mean = sums.distance / sums.mass;
+    if (k + 1 >= least_in_satellite && distance(sums.position, {}) < 0.3 * sums.distance &&
+        mean < 0.8 * r && mean > r / 3) {
+      edges.push_back({r, 0, 0});
+      masses.push_back(sums.mass);
+    }
+  }
+  const std::vector<Host::Surroundings> at_edges = host.around(edges);
+  for (std::size_t k = edges.size(); k-- > 0;) {
+    const double r = edges[k][0];
+    if (G * masses[k] > 0.01 * r * r * at_edges[k].pull) return r;
+  }
+  return 0;
+}
+
 Satellites find_satellites(const MovingBodies& bodies, std::vector<std::uint32_t> rows,
                            const std::vector<Host>& hosts, double G) {
   const auto has_mass = [&](std::uint32_t row) { return bodies.mass[row] > 0; };
   const auto has_enough = [&](auto first, auto end) {
-    return static_cast<std::size_t>(std::count_if(first, end, has_mass)) >= least_members;
+    return static_cast<std::size_t>(std::count_if(first, end, has_mass)) >= least_in_satellite;
   };
+  for (const Host& host : hosts) {
+    const double reach = reach_around_centre(bodies, rows, host, G);
+    const auto is_part_of_host = [&](std::uint32_t row) {
+      return reach > 0 &&
+             distance(vector_at(bodies.position, row), host.centre().position) <= reach;
+    };
+    rows.erase(std::remove_if(rows.begin(), rows.end(), is_part_of_host), rows.end());
+  }
   Satellites satellites;
   while (has_enough(rows.begin(), rows.end())) {
     std::vector<Member> members = within_jacobi_radius(bodies, rows, hosts, G);
@@ -104,7 +147,7 @@ Satellites find_satellites(const MovingBodies& bodies, std::vector<std::uint32_t
     if (!has_mass(row)) continue;
     const std::size_t place = satellites.rows.size();
     satellites.list.push_back({vector_at(bodies.position, row), vector_at(bodies.velocity, row),
-                               bodies.mass[row], std::nullopt, place, place + 1});
+                               bodies.mass[row], 0, place, place + 1});
     satellites.rows.push_back(row);
   }
   return satellites;

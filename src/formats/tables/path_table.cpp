@@ -35,6 +35,15 @@ std::string path_parameters_from(const std::string& name, const std::optional<Un
   if (header.empty())
     throw Error("the path '" + name + "' needs a header that names the columns time, x, y and z");
   std::vector<Title> titles = understand(header);
+  // Of two titles such as x and x_kpc, the one that states its unit counts.
+  for (Title& title : titles) {
+    const Title alone = understand({title.text})[0];
+    if (!title.column.empty() || !alone.unit) continue;
+    for (Title& other : titles) {
+      if (other.column == alone.column && other.unit_text.empty())
+        other.column.clear(), title = alone;
+    }
+  }
   add_units_from(table.preamble(), titles);
 
   std::map<std::string, PathColumn> columns;
