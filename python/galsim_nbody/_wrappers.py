@@ -34,7 +34,7 @@ class Wrapper:
         return math.degrees(number(radians_of(self._values[name], name), name))
 
     def _state(self, units: Units | None) -> dict[str, float]:
-        state = {}
+        state: dict[str, float] = {}
         for prefix, name, dimension in ("", "position", LENGTH), ("v", "velocity", VELOCITY):
             vector = real_array(numbers_of(self._values[name], dimension, units, name), name)
             if vector.shape not in ((2,), (3,)):

@@ -2,7 +2,7 @@
 #include <cmath>
 #include <cstring>
 
-#include "parallel/cores.h"
+#include "parallel/thread_pool.h"
 #include "particle_files.h"
 #include "run.h"
 #include "solver.h"
