@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Iterator, Union
 import numpy as np
 
 from . import _core
-from ._units import NUMBER, Dimension, Units, numbers_of, require_unmasked
+from ._units import NUMBER, Dimension, Units, numbers_of, radians_of, require_unmasked
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -129,6 +129,11 @@ def number(value: Any, name: str, dimension: Dimension = NUMBER,
     if not math.isfinite(value):
         raise ValueError(f"{name} must be finite, not {value}")
     return float(value)
+
+
+def degrees(angle: Any, name: str) -> float:
+    """One angle, which is in radians if it is a plain number."""
+    return math.degrees(number(radians_of(angle, name), name))
 
 
 def whole(value: Any, name: str, least: int, most: int) -> int:

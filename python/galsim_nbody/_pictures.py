@@ -1,17 +1,16 @@
 """Pictures and films of particles."""
 from __future__ import annotations
 
-import math
 import os
 from typing import Any, Iterable, Mapping
 
 import numpy as np
 
 from . import _core
-from ._arrays import Path, number, path_bytes, real_array, whole, word
+from ._arrays import Path, degrees, number, path_bytes, real_array, whole, word
 from ._files import opened
 from ._particles import Particles, to_columns, to_description, units_from
-from ._units import LENGTH, Units, numbers_of, radians_of
+from ._units import LENGTH, Units, numbers_of
 
 
 def render(frames: Particles | Iterable[Particles] | Path, path: Path, *,
@@ -106,4 +105,4 @@ def _id_bits(value: Any) -> int | None:
 
 
 def _degrees(angle: Any, name: str) -> float | None:
-    return None if angle is None else math.degrees(number(radians_of(angle, name), name))
+    return None if angle is None else degrees(angle, name)

@@ -1,13 +1,12 @@
 """Wrappers that move any field: one of ours, of gala's or of galpy's, or a list of them."""
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import numpy as np
 
-from ._arrays import number, real_array, vectors
-from ._units import FREQUENCY, LENGTH, TIME, VELOCITY, Dimension, Units, numbers_of, radians_of
+from ._arrays import degrees, number, real_array, vectors
+from ._units import FREQUENCY, LENGTH, TIME, VELOCITY, Dimension, Units, numbers_of
 
 
 class Wrapper:
@@ -29,9 +28,6 @@ class Wrapper:
 
     def _number(self, name: str, dimension: Dimension, units: Units | None) -> float:
         return number(self._values[name], name, dimension, units)
-
-    def _degrees(self, name: str) -> float:
-        return math.degrees(number(radians_of(self._values[name], name), name))
 
     def _state(self, units: Units | None) -> dict[str, float]:
         state: dict[str, float] = {}
@@ -103,7 +99,7 @@ class Tilted(Wrapper):
         super().__init__(field, inc=inc, Omega=Omega, omega=omega)
 
     def _parameters(self, units: Units | None) -> dict[str, Any]:
-        return {name: self._degrees(name) for name in self._values}
+        return {name: degrees(angle, name) for name, angle in self._values.items()}
 
 
 class Rotating(Wrapper):
@@ -116,7 +112,7 @@ class Rotating(Wrapper):
 
     def _parameters(self, units: Units | None) -> dict[str, Any]:
         return {"pattern_speed": self._number("pattern_speed", FREQUENCY, units),
-                "angle": self._degrees("angle")}
+                "angle": degrees(self._values["angle"], "angle")}
 
 
 class Growing(Wrapper):

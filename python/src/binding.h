@@ -59,6 +59,9 @@ std::shared_ptr<const ForceTerm> force_from(nb::handle force);
 nb::dict to_columns(Particles particles);
 Particles particles_from(const nb::dict& columns);
 UnitSystem units_from(nb::handle sizes);
+inline std::optional<UnitSystem> any_units_from(nb::handle sizes) {
+  return sizes.is_none() ? std::nullopt : std::optional(units_from(sizes));
+}
 std::vector<Objection> objections_from(nb::handle list);
 nb::dict to_description(const Contents& contents);
 Contents contents_from(const nb::dict& description, const Particles& particles);

@@ -6,10 +6,6 @@
 namespace galsim::python {
 namespace {
 
-std::optional<UnitSystem> any_units_from(nb::handle sizes) {
-  return sizes.is_none() ? std::nullopt : std::optional(units_from(sizes));
-}
-
 double quantity_from(const std::string& name, const std::string& text, const std::string& kind,
                      nb::handle units) {
   static const std::map<std::string, Quantity> kinds{

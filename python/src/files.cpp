@@ -8,7 +8,7 @@ namespace {
 nb::tuple read_file(const nb::bytes& name, const std::string& format, const std::string& columns,
                     const std::string& time, nb::handle sizes, std::optional<double> G) {
   const std::string path = path_from(name);
-  const auto units = sizes.is_none() ? std::nullopt : std::optional(units_from(sizes));
+  const auto units = any_units_from(sizes);
   std::unique_ptr<ParticleReader> reader;
   Particles particles;
   without_gil([&] {

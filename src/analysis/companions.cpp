@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "analysis/own_frame.h"
-#include "analysis/radial_order.h"
+#include "data/radial_order.h"
 #include "data/shrinking_spheres.h"
 
 namespace galsim {
@@ -18,13 +18,6 @@ constexpr int most_companions = 16;
 constexpr double heaviest_satellite = 1.0 / 3;
 // A companion's well is deeper than the spherical mean by this factor. A flat disc's never is.
 constexpr double least_excess_depth = 1.5;
-
-Rows rows_without(const Rows& rows, const Rows& others) {
-  Rows rest;
-  std::set_difference(rows.begin(), rows.end(), others.begin(), others.end(),
-                      std::back_inserter(rest));
-  return rest;
-}
 
 class CompanionSearch {
  public:
@@ -49,7 +42,7 @@ class CompanionSearch {
  private:
   // For each body, the potential that it would have if all the mass were spread over spheres.
   std::vector<double> spherical_potentials() const {
-    const RadialOrder order(bodies_, system_.rows, centre_.position);
+    const RadialOrder order(bodies_.bodies(), system_.rows, centre_.position);
     std::vector<double> potentials(bodies_.size(), -HUGE_VAL);
     double of_outer_shells = 0;
     for (auto at = order.entries().rbegin(); at != order.entries().rend() && at->radius > 0; ++at) {
@@ -99,8 +92,8 @@ class CompanionSearch {
   bool separate(const ClumpCentre& other) {
     const double apart = distance(other.position, centre_.position);
     if (apart == 0) return false;
-    const RadialOrder own_order(bodies_, system_.rows, centre_.position),
-        other_order(bodies_, system_.rows, other.position);
+    const RadialOrder own_order(bodies_.bodies(), system_.rows, centre_.position),
+        other_order(bodies_.bodies(), system_.rows, other.position);
     const bool is_other_lighter =
         other_order.mass_within(apart / 2) <= own_order.mass_within(apart / 2);
     const Rows sphere = is_other_lighter ? jacobi_sphere(other_order, own_order, apart)

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "analysis/own_frame.h"
-#include "analysis/radial_order.h"
+#include "data/radial_order.h"
 #include "galsim_error.h"
 #include "structure.h"
 #include "text/words.h"
@@ -20,7 +20,7 @@ std::vector<double> lagrangian_radii(const Particles& particles,
   const ClumpCentre centre = find_centre(particles, frame);
   std::vector<double> radii(fractions.size(), NAN);
   if (particles.size() == 0) return radii;
-  const RadialOrder order(particles, all_rows(particles.size()), centre.position);
+  const RadialOrder order(particles.bodies(), all_rows(particles.size()), centre.position);
   const std::vector<RadialOrder::Entry>& entries = order.entries();
   const double total = entries.back().enclosed;
   for (std::size_t k = 0; k < radii.size(); ++k) {

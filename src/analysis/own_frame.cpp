@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/radial_order.h"
+#include "data/radial_order.h"
 #include "data/shrinking_spheres.h"
 #include "galsim_error.h"
 #include "text/words.h"
@@ -24,7 +24,7 @@ double upper_median(std::vector<double> values) {
 // clump at that point and not to a larger one nearby.
 Rows rows_around(const Particles& particles, const Rows& rows, const Vector3& point) {
   const std::size_t fewest = std::min(fewest_for_statistics, (rows.size() + 3) / 4);
-  return RadialOrder(particles, rows, point)
+  return RadialOrder(particles.bodies(), rows, point)
       .nearest_rows(std::clamp<std::size_t>(rows.size() / 100, fewest, 1000));
 }
 
@@ -146,7 +146,7 @@ ClumpCentre find_centre(const Particles& particles, const GivenFrame& frame) try
 // along a disc's axis, and with its own direction, which lies across it.
 Vector3 disc_axis(const Particles& particles, const ClumpCentre& centre, const GivenFrame& frame) {
   if (frame.axis) return unit_along(*frame.axis);
-  const Rows inner = RadialOrder(particles, all_rows(particles.size()), centre.position)
+  const Rows inner = RadialOrder(particles.bodies(), all_rows(particles.size()), centre.position)
                          .nearest_rows(std::max(particles.size() / 3, fewest_for_statistics));
   const auto shift = static_cast<double>(inner.size() + 1);  // keeps the eigenvalues above 0
   Matrix3 tensor{{{shift, 0, 0}, {0, shift, 0}, {0, 0, shift}}};

@@ -5,7 +5,7 @@
 
 #include "analysis/binary_motion.h"
 #include "analysis/own_frame.h"
-#include "analysis/radial_order.h"
+#include "data/radial_order.h"
 #include "data/units.h"
 #include "galsim_error.h"
 #include "structure.h"
@@ -67,8 +67,8 @@ class ShellMeasure {
         centre_(centre),
         axis_(axis),
         is_disc_(is_disc),
-        order_(particles, all_rows(particles.size()), centre.position, is_disc ? axis : Vector3{}) {
-  }
+        order_(particles.bodies(), all_rows(particles.size()), centre.position,
+               is_disc ? axis : Vector3{}) {}
 
   const RadialOrder& order() const { return order_; }
 

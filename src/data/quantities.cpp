@@ -90,7 +90,9 @@ std::vector<double> parse_quantities(const std::string& name, const std::string&
   bool has_unit = false, has_plain = false;
   for (const std::string_view part : split(text, ',')) {
     values.push_back(parse_quantity(name, std::string(part), quantity, units));
-    (plain_number(part) ? has_plain : has_unit) |= values.back() != 0 || !plain_number(part);
+    const std::optional<double> plain = plain_number(part);
+    has_unit = has_unit || !plain;
+    has_plain = has_plain || plain.value_or(0) != 0;  // 0 is the same in any unit
   }
   if (has_unit && has_plain) {
     throw Error("only some numbers of " + name + " " + text + " have a unit; give each its own");

@@ -19,8 +19,7 @@ void for_each_label(Labels& labels, const Use& use) {
 // Returns a function that puts a column in the order of the keys.
 template <class Key>
 auto sorter_by(const std::vector<Key>& keys) {
-  std::vector<std::uint32_t> order(keys.size());
-  std::iota(order.begin(), order.end(), 0U);
+  std::vector<std::uint32_t> order = all_rows(keys.size());
   std::stable_sort(order.begin(), order.end(), [&](auto i, auto j) { return keys[i] < keys[j]; });
   return [order = std::move(order)](const std::string& /*name*/, auto& column) {
     const auto old = column;
@@ -40,6 +39,13 @@ Rows all_rows(std::size_t count) {
   Rows rows(count);
   std::iota(rows.begin(), rows.end(), 0U);
   return rows;
+}
+
+Rows rows_without(const Rows& rows, const Rows& others) {
+  Rows rest;
+  std::set_difference(rows.begin(), rows.end(), others.begin(), others.end(),
+                      std::back_inserter(rest));
+  return rest;
 }
 
 Particles gravitating_rows(const Particles& particles, const Rows& rows) {

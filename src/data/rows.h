@@ -18,6 +18,16 @@ inline std::uint32_t place_in(const Rows& rows, std::uint32_t row) {
 }
 
 Rows all_rows(std::size_t count);
+Rows rows_without(const Rows& rows, const Rows& others);
+
+// Particles without these columns are numbered from 1, and are of type 1.
+inline std::int64_t id_of(const Particles& particles, std::size_t row) {
+  return particles.id.empty() ? static_cast<std::int64_t>(row) + 1 : particles.id[row];
+}
+inline std::uint8_t type_of(const Particles& particles, std::size_t row) {
+  return particles.type.empty() ? 1 : particles.type[row];
+}
+
 // A copy of these rows with only what gravity and motion need, and so without ids or labels.
 Particles gravitating_rows(const Particles& particles, const Rows& rows);
 

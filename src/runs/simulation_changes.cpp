@@ -19,7 +19,7 @@ Rows rows_with_ids(const Particles& particles, const std::vector<std::int64_t>& 
   for (const std::int64_t id : ids) owners[id] = 0;
   Rows rows;
   for (std::uint32_t i = 0; i < particles.size(); ++i) {
-    const auto found = owners.find(particles.id.empty() ? i + 1 : particles.id[i]);
+    const auto found = owners.find(id_of(particles, i));
     if (found != owners.end() && ++found->second == 1) rows.push_back(i);
   }
   for (const std::int64_t id : ids) {

@@ -12,10 +12,6 @@ constexpr std::size_t fewest_in_clump = 32;
 // A clump reaches this many times as far as the inner half of its particles.
 constexpr double reach = 4;
 
-std::int64_t id_of(const Particles& particles, std::uint32_t row) {
-  return particles.id.empty() ? std::int64_t{row} + 1 : particles.id[row];
-}
-
 std::vector<std::int64_t> ids_of(const Particles& particles, const Rows& rows) {
   std::vector<std::int64_t> ids;
   for (const std::uint32_t row : rows) ids.push_back(id_of(particles, row));

@@ -12,10 +12,6 @@ namespace galsim {
 
 using Types = std::bitset<256>;
 
-inline std::uint8_t type_of(const Particles& particles, std::size_t i) {
-  return particles.type.empty() ? 1 : particles.type[i];
-}
-
 Types types_in(const Particles& particles);
 Rows rows_of(const Particles& particles, const Types& types);
 

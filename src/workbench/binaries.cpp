@@ -1,6 +1,7 @@
 // gal binaries: lists the binaries in a file, as a CSV table.
 #include "binaries.h"
 
+#include "data/rows.h"
 #include "data/units.h"
 #include "formats/tables/csv.h"
 #include "formats/text.h"
@@ -55,9 +56,7 @@ class BinaryTable {
     if (member.is_binary) {
       text_.write((names_ != nullptr ? ",," : ",") + std::to_string(row + 1));
     } else {
-      text_.write_id(
-          particles_.id.empty() ? static_cast<std::int64_t>(row + 1) : particles_.id[row],
-          contents_.has_unsigned_ids);
+      text_.write_id(id_of(particles_, row), contents_.has_unsigned_ids);
       text_.write(names_ != nullptr ? "," + as_cell((*names_)[row]) + "," : ",");
     }
     text_.write(",");

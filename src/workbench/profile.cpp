@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "data/rows.h"
 #include "data/units.h"
 #include "data/vector3.h"
 #include "formats/objections.h"
@@ -33,8 +34,8 @@ class ParticleChoice {
   Particles from(Particles all) const {
     std::vector<bool> chosen(all.size());
     for (std::size_t i = 0; i < all.size(); ++i) {
-      chosen[i] = admits(types_, all.type.empty() ? 1 : all.type[i]) &&
-                  admits(ids_, all.id.empty() ? i + 1 : static_cast<std::uint64_t>(all.id[i]));
+      chosen[i] = admits(types_, type_of(all, i)) &&
+                  admits(ids_, static_cast<std::uint64_t>(id_of(all, i)));
     }
     return subset(std::move(all), chosen);
   }

@@ -18,7 +18,7 @@ class RadialOrder {
   };
 
   // With a unit vector for `axis`, distances are measured from that line through the centre.
-  RadialOrder(const Particles& particles, const Rows& rows, const Vector3& centre,
+  RadialOrder(const Bodies& bodies, const Rows& rows, const Vector3& centre,
               const Vector3& axis = {});
 
   const std::vector<Entry>& entries() const { return entries_; }

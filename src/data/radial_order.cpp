@@ -1,16 +1,16 @@
-#include "analysis/radial_order.h"
+#include "data/radial_order.h"
 
 #include <algorithm>
 
 namespace galsim {
 
-RadialOrder::RadialOrder(const Particles& particles, const Rows& rows, const Vector3& centre,
+RadialOrder::RadialOrder(const Bodies& bodies, const Rows& rows, const Vector3& centre,
                          const Vector3& axis) {
   entries_.reserve(rows.size());
   for (const std::uint32_t row : rows) {
-    const Vector3 offset = difference(vector_at(particles.position, row), centre);
-    entries_.push_back(
-        {distance(offset, scaled(dot(offset, axis), axis)), particles.mass[row], row});
+    const auto& [x, y, z] = bodies.position;
+    const Vector3 offset = difference({x[row], y[row], bodies.dim == 3 ? z[row] : 0}, centre);
+    entries_.push_back({distance(offset, scaled(dot(offset, axis), axis)), bodies.mass[row], row});
   }
   std::sort(entries_.begin(), entries_.end(), [](const Entry& a, const Entry& b) {
     return a.radius != b.radius ? a.radius < b.radius : a.row < b.row;
