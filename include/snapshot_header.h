@@ -53,6 +53,8 @@ struct SnapshotHeader {
   void set(const std::string& name, double value) { groups["Header"][name] = std::vector{value}; }
 
   double scale_factor() const;
+  // Whether its units hold the scale factor, or a Hubble's h other than 1.
+  bool has_scaled_units() const;
 
   std::map<std::string, HeaderGroup> groups;  // by their paths in an HDF5 file
   std::string parameter_file;                 // if the group Parameters was read from one

@@ -11,7 +11,7 @@ from ._gala import gala_parts
 from ._galpy import galpy_parts, galpy_units
 from ._kinds import ExternalField, Force, milky_way
 from ._particles import G_of, Particles
-from ._units import TIME, Units
+from ._units import TIME, Units, physical_or_none, require_physical
 from ._wrappers import Wrapper
 
 
@@ -30,6 +30,8 @@ def _flat(given: Any,
 def fields_for_engine(given: Any, units: Units | None, G: float) -> list[str | Callback]:
     """The engine's own kinds become their descriptions, in plain numbers."""
     fields = list(_flat(given))
+    if any(package_of(one) for one, _ in fields):
+        require_physical(units, "the potential")
     natural = galpy_units([one for one, _ in fields if package_of(one) == "galpy"], units)
     result: list[str | Callback] = []
     for one, wrappers in fields:
@@ -51,8 +53,9 @@ def fields_for_engine(given: Any, units: Units | None, G: float) -> list[str | C
                             f"potential of gala's or galpy's, or a list of them, not {one!r}")
         moves = [wrapper._description(units) for wrapper in wrappers]
         with naming_keywords():
-            result += [_core.plain_field("@".join([part, *moves]), units) if isinstance(part, str)
-                       else Callback(part, "@".join(moves)) for part in parts]
+            result += [_core.plain_field("@".join([part, *moves]), physical_or_none(units))
+                       if isinstance(part, str) else Callback(part, "@".join(moves))
+                       for part in parts]
     return result
 
 
@@ -63,7 +66,7 @@ def forces_for_engine(given: Any, units: Units | None) -> list[str | Callback]:
             result.append(one._description(units))
         elif isinstance(one, str):
             with naming_keywords():
-                result.append(_core.plain_force(one, units))
+                result.append(_core.plain_force(one, physical_or_none(units)))
         elif isinstance(one, CustomForce):
             result.append(Callback(one))
         elif callable(one):

@@ -59,7 +59,7 @@ def read(path: Path, format: str | None = None, *, units: Units | str | None = N
     for warning in description.pop("warnings"):
         warnings.warn(with_keywords(warning if name in warning else f"{name}: {warning}"),
                       stacklevel=2)
-    description.update(path=path_bytes(path), as_is=bool(as_is))
+    description.update(path=path_bytes(path), as_is=bool(as_is), has_given_units=units is not None)
     return with_columns(described(description), values)
 
 

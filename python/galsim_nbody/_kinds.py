@@ -5,7 +5,7 @@ from typing import Any
 
 from . import _core
 from ._arrays import naming_keywords, number, whole, word
-from ._units import LENGTH, MASS, NUMBER, TIME, VELOCITY, Units
+from ._units import LENGTH, MASS, NUMBER, TIME, VELOCITY, Units, physical_or_none
 
 _NOT_LENGTHS = {
     "mass": MASS, **dict.fromkeys(("speed", "sigma"), VELOCITY),
@@ -27,7 +27,7 @@ class _BuiltIn:
         values = ",".join(f"{name}={self._plain_value(name, value, units)!r}"
                           for name, value in self.parameters.items())
         with naming_keywords():
-            return self._plain(f"{self.kind}:{values}", units)
+            return self._plain(f"{self.kind}:{values}", physical_or_none(units))
 
     def _plain_value(self, name: str, value: Any, units: Units | None) -> float:
         if name in _IDS:  # a float would round a large id

@@ -12,8 +12,8 @@ from . import _core
 from ._arrays import (Floats, number, per_row, real_array, require_finite,
                       require_softenings, to_axes, vectors, word)
 from ._objections import objections_to
-from ._units import (GRAVITY, KM_PER_S, LENGTH, MASS, NUMBER, TIME, VELOCITY, Units, has_units,
-                     numbers_of, require_units, unit_in_cgs)
+from ._units import (GRAVITY, KM_PER_S, LENGTH, MASS, NUMBER, TIME, VELOCITY, ScaledUnits, Units,
+                     has_units, numbers_of, require_units, unit_in_cgs)
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
@@ -334,7 +334,8 @@ def described(description: dict[str, Any]) -> Particles:
         like.G = None
     like.ids = np.empty(0, np.uint64 if description.pop("has_unsigned_ids") else np.int64)
     if "units" in description:
-        like.units = Units(*description.pop("units"))
+        is_scaled = description.get("has_scaled_units") and not description.get("has_given_units")
+        like.units = (ScaledUnits if is_scaled else Units)(*description.pop("units"))
     like._description = {key: value for key, value in description.items() if key != "warnings"}
     return like
 

@@ -20,7 +20,7 @@ from ._locks import FILES, Lock
 from ._objections import require_usable
 from ._particles import (G_of, Particles, ReadOnlyParticles, described, require_G_of_elements,
                          softening_for, to_columns, to_description, whole_numbers, with_columns)
-from ._units import GRAVITY, LENGTH, TIME
+from ._units import GRAVITY, LENGTH, TIME, ScaledUnits, physical_or_none
 from ._watcher import Watcher, warn
 
 
@@ -152,11 +152,13 @@ class Simulation:
             "external": _weakly(self._fields), "forces": _weakly(self._forces),
             "events": [
                 f"{name}:{value if isinstance(value, str) else number(value, name, LENGTH, units)}"
-                for name, value in events.items() if value is not None]}
+                for name, value in events.items() if value is not None],
+            "units_of_texts": physical_or_none(units)}
         self._describe(given)
         with naming_keywords():
             engine = _core.Simulation(to_columns(given), to_description(given), options, stepping)
-        self._adopt(engine, softening, particles._description)
+        self._adopt(engine, softening, particles._description
+                    | {"has_given_units": not isinstance(units, ScaledUnits)})
 
     def _describe(self, like: Particles) -> None:
         self._like = like

@@ -54,6 +54,20 @@ class Units(NamedTuple):
         return NEWTONS_CONSTANT / size_of(self, GRAVITY)
 
 
+class ScaledUnits(Units):
+    """A file's units that also hold the scale factor or Hubble's h, so that only G is known."""
+
+
+def physical_or_none(units: Units | None) -> Units | None:
+    return None if isinstance(units, ScaledUnits) else units
+
+
+def require_physical(units: Units | None, name: str) -> None:
+    if isinstance(units, ScaledUnits):
+        raise ValueError(f"{name} cannot be converted, since the file's units hold the scale "
+                         "factor or Hubble's h; give plain numbers, or read it with units=")
+
+
 def size_of(units: Units, dimension: Dimension) -> float:
     """The unit of that dimension, in cgs."""
     return float(units.length**dimension.length * units.mass**dimension.mass
@@ -143,6 +157,7 @@ def numbers_of(value: Any, dimension: Dimension, units: Units | None, name: str)
     Plain numbers are taken to be in them already.
     """
     if dimension in _IN_TEXTS and isinstance(value, str):
+        require_physical(units, name)
         converted = _core.parse_quantity(name, value, _IN_TEXTS[dimension], units or Units(1, 1, 1))
         if units is None:
             raise ValueError(f"{name} is '{value}', but the particles have no units to convert "
@@ -154,6 +169,8 @@ def numbers_of(value: Any, dimension: Dimension, units: Units | None, name: str)
         return value
     if units is None and dimension is not NUMBER:
         raise ValueError(f"{name} has units, but the particles have none to convert it to")
+    if dimension not in (NUMBER, GRAVITY):
+        require_physical(units, name)
     if isinstance(value, (list, tuple)):
         if not all(map(has_units, value)):
             raise ValueError(f"only some of {name} have units")

@@ -102,6 +102,7 @@ nb::dict to_description(const Contents& contents) {
     description["G_of_elements"] = contents.physics.value_or(Physics{}).G;
   if (contents.format) description["format"] = name_of(*contents.format);
   if (contents.header) description["header"] = of_header(*contents.header);
+  description["has_scaled_units"] = contents.header && contents.header->has_scaled_units();
   if (const std::optional<UnitSystem>& units = contents.units) {
     description["units"] = std::array{units->length, units->mass, units->velocity};
   }

@@ -40,7 +40,8 @@ void make_simulation(Simulation* place, const nb::dict& columns, const nb::dict&
   Particles particles = particles_from(columns);
   const Contents contents = contents_from(description, particles);
   for (const nb::handle event : given["events"])
-    settings.events.push_back(parse_event(nb::cast<std::string>(event), contents.units));
+    settings.events.push_back(
+        parse_event(nb::cast<std::string>(event), any_units_from(given["units_of_texts"])));
   construct(place, *reader_of(std::move(particles), contents, "the particles"), settings);
 }
 

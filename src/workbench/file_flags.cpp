@@ -118,11 +118,7 @@ std::unique_ptr<ParticleReader> open_file(const Arguments& arguments, const std:
 std::optional<UnitSystem> units_for_flags(const Arguments& arguments, const Contents& contents) {
   if (arguments.has("--units"))
     return contains(arguments.text("--units"), "/h,") ? std::nullopt : contents.units;
-  const SnapshotHeader* const header = contents.header.get();
-  if (header == nullptr) return contents.units;
-  const double h = header->number({"HubbleParam"}, 1);
-  const bool holds_h = h != 0 && h != 1 && header->scalings[0].h != 0;
-  return header->is_cosmological || holds_h ? std::nullopt : contents.units;
+  return contents.header && contents.header->has_scaled_units() ? std::nullopt : contents.units;
 }
 
 void take_G(const Arguments& arguments, ParticleReader& input) {

@@ -1,5 +1,8 @@
 """The wrappers of fields, and values that bear a unit."""
+import contextlib
+
 import astropy.units as u
+import h5py
 import numpy as np
 import pytest
 
@@ -83,6 +86,22 @@ def test_a_text_with_a_unit_serves_wherever_a_quantity_does():
         gn.rotation_curve(galaxy, [8], centre=[1, 0, 0]))
     assert gn.Simulation(galaxy, softening="100pc").particles.softening == pytest.approx(0.1)
     assert pull(gn.Tilted(BAR, "30deg")) == pytest.approx(pull(gn.Tilted(BAR, np.pi / 6)))
+
+
+@pytest.mark.parametrize("h", [1.0, 0.7])
+def test_nothing_is_converted_to_units_that_hold_hubbles_h(h):
+    gn.write("stars.hdf5", gn.generate("plummer", 5, mass=1e10, radius=1, units=UNITS))
+    with h5py.File("stars.hdf5", "r+") as file:
+        del file["Galsim"], file["PartType1/eps"]  # which leaves a snapshot as GADGET writes it
+        file["Header"].attrs["HubbleParam"] = h
+        file["PartType1/Coordinates"].attrs["h_scaling"] = -1.0
+    uses = [lambda p: gn.Simulation(p).run("1Myr"), lambda p: gn.Simulation(p).run(1 * u.Myr),
+            lambda p: gn.Simulation(p, external=gn.milky_way()),
+            lambda p: gn.Simulation(p, escape="1Mpc")]
+    for use in uses:
+        use(gn.read("stars.hdf5", units=UNITS))
+        with pytest.raises(ValueError, match="units=") if h != 1 else contextlib.nullcontext():
+            use(gn.read("stars.hdf5"))
 
 
 def test_a_satellite_deep_in_a_halo_gets_no_keplerian_orbit():

@@ -91,6 +91,11 @@ double SnapshotHeader::scale_factor() const {
   return is_cosmological && redshift > -1 ? 1 / (1 + redshift) : 1;
 }
 
+bool SnapshotHeader::has_scaled_units() const {
+  const double h = number({"HubbleParam"}, 1);
+  return is_cosmological || (h != 0 && h != 1 && scalings[0].h != 0);
+}
+
 void find_cosmology(SnapshotHeader& header, double time) {
   const auto flag = header.find({"ComovingIntegrationOn", "Cosmological run"});
   header.is_cosmological = flag ? flag->value != 0 : looks_cosmological(header, time);
